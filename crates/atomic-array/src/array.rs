@@ -1,0 +1,98 @@
+//! The typed array: making one, and facts about it. Its operations are in the
+//! submodules.
+
+mod bit;
+mod bulk;
+mod cell;
+mod wait;
+
+use std::fmt;
+use std::marker::PhantomData;
+
+use atomic_array_core::{ByteOrder, Cells, Error, Signedness, cells_in_bytes};
+
+use crate::Integer;
+use crate::raw::RawArray;
+
+/// A fixed number of 64-bit atomic cells, read as `i64` or `u64`.
+///
+/// This is a handle: a clone is cheap and refers to the same cells, which are
+/// freed with the last handle.
+#[derive(Clone)]
+pub struct AtomicArray<T: Integer> {
+    pub(crate) raw: RawArray,
+    integer: PhantomData<T>,
+}
+
+impl<T: Integer> AtomicArray<T> {
+    pub(crate) fn from_raw(raw: RawArray) -> Self {
+        Self {
+            raw,
+            integer: PhantomData,
+        }
+    }
+
+    #[inline]
+    fn cells(&self) -> Cells<'_> {
+        Cells::new(self.raw.atomics(), T::SIGNEDNESS)
+    }
+
+    /// An array of `size` zeros, from 1 to [`MAX_SIZE`](crate::MAX_SIZE).
+    /// At most linear in the size.
+    ///
+    /// ```
+    /// # use atomic_array::*;
+    /// assert_eq!(AtomicArray::<u64>::new(2)?.to_vec(), [0, 0]);
+    /// assert_eq!(AtomicArray::<u64>::new(0).err(), Some(Error::InvalidSize));
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn new(size: usize) -> Result<Self, Error> {
+        RawArray::new(size as u64, T::SIGNEDNESS).map(Self::from_raw)
+    }
+
+    /// An array of these values. Linear in their number.
+    ///
+    #[doc = example!("assert_eq!(array.get(2)?, 30);")]
+    pub fn from_slice(values: &[T]) -> Result<Self, Error> {
+        let array = Self::new(values.len())?;
+        array
+            .cells()
+            .write(values.iter().map(|value| value.to_bits()));
+        Ok(array)
+    }
+
+    /// An array of one cell for every 8 bytes. Linear in the bytes.
+    ///
+    /// ```
+    /// # use atomic_array::*;
+    /// let array = AtomicArray::<u64>::from_bytes(&[0, 0, 0, 0, 0, 0, 1, 2], ByteOrder::Big)?;
+    /// assert_eq!(array.to_vec(), [258]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn from_bytes(bytes: &[u8], order: ByteOrder) -> Result<Self, Error> {
+        let array = Self::new(cells_in_bytes(bytes.len())?)?;
+        array.cells().write(order.decode_all(bytes));
+        Ok(array)
+    }
+
+    /// The number of cells, which never changes.
+    ///
+    #[doc = example!("assert_eq!(array.size(), 3);")]
+    #[inline]
+    pub fn size(&self) -> usize {
+        self.cells().size()
+    }
+
+    /// Whether the cells are read as `i64` or as `u64`.
+    ///
+    #[doc = example!("assert_eq!(array.signedness(), Signedness::Signed);")]
+    pub fn signedness(&self) -> Signedness {
+        T::SIGNEDNESS
+    }
+}
+
+impl<T: Integer> fmt::Debug for AtomicArray<T> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_list().entries(self.values()).finish()
+    }
+}

@@ -1,0 +1,64 @@
+//! The array as `size × 64` bits.
+
+use crate::{AtomicArray, Error, Integer};
+
+impl<T: Integer> AtomicArray<T> {
+    /// Reads a bit. Bit `n` is bit `n % 64` of cell `n / 64`, counted from the
+    /// least significant.
+    ///
+    #[doc = example!("assert_eq!(array.get_bit(1), Ok(true));", "assert_eq!(array.get_bit(192), Err(Error::OutOfBounds));")]
+    #[inline]
+    pub fn get_bit(&self, index: u64) -> Result<bool, Error> {
+        Ok(self.cells().bits().bit(index)?.get())
+    }
+
+    /// Sets a bit and gives the old one.
+    ///
+    #[doc = example!("assert_eq!(array.set_bit(0), Ok(false));", "assert_eq!(array.get(0)?, 11);")]
+    #[inline]
+    pub fn set_bit(&self, index: u64) -> Result<bool, Error> {
+        Ok(self.cells().bits().bit(index)?.set())
+    }
+
+    /// Clears a bit and gives the old one.
+    ///
+    #[doc = example!("assert_eq!(array.clear_bit(1), Ok(true));", "assert_eq!(array.get(0)?, 8);")]
+    #[inline]
+    pub fn clear_bit(&self, index: u64) -> Result<bool, Error> {
+        Ok(self.cells().bits().bit(index)?.clear())
+    }
+
+    /// Flips a bit and gives the old one.
+    ///
+    #[doc = example!("assert_eq!(array.toggle_bit(63), Ok(false));", "assert!(array.get(0)? < 0);")]
+    #[inline]
+    pub fn toggle_bit(&self, index: u64) -> Result<bool, Error> {
+        Ok(self.cells().bits().bit(index)?.toggle())
+    }
+
+    /// Sets the bits at `indexes`, or none if one is out of bounds. Linear in
+    /// the indexes.
+    ///
+    #[doc = example!("array.set_bits(&[0, 64])?;", "assert_eq!(array.to_vec(), [11, 21, 30]);")]
+    pub fn set_bits(&self, indexes: &[u64]) -> Result<(), Error> {
+        self.cells().bits().set_many(indexes.iter().copied())
+    }
+
+    /// Reads the bits at `indexes`. Linear in the indexes.
+    ///
+    #[doc = example!("assert_eq!(array.test_bits(&[0, 1])?, [false, true]);")]
+    pub fn test_bits(&self, indexes: &[u64]) -> Result<Vec<bool>, Error> {
+        Ok(self
+            .cells()
+            .bits()
+            .test_many(indexes.iter().copied())?
+            .collect())
+    }
+
+    /// The number of bits that are set. Linear in the size.
+    ///
+    #[doc = example!("assert_eq!(array.count_ones(), 8);")]
+    pub fn count_ones(&self) -> u64 {
+        self.raw.count_ones()
+    }
+}

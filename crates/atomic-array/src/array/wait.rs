@@ -1,0 +1,58 @@
+//! Sleeping on a cell until another thread says so.
+
+use std::time::Duration;
+
+use crate::{AtomicArray, Error, Integer, WaitError, WaitOutcome};
+
+impl<T: Integer> AtomicArray<T> {
+    /// If the cell holds `expected`, sleeps until a notify or the timeout.
+    /// A write alone wakes nobody, and there are no spurious wake-ups.
+    /// Logarithmic in the waiters, or linear for an array in a file.
+    ///
+    #[doc = example!("let brief = Duration::from_millis(1);", "assert_eq!(array.wait(0, 10, brief)?, WaitOutcome::TimedOut);", "assert_eq!(array.wait(0, 11, brief)?, WaitOutcome::NotEqual);")]
+    pub fn wait(
+        &self,
+        index: usize,
+        expected: T,
+        timeout: Duration,
+    ) -> Result<WaitOutcome, WaitError> {
+        self.raw.wait(index, expected.to_bits(), Some(timeout))
+    }
+
+    /// As [`wait`](Self::wait), with no timeout.
+    ///
+    #[doc = example!("let other = array.clone();", "std::thread::spawn(move || other.set(0, 11).and(other.notify_all(0)));", "array.wait_forever(0, 10)?;", "assert_eq!(array.get(0)?, 11);")]
+    pub fn wait_forever(&self, index: usize, expected: T) -> Result<WaitOutcome, WaitError> {
+        self.raw.wait(index, expected.to_bits(), None)
+    }
+
+    /// Joins the cell's waiters and returns at once. `callback` later gets the
+    /// outcome on a thread of its own, unless this gives an error.
+    ///
+    #[doc = example!("let (sender, outcome) = std::sync::mpsc::channel();", "array.wait_async(0, 10, None, move |ended| sender.send(ended).unwrap())?;", "assert_eq!(array.notify(0, 1)?, 1);", "assert_eq!(outcome.recv()?, WaitOutcome::Woken);")]
+    pub fn wait_async(
+        &self,
+        index: usize,
+        expected: T,
+        timeout: Option<Duration>,
+        callback: impl FnOnce(WaitOutcome) + Send + 'static,
+    ) -> Result<(), WaitError> {
+        self.raw
+            .wait_async(index, expected.to_bits(), timeout, callback)
+    }
+
+    /// Wakes up to `count` of the cell's waiters, oldest first, and gives how
+    /// many. Linear in those woken, or in all waiters for an array in a file.
+    ///
+    #[doc = example!("assert_eq!(array.notify(0, 5), Ok(0));")]
+    pub fn notify(&self, index: usize, count: usize) -> Result<usize, Error> {
+        self.raw.notify(index, count)
+    }
+
+    /// Wakes all of the cell's waiters and gives how many. Linear in them.
+    ///
+    #[doc = example!("assert_eq!(array.notify_all(0), Ok(0));")]
+    pub fn notify_all(&self, index: usize) -> Result<usize, Error> {
+        self.notify(index, usize::MAX)
+    }
+}

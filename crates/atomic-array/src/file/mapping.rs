@@ -1,0 +1,124 @@
+//! An open array file, mapped into this process.
+
+use std::collections::HashMap;
+use std::fs::File;
+use std::path::PathBuf;
+use std::sync::atomic::AtomicU64;
+use std::sync::{Arc, LazyLock, Mutex, PoisonError, Weak};
+use std::{io, slice};
+
+use memmap2::{MmapOptions, MmapRaw};
+
+use super::header::{CELLS_OFFSET, CONTROL_OFFSET, Header};
+use super::lease::Leases;
+use super::table::{Control, Entry, Liveness, Table};
+use super::watcher::Watcher;
+use crate::{WaitError, os};
+
+/// Files up to this length are read in when opened, so that the first use of a
+/// cell does not wait for the disk.
+const PRELOAD_LIMIT: usize = 256 << 20;
+
+const _: () = assert!(CONTROL_OFFSET + size_of::<Control>() <= CELLS_OFFSET);
+
+pub struct Mapping {
+    memory: MmapRaw,
+    header: Header,
+    leases: Leases,
+    pub(super) watcher: Watcher,
+}
+
+impl Mapping {
+    /// Maps `file`, or gives the mapping that this process has of it already,
+    /// so that opening a file many times costs no more descriptors or threads.
+    pub(super) fn shared(file: File, path: PathBuf, header: Header) -> io::Result<Arc<Self>> {
+        type Open = HashMap<(os::FileId, Header), Weak<Mapping>>;
+        static OPEN: LazyLock<Mutex<Open>> = LazyLock::new(Mutex::default);
+
+        let key = (os::file_id(&file, &path)?, header);
+        let mut open = OPEN.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(mapping) = open.get(&key).and_then(Weak::upgrade) {
+            return Ok(mapping);
+        }
+        let mut options = MmapOptions::new();
+        if header.file_length() <= PRELOAD_LIMIT {
+            options.populate();
+        }
+        let mapping = Arc::new(Self {
+            memory: options.len(header.file_length()).map_raw(&file)?,
+            header,
+            leases: Leases::new(file, path),
+            watcher: Watcher::default(),
+        });
+        open.retain(|_, mapping| mapping.strong_count() > 0);
+        open.insert(key, Arc::downgrade(&mapping));
+        Ok(mapping)
+    }
+
+    pub fn header(&self) -> Header {
+        self.header
+    }
+
+    /// # Safety
+    ///
+    /// `T` must consist of atomics alone, and `count` of them must lie, aligned,
+    /// at `offset` within the header's file length.
+    unsafe fn part<T>(&self, offset: usize, count: usize) -> &[T] {
+        // SAFETY: the mapping covers the header's file length and lives as long
+        // as `self`. Atomics are valid whatever other processes write to them.
+        unsafe { slice::from_raw_parts(self.memory.as_ptr().add(offset).cast(), count) }
+    }
+
+    pub fn atomics(&self) -> &[AtomicU64] {
+        // SAFETY: the cells start on a page boundary and the file length counts them.
+        unsafe { self.part(CELLS_OFFSET, self.header.size) }
+    }
+
+    pub fn table(&self) -> Table<'_> {
+        // SAFETY: both parts are atomics at multiples of 64. The control block
+        // ends before the cells, and the file length counts the slots.
+        unsafe {
+            Table {
+                control: &self.part(CONTROL_OFFSET, 1)[0],
+                slots: self.part(self.header.slots_offset(), self.header.slots),
+            }
+        }
+    }
+
+    pub fn flush(&self) -> io::Result<()> {
+        self.memory.flush()?;
+        // Windows and macOS reach the device only through the file.
+        self.leases.file().sync_data()
+    }
+
+    /// Takes a waiter slot, unless `holds` is false.
+    pub fn enlist(
+        &self,
+        index: usize,
+        bell: Option<u8>,
+        holds: impl Fn() -> bool,
+    ) -> Result<Option<Entry>, WaitError> {
+        if !holds() {
+            return Ok(None);
+        }
+        let (table, owner) = (self.table(), self.leases.own().map_err(WaitError::Io)?);
+        let slot = table.claim(owner, index).or_else(|| {
+            table.sweep(self.leases.checker());
+            table.claim(owner, index)
+        });
+        Ok(table.enlist(slot.ok_or(WaitError::TooManyWaiters)?, bell, holds))
+    }
+
+    pub fn notify(&self, index: usize, count: usize) -> usize {
+        let mut is_held = self.leases.checker();
+        self.table().notify(index, count, |owner, entry| {
+            if !is_held(owner) {
+                Liveness::Gone
+            } else if self.watcher.has_died(entry) {
+                Liveness::Leaving
+            } else {
+                Liveness::Alive
+            }
+        })
+    }
+}

@@ -1,0 +1,102 @@
+//! From a path to a checked, mapped array.
+
+use std::fs::{self, File, Metadata};
+use std::io::{self, ErrorKind, Read, Write};
+use std::path::{self, Path};
+
+use atomic_array_core::{Signedness, check_size};
+
+use super::header::{self, Header};
+use super::{FileError, Mapping};
+use crate::os;
+use crate::raw::RawArray;
+
+impl RawArray {
+    /// See [`AtomicArray::open_with_permissions`](crate::AtomicArray::open_with_permissions).
+    pub fn open(
+        path: &Path,
+        size: u64,
+        signedness: Signedness,
+        permissions: u32,
+    ) -> Result<Self, FileError> {
+        let size = check_size(size).map_err(FileError::Size)?;
+        if permissions > 0o777 {
+            let message = "permissions must be from 0o000 to 0o777";
+            return Err(io::Error::new(ErrorKind::InvalidInput, message).into());
+        }
+        match existing(path, Some(size), Some(signedness)) {
+            Err(FileError::NotFound) => {
+                create(path, Header::new(size, signedness), permissions)?;
+                existing(path, Some(size), Some(signedness))
+            }
+            opened => opened,
+        }
+    }
+
+    /// Opens the array at `path`, whatever its size and signedness.
+    pub fn open_existing(path: &Path) -> Result<Self, FileError> {
+        existing(path, None, None)
+    }
+}
+
+pub fn existing(
+    path: &Path,
+    size: Option<usize>,
+    signedness: Option<Signedness>,
+) -> Result<RawArray, FileError> {
+    let path = path::absolute(path)?;
+    // Merely opening a FIFO or a device has effects, so look first.
+    let metadata = fs::metadata(&path).map_err(|error| match error.into() {
+        FileError::NotFound if !folder_of(&path).is_dir() => FileError::MissingFolder,
+        error => error,
+    })?;
+    regular_length(&metadata)?;
+    let file = File::options().read(true).write(true).open(&path)?;
+    let length = regular_length(&file.metadata()?)?;
+
+    let mut bytes = Vec::with_capacity(header::LENGTH);
+    (&file)
+        .take(header::LENGTH as u64)
+        .read_to_end(&mut bytes)?;
+    let header = Header::decode(&bytes, length)?;
+    if size.is_some_and(|size| size != header.size) {
+        return Err(FileError::WrongSize { found: header.size });
+    }
+    if signedness.is_some_and(|signedness| signedness != header.signedness) {
+        return Err(FileError::WrongSignedness {
+            found: header.signedness,
+        });
+    }
+    os::fill_holes(&file)?;
+    Ok(RawArray::mapped(Mapping::shared(file, path, header)?))
+}
+
+fn regular_length(metadata: &Metadata) -> Result<u64, FileError> {
+    if metadata.is_dir() {
+        Err(FileError::IsDirectory)
+    } else if metadata.is_file() {
+        Ok(metadata.len())
+    } else {
+        Err(FileError::NotRegularFile)
+    }
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().unwrap_or(path)
+}
+
+/// The file gets its name only once it is whole and on the device, so nobody
+/// ever sees half of one. Losing the race for the name is no error.
+fn create(path: &Path, header: Header, permissions: u32) -> io::Result<()> {
+    let path = path::absolute(path)?;
+    let created = os::create_whole(folder_of(&path), &path, &|mut file| {
+        file.write_all(&header.encode())?;
+        os::reserve(file, header.file_length() as u64)?;
+        os::set_permissions(file, permissions)?;
+        file.sync_all()
+    });
+    match created {
+        Err(error) if error.kind() == ErrorKind::AlreadyExists => Ok(()),
+        created => created,
+    }
+}

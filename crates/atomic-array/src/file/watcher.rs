@@ -1,0 +1,110 @@
+//! One thread for each file that sleeps on behalf of all the waiters that
+//! cannot sleep themselves, such as BEAM processes.
+
+use std::collections::BTreeMap;
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+use std::{process, thread};
+
+use super::table::FIRST_WATCHER_BELL;
+use super::{Entry, Mapping};
+use crate::wait::Waiter;
+use crate::{WaitError, os};
+
+/// How long the thread stays after its last waiter, in case another comes.
+const LINGER: Duration = Duration::from_millis(250);
+
+#[derive(Default)]
+pub struct Watcher(Mutex<State>);
+
+#[derive(Default)]
+struct State {
+    waiters: BTreeMap<Entry, Box<dyn Waiter>>,
+    running: bool,
+}
+
+impl Watcher {
+    fn lock(&self) -> MutexGuard<'_, State> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn has_died(&self, entry: Entry) -> bool {
+        self.lock()
+            .waiters
+            .get(&entry)
+            .is_some_and(|waiter| !waiter.is_alive())
+    }
+}
+
+/// Any bell would be correct; spreading them spares other processes a wake-up.
+fn own_bell() -> u8 {
+    FIRST_WATCHER_BELL | process::id() as u8
+}
+
+impl Mapping {
+    pub fn watch(
+        self: &Arc<Self>,
+        index: usize,
+        holds: impl Fn() -> bool,
+        waiter: Box<dyn Waiter>,
+    ) -> Result<Option<Entry>, WaitError> {
+        // Held throughout, so the thread cannot look between enlisting and inserting.
+        let mut state = self.watcher.lock();
+        if !state.running {
+            let mapping = self.clone();
+            let thread = thread::Builder::new().name("aarray-watcher".into());
+            thread
+                .spawn(move || mapping.deliver())
+                .map_err(WaitError::Io)?;
+            state.running = true;
+        }
+        let entry = self.enlist(index, Some(own_bell()), holds)?;
+        state.waiters.extend(entry.map(|entry| (entry, waiter)));
+        Ok(entry)
+    }
+
+    /// Takes a waiter out of line; `false` if a notify came first.
+    pub fn unwatch(&self, entry: Entry) -> bool {
+        let mut state = self.watcher.lock();
+        let withdrawn = self.table().withdraw(entry);
+        if withdrawn {
+            state.waiters.remove(&entry);
+        }
+        // The thread must learn that it is idle, or of a wake-up whose notifier
+        // may have died before ringing.
+        if !withdrawn || state.waiters.is_empty() {
+            self.table().ring(own_bell());
+        }
+        withdrawn
+    }
+
+    fn deliver(&self) {
+        let table = self.table();
+        let bell = table.bell(own_bell());
+        let mut idle_since = None;
+        loop {
+            let rings = bell.load(SeqCst);
+            let mut state = self.watcher.lock();
+            if !state.waiters.is_empty() {
+                idle_since = None;
+            }
+            let woken: Vec<_> = state
+                .waiters
+                .extract_if(.., |&entry, _| table.is_woken(entry))
+                .collect();
+            let timeout = state.waiters.is_empty().then_some(LINGER);
+            if timeout.is_some() && idle_since.get_or_insert_with(Instant::now).elapsed() >= LINGER
+            {
+                state.running = false;
+                return;
+            }
+            drop(state);
+            for (entry, waiter) in woken {
+                table.release(entry);
+                waiter.wake();
+            }
+            os::sleep_while(bell, rings, timeout);
+        }
+    }
+}

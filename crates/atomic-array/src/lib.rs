@@ -1,0 +1,52 @@
+//! Arrays of 64-bit atomic integers, in memory or in a file that several
+//! processes share.
+//!
+//! ```
+//! use atomic_array::AtomicArray;
+//!
+//! let hits = AtomicArray::<u64>::new(16)?;
+//! std::thread::scope(|scope| {
+//!     for _ in 0..4 {
+//!         scope.spawn(|| hits.add(3, 1));
+//!     }
+//! });
+//! assert_eq!(hits.get(3)?, 4);
+//! # Ok::<(), atomic_array::Error>(())
+//! ```
+//!
+//! Every access is sequentially consistent, arithmetic wraps, and a call that
+//! fails changes nothing. Methods take constant time unless they say otherwise.
+
+/// A doc example on the signed array `[10, 20, 30]`.
+macro_rules! example {
+    ($($line:literal),+) => {
+        concat!(
+            "```\n# use atomic_array::*;\n# use std::time::Duration;\n",
+            "let array = AtomicArray::<i64>::from_slice(&[10, 20, 30])?;\n",
+            $($line, "\n",)+ "# Ok::<(), Box<dyn std::error::Error>>(())\n```"
+        )
+    };
+}
+
+mod array;
+mod error;
+pub mod file;
+mod integer;
+mod os;
+#[doc(hidden)]
+pub mod raw;
+mod wait;
+
+pub use array::AtomicArray;
+pub use atomic_array_core::{
+    ByteOrder, Error, MAX_SIZE, Operation, Signedness, WaitOutcome, is_lock_free,
+};
+pub use error::{AddError, CompareError, UpdateError, WaitError};
+pub use integer::Integer;
+
+/// What the two waiting protocols synchronise with. The interleaving tests
+/// compile them against a scheduler's versions of these.
+mod sync {
+    pub use std::sync::atomic::{AtomicU32, AtomicU64};
+    pub use std::sync::{Condvar, Mutex};
+}

@@ -1,0 +1,185 @@
+use core::sync::atomic::AtomicU64;
+
+use crate::{Bits, Cell, Error, Operation, Signedness};
+
+/// A borrowed array.
+///
+/// A bulk method is atomic cell by cell, not a snapshot. It checks all of its
+/// arguments before it touches a cell, and takes time in proportion to the
+/// cells that it visits. The methods that give an iterator touch each cell as
+/// the iterator reaches it.
+#[derive(Clone, Copy, Debug)]
+pub struct Cells<'a> {
+    atomics: &'a [AtomicU64],
+    signedness: Signedness,
+}
+
+impl<'a> Cells<'a> {
+    /// Treats `atomics` as an array.
+    ///
+    #[doc = example!("assert_eq!(cells.size(), 3);")]
+    #[inline]
+    pub const fn new(atomics: &'a [AtomicU64], signedness: Signedness) -> Self {
+        Self {
+            atomics,
+            signedness,
+        }
+    }
+
+    /// The number of cells.
+    ///
+    #[doc = example!("assert_eq!(cells.size(), 3);")]
+    #[inline]
+    pub const fn size(self) -> usize {
+        self.atomics.len()
+    }
+
+    /// How the cells are read and compared.
+    ///
+    #[doc = example!("assert_eq!(cells.signedness(), Signedness::Unsigned);")]
+    #[inline]
+    pub const fn signedness(self) -> Signedness {
+        self.signedness
+    }
+
+    /// The cell at `index`.
+    ///
+    #[doc = example!("assert_eq!(cells.cell(1)?.get(), 2);", "assert!(cells.cell(3).is_err());")]
+    #[inline]
+    pub fn cell(self, index: usize) -> Result<Cell<'a>, Error> {
+        let atomic = self.atomics.get(index).ok_or(Error::OutOfBounds)?;
+        Ok(Cell::new(atomic, self.signedness))
+    }
+
+    /// The same memory as `size × 64` bits.
+    ///
+    #[doc = example!("assert_eq!(cells.bits().count_ones(), 4);")]
+    #[inline]
+    pub const fn bits(self) -> Bits<'a> {
+        Bits::new(self)
+    }
+
+    /// Up to `count` cells from `start` on; fewer where the array ends.
+    ///
+    #[doc = example!("assert!(cells.window(1, 10).values().eq([2, 3]));")]
+    #[inline]
+    pub fn window(self, start: usize, count: usize) -> Self {
+        let rest = self.atomics.get(start..).unwrap_or_default();
+        Self::new(rest.get(..count).unwrap_or(rest), self.signedness)
+    }
+
+    #[inline]
+    fn each(self) -> impl DoubleEndedIterator<Item = Cell<'a>> + ExactSizeIterator {
+        let cell = move |atomic| Cell::new(atomic, self.signedness);
+        self.atomics.iter().map(cell)
+    }
+
+    /// Reads every cell.
+    ///
+    #[doc = example!("assert!(cells.values().eq([1, 2, 3]));")]
+    #[inline]
+    pub fn values(self) -> impl DoubleEndedIterator<Item = u64> + ExactSizeIterator {
+        self.each().map(Cell::get)
+    }
+
+    /// Swaps every cell with zero and gives the old values. A concurrent add is
+    /// either among them or stays in its cell.
+    ///
+    #[doc = example!("assert!(cells.drain().eq([1, 2, 3]));", "assert_eq!(cells.sum(), 0);")]
+    #[inline]
+    pub fn drain(self) -> impl DoubleEndedIterator<Item = u64> + ExactSizeIterator {
+        self.each().map(|cell| cell.exchange(0))
+    }
+
+    /// Writes `values` from the first cell on, until either runs out.
+    ///
+    #[doc = example!("cells.write([8, 9]);", "assert!(cells.values().eq([8, 9, 3]));")]
+    #[inline]
+    pub fn write(self, values: impl IntoIterator<Item = u64>) {
+        for (cell, value) in self.each().zip(values) {
+            cell.set(value);
+        }
+    }
+
+    /// Writes `value` to every cell.
+    ///
+    #[doc = example!("cells.fill(5);", "assert_eq!(cells.sum(), 15);")]
+    #[inline]
+    pub fn fill(self, value: u64) {
+        self.write(core::iter::repeat(value));
+    }
+
+    /// The sum of all cells, modulo 2^64.
+    ///
+    #[doc = example!("assert_eq!(cells.sum(), 6);")]
+    #[inline]
+    pub fn sum(self) -> u64 {
+        self.values().fold(0, u64::wrapping_add)
+    }
+
+    /// Reads the cells at `indexes`.
+    ///
+    #[doc = example!("assert!(cells.get_many([2, 0].into_iter())?.eq([3, 1]));")]
+    #[inline]
+    pub fn get_many(
+        self,
+        indexes: impl Iterator<Item = usize> + Clone,
+    ) -> Result<impl Iterator<Item = u64>, Error> {
+        let cells = all_or_none(indexes.map(move |index| self.cell(index)))?;
+        Ok(cells.map(Cell::get))
+    }
+
+    /// Adds each amount to the cell at its index, wrapping.
+    ///
+    #[doc = example!("assert!(cells.add_many([(0, 5), (9, 5)].into_iter()).is_err());", "assert_eq!(cells.sum(), 6);")]
+    #[inline]
+    pub fn add_many(
+        self,
+        amounts: impl Iterator<Item = (usize, u64)> + Clone,
+    ) -> Result<(), Error> {
+        let targets = amounts.map(|(index, amount)| Ok((self.cell(index)?, amount)));
+        for (cell, amount) in all_or_none(targets)? {
+            cell.fetch(Operation::Add, amount);
+        }
+        Ok(())
+    }
+
+    /// Combines each cell with the one at the same index of `source`, which may
+    /// be this array.
+    ///
+    #[doc = example!("cells.merge(cells, Operation::Add)?;", "assert!(cells.values().eq([2, 4, 6]));")]
+    #[inline]
+    pub fn merge(self, source: Cells<'_>, operation: Operation) -> Result<(), Error> {
+        if self.size() != source.size() {
+            return Err(Error::SizeMismatch);
+        }
+        if self.signedness != source.signedness {
+            return Err(Error::SignednessMismatch);
+        }
+        for (cell, value) in self.each().zip(source.values()) {
+            cell.fetch(operation, value);
+        }
+        Ok(())
+    }
+}
+
+/// Walks `targets` once to check them all, and gives a second walk to act on.
+#[inline]
+pub(crate) fn all_or_none<T>(
+    targets: impl Iterator<Item = Result<T, Error>> + Clone,
+) -> Result<impl Iterator<Item = T>, Error> {
+    targets.clone().try_for_each(|target| target.map(drop))?;
+    Ok(targets.filter_map(Result::ok))
+}
+
+/// A doc example on the array `[1, 2, 3]`.
+macro_rules! example {
+    ($($line:literal),+) => {
+        concat!(
+            "```\n# use atomic_array_core::*;\nlet memory = [1, 2, 3].map(Into::into);\n",
+            "let cells = Cells::new(&memory, Signedness::Unsigned);\n",
+            $($line, "\n",)+ "# Ok::<(), Error>(())\n```"
+        )
+    };
+}
+pub(crate) use example;

@@ -1,0 +1,88 @@
+//! Conversions for JavaScript, whose integers are doubles.
+//!
+//! Rust's `as` saturates, so it serves only where the result is then checked.
+
+use crate::Signedness;
+
+const FRACTION_BITS: u32 = f64::MANTISSA_DIGITS - 1;
+/// The biased exponent of a double whose last fraction bit is worth 1.
+const UNIT_EXPONENT: u32 = 1023 + FRACTION_BITS;
+const TWO_TO_THE_63: f64 = (1_u64 << 63) as f64;
+
+/// A whole number modulo 2^64; `None` for a fraction, an infinity or NaN.
+///
+/// ```
+/// # use atomic_array_core::double;
+/// assert_eq!(double::to_bits(2_f64.powi(64) + 4096.0), Some(4096));
+/// assert_eq!(double::to_bits(0.5), None);
+/// ```
+#[inline]
+pub fn to_bits(number: f64) -> Option<u64> {
+    if number.abs() < TWO_TO_THE_63 {
+        let whole = number as i64;
+        return (whole as f64 == number).then_some(whole as u64);
+    }
+    if !number.is_finite() {
+        return None;
+    }
+    // A double this large is its 53-bit significand times a power of two.
+    let raw = number.abs().to_bits();
+    let significand = (raw & ((1 << FRACTION_BITS) - 1)) | (1 << FRACTION_BITS);
+    let magnitude = significand.unbounded_shl((raw >> FRACTION_BITS) as u32 - UNIT_EXPONENT);
+    Some(if number < 0.0 {
+        magnitude.wrapping_neg()
+    } else {
+        magnitude
+    })
+}
+
+/// A whole number as it is, for [`Cell::add_within`](crate::Cell::add_within).
+/// One beyond ±2^127 becomes the nearest `i128`, which is equally far out of
+/// any cell's reach.
+///
+/// ```
+/// # use atomic_array_core::double;
+/// assert_eq!(double::to_wide(-2_f64.powi(64)), Some(-1 << 64));
+/// assert_eq!(double::to_wide(f64::NAN), None);
+/// ```
+#[inline]
+pub fn to_wide(number: f64) -> Option<i128> {
+    let bits = to_bits(number)?;
+    Some(if number.abs() < TWO_TO_THE_63 {
+        Signedness::Signed.read(bits)
+    } else {
+        number as i128
+    })
+}
+
+/// An index or size. Anything negative, fractional or not a number becomes
+/// `u64::MAX`, which is out of bounds in every array.
+///
+/// ```
+/// # use atomic_array_core::double;
+/// assert_eq!(double::to_index(3.0), 3);
+/// assert_eq!(double::to_index(2.5), u64::MAX);
+/// ```
+#[inline]
+pub fn to_index(number: f64) -> u64 {
+    let whole = number as i64;
+    if whole >= 0 && whole as f64 == number {
+        whole as u64
+    } else {
+        u64::MAX
+    }
+}
+
+/// The double nearest to the number that `bits` stand for.
+///
+/// ```
+/// # use atomic_array_core::{Signedness, double};
+/// assert_eq!(double::from_bits(u64::MAX, Signedness::Signed), -1.0);
+/// ```
+#[inline]
+pub fn from_bits(bits: u64, signedness: Signedness) -> f64 {
+    match signedness {
+        Signedness::Signed => bits as i64 as f64,
+        Signedness::Unsigned => bits as f64,
+    }
+}

@@ -1,0 +1,50 @@
+//! The meaning of every `atomic_array` operation, over memory that the caller owns.
+//!
+//! Values travel as their 64 bits, in a `u64`. [`Signedness`] decides only how
+//! those bits are read and compared. Every access is sequentially consistent.
+//!
+//! ```
+//! use atomic_array_core::{Cells, Operation, Signedness};
+//! use core::sync::atomic::AtomicU64;
+//!
+//! static COUNTERS: [AtomicU64; 4] = [const { AtomicU64::new(0) }; 4];
+//!
+//! let cells = Cells::new(&COUNTERS, Signedness::Unsigned);
+//! cells.cell(2)?.fetch(Operation::Add, 5);
+//! assert_eq!(cells.sum(), 5);
+//! # Ok::<(), atomic_array_core::Error>(())
+//! ```
+
+#![no_std]
+#![forbid(unsafe_code)]
+
+mod bits;
+mod bytes;
+mod cell;
+mod cells;
+pub mod double;
+mod error;
+mod operation;
+mod signedness;
+mod size;
+pub mod word;
+
+pub use bits::{Bit, Bits};
+pub use bytes::{ByteOrder, CELL_BYTES, cells_in_bytes};
+pub use cell::{Cell, WaitOutcome};
+pub use cells::Cells;
+pub use error::Error;
+pub use operation::Operation;
+pub use signedness::Signedness;
+pub use size::{MAX_SIZE, check_size};
+
+/// Whether cells are changed by the processor's own 64-bit atomic instructions.
+///
+/// Rust offers `AtomicU64` only where that is so.
+///
+/// ```
+/// assert!(atomic_array_core::is_lock_free());
+/// ```
+pub const fn is_lock_free() -> bool {
+    cfg!(target_has_atomic = "64")
+}
