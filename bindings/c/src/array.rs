@@ -1,0 +1,116 @@
+//! Making and freeing arrays, and facts about them.
+
+use std::mem::MaybeUninit;
+
+use atomic_array::Signedness;
+use atomic_array::raw::RawArray;
+use atomic_array::raw::core::{CELL_BYTES, cells_in_bytes};
+
+use crate::constants::{
+    self, AARRAY_SIGNED, AARRAY_UNSIGNED, aarray_byte_order, aarray_signedness,
+};
+use crate::{aarray_status, answer, buffer, create};
+
+/// A fixed number of 64-bit atomic cells.
+pub struct aarray(pub(crate) RawArray);
+
+/// Makes an array of `size` zeros, from 1 to 2^32. At most linear in the size.
+///
+/// Example: `aarray_new(256, AARRAY_UNSIGNED, &other);`
+#[unsafe(no_mangle)]
+pub extern "C" fn aarray_new(
+    size: usize,
+    signedness: aarray_signedness,
+    array: Option<&mut MaybeUninit<*mut aarray>>,
+) -> aarray_status {
+    create(array, || {
+        Ok(RawArray::new(
+            size as u64,
+            constants::signedness(signedness)?,
+        )?)
+    })
+}
+
+/// Makes an array of these values. Linear in their number.
+///
+/// Example: `aarray_from_values(values, 3, AARRAY_SIGNED, &other);`
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn aarray_from_values(
+    values: *const u64,
+    count: usize,
+    signedness: aarray_signedness,
+    array: Option<&mut MaybeUninit<*mut aarray>>,
+) -> aarray_status {
+    create(array, || {
+        // SAFETY: the header asks the caller for a buffer of that length.
+        let values = unsafe { buffer::input(values, count) }?;
+        let array = RawArray::new(count as u64, constants::signedness(signedness)?)?;
+        array.cells().write(values);
+        Ok(array)
+    })
+}
+
+/// Makes an array of one cell for every 8 bytes. Linear in the bytes.
+///
+/// Example: `aarray_from_bytes(bytes, 24, AARRAY_UNSIGNED, AARRAY_BIG_ENDIAN, &other);`
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn aarray_from_bytes(
+    bytes: *const u8,
+    length: usize,
+    signedness: aarray_signedness,
+    order: aarray_byte_order,
+    array: Option<&mut MaybeUninit<*mut aarray>>,
+) -> aarray_status {
+    create(array, || {
+        let (size, order) = (cells_in_bytes(length)?, constants::byte_order(order)?);
+        // SAFETY: the header asks the caller for a buffer of that length.
+        let cells = unsafe { buffer::input(bytes.cast::<[u8; CELL_BYTES]>(), size) }?;
+        let array = RawArray::new(size as u64, constants::signedness(signedness)?)?;
+        array.cells().write(cells.map(|cell| order.decode(cell)));
+        Ok(array)
+    })
+}
+
+/// Frees an array, or closes one in a file. No other call on it may be running.
+/// Null is allowed. At most linear in the size.
+///
+/// Example: `aarray_free(other);`
+#[unsafe(no_mangle)]
+pub extern "C" fn aarray_free(array: Option<Box<aarray>>) {
+    drop(array);
+}
+
+/// Gives the number of cells.
+///
+/// Example: `aarray_size(array, &count);`
+#[unsafe(no_mangle)]
+pub extern "C" fn aarray_size(
+    array: Option<&aarray>,
+    size: Option<&mut MaybeUninit<usize>>,
+) -> aarray_status {
+    answer(array, size, |array| Ok(array.cells().size()))
+}
+
+/// Gives the array's signedness.
+///
+/// Example: `aarray_signedness kind; aarray_get_signedness(array, &kind);`
+#[unsafe(no_mangle)]
+pub extern "C" fn aarray_get_signedness(
+    array: Option<&aarray>,
+    signedness: Option<&mut MaybeUninit<aarray_signedness>>,
+) -> aarray_status {
+    answer(array, signedness, |array| {
+        Ok(match array.cells().signedness() {
+            Signedness::Signed => AARRAY_SIGNED,
+            Signedness::Unsigned => AARRAY_UNSIGNED,
+        })
+    })
+}
+
+/// Whether cells are changed by the processor's own atomic instructions.
+///
+/// Example: `flag = aarray_is_lock_free();`
+#[unsafe(no_mangle)]
+pub extern "C" fn aarray_is_lock_free() -> bool {
+    atomic_array::is_lock_free()
+}

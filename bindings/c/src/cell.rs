@@ -1,0 +1,350 @@
+//! Operations on one cell.
+
+use std::ffi::c_void;
+use std::mem::MaybeUninit;
+
+use atomic_array::Operation;
+
+use crate::aarray_status::{AarrayComparisonFailed, AarrayOutOfRange, AarrayRejected};
+use crate::{aarray, aarray_status, act, answer, required};
+
+/// A 128-bit integer: `high` × 2^64 + `low`.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct aarray_wide {
+    high: i64,
+    low: u64,
+}
+
+impl aarray_wide {
+    fn value(self) -> i128 {
+        i128::from(self.high) << 64 | i128::from(self.low)
+    }
+}
+
+/// Gives the value that replaces `old`.
+pub type aarray_change = Option<unsafe extern "C" fn(old: u64, context: *mut c_void) -> u64>;
+
+/// Changes `*value` and gives true, or gives false to leave the cell alone.
+pub type aarray_try_change =
+    Option<unsafe extern "C" fn(value: *mut u64, context: *mut c_void) -> bool>;
+
+#[inline]
+fn apply(array: Option<&aarray>, index: usize, operation: Operation, value: u64) -> aarray_status {
+    act(array, |array| {
+        array.cells().cell(index)?.fetch(operation, value);
+        Ok(())
+    })
+}
+
+#[inline]
+fn fetch(
+    array: Option<&aarray>,
+    index: usize,
+    operation: Operation,
+    value: u64,
+    old: Option<&mut MaybeUninit<u64>>,
+) -> aarray_status {
+    answer(array, old, |array| {
+        Ok(array.cells().cell(index)?.fetch(operation, value))
+    })
+}
+
+#[inline]
+fn add_within(
+    array: Option<&aarray>,
+    index: usize,
+    [amount, minimum, maximum]: [i128; 3],
+    value: Option<&mut MaybeUninit<u64>>,
+) -> aarray_status {
+    act(array, |array| {
+        let value = required(value)?;
+        let outcome = array
+            .cells()
+            .cell(index)?
+            .add_within(amount, minimum, maximum);
+        value.write(outcome.unwrap_or_else(|current| current));
+        outcome.map(drop).map_err(|_| AarrayOutOfRange)
+    })
+}
+
+/// Reads a cell.
+///
+/// Example: `aarray_get(array, 0, &value);`
+#[unsafe(no_mangle)]
+pub extern "C" fn aarray_get(
+    array: Option<&aarray>,
+    index: usize,
+    value: Option<&mut MaybeUninit<u64>>,
+) -> aarray_status {
+    answer(array, value, |array| Ok(array.cells().cell(index)?.get()))
+}
+
+/// Reads a cell, or gives `fallback` for a null array or a bad index.
+///
+/// Example: `value = aarray_get_or(array, 99, 0);`
+#[unsafe(no_mangle)]
+pub extern "C" fn aarray_get_or(array: Option<&aarray>, index: usize, fallback: u64) -> u64 {
+    let cell = array.and_then(|array| array.0.cells().cell(index).ok());
+    cell.map_or(fallback, |cell| cell.get())
+}
+
+/// Writes a cell.
+///
+/// Example: `aarray_set(array, 0, 7);`
+#[unsafe(no_mangle)]
+pub extern "C" fn aarray_set(array: Option<&aarray>, index: usize, value: u64) -> aarray_status {
+    act(array, |array| {
+        array.cells().cell(index)?.set(value);
+        Ok(())
+    })
+}
+
+/// Adds to a cell.
+///
+/// Example: `aarray_add(array, 0, 1);`
+#[unsafe(no_mangle)]
+pub extern "C" fn aarray_add(array: Option<&aarray>, index: usize, amount: u64) -> aarray_status {
+    apply(array, index, Operation::Add, amount)
+}
+
+/// Subtracts from a cell.
+///
+/// Example: `aarray_subtract(array, 0, 1);`
+#[unsafe(no_mangle)]
+pub extern "C" fn aarray_subtract(
+    array: Option<&aarray>,
+    index: usize,
+    amount: u64,
+) -> aarray_status {
+    apply(array, index, Operation::Subtract, amount)
+}
+
+/// Adds to a cell and gives the new value.
+///
+/// Example: `aarray_add_get(array, 0, 1, &value);`
+#[unsafe(no_mangle)]
+pub extern "C" fn aarray_add_get(
+    array: Option<&aarray>,
+    index: usize,
+    amount: u64,
+    value: Option<&mut MaybeUninit<u64>>,
+) -> aarray_status {
+    answer(array, value, |array| {
+        Ok(array.cells().cell(index)?.add_get(amount))
+    })
+}
+
+/// Writes a cell and gives the old value.
+///
+/// Example: `aarray_exchange(array, 0, 7, &value);`
+#[unsafe(no_mangle)]
+pub extern "C" fn aarray_exchange(
+    array: Option<&aarray>,
+    index: usize,
+    value: u64,
+    old: Option<&mut MaybeUninit<u64>>,
+) -> aarray_status {
+    answer(array, old, |array| {
+        Ok(array.cells().cell(index)?.exchange(value))
+    })
+}
+
+/// Writes a cell if it holds `expected`. If not, gives AARRAY_COMPARISON_FAILED
+/// and writes what it holds to `actual`.
+///
+/// Example: `flag = aarray_compare_exchange(array, 0, 7, 8, &value) == AARRAY_OK;`
+#[unsafe(no_mangle)]
+pub extern "C" fn aarray_compare_exchange(
+    array: Option<&aarray>,
+    index: usize,
+    expected: u64,
+    value: u64,
+    actual: Option<&mut MaybeUninit<u64>>,
+) -> aarray_status {
+    act(array, |array| {
+        let actual = required(actual)?;
+        array
+            .cells()
+            .cell(index)?
+            .compare_exchange(expected, value)
+            .map_err(|found| {
+                actual.write(found);
+                AarrayComparisonFailed
+            })
+    })
+}
+
+/// Adds `value` and gives the old value.
+///
+/// Example: `aarray_fetch_add(array, 0, 6, &value);`
+#[unsafe(no_mangle)]
+pub extern "C" fn aarray_fetch_add(
+    array: Option<&aarray>,
+    index: usize,
+    value: u64,
+    old: Option<&mut MaybeUninit<u64>>,
+) -> aarray_status {
+    fetch(array, index, Operation::Add, value, old)
+}
+
+/// Subtracts `value` and gives the old value.
+///
+/// Example: `aarray_fetch_subtract(array, 0, 6, &value);`
+#[unsafe(no_mangle)]
+pub extern "C" fn aarray_fetch_subtract(
+    array: Option<&aarray>,
+    index: usize,
+    value: u64,
+    old: Option<&mut MaybeUninit<u64>>,
+) -> aarray_status {
+    fetch(array, index, Operation::Subtract, value, old)
+}
+
+/// Keeps the bits that are also in `value` and gives the old value.
+///
+/// Example: `aarray_fetch_and(array, 0, 6, &value);`
+#[unsafe(no_mangle)]
+pub extern "C" fn aarray_fetch_and(
+    array: Option<&aarray>,
+    index: usize,
+    value: u64,
+    old: Option<&mut MaybeUninit<u64>>,
+) -> aarray_status {
+    fetch(array, index, Operation::And, value, old)
+}
+
+/// Sets the bits of `value` and gives the old value.
+///
+/// Example: `aarray_fetch_or(array, 0, 6, &value);`
+#[unsafe(no_mangle)]
+pub extern "C" fn aarray_fetch_or(
+    array: Option<&aarray>,
+    index: usize,
+    value: u64,
+    old: Option<&mut MaybeUninit<u64>>,
+) -> aarray_status {
+    fetch(array, index, Operation::Or, value, old)
+}
+
+/// Flips the bits of `value` and gives the old value.
+///
+/// Example: `aarray_fetch_xor(array, 0, 6, &value);`
+#[unsafe(no_mangle)]
+pub extern "C" fn aarray_fetch_xor(
+    array: Option<&aarray>,
+    index: usize,
+    value: u64,
+    old: Option<&mut MaybeUninit<u64>>,
+) -> aarray_status {
+    fetch(array, index, Operation::Xor, value, old)
+}
+
+/// Lowers the cell to `value` if that is smaller, and gives the old value.
+///
+/// Example: `aarray_fetch_min(array, 0, 6, &value);`
+#[unsafe(no_mangle)]
+pub extern "C" fn aarray_fetch_min(
+    array: Option<&aarray>,
+    index: usize,
+    value: u64,
+    old: Option<&mut MaybeUninit<u64>>,
+) -> aarray_status {
+    fetch(array, index, Operation::Min, value, old)
+}
+
+/// Raises the cell to `value` if that is larger, and gives the old value.
+///
+/// Example: `aarray_fetch_max(array, 0, 6, &value);`
+#[unsafe(no_mangle)]
+pub extern "C" fn aarray_fetch_max(
+    array: Option<&aarray>,
+    index: usize,
+    value: u64,
+    old: Option<&mut MaybeUninit<u64>>,
+) -> aarray_status {
+    fetch(array, index, Operation::Max, value, old)
+}
+
+/// Adds only if the true, unwrapped sum is from `minimum` to `maximum` and fits
+/// the cell, and gives the new value. If not, gives AARRAY_OUT_OF_RANGE and
+/// writes the current value to `value`.
+///
+/// Example: `flag = aarray_add_within(array, 0, -1, 0, 50, &value) == AARRAY_OK;`
+#[unsafe(no_mangle)]
+pub extern "C" fn aarray_add_within(
+    array: Option<&aarray>,
+    index: usize,
+    amount: i64,
+    minimum: i64,
+    maximum: i64,
+    value: Option<&mut MaybeUninit<u64>>,
+) -> aarray_status {
+    add_within(
+        array,
+        index,
+        [amount, minimum, maximum].map(i128::from),
+        value,
+    )
+}
+
+/// As aarray_add_within, for numbers that int64_t cannot hold.
+///
+/// Example: `aarray_wide one = {0, 1}, top = {0, UINT64_MAX}; aarray_add_within_wide(array, 0, one, one, top, &value);`
+#[unsafe(no_mangle)]
+pub extern "C" fn aarray_add_within_wide(
+    array: Option<&aarray>,
+    index: usize,
+    amount: aarray_wide,
+    minimum: aarray_wide,
+    maximum: aarray_wide,
+    value: Option<&mut MaybeUninit<u64>>,
+) -> aarray_status {
+    add_within(
+        array,
+        index,
+        [amount, minimum, maximum].map(aarray_wide::value),
+        value,
+    )
+}
+
+/// Replaces a value with what `change` makes of it, and gives the new value.
+/// `change` runs again whenever another thread writes first.
+///
+/// Example: `aarray_update(array, 0, change, NULL, &value);`
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn aarray_update(
+    array: Option<&aarray>,
+    index: usize,
+    change: aarray_change,
+    context: *mut c_void,
+    value: Option<&mut MaybeUninit<u64>>,
+) -> aarray_status {
+    answer(array, value, |array| {
+        let change = required(change)?;
+        // SAFETY: the caller supplied this callback for this context.
+        let change = |old| Ok(unsafe { change(old, context) });
+        array.cells().cell(index)?.try_update(change)
+    })
+}
+
+/// As aarray_update, but `change` may refuse, which gives AARRAY_REJECTED.
+///
+/// Example: `flag = aarray_try_update(array, 0, try_change, NULL, &value) == AARRAY_OK;`
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn aarray_try_update(
+    array: Option<&aarray>,
+    index: usize,
+    change: aarray_try_change,
+    context: *mut c_void,
+    value: Option<&mut MaybeUninit<u64>>,
+) -> aarray_status {
+    answer(array, value, |array| {
+        let change = required(change)?;
+        array.cells().cell(index)?.try_update(|mut value| {
+            // SAFETY: the caller supplied this callback for this context.
+            let accepted = unsafe { change(&raw mut value, context) };
+            accepted.then_some(value).ok_or(AarrayRejected)
+        })
+    })
+}

@@ -1,0 +1,176 @@
+//! Status codes, and which error gets which.
+
+use std::ffi::{CStr, c_char};
+use std::io;
+
+use atomic_array::file::FileError;
+use atomic_array::{Error, WaitError};
+
+/// How a call ended. The numbers never change; later releases may add more.
+#[repr(u32)]
+#[derive(Clone, Copy)]
+#[allow(clippy::enum_variant_names, reason = "C has no namespaces")]
+pub enum aarray_status {
+    AarrayOk = 0,
+    AarrayNullPointer = 1,
+    AarrayInvalidArgument = 2,
+    AarrayLengthOverflow = 3,
+    AarrayBufferTooSmall = 4,
+    AarrayOutOfBounds = 5,
+    AarrayInvalidSize = 6,
+    AarraySizeTooLarge = 7,
+    AarrayOutOfMemory = 8,
+    AarraySizeMismatch = 9,
+    AarraySignednessMismatch = 10,
+    AarrayPartialCell = 11,
+    AarrayComparisonFailed = 12,
+    AarrayOutOfRange = 13,
+    AarrayRejected = 14,
+    AarrayTooManyWaiters = 15,
+    AarrayNotFound = 16,
+    AarrayMissingFolder = 17,
+    AarrayPermissionDenied = 18,
+    AarrayIsDirectory = 19,
+    AarrayNotRegularFile = 20,
+    AarrayEmptyFile = 21,
+    AarrayTruncatedFile = 22,
+    AarrayNotArrayFile = 23,
+    AarrayDamagedHeader = 24,
+    AarrayNewerVersion = 25,
+    AarrayForeignByteOrder = 26,
+    AarrayNoSpace = 27,
+    AarraySystemError = 28,
+    AarrayInternalError = 29,
+}
+
+use aarray_status::*;
+
+const TEXTS: &[(aarray_status, &CStr)] = &[
+    (AarrayOk, c"the call succeeded"),
+    (AarrayNullPointer, c"a required pointer is null"),
+    (
+        AarrayInvalidArgument,
+        c"a constant is unknown or a pointer is misaligned",
+    ),
+    (
+        AarrayLengthOverflow,
+        c"a count is too large to be a buffer's",
+    ),
+    (
+        AarrayBufferTooSmall,
+        c"the buffer is too small for the array",
+    ),
+    (AarrayOutOfBounds, c"the index is out of bounds"),
+    (AarrayInvalidSize, c"an array needs at least one cell"),
+    (AarraySizeTooLarge, c"the size is above the limit"),
+    (AarrayOutOfMemory, c"there is not enough memory"),
+    (AarraySizeMismatch, c"the array has another size"),
+    (
+        AarraySignednessMismatch,
+        c"the array has another signedness",
+    ),
+    (AarrayPartialCell, c"the byte length is not a multiple of 8"),
+    (
+        AarrayComparisonFailed,
+        c"the cell does not hold the expected value",
+    ),
+    (AarrayOutOfRange, c"the sum would leave the range"),
+    (AarrayRejected, c"the callback refused the update"),
+    (AarrayTooManyWaiters, c"the file has no free waiter slot"),
+    (AarrayNotFound, c"the file does not exist"),
+    (AarrayMissingFolder, c"the file's folder does not exist"),
+    (
+        AarrayPermissionDenied,
+        c"there is no permission to read and write the file",
+    ),
+    (AarrayIsDirectory, c"the path is a directory"),
+    (
+        AarrayNotRegularFile,
+        c"the path is a FIFO, a socket or a device",
+    ),
+    (AarrayEmptyFile, c"the file is empty"),
+    (AarrayTruncatedFile, c"the file is truncated"),
+    (AarrayNotArrayFile, c"the file is not an array file"),
+    (AarrayDamagedHeader, c"the file's header is damaged"),
+    (
+        AarrayNewerVersion,
+        c"the file's format needs a newer release",
+    ),
+    (
+        AarrayForeignByteOrder,
+        c"the file was written with the other byte order",
+    ),
+    (AarrayNoSpace, c"there is no space for the file"),
+    (AarraySystemError, c"the system refused; errno says why"),
+    (AarrayInternalError, c"atomic_array has a bug"),
+];
+
+/// Describes a status. The text is static and never null.
+///
+/// Example: `puts(aarray_status_text(AARRAY_OUT_OF_BOUNDS));`
+#[unsafe(no_mangle)]
+pub extern "C" fn aarray_status_text(status: u32) -> *const c_char {
+    let known = TEXTS.iter().find(|(code, _)| *code as u32 == status);
+    known.map_or(c"unknown status", |(_, text)| text).as_ptr()
+}
+
+impl From<Error> for aarray_status {
+    #[inline]
+    fn from(error: Error) -> Self {
+        match error {
+            Error::OutOfBounds => AarrayOutOfBounds,
+            Error::InvalidSize => AarrayInvalidSize,
+            Error::SizeTooLarge => AarraySizeTooLarge,
+            Error::OutOfMemory => AarrayOutOfMemory,
+            Error::SizeMismatch => AarraySizeMismatch,
+            Error::SignednessMismatch => AarraySignednessMismatch,
+            Error::PartialCell => AarrayPartialCell,
+            _ => AarrayInternalError,
+        }
+    }
+}
+
+impl From<io::Error> for aarray_status {
+    fn from(error: io::Error) -> Self {
+        if error.kind() == io::ErrorKind::InvalidInput {
+            return AarrayInvalidArgument;
+        }
+        errno::set_errno(errno::Errno(error.raw_os_error().unwrap_or_default()));
+        AarraySystemError
+    }
+}
+
+impl From<WaitError> for aarray_status {
+    fn from(error: WaitError) -> Self {
+        match error {
+            WaitError::OutOfBounds => AarrayOutOfBounds,
+            WaitError::TooManyWaiters => AarrayTooManyWaiters,
+            WaitError::Io(error) => error.into(),
+            _ => AarrayInternalError,
+        }
+    }
+}
+
+impl From<FileError> for aarray_status {
+    fn from(error: FileError) -> Self {
+        match error {
+            FileError::NotFound => AarrayNotFound,
+            FileError::MissingFolder => AarrayMissingFolder,
+            FileError::PermissionDenied => AarrayPermissionDenied,
+            FileError::IsDirectory => AarrayIsDirectory,
+            FileError::NotRegularFile => AarrayNotRegularFile,
+            FileError::NotArrayFile => AarrayNotArrayFile,
+            FileError::DamagedHeader => AarrayDamagedHeader,
+            FileError::ForeignByteOrder => AarrayForeignByteOrder,
+            FileError::NoSpace => AarrayNoSpace,
+            FileError::Empty => AarrayEmptyFile,
+            FileError::Truncated => AarrayTruncatedFile,
+            FileError::NewerVersion { .. } => AarrayNewerVersion,
+            FileError::WrongSize { .. } => AarraySizeMismatch,
+            FileError::WrongSignedness { .. } => AarraySignednessMismatch,
+            FileError::Size(error) => error.into(),
+            FileError::Io(error) => error.into(),
+            _ => AarrayInternalError,
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! Operations on one cell. The arguments start with the array and the index.
+//!
+//! A function whose success is the constant `{ok, nil}` is handed that term as
+//! its last argument, because a NIF would have to allocate it.
+
+use atomic_array::raw::core::Cell;
+use atomic_array::{Operation, Signedness};
+use rustler::Term;
+
+use crate::call::{Call, Reply, Stop};
+use crate::integer::{self, bits};
+use crate::{array, atoms};
+
+#[inline(always)]
+fn locate<'a>(call: &Call<'a>) -> Result<Option<(Cell<'a>, Signedness)>, Stop> {
+    let index = integer::index(call.argument(1));
+    let cells = array::subject(call)?.cells();
+    Ok(cells
+        .cell(index)
+        .ok()
+        .map(|cell| (cell, cells.signedness())))
+}
+
+/// Replies `{ok, Number}` with what `act` gives.
+#[inline(always)]
+fn number<'a>(call: &Call<'a>, act: impl FnOnce(Cell<'a>) -> u64) -> Reply<'a> {
+    match locate(call)? {
+        Some((cell, signedness)) => call.ok(integer::term(call, act(cell), signedness)),
+        None => call.out_of_bounds(),
+    }
+}
+
+/// Acts with the third argument and replies with the fourth.
+#[inline(always)]
+fn done<'a>(call: &Call<'a>, act: impl FnOnce(Cell<'a>, u64)) -> Reply<'a> {
+    let value = bits(call.argument(2))?;
+    let Some((cell, _)) = locate(call)? else {
+        return call.out_of_bounds();
+    };
+    act(cell, value);
+    Ok(call.argument(3))
+}
+
+#[inline(always)]
+pub fn get<'a>(call: &Call<'a>) -> Reply<'a> {
+    number(call, Cell::get)
+}
+
+#[inline(always)]
+pub fn get_or<'a>(call: &Call<'a>) -> Reply<'a> {
+    let read = |(cell, signedness): (Cell<'_>, _)| -> Term<'a> {
+        integer::term(call, cell.get(), signedness)
+    };
+    Ok(locate(call)?.map_or(call.argument(2), read))
+}
+
+#[inline(always)]
+pub fn set<'a>(call: &Call<'a>) -> Reply<'a> {
+    done(call, Cell::set)
+}
+
+#[inline(always)]
+pub fn apply<'a>(call: &Call<'a>, operation: Operation) -> Reply<'a> {
+    done(call, |cell, value| _ = cell.fetch(operation, value))
+}
+
+#[inline(always)]
+pub fn add_get<'a>(call: &Call<'a>) -> Reply<'a> {
+    let amount = bits(call.argument(2))?;
+    number(call, |cell| cell.add_get(amount))
+}
+
+#[inline(always)]
+pub fn exchange<'a>(call: &Call<'a>) -> Reply<'a> {
+    let value = bits(call.argument(2))?;
+    number(call, |cell| cell.exchange(value))
+}
+
+#[inline(always)]
+pub fn fetch<'a>(call: &Call<'a>) -> Reply<'a> {
+    let (value, operation) = (
+        bits(call.argument(2))?,
+        integer::operation(call.argument(3))?,
+    );
+    number(call, |cell| cell.fetch(operation, value))
+}
+
+#[inline(always)]
+pub fn compare_exchange<'a>(call: &Call<'a>) -> Reply<'a> {
+    let (expected, value) = (bits(call.argument(2))?, bits(call.argument(3))?);
+    let Some((cell, signedness)) = locate(call)? else {
+        return call.error(atoms::comparison_out_of_bounds());
+    };
+    match cell.compare_exchange(expected, value) {
+        Ok(()) => Ok(call.argument(4)),
+        Err(actual) => call.error(call.pair(
+            atoms::comparison_failed(),
+            integer::term(call, actual, signedness),
+        )),
+    }
+}
+
+pub fn add_within<'a>(call: &Call<'a>) -> Reply<'a> {
+    let wide = |position| integer::wide(call.argument(position));
+    let (amount, minimum, maximum) = (wide(2)?, wide(3)?, wide(4)?);
+    let Some((cell, signedness)) = locate(call)? else {
+        return call.error(atoms::add_out_of_bounds());
+    };
+    match cell.add_within(amount, minimum, maximum) {
+        Ok(new) => call.ok(integer::term(call, new, signedness)),
+        Err(current) => call.error(call.pair(
+            atoms::out_of_range(),
+            integer::term(call, current, signedness),
+        )),
+    }
+}

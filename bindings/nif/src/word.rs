@@ -1,0 +1,25 @@
+//! Arithmetic on exact words, which Erlang holds as unsigned integers.
+
+use atomic_array::raw::core::word;
+
+use crate::array::read_signedness;
+use crate::call::{Call, Reply};
+use crate::integer::{self, bits};
+
+pub fn apply<'a>(call: &Call<'a>) -> Reply<'a> {
+    let (left, right) = (bits(call.argument(0))?, bits(call.argument(1))?);
+    let operation = integer::operation(call.argument(2))?;
+    Ok(call.encode(operation.apply(left, right, read_signedness(call, 3)?)))
+}
+
+pub fn multiply<'a>(call: &Call<'a>) -> Reply<'a> {
+    Ok(call.encode(word::multiply(
+        bits(call.argument(0))?,
+        bits(call.argument(1))?,
+    )))
+}
+
+pub fn shift<'a>(call: &Call<'a>) -> Reply<'a> {
+    let (value, places) = (bits(call.argument(0))?, integer::wide(call.argument(1))?);
+    Ok(call.encode(word::shift(value, places, read_signedness(call, 2)?)))
+}

@@ -1,0 +1,96 @@
+//! The JavaScript adapter: the core's operations on cells in shared wasm memory.
+//!
+//! This module keeps nothing of its own in that memory: no stack, no statics,
+//! no heap. So any number of threads can instantiate it over one memory with no
+//! set-up and no lock, and a worker may be terminated at any instruction.
+//! tools/embed-wasm refuses a build that breaks this.
+//!
+//! Most exports start with `base`, `size` and `signed`, which describe an array.
+//! They are safe to call when `size` cells lie at the aligned address `base`,
+//! and any `scratch` is a page that the calling thread has claimed. handle.mjs
+//! and pool.mjs keep those numbers where users cannot change them.
+
+#![cfg(target_arch = "wasm32")]
+#![no_std]
+#![feature(stdarch_wasm_atomic_wait)]
+#![allow(clippy::missing_safety_doc, reason = "stated once, above")]
+
+mod bit;
+mod bulk;
+mod cell;
+mod exact;
+mod host;
+mod scratch;
+mod wait;
+
+use core::alloc::{GlobalAlloc, Layout};
+
+use atomic_array_core::{Cell, Cells, Signedness, double};
+
+fn signedness(signed: bool) -> Signedness {
+    if signed {
+        Signedness::Signed
+    } else {
+        Signedness::Unsigned
+    }
+}
+
+/// A number as a cell's index; one that no array has if it is not an index.
+fn to_index(number: f64) -> usize {
+    usize::try_from(double::to_index(number)).unwrap_or(usize::MAX)
+}
+
+fn cell_at(cells: Cells<'_>, index: f64) -> Option<Cell<'_>> {
+    cells.cell(to_index(index)).ok()
+}
+
+/// Exports each function, with `base`, `size` and `signed` in place of its first parameter.
+macro_rules! exports {
+    ($($(#[$meta:meta])* fn $name:ident($cells:ident $(, $parameter:ident: $kind:ty)*) $(-> $result:ty)? { $($body:tt)* })+) => {$(
+        $(#[$meta])*
+        #[wasm_bindgen::prelude::wasm_bindgen]
+        pub unsafe fn $name(base: usize, size: usize, signed: bool $(, $parameter: $kind)*) $(-> $result)? {
+            // SAFETY: that is the condition on every export.
+            let $cells = unsafe { crate::cells(base, size, signed) };
+            $($body)*
+        }
+    )+};
+}
+use exports;
+
+/// # Safety
+///
+/// `size` cells must lie at the aligned address `base`.
+unsafe fn cells<'a>(base: usize, size: usize, signed: bool) -> Cells<'a> {
+    // SAFETY: the caller vouches for the cells, and wasm memory never moves or shrinks.
+    let atomics =
+        unsafe { core::slice::from_raw_parts(core::ptr::with_exposed_provenance(base), size) };
+    Cells::new(atomics, signedness(signed))
+}
+
+/// See the core's function.
+#[wasm_bindgen::prelude::wasm_bindgen]
+pub fn is_lock_free() -> bool {
+    atomic_array_core::is_lock_free()
+}
+
+/// wasm-bindgen links against `alloc`, though nothing here allocates.
+struct NoHeap;
+
+// SAFETY: an allocator may refuse every request.
+unsafe impl GlobalAlloc for NoHeap {
+    unsafe fn alloc(&self, _: Layout) -> *mut u8 {
+        core::ptr::null_mut()
+    }
+
+    unsafe fn dealloc(&self, _: *mut u8, _: Layout) {}
+}
+
+#[global_allocator]
+static NO_HEAP: NoHeap = NoHeap;
+
+/// A trap reaches JavaScript as a catchable error.
+#[panic_handler]
+fn trap(_: &core::panic::PanicInfo<'_>) -> ! {
+    core::arch::wasm32::unreachable()
+}
