@@ -1,0 +1,140 @@
+//// Arrays kept in a file. **For Erlang only**: WebAssembly cannot map files, so
+//// on JavaScript these functions give `Unsupported`.
+////
+//// Any number of Gleam, C and Rust programs on one machine can open a file and
+//// work on the same live cells, which outlast restarts and crashes. The result
+//// is an ordinary array: every operation works on it, at the same speed. The
+//// file is closed when nothing refers to the array any more.
+////
+//// If another program truncates a file in use, the next access to a lost page
+//// ends the VM with `SIGBUS`, as with any memory mapping. Deleting or renaming
+//// it is harmless.
+
+import atomic_array.{
+  type AtomicArray, type NewError, type Signedness, Signed, Unsigned,
+}
+import atomic_array/internal/exact
+
+/// Why a file could not be used. The file is left as it was.
+pub type FileError {
+  /// The folder exists, but the file does not.
+  NotFound
+  MissingFolder
+  PermissionDenied
+  IsDirectory
+  /// The path names a FIFO, a socket or a device.
+  NotRegularFile
+  Empty
+  Truncated
+  NotArrayFile
+  DamagedHeader
+  /// A later release wrote the file, in this format version.
+  NewerVersion(found: Int)
+  /// A machine with the other byte order wrote the file.
+  ForeignByteOrder
+  WrongSize(found: Int)
+  WrongSignedness(found: Signedness)
+  /// The disk or a quota has no room for the array.
+  NoSpace
+  CannotCreate(NewError)
+  /// Any other failure of the system.
+  SystemError(reason: String)
+  /// This target or engine has no files. The reason says what to do about it.
+  Unsupported(reason: String)
+}
+
+const erlang_only: FileError = Unsupported(
+  "atomic_array/file is for Erlang only: WebAssembly cannot map files",
+)
+
+/// Opens the array at `path`, or creates it full of zeros and private to its
+/// owner. An existing one must have this size and signedness. Programs that
+/// race to create a path all get the same array. Linear in the size.
+///
+/// ```gleam
+/// let assert Ok(hits) = file.open("hits.aarray", 16, atomic_array.Unsigned)
+/// assert atomic_array.add(hits, 3, 1) == Ok(Nil)
+/// assert file.open("hits.aarray", 8, atomic_array.Unsigned)
+///   == Error(file.WrongSize(found: 16))
+/// ```
+pub fn open(
+  path: String,
+  size size: Int,
+  signedness signedness: Signedness,
+) -> Result(AtomicArray, FileError) {
+  open_with_permissions(path, size, signedness, 0o600)
+}
+
+/// As `open`, but a new file gets exactly these Unix permission bits, whatever
+/// the umask. An existing file keeps its own.
+///
+/// ```gleam
+/// let assert Ok(for_the_group) =
+///   file.open_with_permissions("shared.aarray", 16, atomic_array.Signed, 0o660)
+/// ```
+@external(erlang, "atomic_array_ffi", "open")
+pub fn open_with_permissions(
+  path: String,
+  size size: Int,
+  signedness signedness: Signedness,
+  permissions permissions: Int,
+) -> Result(AtomicArray, FileError) {
+  let _ = #(path, size, signedness, permissions)
+  Error(erlang_only)
+}
+
+/// Opens the array at `path`, whatever its size and signedness. Linear in the
+/// size.
+///
+/// ```gleam
+/// assert file.open_existing("absent.aarray") == Error(file.NotFound)
+/// ```
+@external(erlang, "atomic_array_ffi", "open_existing")
+pub fn open_existing(path: String) -> Result(AtomicArray, FileError) {
+  let _ = path
+  Error(erlang_only)
+}
+
+/// Returns once every write so far is on the storage device, where it survives
+/// a power loss. Surviving a crash of the program needs no flush. Does nothing
+/// for an array in memory. Linear in the changed pages.
+///
+/// ```gleam
+/// let assert Ok(hits) = file.open("hits.aarray", 16, atomic_array.Unsigned)
+/// assert file.flush(hits) == Ok(Nil)
+/// ```
+@external(erlang, "atomic_array_ffi", "flush")
+pub fn flush(array: AtomicArray) -> Result(Nil, FileError) {
+  let _ = array
+  Error(erlang_only)
+}
+
+/// Says in words why a file could not be used.
+///
+/// ```gleam
+/// assert file.describe_error(file.Empty) == "the file is empty"
+/// ```
+pub fn describe_error(error: FileError) -> String {
+  case error {
+    NotFound -> "the file does not exist"
+    MissingFolder -> "the file's folder does not exist"
+    PermissionDenied -> "there is no permission to read and write the file"
+    IsDirectory -> "the path is a directory"
+    NotRegularFile -> "the path is a FIFO, a socket or a device"
+    Empty -> "the file is empty"
+    Truncated -> "the file is truncated"
+    NotArrayFile -> "the file is not an array file"
+    DamagedHeader -> "the file's header is damaged"
+    NewerVersion(found) ->
+      "the file has format version "
+      <> exact.decimal(found)
+      <> ", which needs a newer release"
+    ForeignByteOrder -> "the file was written with the other byte order"
+    WrongSize(found) -> "the file's array has size " <> exact.decimal(found)
+    WrongSignedness(Signed) -> "the file's array is signed"
+    WrongSignedness(Unsigned) -> "the file's array is unsigned"
+    NoSpace -> "there is no space for the file"
+    CannotCreate(error) -> atomic_array.describe_new_error(error)
+    SystemError(reason) | Unsupported(reason) -> reason
+  }
+}

@@ -1,0 +1,117 @@
+// Making arrays, and facts about them.
+
+import { Engine$Native, NewError$InvalidSize, NewError$OutOfMemory, NewError$SizeTooLarge, Signedness$isSigned, Signedness$isUnsigned, Signedness$Signed, Signedness$Unsigned } from "../../atomic_array.mjs";
+import { Result$Error, Result$Ok } from "../../gleam.mjs";
+import { AtomicArray, signedOf, sizeOf } from "./handle.mjs";
+import { Pool } from "./pool.mjs";
+
+/** @import { Engine$, NewError$, Signedness$ } from "../../atomic_array.mjs" */
+/** @import { Result } from "../../gleam.mjs" */
+/** @import { Entry } from "./pool.mjs" */
+/** @import { Exports } from "./wasm.mjs" */
+
+/** The core's limit where addresses have 32 bits. */
+export const MAX_SIZE = 2 ** 27;
+
+/** 32 MiB. Calls are fastest when most of a program's arrays share one pool. */
+const POOL_CELLS = 2 ** 22;
+
+// Once the first pool is full, small and large arrays get separate pools. A
+// counter that is kept then does not hold on to megabytes of dropped tables.
+const SMALL_CELLS = 512;
+/** @type {Pool[]} the pools for small and for large arrays */
+const open = [];
+
+/**
+ * @param {0 | 1} kind
+ * @returns {Pool}
+ */
+function openPool(kind) {
+  if (open.length === 0) {
+    const first = Pool.create(POOL_CELLS);
+    open.push(first, first);
+  }
+  return open[kind];
+}
+
+/**
+ * @param {number} size
+ * @param {number} signed
+ * @returns {AtomicArray}
+ */
+function allocate(size, signed) {
+  const kind = size <= SMALL_CELLS ? 0 : 1;
+  const needsOwnPool = size > POOL_CELLS / 2;
+  let pool = needsOwnPool ? Pool.create(size) : openPool(kind);
+  let number = pool.carve(size, signed);
+  if (number < 0) {
+    pool = open[kind] = Pool.create(POOL_CELLS);
+    number = pool.carve(size, signed);
+  }
+  return new AtomicArray(pool, number, /** @type {Entry} */ (pool.entry(number)));
+}
+
+/**
+ * An instance for the functions that touch no array.
+ * @returns {Exports}
+ */
+export function anyWasm() {
+  return openPool(0).wasm;
+}
+
+/**
+ * @param {Signedness$} signedness
+ * @returns {number}
+ */
+export function signedFlag(signedness) {
+  if (Signedness$isSigned(signedness)) return 1;
+  if (Signedness$isUnsigned(signedness)) return 0;
+  throw new TypeError("atomic_array: expected Signed or Unsigned");
+}
+
+/**
+ * @param {number} size
+ * @param {Signedness$} signedness
+ * @returns {Result<AtomicArray, NewError$>}
+ */
+export function create(size, signedness) {
+  const signed = signedFlag(signedness);
+  if (typeof size === "number" && size > MAX_SIZE) {
+    return Result$Error(NewError$SizeTooLarge(size, MAX_SIZE));
+  }
+  if (!Number.isInteger(size) || size < 1) return Result$Error(NewError$InvalidSize(size));
+  try {
+    return Result$Ok(allocate(size, signed));
+  } catch (error) {
+    if (error instanceof RangeError) return Result$Error(NewError$OutOfMemory(size));
+    throw error;
+  }
+}
+
+/**
+ * @param {string} message
+ * @returns {never}
+ */
+export function raise(message) {
+  throw new RangeError(message);
+}
+
+export const size = sizeOf;
+
+/**
+ * @param {AtomicArray} array
+ * @returns {Signedness$}
+ */
+export function signedness(array) {
+  return signedOf(array) ? Signedness$Signed() : Signedness$Unsigned();
+}
+
+/** @returns {boolean} */
+export function is_lock_free() {
+  return anyWasm().is_lock_free() !== 0;
+}
+
+/** @returns {Engine$} */
+export function engine() {
+  return Engine$Native();
+}

@@ -1,0 +1,88 @@
+// Arrays as messages between threads.
+
+import { Result$Error, Result$Ok } from "../../gleam.mjs";
+import { ShareError$InvalidMessage, ShareError$NotIsolated } from "../worker.mjs";
+import { AtomicArray, numberOf, poolOf } from "./handle.mjs";
+import { Pool } from "./pool.mjs";
+
+/** @import { Result } from "../../gleam.mjs" */
+/** @import { ShareError$ } from "../worker.mjs" */
+
+/**
+ * @typedef {object} Shared
+ * @property {WebAssembly.Memory} memory
+ * @property {number} entry
+ * @property {number | undefined} token
+ */
+
+const ISOLATION =
+  "sharing an array needs cross-origin isolation: serve the page with " +
+  "Cross-Origin-Opener-Policy: same-origin and " +
+  "Cross-Origin-Embedder-Policy: require-corp";
+
+/**
+ * Every message brings a new object for the same memory. This finds the
+ * instance that the thread already has for it.
+ * @type {Map<string, WeakRef<Pool>>}
+ */
+const known = new Map();
+/** @type {WeakSet<Pool>} */
+const remembered = new WeakSet();
+/** @type {FinalizationRegistry<string>} */
+const forgetting = new FinalizationRegistry((identity) => {
+  if (known.get(identity)?.deref() === undefined) known.delete(identity);
+});
+
+/**
+ * Pools are remembered only once shared, because a new `WeakRef` keeps its
+ * target alive until the running synchronous code ends.
+ * @param {Pool} pool
+ * @returns {void}
+ */
+function remember(pool) {
+  if (remembered.has(pool)) return;
+  const identity = String(Pool.identify(pool.memory));
+  remembered.add(pool);
+  known.set(identity, new WeakRef(pool));
+  forgetting.register(pool, identity);
+}
+
+/**
+ * @param {AtomicArray} array
+ * @returns {Result<Shared, ShareError$>}
+ */
+export function share(array) {
+  const [pool, entry] = [poolOf(array), numberOf(array)];
+  if (typeof SharedArrayBuffer === "undefined") return Result$Error(ShareError$NotIsolated(ISOLATION));
+  remember(pool);
+  return Result$Ok({ memory: pool.memory, entry, token: pool.entry(entry)?.token });
+}
+
+/**
+ * May throw on a value that is not a message.
+ * @param {Shared} message
+ * @returns {AtomicArray | undefined}
+ */
+function open({ memory, entry: number, token }) {
+  const identity = memory instanceof WebAssembly.Memory ? Pool.identify(memory) : undefined;
+  if (identity === undefined) return undefined;
+  const pool = known.get(identity)?.deref() ?? new Pool(memory);
+  const entry = pool.entry(number);
+  if (entry === undefined || entry.token !== token) return undefined;
+  remember(pool);
+  return new AtomicArray(pool, number, entry);
+}
+
+/**
+ * @param {Shared} message
+ * @returns {Result<AtomicArray, ShareError$>}
+ */
+export function attach(message) {
+  let array;
+  try {
+    array = open(message);
+  } catch {
+    array = undefined;
+  }
+  return array ? Result$Ok(array) : Result$Error(ShareError$InvalidMessage());
+}

@@ -1,0 +1,143 @@
+// Exact 64-bit values, as signed BigInts.
+
+import { Result$Error, Result$Ok } from "../../gleam.mjs";
+import { anyWasm, signedFlag } from "./array.mjs";
+import { baseOf, signedOf, sizeOf, wasmOf } from "./handle.mjs";
+import { wasRefused } from "./host.mjs";
+import { FAILED, strict, whole } from "./values.mjs";
+
+/** @import { Signedness$ } from "../../atomic_array.mjs" */
+/** @import { Result } from "../../gleam.mjs" */
+/** @import { AtomicArray } from "./handle.mjs" */
+
+/**
+ * @param {number} value
+ * @returns {bigint}
+ */
+export function from_int(value) {
+return anyWasm().word_from_number(whole(value));
+}
+
+/**
+ * @param {bigint} bits
+ * @param {Signedness$} signedness
+ * @returns {number}
+ */
+export function to_int(bits, signedness) {
+return anyWasm().word_to_number(bits, signedFlag(signedness));
+}
+
+/**
+ * @param {bigint} bits
+ * @param {Signedness$} signedness
+ * @returns {string}
+ */
+export function to_string(bits, signedness) {
+return String(signedFlag(signedness) ? bits : BigInt.asUintN(64, bits));
+}
+
+/**
+ * @param {number} value
+ * @returns {string}
+ */
+export function decimal(value) {
+return String(Number.isInteger(value) ? BigInt(value) : value);
+}
+
+/**
+ * @param {bigint} left
+ * @param {bigint} right
+ * @param {number} operation
+ * @param {Signedness$} signedness
+ * @returns {bigint}
+ */
+export function apply(left, right, operation, signedness) {
+return anyWasm().word_apply(left, right, operation, signedFlag(signedness));
+}
+
+/**
+ * @param {bigint} left
+ * @param {bigint} right
+ * @returns {bigint}
+ */
+export function multiply(left, right) {
+return anyWasm().word_multiply(left, right);
+}
+
+/**
+ * @param {bigint} bits
+ * @param {number} places
+ * @param {Signedness$} signedness
+ * @returns {bigint}
+ */
+export function shift(bits, places, signedness) {
+return anyWasm().word_shift(bits, whole(places), signedFlag(signedness));
+}
+
+/**
+ * @param {AtomicArray} array
+ * @param {number} index
+ * @returns {boolean}
+ */
+export function hasCell(array, index) {
+return wasmOf(array).has_cell(baseOf(array), sizeOf(array), signedOf(array), strict(index)) !== 0;
+}
+
+/**
+ * @param {AtomicArray} array
+ * @param {number} index
+ * @returns {Result<bigint, undefined>}
+ */
+export function get(array, index) {
+if (!hasCell(array, index)) return FAILED;
+return Result$Ok(wasmOf(array).exact_get(baseOf(array), sizeOf(array), signedOf(array), index));
+}
+
+/**
+ * @param {AtomicArray} array
+ * @param {number} index
+ * @param {bigint} value
+ * @returns {Result<bigint, undefined>}
+ */
+export function exchange(array, index, value) {
+if (!hasCell(array, index)) return FAILED;
+return Result$Ok(wasmOf(array).exact_exchange(baseOf(array), sizeOf(array), signedOf(array), index, value));
+}
+
+/**
+ * @param {AtomicArray} array
+ * @param {number} index
+ * @param {bigint} value
+ * @param {number} operation
+ * @returns {Result<bigint, undefined>}
+ */
+export function fetch(array, index, value, operation) {
+if (!hasCell(array, index)) return FAILED;
+return Result$Ok(wasmOf(array).exact_fetch(baseOf(array), sizeOf(array), signedOf(array), index, value, operation));
+}
+
+/**
+ * @param {AtomicArray} array
+ * @param {number} index
+ * @param {bigint} expected
+ * @param {bigint} value
+ * @returns {Result<bigint, undefined>}
+ */
+export function compare_exchange(array, index, expected, value) {
+if (!hasCell(array, index)) return FAILED;
+return Result$Ok(wasmOf(array).exact_compare_exchange(baseOf(array), sizeOf(array), signedOf(array), index, expected, value));
+}
+
+/**
+ * @param {AtomicArray} array
+ * @param {number} index
+ * @param {bigint} amount
+ * @param {bigint} minimum
+ * @param {bigint} maximum
+ * @returns {Result<Result<bigint, bigint>, undefined>}
+ */
+export function add_within(array, index, amount, minimum, maximum) {
+if (!hasCell(array, index)) return FAILED;
+const value = wasmOf(array).exact_add_within(baseOf(array), sizeOf(array), signedOf(array), index, amount, minimum, maximum);
+return Result$Ok(wasRefused() ? Result$Error(value) : Result$Ok(value));
+}

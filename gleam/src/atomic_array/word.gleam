@@ -1,0 +1,622 @@
+//// Exact 64-bit values, and the operations on one cell in terms of them.
+////
+//// An `Int` on JavaScript is exact only up to 2^53. A `Word` holds all 64 bits
+//// on both targets. It has no sign of its own: the functions that need one take
+//// a `Signedness`. Words can be compared with `==`.
+
+import atomic_array.{
+  type AtomicArray, type Signedness, type UpdateError, type WaitError,
+  type WaitOutcome, Signed, Unsigned, UpdateOutOfBounds, UpdateRejected,
+}
+import atomic_array/internal/exact.{type Bits}
+import atomic_array/internal/operation
+
+/// 64 bits.
+pub opaque type Word {
+  Word(bits: Bits)
+}
+
+/// How one word stands to another.
+pub type Ordering {
+  Less
+  Equal
+  Greater
+}
+
+/// Why `compare_exchange` wrote nothing.
+pub type CompareError {
+  ComparisonOutOfBounds
+  ComparisonFailed(actual: Word)
+}
+
+/// Why `add_within` added nothing.
+pub type AddError {
+  AddOutOfBounds
+  OutOfRange(current: Word)
+}
+
+// Conversions
+
+/// The word for an integer modulo 2^64.
+///
+/// ```gleam
+/// assert word.to_halves(word.from_int(-1)) == #(0xffffffff, 0xffffffff)
+/// ```
+pub fn from_int(value: Int) -> Word {
+  Word(exact.from_int(value))
+}
+
+/// The integer that a word stands for. On JavaScript one beyond 2^53 is
+/// rounded.
+///
+/// ```gleam
+/// assert word.to_int(word.from_int(-1), atomic_array.Signed) == -1
+/// ```
+pub fn to_int(word: Word, signedness: Signedness) -> Int {
+  exact.to_int(word.bits, signedness)
+}
+
+/// The word with these halves, each reduced modulo 2^32.
+///
+/// ```gleam
+/// assert word.from_halves(high: 1, low: 2) == word.from_int(4_294_967_298)
+/// ```
+pub fn from_halves(high high: Int, low low: Int) -> Word {
+  bitwise_or(shift_left(from_int(high), 32), low_half(from_int(low)))
+}
+
+/// The high and low halves, each from 0 to 2^32 - 1.
+///
+/// ```gleam
+/// assert word.to_halves(word.from_int(4_294_967_298)) == #(1, 2)
+/// ```
+pub fn to_halves(word: Word) -> #(Int, Int) {
+  let high = shift_right(word, 32, Unsigned)
+  #(to_int(high, Unsigned), to_int(low_half(word), Unsigned))
+}
+
+fn low_half(word: Word) -> Word {
+  bitwise_and(word, from_int(0xffffffff))
+}
+
+/// Reads decimal digits, with an optional sign, modulo 2^64. Linear in the
+/// text.
+///
+/// ```gleam
+/// assert word.from_string("18446744073709551615") == Ok(word.from_int(-1))
+/// assert word.from_string("1.5") == Error(Nil)
+/// ```
+pub fn from_string(text: String) -> Result(Word, Nil) {
+  case <<text:utf8>> {
+    <<"-", digits:bytes>> -> read_digits(digits, from_int(0), subtract)
+    <<"+", digits:bytes>> | digits -> read_digits(digits, from_int(0), add)
+  }
+}
+
+fn read_digits(
+  digits: BitArray,
+  so_far: Word,
+  append: fn(Word, Word) -> Word,
+) -> Result(Word, Nil) {
+  case digits {
+    <<digit, rest:bytes>> if digit >= 0x30 && digit <= 0x39 -> {
+      let so_far =
+        append(multiply(so_far, from_int(10)), from_int(digit - 0x30))
+      case rest {
+        <<>> -> Ok(so_far)
+        _ -> read_digits(rest, so_far, append)
+      }
+    }
+    _ -> Error(Nil)
+  }
+}
+
+/// The exact number that a word stands for, in decimal.
+///
+/// ```gleam
+/// assert word.to_string(word.from_int(-1), atomic_array.Unsigned)
+///   == "18446744073709551615"
+/// ```
+pub fn to_string(word: Word, signedness: Signedness) -> String {
+  exact.to_string(word.bits, signedness)
+}
+
+// Arithmetic
+
+/// The sum, wrapping.
+///
+/// ```gleam
+/// assert word.add(word.from_int(-1), word.from_int(3)) == word.from_int(2)
+/// ```
+pub fn add(left: Word, right: Word) -> Word {
+  Word(exact.apply(left.bits, right.bits, operation.add, Signed))
+}
+
+/// The difference, wrapping.
+///
+/// ```gleam
+/// assert word.subtract(word.from_int(0), word.from_int(1)) == word.from_int(-1)
+/// ```
+pub fn subtract(left: Word, right: Word) -> Word {
+  Word(exact.apply(left.bits, right.bits, operation.subtract, Signed))
+}
+
+/// The product, wrapping.
+///
+/// ```gleam
+/// assert word.multiply(word.from_int(-2), word.from_int(3)) == word.from_int(-6)
+/// ```
+pub fn multiply(left: Word, right: Word) -> Word {
+  Word(exact.multiply(left.bits, right.bits))
+}
+
+/// The bits that are in both.
+///
+/// ```gleam
+/// assert word.bitwise_and(word.from_int(6), word.from_int(3)) == word.from_int(2)
+/// ```
+pub fn bitwise_and(left: Word, right: Word) -> Word {
+  Word(exact.apply(left.bits, right.bits, operation.and, Signed))
+}
+
+/// The bits that are in either.
+///
+/// ```gleam
+/// assert word.bitwise_or(word.from_int(6), word.from_int(3)) == word.from_int(7)
+/// ```
+pub fn bitwise_or(left: Word, right: Word) -> Word {
+  Word(exact.apply(left.bits, right.bits, operation.or, Signed))
+}
+
+/// The bits that are in exactly one.
+///
+/// ```gleam
+/// assert word.bitwise_xor(word.from_int(6), word.from_int(3)) == word.from_int(5)
+/// ```
+pub fn bitwise_xor(left: Word, right: Word) -> Word {
+  Word(exact.apply(left.bits, right.bits, operation.xor, Signed))
+}
+
+/// Every bit flipped.
+///
+/// ```gleam
+/// assert word.bitwise_not(word.from_int(0)) == word.from_int(-1)
+/// ```
+pub fn bitwise_not(word: Word) -> Word {
+  bitwise_xor(word, from_int(-1))
+}
+
+/// Shifts towards the high end. 64 places or more give zero, and a negative
+/// number shifts right, unsigned.
+///
+/// ```gleam
+/// assert word.to_halves(word.shift_left(word.from_int(1), 63)) == #(0x80000000, 0)
+/// ```
+pub fn shift_left(word: Word, by places: Int) -> Word {
+  Word(exact.shift(word.bits, places, Unsigned))
+}
+
+/// Shifts towards the low end, keeping the sign if `Signed`. A negative number
+/// shifts left.
+///
+/// ```gleam
+/// assert word.shift_right(word.from_int(-8), 1, atomic_array.Signed)
+///   == word.from_int(-4)
+/// ```
+pub fn shift_right(
+  word: Word,
+  by places: Int,
+  signedness signedness: Signedness,
+) -> Word {
+  Word(exact.shift(word.bits, 0 - places, signedness))
+}
+
+/// Orders the numbers that two words stand for.
+///
+/// ```gleam
+/// let #(a, b) = #(word.from_int(-1), word.from_int(1))
+/// assert word.compare(a, b, atomic_array.Signed) == word.Less
+/// assert word.compare(a, b, atomic_array.Unsigned) == word.Greater
+/// ```
+pub fn compare(left: Word, right: Word, signedness: Signedness) -> Ordering {
+  case exact.apply(left.bits, right.bits, operation.min, signedness) {
+    _ if left == right -> Equal
+    smaller if smaller == left.bits -> Less
+    _ -> Greater
+  }
+}
+
+// One cell
+
+/// The exact form of `atomic_array.get`.
+///
+/// ```gleam
+/// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
+/// assert word.get(array, 1) == Ok(word.from_int(20))
+/// assert word.get(array, 3) == Error(Nil)
+/// ```
+pub fn get(in array: AtomicArray, at index: Int) -> Result(Word, Nil) {
+  wrap(exact.get(array, index))
+}
+
+fn wrap(result: Result(Bits, error)) -> Result(Word, error) {
+  case result {
+    Ok(bits) -> Ok(Word(bits))
+    Error(error) -> Error(error)
+  }
+}
+
+fn discard(result: Result(Word, Nil)) -> Result(Nil, Nil) {
+  case result {
+    Ok(_) -> Ok(Nil)
+    Error(Nil) -> Error(Nil)
+  }
+}
+
+/// The exact form of `atomic_array.get_or`.
+///
+/// ```gleam
+/// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
+/// assert word.get_or(array, 3, word.from_int(7)) == word.from_int(7)
+/// ```
+pub fn get_or(
+  in array: AtomicArray,
+  at index: Int,
+  default default: Word,
+) -> Word {
+  case get(array, index) {
+    Ok(value) -> value
+    Error(Nil) -> default
+  }
+}
+
+/// The exact form of `atomic_array.set`.
+///
+/// ```gleam
+/// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
+/// assert word.set(array, 0, word.from_halves(1, 0)) == Ok(Nil)
+/// ```
+pub fn set(
+  in array: AtomicArray,
+  at index: Int,
+  to value: Word,
+) -> Result(Nil, Nil) {
+  discard(exchange(array, index, value))
+}
+
+/// The exact form of `atomic_array.add`. (`add` here is the sum of two words.)
+///
+/// ```gleam
+/// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
+/// assert word.add_to(array, 0, word.from_int(5)) == Ok(Nil)
+/// ```
+pub fn add_to(
+  in array: AtomicArray,
+  at index: Int,
+  amount amount: Word,
+) -> Result(Nil, Nil) {
+  discard(fetch_add(array, index, amount))
+}
+
+/// The exact form of `atomic_array.subtract`.
+///
+/// ```gleam
+/// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
+/// assert word.subtract_from(array, 0, word.from_int(5)) == Ok(Nil)
+/// ```
+pub fn subtract_from(
+  in array: AtomicArray,
+  at index: Int,
+  amount amount: Word,
+) -> Result(Nil, Nil) {
+  discard(fetch_subtract(array, index, amount))
+}
+
+/// The exact form of `atomic_array.add_get`.
+///
+/// ```gleam
+/// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
+/// assert word.add_get(array, 0, word.from_int(5)) == Ok(word.from_int(15))
+/// ```
+pub fn add_get(
+  in array: AtomicArray,
+  at index: Int,
+  amount amount: Word,
+) -> Result(Word, Nil) {
+  case fetch_add(array, index, amount) {
+    Ok(old) -> Ok(add(old, amount))
+    Error(Nil) -> Error(Nil)
+  }
+}
+
+/// The exact form of `atomic_array.exchange`.
+///
+/// ```gleam
+/// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
+/// assert word.exchange(array, 0, word.from_int(7)) == Ok(word.from_int(10))
+/// ```
+pub fn exchange(
+  in array: AtomicArray,
+  at index: Int,
+  replace_with value: Word,
+) -> Result(Word, Nil) {
+  wrap(exact.exchange(array, index, value.bits))
+}
+
+/// The exact form of `atomic_array.compare_exchange`.
+///
+/// ```gleam
+/// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
+/// assert word.compare_exchange(array, 0, word.from_int(9), word.from_int(7))
+///   == Error(word.ComparisonFailed(word.from_int(10)))
+/// ```
+pub fn compare_exchange(
+  in array: AtomicArray,
+  at index: Int,
+  expect expected: Word,
+  replace_with value: Word,
+) -> Result(Nil, CompareError) {
+  case exact.compare_exchange(array, index, expected.bits, value.bits) {
+    Ok(found) if found == expected.bits -> Ok(Nil)
+    Ok(found) -> Error(ComparisonFailed(Word(found)))
+    Error(Nil) -> Error(ComparisonOutOfBounds)
+  }
+}
+
+/// The exact form of `atomic_array.fetch_add`.
+///
+/// ```gleam
+/// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
+/// assert word.fetch_add(array, 0, word.from_int(5)) == Ok(word.from_int(10))
+/// ```
+pub fn fetch_add(
+  in array: AtomicArray,
+  at index: Int,
+  amount amount: Word,
+) -> Result(Word, Nil) {
+  wrap(exact.fetch(array, index, amount.bits, operation.add))
+}
+
+/// The exact form of `atomic_array.fetch_subtract`.
+///
+/// ```gleam
+/// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
+/// assert word.fetch_subtract(array, 0, word.from_int(15)) == Ok(word.from_int(10))
+/// ```
+pub fn fetch_subtract(
+  in array: AtomicArray,
+  at index: Int,
+  amount amount: Word,
+) -> Result(Word, Nil) {
+  wrap(exact.fetch(array, index, amount.bits, operation.subtract))
+}
+
+/// The exact form of `atomic_array.fetch_and`.
+///
+/// ```gleam
+/// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
+/// assert word.fetch_and(array, 0, word.from_int(6)) == Ok(word.from_int(10))
+/// ```
+pub fn fetch_and(
+  in array: AtomicArray,
+  at index: Int,
+  value value: Word,
+) -> Result(Word, Nil) {
+  wrap(exact.fetch(array, index, value.bits, operation.and))
+}
+
+/// The exact form of `atomic_array.fetch_or`.
+///
+/// ```gleam
+/// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
+/// assert word.fetch_or(array, 0, word.from_int(5)) == Ok(word.from_int(10))
+/// ```
+pub fn fetch_or(
+  in array: AtomicArray,
+  at index: Int,
+  value value: Word,
+) -> Result(Word, Nil) {
+  wrap(exact.fetch(array, index, value.bits, operation.or))
+}
+
+/// The exact form of `atomic_array.fetch_xor`.
+///
+/// ```gleam
+/// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
+/// assert word.fetch_xor(array, 0, word.from_int(3)) == Ok(word.from_int(10))
+/// ```
+pub fn fetch_xor(
+  in array: AtomicArray,
+  at index: Int,
+  value value: Word,
+) -> Result(Word, Nil) {
+  wrap(exact.fetch(array, index, value.bits, operation.xor))
+}
+
+/// The exact form of `atomic_array.fetch_min`.
+///
+/// ```gleam
+/// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
+/// assert word.fetch_min(array, 0, word.from_int(-1)) == Ok(word.from_int(10))
+/// ```
+pub fn fetch_min(
+  in array: AtomicArray,
+  at index: Int,
+  value value: Word,
+) -> Result(Word, Nil) {
+  wrap(exact.fetch(array, index, value.bits, operation.min))
+}
+
+/// The exact form of `atomic_array.fetch_max`.
+///
+/// ```gleam
+/// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
+/// assert word.fetch_max(array, 0, word.from_int(99)) == Ok(word.from_int(10))
+/// ```
+pub fn fetch_max(
+  in array: AtomicArray,
+  at index: Int,
+  value value: Word,
+) -> Result(Word, Nil) {
+  wrap(exact.fetch(array, index, value.bits, operation.max))
+}
+
+/// The exact form of `atomic_array.add_within`. The amount is read as signed,
+/// and the bounds as the array's cells are.
+///
+/// ```gleam
+/// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
+/// let #(zero, fifty) = #(word.from_int(0), word.from_int(50))
+/// assert word.add_within(array, 0, word.from_int(-11), zero, fifty)
+///   == Error(word.OutOfRange(word.from_int(10)))
+/// ```
+pub fn add_within(
+  in array: AtomicArray,
+  at index: Int,
+  amount amount: Word,
+  minimum minimum: Word,
+  maximum maximum: Word,
+) -> Result(Word, AddError) {
+  case exact.add_within(array, index, amount.bits, minimum.bits, maximum.bits) {
+    Ok(Ok(new)) -> Ok(Word(new))
+    Ok(Error(current)) -> Error(OutOfRange(Word(current)))
+    Error(Nil) -> Error(AddOutOfBounds)
+  }
+}
+
+/// The exact form of `atomic_array.update`.
+///
+/// ```gleam
+/// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
+/// assert word.update(array, 0, word.shift_left(_, 1)) == Ok(word.from_int(20))
+/// ```
+pub fn update(
+  in array: AtomicArray,
+  at index: Int,
+  with change: fn(Word) -> Word,
+) -> Result(Word, Nil) {
+  wrap({
+    use old <- exact.try_update(array, index, Nil)
+    Ok(change(Word(old)).bits)
+  })
+}
+
+/// The exact form of `atomic_array.try_update`.
+///
+/// ```gleam
+/// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
+/// assert word.try_update(array, 0, fn(_) { Error("no") })
+///   == Error(atomic_array.UpdateRejected("no"))
+/// ```
+pub fn try_update(
+  in array: AtomicArray,
+  at index: Int,
+  with change: fn(Word) -> Result(Word, reason),
+) -> Result(Word, UpdateError(reason)) {
+  wrap({
+    use old <- exact.try_update(array, index, UpdateOutOfBounds)
+    case change(Word(old)) {
+      Ok(new) -> Ok(new.bits)
+      Error(reason) -> Error(UpdateRejected(reason))
+    }
+  })
+}
+
+/// The exact form of `atomic_array.wait`.
+///
+/// ```gleam
+/// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
+/// assert word.wait(array, 0, word.from_int(10), 5) == Ok(atomic_array.TimedOut)
+/// ```
+pub fn wait(
+  in array: AtomicArray,
+  at index: Int,
+  expect expected: Word,
+  milliseconds milliseconds: Int,
+) -> Result(WaitOutcome, WaitError) {
+  bits_wait(array, index, expected.bits, milliseconds)
+}
+
+@external(erlang, "atomic_array_wait", "wait")
+@external(javascript, "./internal/wait.mjs", "wait")
+fn bits_wait(
+  array: AtomicArray,
+  index: Int,
+  expected: Bits,
+  milliseconds: Int,
+) -> Result(WaitOutcome, WaitError)
+
+/// The exact form of `atomic_array.wait_forever`.
+///
+/// ```gleam
+/// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
+/// assert word.wait_forever(array, 0, word.from_int(9))
+///   == Ok(atomic_array.NotEqual)
+/// ```
+pub fn wait_forever(
+  in array: AtomicArray,
+  at index: Int,
+  expect expected: Word,
+) -> Result(WaitOutcome, WaitError) {
+  bits_wait_forever(array, index, expected.bits)
+}
+
+@external(erlang, "atomic_array_wait", "wait_forever")
+@external(javascript, "./internal/wait.mjs", "wait_forever")
+fn bits_wait_forever(
+  array: AtomicArray,
+  index: Int,
+  expected: Bits,
+) -> Result(WaitOutcome, WaitError)
+
+/// The exact form of `atomic_array.wait_async`.
+///
+/// ```gleam
+/// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
+/// assert word.wait_async(array, 0, word.from_int(10), 5, fn(_) { Nil }) == Ok(Nil)
+/// ```
+pub fn wait_async(
+  in array: AtomicArray,
+  at index: Int,
+  expect expected: Word,
+  milliseconds milliseconds: Int,
+  then callback: fn(WaitOutcome) -> anything,
+) -> Result(Nil, WaitError) {
+  bits_wait_async(array, index, expected.bits, milliseconds, callback)
+}
+
+@external(erlang, "atomic_array_wait", "wait_async")
+@external(javascript, "./internal/wait.mjs", "wait_async")
+fn bits_wait_async(
+  array: AtomicArray,
+  index: Int,
+  expected: Bits,
+  milliseconds: Int,
+  callback: fn(WaitOutcome) -> anything,
+) -> Result(Nil, WaitError)
+
+/// The exact form of `atomic_array.wait_forever_async`.
+///
+/// ```gleam
+/// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
+/// assert word.wait_forever_async(array, 0, word.from_int(10), fn(_) { Nil })
+///   == Ok(Nil)
+/// assert atomic_array.notify_all(array, 0) == Ok(1)
+/// ```
+pub fn wait_forever_async(
+  in array: AtomicArray,
+  at index: Int,
+  expect expected: Word,
+  then callback: fn(WaitOutcome) -> anything,
+) -> Result(Nil, WaitError) {
+  bits_wait_forever_async(array, index, expected.bits, callback)
+}
+
+@external(erlang, "atomic_array_wait", "wait_forever_async")
+@external(javascript, "./internal/wait.mjs", "wait_forever_async")
+fn bits_wait_forever_async(
+  array: AtomicArray,
+  index: Int,
+  expected: Bits,
+  callback: fn(WaitOutcome) -> anything,
+) -> Result(Nil, WaitError)
