@@ -150,15 +150,30 @@ impl<'a> Cells<'a> {
     #[doc = example!("cells.merge(cells, Operation::Add)?;", "assert!(cells.values().eq([2, 4, 6]));")]
     #[inline]
     pub fn merge(self, source: Cells<'_>, operation: Operation) -> Result<(), Error> {
-        if self.size() != source.size() {
-            return Err(Error::SizeMismatch);
-        }
-        if self.signedness != source.signedness {
-            return Err(Error::SignednessMismatch);
-        }
+        check_merge(
+            (self.size(), self.signedness),
+            (source.size(), source.signedness),
+        )?;
         for (cell, value) in self.each().zip(source.values()) {
             cell.fetch(operation, value);
         }
+        Ok(())
+    }
+}
+
+/// Whether arrays of these sizes and signedness can be merged.
+///
+/// ```
+/// # use atomic_array_core::{Error, Signedness::*, check_merge};
+/// assert_eq!(check_merge((4, Signed), (4, Unsigned)), Err(Error::SignednessMismatch));
+/// ```
+#[inline]
+pub fn check_merge(array: (usize, Signedness), source: (usize, Signedness)) -> Result<(), Error> {
+    if array.0 != source.0 {
+        Err(Error::SizeMismatch)
+    } else if array.1 != source.1 {
+        Err(Error::SignednessMismatch)
+    } else {
         Ok(())
     }
 }

@@ -37,8 +37,8 @@ pub fn to_bits(number: f64) -> Option<u64> {
 }
 
 /// A whole number as it is, for [`Cell::add_within`](crate::Cell::add_within).
-/// One beyond ±2^127 becomes the nearest `i128`, which is equally far out of
-/// any cell's reach.
+/// One beyond ±2^127 becomes an `i128` near that limit, which is equally far
+/// out of any cell's reach.
 ///
 /// ```
 /// # use atomic_array_core::double;
@@ -47,12 +47,10 @@ pub fn to_bits(number: f64) -> Option<u64> {
 /// ```
 #[inline]
 pub fn to_wide(number: f64) -> Option<i128> {
-    let bits = to_bits(number)?;
-    Some(if number.abs() < TWO_TO_THE_63 {
-        Signedness::Signed.read(bits)
-    } else {
-        number as i128
-    })
+    // In halves, because `as i128` calls a routine that needs a stack in wasm.
+    let high = (number.abs() / (2.0 * TWO_TO_THE_63)) as i64;
+    let magnitude = i128::from(high) << 64 | i128::from(to_bits(number.abs())?);
+    Some(if number < 0.0 { -magnitude } else { magnitude })
 }
 
 /// An index or size. Anything negative, fractional or not a number becomes

@@ -32,7 +32,7 @@ pub mod word;
 pub use bits::{Bit, Bits};
 pub use bytes::{ByteOrder, CELL_BYTES, cells_in_bytes};
 pub use cell::{Cell, WaitOutcome};
-pub use cells::Cells;
+pub use cells::{Cells, check_merge};
 pub use error::Error;
 pub use operation::Operation;
 pub use signedness::Signedness;

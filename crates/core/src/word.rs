@@ -22,7 +22,7 @@ pub const fn multiply(left: u64, right: u64) -> u64 {
 /// assert_eq!(word::shift(u64::MAX, -70, Signedness::Signed), u64::MAX);
 /// ```
 #[inline]
-pub fn shift(value: u64, places: i64, signedness: Signedness) -> u64 {
+pub fn shift(value: u64, places: i128, signedness: Signedness) -> u64 {
     let distance = places.unsigned_abs().min(64) as u32;
     match signedness {
         _ if places >= 0 => value.unbounded_shl(distance),

@@ -1,0 +1,118 @@
+//! Files that must not open.
+
+use std::fs::{self, Permissions};
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::process::Command;
+
+use anyhow::{Result, ensure};
+
+use super::{SAMPLE, folder};
+use crate::Effort;
+use crate::runner::Runner;
+
+fn sample_with(at: usize, byte: u8) -> Vec<u8> {
+    let mut bytes = SAMPLE.to_vec();
+    bytes[at] = byte;
+    bytes
+}
+
+/// The contents, the size and signedness asked for, and the error.
+fn contents() -> Vec<(Vec<u8>, &'static str, &'static str)> {
+    vec![
+        (vec![], "5 1", "empty"),
+        (SAMPLE[..5].to_vec(), "5 1", "truncated"),
+        (SAMPLE[..100].to_vec(), "5 1", "truncated"),
+        (SAMPLE[..SAMPLE.len() - 1].to_vec(), "5 1", "truncated"),
+        (b"name,count\n".repeat(1000), "5 1", "not_array_file"),
+        (sample_with(16, 4), "5 1", "damaged_header"),
+        (sample_with(100, 1), "5 1", "damaged_header"),
+        (sample_with(8, 2), "5 1", "newer_version"),
+        (SAMPLE.to_vec(), "6 1", "size_mismatch"),
+        (SAMPLE.to_vec(), "5 0", "signedness_mismatch"),
+        (SAMPLE.to_vec(), "0 1", "invalid_size"),
+        (SAMPLE.to_vec(), "4294967297 1", "size_too_large"),
+    ]
+}
+
+pub fn bad_files(runner: &Runner, _: Effort) -> Result<()> {
+    let folder = folder()?;
+    let (conversation, path) = (runner.start_in(folder.path())?, |name| {
+        folder.path().join(name)
+    });
+    for (bytes, asked, error) in contents() {
+        fs::write(path("0"), &bytes)?;
+        let modified = fs::metadata(path("0"))?.modified()?;
+        conversation.expect(&format!("open 0 {asked}"), &format!("error {error}"))?;
+        let is_untouched =
+            fs::read(path("0"))? == bytes && fs::metadata(path("0"))?.modified()? == modified;
+        ensure!(is_untouched, "the file that gave {error} was touched");
+    }
+    fs::create_dir(path("1"))?;
+    conversation.expect("open 1 5 1", "error is_directory")?;
+    ensure!(
+        Command::new("mkfifo").arg(path("2")).status()?.success(),
+        "mkfifo failed"
+    );
+    conversation.expect("open 2 5 1", "error not_regular_file")?;
+    conversation.expect("open_existing 3", "error not_found")?;
+    ensure!(
+        fs::read_dir(folder.path())?.count() == 3,
+        "a failed open left a file behind"
+    );
+    conversation.finish()?;
+
+    let astray = runner.start_in(&path("absent"))?;
+    astray.expect("open 0 5 1", "error missing_folder")?;
+    astray.expect("open_existing 0", "error missing_folder")?;
+    astray.finish()
+}
+
+pub fn restrictions(runner: &Runner, _: Effort) -> Result<()> {
+    let folder = folder()?;
+    let path = folder.path().join("0");
+    fs::write(&path, SAMPLE)?;
+    fs::set_permissions(&path, Permissions::from_mode(0o400))?;
+    // A limit on file size stands in for a full disk; both fail the reservation.
+    let mut limited = runner.after("trap '' XFSZ && ulimit -f 1048576");
+    if fs::metadata(&path)?.uid() == 0 {
+        // Root obeys permission bits once it gives up the right to ignore them.
+        limited = limited.under(&[
+            "setpriv",
+            "--bounding-set=-dac_override",
+            "--inh-caps=-dac_override",
+        ]);
+    }
+    let conversation = limited.start_in(folder.path())?;
+    conversation.expect("open 0 5 1", "error permission_denied")?;
+    conversation.expect("open 1 268435456 1", "error no_space")?;
+    fs::set_permissions(folder.path(), Permissions::from_mode(0o500))?;
+    let in_read_only_folder = conversation.expect("open 2 5 1", "error permission_denied");
+    fs::set_permissions(folder.path(), Permissions::from_mode(0o700))?;
+    in_read_only_folder?;
+    ensure!(
+        fs::read(&path)? == SAMPLE && fs::read_dir(folder.path())?.count() == 1,
+        "a refusal left a trace"
+    );
+    conversation.finish()
+}
+
+pub fn no_descriptor_leaks(runner: &Runner, _: Effort) -> Result<()> {
+    let (folder, contents) = (folder()?, contents());
+    for (file, (bytes, ..)) in contents.iter().enumerate() {
+        fs::write(folder.path().join(file.to_string()), bytes)?;
+    }
+    let conversation = runner.start_in(folder.path())?;
+    let descriptors =
+        || fs::read_dir(format!("/proc/{}/fd", conversation.id())).map(Iterator::count);
+    conversation.expect("open 0 5 1", "error empty")?;
+    let before = descriptors()?;
+    for (file, (_, asked, error)) in contents.iter().enumerate().cycle().take(2000) {
+        conversation.expect(&format!("open {file} {asked}"), &format!("error {error}"))?;
+    }
+    ensure!(
+        descriptors()? <= before,
+        "{before} descriptors became {}",
+        descriptors()?
+    );
+    conversation.finish()
+}

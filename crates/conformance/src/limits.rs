@@ -1,0 +1,25 @@
+//! Running out of memory.
+
+use crate::Check;
+use crate::dialect::Dialect;
+
+/// For the native adapters and the portable engine. JavaScript engines reserve
+/// address space in ways of their own, so tests/js has this check for them.
+pub const MEMORY_CAP: Check = (
+    "a size too large for a memory cap is refused",
+    |runner, _| {
+        // 4 GiB of address space leaves the BEAM room to start; the array needs 8.
+        let conversation = runner.after("ulimit -v 4194304").start()?;
+        conversation.expect("new 1073741824 0", "error out_of_memory")?;
+        conversation.expect("new 1000000 0", "ok")?;
+        conversation.expect("add_get 999999 7", "ok 7")?;
+        if runner.dialect == Dialect::Erlang {
+            // The array fits, but a list of it does not.
+            conversation.expect("new 100000000 0", "ok")?;
+            conversation.expect("add 5 1", "ok")?;
+            conversation.expect("drain", "raised there is not enough memory for the result")?;
+            conversation.expect("get 5", "ok 1")?;
+        }
+        conversation.finish()
+    },
+);

@@ -1,0 +1,237 @@
+//! Checks with real threads, processes of the BEAM, or JavaScript workers.
+
+use anyhow::{Context, Result, ensure};
+use fastrand::Rng;
+
+use crate::cases::{WITH_VALUE, random_value};
+use crate::dialect::Dialect;
+use crate::linearizability::{Event, is_linearizable};
+use crate::model::Model;
+use crate::runner::{Conversation, Runner, numbers};
+use crate::step::Step;
+use crate::{Check, Effort, step};
+
+/// For every adapter.
+pub const CHECKS: &[Check] = &[
+    ("concurrent adds lose nothing", adds_lose_nothing),
+    (
+        "100 takers get exactly 50 tokens",
+        tokens_are_never_overdrawn,
+    ),
+    ("drain beside adders loses nothing", drain_loses_nothing),
+    ("histories are linearizable", histories_are_linearizable),
+    ("a torn fetch_add is caught", a_torn_update_is_caught),
+];
+
+/// For every adapter that can wait.
+pub const PING_PONG: Check = ("ping-pong of 100,000 rounds", ping_pong);
+
+/// Runs each script on a thread of its own, all on the runner's current array.
+/// In a script, `meet INDEX TOTAL` adds 1 to a cell and spins until it reaches the total.
+pub(crate) fn run(
+    runner: &Runner,
+    conversation: &Conversation,
+    scripts: &[Vec<Step>],
+) -> Result<Vec<Vec<Event>>> {
+    for (thread, script) in scripts.iter().enumerate() {
+        for step in script {
+            let lowered = runner
+                .dialect
+                .lower(step, &Model::default())
+                .context("the runner lacks a step")?;
+            conversation.send(&format!("thread {thread} {lowered}"));
+        }
+    }
+    conversation.send("run");
+    let event = |step: &Step| -> Result<Event> {
+        let line = conversation
+            .reply()
+            .with_context(|| format!("step `{step}`"))?;
+        let [start, end, reply] = line
+            .splitn(3, ' ')
+            .collect::<Vec<_>>()
+            .try_into()
+            .ok()
+            .context("a reply lacks its times")?;
+        Ok(Event {
+            step: step.clone(),
+            reply: reply.to_owned(),
+            start: start.parse()?,
+            end: end.parse()?,
+        })
+    };
+    scripts
+        .iter()
+        .map(|script| script.iter().map(event).collect())
+        .collect()
+}
+
+pub(crate) fn start_with(runner: &Runner, step: &str) -> Result<Conversation> {
+    let conversation = runner.start()?;
+    conversation.expect(step, "ok")?;
+    Ok(conversation)
+}
+
+fn adds_lose_nothing(runner: &Runner, effort: Effort) -> Result<()> {
+    let (conversation, times) = (start_with(runner, "new 2 0")?, 500_000 * effort.scale);
+    run(
+        runner,
+        &conversation,
+        &vec![vec![step!("meet 1 4"), step!("add_times 0 {times}")]; 4],
+    )?;
+    conversation.expect("get 0", &format!("ok {}", 4 * times))?;
+    conversation.finish()
+}
+
+fn tokens_are_never_overdrawn(runner: &Runner, _: Effort) -> Result<()> {
+    let conversation = start_with(runner, "from_list 0 50 0")?;
+    let events = run(
+        runner,
+        &conversation,
+        &vec![vec![step!("meet 1 100"), step!("add_within 0 -1 0 50")]; 100],
+    )?;
+    let mut replies: Vec<_> = events
+        .iter()
+        .map(|events| events[1].reply.clone())
+        .collect();
+    let mut expected: Vec<_> = (0..50)
+        .flat_map(|left| [format!("ok {left}"), "error out_of_range 0".to_owned()])
+        .collect();
+    replies.sort();
+    expected.sort();
+    ensure!(replies == expected, "the takers got {replies:?}");
+    conversation.expect("get 0", "ok 0")?;
+    conversation.finish()
+}
+
+fn drain_loses_nothing(runner: &Runner, effort: Effort) -> Result<()> {
+    let (conversation, times) = (
+        start_with(runner, "new 3 0")?,
+        1_000_000 * effort.scale as i128,
+    );
+    let adder = |index| vec![step!("add_times {index} {times}")];
+    // The drainer goes on until it has collected every add, so a lost one is a hang.
+    let drainer = vec![step!("drain_until {}", 3 * times)];
+    let events = run(
+        runner,
+        &conversation,
+        &[adder(0), adder(0), adder(2), drainer],
+    )?;
+    let drained = numbers(&events[3][0].reply)?;
+    ensure!(
+        drained == [3 * times],
+        "drained {drained:?} of {}",
+        3 * times
+    );
+    conversation.expect("sum", "ok 0")?;
+    conversation.finish()
+}
+
+fn ping_pong(runner: &Runner, _: Effort) -> Result<()> {
+    let conversation = start_with(runner, "new 1 0")?;
+    let events = run(
+        runner,
+        &conversation,
+        &[0, 1].map(|side| vec![step!("volley {side} 100000")]),
+    )?;
+    ensure!(
+        events.iter().all(|events| events[0].reply == "ok"),
+        "a side failed: {events:?}"
+    );
+    conversation.expect("get 0", "ok 200000")?;
+    conversation.finish()
+}
+
+fn model_after(runner: &Runner, step: &str) -> Model {
+    let mut model = Model::new(runner.dialect == Dialect::JavaScript);
+    model.reply(&Step::parse(step));
+    model
+}
+
+/// A step on cell 0 or 1 of an unsigned array.
+fn random_step(rng: &mut Rng) -> Step {
+    let (index, value, few) = (rng.u8(..2), random_value(rng), rng.u8(..4));
+    match rng.u8(..10) {
+        0..4 => step!(
+            "{}{} {index} {value}",
+            ["", "word_"][rng.usize(..2)],
+            WITH_VALUE[rng.usize(..WITH_VALUE.len())]
+        ),
+        4 => step!("exchange {index} {few}"),
+        5 => step!("compare_exchange {index} {few} {value}"),
+        6 => step!("add_within {index} {} 0 5", rng.i8(-2..3)),
+        7 => step!(
+            "bit_{} {}",
+            ["set", "clear", "toggle"][rng.usize(..3)],
+            index * 64 + few
+        ),
+        _ => step!("word_get {index}"),
+    }
+}
+
+/// Each round, the threads meet, take random steps, and meet again; then the
+/// first reads both cells and clears them. Rounds are checked one by one.
+fn histories_are_linearizable(runner: &Runner, effort: Effort) -> Result<()> {
+    const THREADS: usize = 3;
+    const STEPS: usize = 12;
+    let (rng, rounds) = (&mut Rng::with_seed(effort.seed), 200 * effort.scale);
+    let mut script = |thread| {
+        let mut steps = Vec::new();
+        for round in 0..rounds {
+            steps.push(step!("meet 2 {}", (2 * round + 1) * THREADS));
+            steps.extend((0..STEPS).map(|_| random_step(rng)));
+            steps.push(step!("meet 2 {}", (2 * round + 2) * THREADS));
+            steps.extend(
+                [0, 1]
+                    .into_iter()
+                    .filter(|_| thread == 0)
+                    .map(|index| step!("word_exchange {index} 0")),
+            );
+        }
+        steps
+    };
+    let conversation = start_with(runner, "new 3 0")?;
+    let events = run(
+        runner,
+        &conversation,
+        &(0..THREADS).map(&mut script).collect::<Vec<_>>(),
+    )?;
+    let model = model_after(runner, "new 3 0");
+    for round in 0..rounds {
+        let of_round = events
+            .iter()
+            .flat_map(|events| events.chunks(events.len() / rounds).nth(round))
+            .flatten();
+        let history: Vec<_> = of_round
+            .filter(|event| event.step.name != "meet")
+            .cloned()
+            .collect();
+        ensure!(
+            is_linearizable(&model, &history),
+            "round {round} of seed {} has no order: {history:#?}",
+            effort.seed
+        );
+    }
+    conversation.finish()
+}
+
+/// The broken twin: a `fetch_add` made of a read and a later add.
+fn a_torn_update_is_caught(runner: &Runner, _: Effort) -> Result<()> {
+    let conversation = start_with(runner, "new 2 0")?;
+    let events = run(
+        runner,
+        &conversation,
+        &vec![vec![step!("get 0"), step!("meet 1 2"), step!("add 0 1")]; 2],
+    )?;
+    let fuse = |parts: &Vec<Event>| Event {
+        step: step!("fetch_add 0 1"),
+        end: parts[2].end,
+        ..parts[0].clone()
+    };
+    let history: Vec<_> = events.iter().map(fuse).collect();
+    ensure!(
+        !is_linearizable(&model_after(runner, "new 2 0"), &history),
+        "the checker accepted {history:?}"
+    );
+    conversation.finish()
+}

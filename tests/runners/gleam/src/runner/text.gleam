@@ -1,0 +1,66 @@
+//// Steps and replies as text, with the few list functions that takes.
+
+/// The words after `ok`, or the text after `error`.
+pub type Reply =
+  Result(List(String), String)
+
+@external(erlang, "runner_host", "words")
+@external(javascript, "./text_ffi.mjs", "words")
+pub fn words(line: String) -> List(String)
+
+/// On JavaScript this rounds, as a literal would.
+@external(erlang, "erlang", "binary_to_integer")
+@external(javascript, "./text_ffi.mjs", "parse")
+pub fn parse(digits: String) -> Int
+
+@external(erlang, "erlang", "integer_to_binary")
+@external(javascript, "./text_ffi.mjs", "digits")
+pub fn digits(number: Int) -> String
+
+@external(erlang, "erlang", "list_to_binary")
+@external(javascript, "./text_ffi.mjs", "bytes")
+pub fn bytes(numbers: List(Int)) -> BitArray
+
+pub fn line(reply: Reply) -> String {
+  case reply {
+    Ok(words) -> fold(words, "ok", fn(line, word) { line <> " " <> word })
+    Error(text) -> "error " <> text
+  }
+}
+
+pub fn fold(list: List(a), state: b, step: fn(b, a) -> b) -> b {
+  case list {
+    [] -> state
+    [first, ..rest] -> fold(rest, step(state, first), step)
+  }
+}
+
+pub fn reverse(list: List(a)) -> List(a) {
+  fold(list, [], fn(reversed, item) { [item, ..reversed] })
+}
+
+pub fn map(list: List(a), change: fn(a) -> b) -> List(b) {
+  reverse(fold(list, [], fn(changed, item) { [change(item), ..changed] }))
+}
+
+pub fn numbers(list: List(Int)) -> Reply {
+  Ok(map(list, digits))
+}
+
+pub fn flag(value: Bool) -> Int {
+  case value {
+    True -> 1
+    False -> 0
+  }
+}
+
+pub fn in_bounds(result: Result(a, Nil), show: fn(a) -> Reply) -> Reply {
+  case result {
+    Ok(value) -> show(value)
+    Error(Nil) -> Error("out_of_bounds")
+  }
+}
+
+pub fn done(result: Result(Nil, Nil)) -> Reply {
+  in_bounds(result, fn(_) { Ok([]) })
+}

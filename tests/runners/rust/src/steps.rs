@@ -1,0 +1,226 @@
+//! The steps that act on one array.
+
+use std::fmt::{Debug, Display};
+use std::sync::{Condvar, Mutex};
+use std::time::Duration;
+
+use atomic_array::{
+    AddError, AtomicArray, ByteOrder, CompareError, Error, Integer, Operation, Signedness,
+    WaitError, WaitOutcome,
+};
+
+/// The text after `ok`, or after `error `.
+pub type Reply = Result<String, String>;
+
+pub trait Number: Integer + Display + Into<i128> {
+    fn of(bits: u64) -> Self;
+    fn bits(self) -> u64 {
+        self.into() as u64
+    }
+}
+
+impl Number for i64 {
+    fn of(bits: u64) -> Self {
+        bits as i64
+    }
+}
+
+impl Number for u64 {
+    fn of(bits: u64) -> Self {
+        bits
+    }
+}
+
+/// How many `wait_async` calls have been woken.
+static WOKEN: (Mutex<u64>, Condvar) = (Mutex::new(0), Condvar::new());
+
+/// The name of a variant, in snake case.
+pub fn name_of(variant: impl Debug) -> String {
+    let mut name = String::new();
+    for letter in format!("{variant:?}")
+        .chars()
+        .take_while(char::is_ascii_alphabetic)
+    {
+        if letter.is_uppercase() && !name.is_empty() {
+            name.push('_');
+        }
+        name.push(letter.to_ascii_lowercase());
+    }
+    name
+}
+
+pub fn byte_order(is_big: u64) -> ByteOrder {
+    if is_big == 1 {
+        ByteOrder::Big
+    } else {
+        ByteOrder::Little
+    }
+}
+
+fn list<T: Display>(items: impl IntoIterator<Item = T>) -> Reply {
+    Ok(items.into_iter().map(|item| format!(" {item}")).collect())
+}
+
+fn done(result: Result<(), Error>) -> Reply {
+    result.map(|()| String::new()).map_err(name_of)
+}
+
+fn one<T: Display>(result: Result<T, impl Debug>) -> Reply {
+    list([result.map_err(name_of)?])
+}
+
+fn bit(result: Result<bool, Error>) -> Reply {
+    one(result.map(u8::from))
+}
+
+fn waited(result: Result<WaitOutcome, WaitError>) -> Reply {
+    match result {
+        Err(WaitError::TooManyWaiters) => Err("unavailable".into()),
+        result => one(result.map(name_of)),
+    }
+}
+
+pub fn merge<T: Number>(array: &AtomicArray<T>, source: &AtomicArray<T>, code: u64) -> Reply {
+    done(array.merge(source, Operation::from_code(code as u32).unwrap()))
+}
+
+pub fn perform<T: Number>(array: &AtomicArray<T>, name: &str, arguments: &[u64]) -> Reply {
+    let index = arguments.first().map_or(0, |&index| index as usize);
+    let value = |position: usize| T::of(arguments[position]);
+    let wide = |position: usize| {
+        i128::from(arguments[position] as i64) << 64 | i128::from(arguments[position + 1])
+    };
+    let plus = |old: T| T::of(old.bits().wrapping_add(arguments[1]));
+    match name {
+        "size" => list([array.size()]),
+        "signedness" => list([u8::from(array.signedness() == Signedness::Signed)]),
+        "is_lock_free" => list([u8::from(atomic_array::is_lock_free())]),
+        "get" => one(array.get(index)),
+        "get_or" => list([array.get_or(index, value(1))]),
+        "set" => done(array.set(index, value(1))),
+        "add" => done(array.add(index, value(1))),
+        "subtract" => done(array.subtract(index, value(1))),
+        "add_get" => one(array.add_get(index, value(1))),
+        "exchange" => one(array.exchange(index, value(1))),
+        "fetch_add" => one(array.fetch_add(index, value(1))),
+        "fetch_subtract" => one(array.fetch_subtract(index, value(1))),
+        "fetch_and" => one(array.fetch_and(index, value(1))),
+        "fetch_or" => one(array.fetch_or(index, value(1))),
+        "fetch_xor" => one(array.fetch_xor(index, value(1))),
+        "fetch_min" => one(array.fetch_min(index, value(1))),
+        "fetch_max" => one(array.fetch_max(index, value(1))),
+        "compare_exchange" => match array.compare_exchange(index, value(1), value(2)) {
+            Err(CompareError::Failed { actual }) => Err(format!("failed {actual}")),
+            result => result.map(|()| String::new()).map_err(name_of),
+        },
+        "add_within" => match array.add_within(index, wide(1), wide(3), wide(5)) {
+            Err(AddError::OutOfRange { current }) => Err(format!("out_of_range {current}")),
+            result => one(result),
+        },
+        "update" => one(array.update(index, plus)),
+        "try_update" => one(array.try_update(index, |old| {
+            (old.bits() % 2 == 0).then(|| plus(old)).ok_or(())
+        })),
+        "bit_get" => bit(array.get_bit(arguments[0])),
+        "bit_set" => bit(array.set_bit(arguments[0])),
+        "bit_clear" => bit(array.clear_bit(arguments[0])),
+        "bit_toggle" => bit(array.toggle_bit(arguments[0])),
+        "bit_set_many" => done(array.set_bits(arguments)),
+        "bit_test_many" => list(
+            array
+                .test_bits(arguments)
+                .map_err(name_of)?
+                .into_iter()
+                .map(u8::from),
+        ),
+        "count_ones" => list([array.count_ones()]),
+        "to_list" => list(array.to_vec()),
+        "fold" => list(array.values()),
+        "fold_until" => list(array.values().take(index)),
+        "to_bytes" => list(array.to_bytes(byte_order(arguments[0]))),
+        "fill" => {
+            array.fill(value(0));
+            done(Ok(()))
+        }
+        "sum" => list([array.sum()]),
+        "drain" => list(array.drain()),
+        "get_many" => {
+            let indexes: Vec<_> = arguments.iter().map(|&index| index as usize).collect();
+            list(array.get_many(&indexes).map_err(name_of)?)
+        }
+        "add_many" => {
+            let pairs: Vec<_> = arguments
+                .chunks(2)
+                .map(|pair| (pair[0] as usize, T::of(pair[1])))
+                .collect();
+            done(array.add_many(&pairs))
+        }
+        "merge_self" => merge(array, array, arguments[0]),
+        "wait" => waited(array.wait(index, value(1), Duration::from_millis(arguments[2]))),
+        "wait_forever" => waited(array.wait_forever(index, value(1))),
+        "wait_async" => {
+            let record = |outcome| {
+                *WOKEN.0.lock().unwrap() += u64::from(outcome == WaitOutcome::Woken);
+                WOKEN.1.notify_all();
+            };
+            array
+                .wait_async(index, value(1), None, record)
+                .map(|()| String::new())
+                .map_err(name_of)
+        }
+        "woken" => list([*WOKEN
+            .1
+            .wait_while(WOKEN.0.lock().unwrap(), |woken| *woken < arguments[0])
+            .unwrap()]),
+        "notify" => one(array.notify(index, arguments[1] as usize)),
+        "notify_all" => one(array.notify_all(index)),
+        "flush" => array.flush().map(|()| String::new()).map_err(name_of),
+        _ => list(repeat(array, name, arguments)),
+    }
+}
+
+/// The steps that loop, for the checks with threads.
+fn repeat<T: Number>(array: &AtomicArray<T>, name: &str, arguments: &[u64]) -> Vec<u64> {
+    let get = |index: u64| array.get(index as usize).unwrap().bits();
+    let set = |index: u64, value| array.set(index as usize, T::of(value)).unwrap();
+    let mut seen = Vec::new();
+    match (name, arguments) {
+        ("add_times", &[index, times]) => {
+            (0..times).for_each(|_| array.add(index as usize, T::of(1)).unwrap())
+        }
+        ("meet", &[index, total]) => {
+            array.add(index as usize, T::of(1)).unwrap();
+            while get(index) < total {
+                std::thread::yield_now();
+            }
+        }
+        ("drain_until", &[total]) => {
+            seen.push(0);
+            while seen[0] < total {
+                seen[0] += array.drain().into_iter().map(T::bits).sum::<u64>();
+            }
+        }
+        ("volley", &[side, rounds]) => {
+            for turn in (0..rounds).map(|round| 2 * round + side) {
+                while get(0) != turn {
+                    array.wait_forever(0, T::of(turn.wrapping_sub(1))).unwrap();
+                }
+                set(0, turn + 1);
+                array.notify(0, 1).unwrap();
+            }
+        }
+        ("store_load", &[own, other, rounds]) => seen.extend((1..=rounds).map(|round| {
+            set(own, round);
+            get(other)
+        })),
+        ("publish", &[message, flag, rounds]) => (1..=rounds).for_each(|round| {
+            set(message, round);
+            set(flag, round);
+        }),
+        ("observe", &[flag, message, rounds]) => {
+            seen.extend((0..rounds).flat_map(|_| [get(flag), get(message)]))
+        }
+        _ => panic!("unknown step {name}"),
+    }
+    seen
+}

@@ -1,0 +1,211 @@
+//! The checkout, and the ways in which xtask runs commands and handles files.
+
+use std::cell::RefCell;
+use std::collections::HashSet;
+use std::fs::{self, File};
+use std::io::{Read, Seek};
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitStatus, Stdio};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, bail, ensure};
+use sha2::{Digest, Sha256};
+use xshell::{Cmd, Shell};
+
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+/// A command that takes this long has hung. It is no limit on speed.
+const PATIENCE: Duration = Duration::from_secs(30 * 60);
+
+pub struct Project {
+    /// Its working folder is the root.
+    pub sh: Shell,
+    pub root: PathBuf,
+    done: RefCell<HashSet<String>>,
+}
+
+impl Project {
+    pub fn new() -> Result<Self> {
+        // Cargo sets this at run time too, which stays right if the checkout is moved.
+        let manifest =
+            std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or(env!("CARGO_MANIFEST_DIR").into());
+        let root = Path::new(&manifest)
+            .parent()
+            .context("xtask has no parent folder")?
+            .to_owned();
+        let sh = Shell::new()?;
+        sh.change_dir(&root);
+        sh.set_var("CARGO_TARGET_DIR", root.join("target"));
+        sh.set_var("ERL_CRASH_DUMP_SECONDS", "0");
+        Ok(Self {
+            sh,
+            root,
+            done: RefCell::default(),
+        })
+    }
+
+    pub fn path(&self, relative: impl AsRef<Path>) -> PathBuf {
+        self.root.join(relative)
+    }
+
+    /// Does `work` unless this run of xtask has done it already.
+    pub fn once(&self, name: &str, work: impl FnOnce() -> Result<()>) -> Result<()> {
+        if !self.done.borrow().contains(name) {
+            work()?;
+            self.done.borrow_mut().insert(name.to_owned());
+        }
+        Ok(())
+    }
+
+    /// An empty folder.
+    pub fn fresh(&self, relative: impl AsRef<Path>) -> Result<PathBuf> {
+        self.sh.remove_path(&relative)?;
+        Ok(self.sh.create_dir(relative)?)
+    }
+
+    /// The files at or below each path, in order, without build output.
+    pub fn files(&self, paths: &[impl AsRef<Path>]) -> Vec<PathBuf> {
+        let is_source = |entry: &walkdir::DirEntry| {
+            entry.depth() == 0
+                || !["build", "target", "node_modules"]
+                    .iter()
+                    .any(|name| entry.file_name() == *name)
+        };
+        let walk = |path| {
+            walkdir::WalkDir::new(self.path(path))
+                .sort_by_file_name()
+                .into_iter()
+                .filter_entry(is_source)
+        };
+        let entries = paths.iter().flat_map(walk).flatten();
+        entries
+            .filter(|entry| entry.file_type().is_file())
+            .map(|entry| entry.into_path())
+            .collect()
+    }
+
+    pub fn files_ending(&self, extension: &str, paths: &[&str]) -> Vec<PathBuf> {
+        let mut files = self.files(paths);
+        files.retain(|file| file.extension().is_some_and(|found| found == extension));
+        files
+    }
+
+    /// A hash of the names and contents of [`files`](Self::files).
+    pub fn fingerprint(&self, paths: &[impl AsRef<Path>]) -> Result<String> {
+        let mut all = String::new();
+        for file in self.files(paths) {
+            let name = file
+                .strip_prefix(&self.root)
+                .unwrap_or(&file)
+                .to_string_lossy()
+                .replace('\\', "/");
+            all += &format!("{name} {}\n", hash(fs::read(&file)?));
+        }
+        Ok(hash(all))
+    }
+
+    /// Copies the [`files`](Self::files) of one folder into another.
+    pub fn copy_tree(&self, from: impl AsRef<Path>, to: &Path) -> Result<()> {
+        let from = self.path(from);
+        self.files(&[&from])
+            .iter()
+            .try_for_each(|file| install(file, &to.join(file.strip_prefix(&from)?)))
+    }
+}
+
+pub fn hash(bytes: impl AsRef<[u8]>) -> String {
+    format!("{:x}", Sha256::digest(bytes))
+}
+
+/// Copies a file if it differs. The copy is a new file, so a running program
+/// that has the old one mapped is unharmed.
+pub fn install(from: &Path, to: &Path) -> Result<()> {
+    let bytes = fs::read(from).with_context(|| format!("cannot read {}", from.display()))?;
+    if fs::read(to).ok() != Some(bytes) {
+        fs::create_dir_all(to.parent().context("a file has a folder")?)?;
+        _ = fs::remove_file(to);
+        fs::copy(from, to)?;
+    }
+    Ok(())
+}
+
+/// Does `work`, and says so on standard error if it takes a while.
+pub fn with_progress<T>(what: &str, work: impl FnOnce() -> T) -> T {
+    let (started, (finished, finishing)) = (Instant::now(), mpsc::channel::<()>());
+    thread::scope(|scope| {
+        scope.spawn(move || {
+            let mut pause = Duration::from_secs(2);
+            while finishing.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
+                eprintln!("  {what} ({} s)", started.elapsed().as_secs());
+                pause = Duration::from_secs(15);
+            }
+        });
+        let _finished = finished;
+        work()
+    })
+}
+
+/// What a command printed.
+pub struct Printed {
+    pub status: ExitStatus,
+    pub output: String,
+    pub errors: String,
+}
+
+/// Runs a command to its end, whatever its status.
+pub fn capture(command: Cmd<'_>) -> Result<Printed> {
+    let (text, mut command) = (command.to_string(), Command::from(command));
+    // Files, since a pipe would stay open for as long as any grandchild lives.
+    let (output, errors) = (tempfile::tempfile()?, tempfile::tempfile()?);
+    command
+        .stdin(Stdio::null())
+        .stdout(output.try_clone()?)
+        .stderr(errors.try_clone()?);
+    let mut child = command
+        .spawn()
+        .with_context(|| format!("cannot run `{text:.200}`"))?;
+    let started = Instant::now();
+    let status = loop {
+        if let Some(status) = child.try_wait()? {
+            break status;
+        }
+        if started.elapsed() > PATIENCE {
+            child.kill()?;
+            bail!("`{text:.200}` hangs");
+        }
+        thread::sleep((started.elapsed() / 10).min(Duration::from_millis(20)));
+    };
+    let read = |mut file: File| -> Result<String> {
+        let mut bytes = Vec::new();
+        file.rewind()?;
+        file.read_to_end(&mut bytes)?;
+        Ok(String::from_utf8_lossy(&bytes).into_owned())
+    };
+    Ok(Printed {
+        status,
+        output: read(output)?,
+        errors: read(errors)?,
+    })
+}
+
+/// Runs a command and gives its standard output. If it fails, the error has all that it printed.
+pub fn output(command: Cmd<'_>) -> Result<String> {
+    let text = command.to_string();
+    let Printed {
+        status,
+        output,
+        errors,
+    } = capture(command)?;
+    ensure!(
+        status.success(),
+        "`{text:.300}` ended with {status}\n{output}{errors}"
+    );
+    Ok(output)
+}
+
+/// As [`output`], with progress.
+pub fn perform(what: &str, command: Cmd<'_>) -> Result<String> {
+    with_progress(what, || output(command))
+}
