@@ -10,14 +10,7 @@ use crate::project::{Project, install, output};
 use crate::{build, tools};
 
 pub const INCLUDE: &str = "bindings/c/include";
-pub const WARNINGS: [&str; 5] = [
-    "-Wall",
-    "-Wextra",
-    "-Wpedantic",
-    "-Wconversion",
-   
-    "-Werror",
-];
+pub const WARNINGS: [&str; 5] = ["-Wall", "-Wextra", "-Wpedantic", "-Wconversion", "-Werror"];
 /// What Rust's standard library needs when it is linked statically.
 pub const SYSTEM_LIBRARIES: [&str; 3] = ["-lpthread", "-ldl", "-lm"];
 

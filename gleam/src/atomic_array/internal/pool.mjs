@@ -11,6 +11,7 @@
 import { instantiate } from "./wasm.mjs";
 
 const PAGE_BYTES = 65536;
+const MOST_BALLAST_BYTES = 2 ** 27;
 
 // The header, in 32-bit words. The magic number changes with the layout.
 const MAGIC = 0;
@@ -91,8 +92,9 @@ export class Pool {
     header.set(crypto.getRandomValues(new Uint32Array(IDENTITY_END - IDENTITY)), IDENTITY);
     const pool = new Pool(memory);
     // V8 does not count shared memory when it decides to collect. It does count
-    // this, which is never touched and so takes only address space.
-    pool.ballast = new ArrayBuffer(pages * PAGE_BYTES);
+    // this, which is never touched and so takes only address space. At the
+    // pool's own size, Deno still let 1.6 GiB of dropped pools pile up.
+    pool.ballast = new ArrayBuffer(Math.min(2 * pages * PAGE_BYTES, MOST_BALLAST_BYTES));
     return pool;
   }
 

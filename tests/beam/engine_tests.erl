@@ -1,0 +1,90 @@
+%% How the engine is chosen, each time in a new VM on a copy of the package.
+-module(engine_tests).
+
+-include_lib("stdlib/include/assert.hrl").
+-compile([export_all, nowarn_export_all]).
+
+%% A logger handler.
+log(#{level := warning} = Event, #{config := Pid}) ->
+    Pid ! {warning, unicode:characters_to_binary(logger_formatter:format(Event, #{}))};
+log(_, _) ->
+    ok.
+
+%% `Library` is present, absent or broken. Gives what `Work` did, and the warnings.
+with_copy(Library, Engine, Work) ->
+    Package = filename:dirname(filename:dirname(code:which(atomic_array))),
+    suite:with_folder(fun(Folder) ->
+        [
+            begin
+                Copy = filename:join(Folder, File),
+                ok = filelib:ensure_dir(Copy),
+                case {lists:prefix("priv", File), Library} of
+                    {true, absent} -> ok;
+                    {true, broken} -> ok = file:write_file(Copy, "not a library");
+                    _ -> {ok, _} = file:copy(filename:join(Package, File), Copy)
+                end
+            end
+         || File <- filelib:wildcard("{ebin,priv}/*", Package)
+        ],
+        Options = #{ebin => filename:join(Folder, "ebin"), env => [{"ATOMIC_ARRAY_ENGINE", Engine}]},
+        suite:in_new_vm(Options, fun() ->
+            ok = logger:remove_handler(default),
+            ok = logger:add_handler(test, ?MODULE, #{config => self()}),
+            Result = try Work() catch error:{atomic_array, Message} -> {raised, Message} end,
+            {messages, Messages} = process_info(self(), messages),
+            {Result, [Text || {warning, Text} <- Messages]}
+        end)
+    end).
+
+count() ->
+    Array = atomic_array:new_signed(1),
+    {atomic_array:engine(), atomic_array:add_get(Array, 0, 5)}.
+
+mentions(Text, Parts) -> [?assertNotEqual(nomatch, string:find(Text, Part), Text) || Part <- Parts].
+
+the_library_is_used_if_it_is_there_test() ->
+    ?assertEqual({{native, {ok, 5}}, []}, with_copy(present, "", fun count/0)),
+    ?assertEqual({{portable, {ok, 5}}, []}, with_copy(absent, "", fun count/0)),
+    ?assertEqual({{portable, {ok, 5}}, []}, with_copy(present, "portable", fun count/0)).
+
+a_broken_library_warns_once_test() ->
+    Twice = fun() -> count(), lifetime_tests:reload(lifetime_tests:package_modules()), count() end,
+    {{portable, {ok, 5}}, [Warning]} = with_copy(broken, "", Twice),
+    mentions(Warning, ["portable engine", "would not load"]).
+
+insisting_on_native_names_the_cause_test() ->
+    {{raised, Absent}, []} = with_copy(absent, "native", fun count/0),
+    mentions(Absent, ["ATOMIC_ARRAY_ENGINE is native", "no library at", "priv/atomic_array-"]),
+    {{raised, Broken}, []} = with_copy(broken, "native", fun atomic_array:engine/0),
+    mentions(Broken, ["would not load", "Failed to load NIF library"]),
+    {{raised, Unknown}, []} = with_copy(present, "fast", fun count/0),
+    mentions(Unknown, ["must be native or portable, not fast"]).
+
+the_portable_engine_says_how_to_get_the_rest_test() ->
+    Try = fun() -> {atomic_array:wait(atomic_array:new_signed(1), 0, 0, 5), atomic_array@file:open(<<"unused">>, 1, signed)} end,
+    {{{error, {wait_unavailable, Waiting}}, {error, {unsupported, Files}}}, []} = with_copy(absent, "", Try),
+    [mentions(Reason, ["needs the native engine", "cargo xtask dist"]) || Reason <- [Waiting, Files]].
+
+the_portable_engine_takes_arbitrary_terms_and_large_arrays_test() ->
+    Work = fun() ->
+        terms_tests:arbitrary_terms_give_errors_test(),
+        terms_tests:a_bad_term_changes_nothing_test(),
+        terms_tests:huge_bignums_are_reduced_test(),
+        lifetime_tests:large_values_survive_collection_test(),
+        Array = atomic_array:new_signed(140000),
+        {ok, nil} = atomic_array:add_many(Array, [{65535, 1}, {65536, 2}, {139999, 4}]),
+        {atomic_array:sum(Array), atomic_array:get(Array, 65536)}
+    end,
+    ?assertEqual({{7, {ok, 2}}, []}, with_copy(absent, "", Work)).
+
+each_platform_has_its_library_name_test() ->
+    [
+        ?assertEqual("atomic_array-" ++ Name, atomic_array_loader:library_name(Os, Triple))
+     || {Os, Triple, Name} <- [
+            {{unix, linux}, "x86_64-pc-linux-gnu", "linux-x86_64-gnu"},
+            {{unix, linux}, "aarch64-alpine-linux-musl", "linux-aarch64-musl"},
+            {{unix, darwin}, "aarch64-apple-darwin24.1.0", "macos-aarch64"},
+            {{win32, nt}, "x86_64-pc-windows", "windows-x86_64"},
+            {{unix, freebsd}, "amd64-portbld-freebsd14.1", "freebsd-x86_64"}
+        ]
+    ].

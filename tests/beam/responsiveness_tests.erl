@@ -1,0 +1,30 @@
+%% The BEAM's own report of long schedules. This depends on timing, so only
+%% `cargo xtask soak` runs it.
+-module(responsiveness_tests).
+
+-include_lib("stdlib/include/assert.hrl").
+-compile([export_all, nowarn_export_all]).
+
+%% The milliseconds of each stretch of 10 or more for which `Work` held a normal scheduler.
+long_schedules(Work) ->
+    {Pid, Monitor} = spawn_monitor(fun() -> receive go -> Work(), exit(done) end end),
+    %% Collecting the arguments that the process was spawned with is not the operation's time.
+    garbage_collect(Pid),
+    erlang:system_monitor(self(), [{long_schedule, 10}]),
+    Pid ! go,
+    receive {'DOWN', Monitor, _, _, Reason} -> ?assertEqual(done, Reason) end,
+    timer:sleep(50),
+    erlang:system_monitor(undefined),
+    {messages, Reports} = process_info(self(), messages),
+    [proplists:get_value(timeout, Details) || {monitor, Slow, long_schedule, Details} <- Reports, Slow =:= Pid].
+
+bulk_operations_raise_no_report_test() ->
+    Fold = {fold, fun() -> atomic_array:fold(atomic_array:new_signed(1 bsl 24), 0, fun erlang:'+'/2) end},
+    Results = [{Name, long_schedules(Call)} || {Name, Call} <- [Fold | scheduler_tests:bulk_calls(1 bsl 24, 1000000)]],
+    Reported = [Result || {_, [_ | _]} = Result <- Results],
+    io:format("# long_schedule reports from ~b operations: ~w~n", [length(Results), Reported]),
+    ?assertEqual([], Reported).
+
+%% The broken twin: OTP zeroes a large `atomics` array without yielding.
+a_long_call_is_reported_test() ->
+    ?assertNotEqual([], long_schedules(fun() -> atomics:new(1 bsl 25, []), erlang:yield() end)).

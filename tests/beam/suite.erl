@@ -1,0 +1,51 @@
+%% Runs the `_test` functions of some modules, and has what they share.
+-module(suite).
+
+-export([main/1, eventually/1, in_new_vm/2, start_vm/2, status/1, with_folder/1]).
+
+main(Modules) ->
+    Tests = [{M, F} || M <- Modules, {F, 0} <- M:module_info(exports), lists:suffix("_test", atom_to_list(F))],
+    Failed = [Test || Test <- Tests, not passes(Test)],
+    halt(min(length(Failed), 1)).
+
+passes({Module, Function}) ->
+    {Pid, Monitor} = spawn_monitor(fun() -> Module:Function() end),
+    Reason = receive {'DOWN', Monitor, _, _, Down} -> Down after 600000 -> exit(Pid, kill), hangs end,
+    case Reason of
+        normal -> io:format("ok ~s:~s~n", [Module, Function]);
+        _ -> io:format("not ok ~s:~s~n~P~n", [Module, Function, Reason, 40])
+    end,
+    Reason =:= normal.
+
+%% For what another thread finishes soon, such as a destructor.
+eventually(Check) -> eventually(Check, 3000).
+
+eventually(Check, Tries) ->
+    case Check() of
+        true -> ok;
+        false when Tries > 0 -> timer:sleep(10), eventually(Check, Tries - 1);
+        false -> error({never, Check})
+    end.
+
+%% A VM that is controlled through its standard input, so it opens no socket.
+start_vm(Options, Ebin) ->
+    Arguments = ["-pa", Ebin, filename:dirname(code:which(?MODULE)) | maps:get(args, Options, [])],
+    Erl = filename:join([code:root_dir(), "bin", "erl"]),
+    {ok, Peer, _} = peer:start_link(Options#{connection => standard_io, exec => Erl, args => Arguments, wait_boot => 120000}),
+    Peer.
+
+in_new_vm(Options, Work) ->
+    Peer = start_vm(maps:remove(ebin, Options), maps:get(ebin, Options, filename:dirname(code:which(atomic_array)))),
+    try peer:call(Peer, erlang, apply, [Work, []], infinity) after peer:stop(Peer) end.
+
+%% A number from /proc/self/status.
+status(Field) ->
+    {ok, Status} = file:read_file("/proc/self/status"),
+    {match, [Number]} = re:run(Status, Field ++ ":\\s+(\\d+)", [{capture, [1], binary}]),
+    binary_to_integer(Number).
+
+with_folder(Work) ->
+    Name = lists:concat(["atomic-array-", os:getpid(), "-", erlang:unique_integer([positive])]),
+    Folder = filename:join(os:getenv("TMPDIR", "/tmp"), Name),
+    ok = file:make_dir(Folder),
+    try Work(Folder) after file:del_dir_r(Folder) end.
