@@ -154,7 +154,7 @@ pub fn new(
 /// assert atomic_array.to_list(array) == [0, 0]
 /// ```
 pub fn new_signed(size size: Int) -> AtomicArray {
-  new_or_raise(size, Signed)
+  new_or_raise(at_least_one(size), Signed, describe_new_error)
 }
 
 /// As `new_signed`, but unsigned.
@@ -164,23 +164,23 @@ pub fn new_signed(size size: Int) -> AtomicArray {
 /// assert atomic_array.size(array) == 1
 /// ```
 pub fn new_unsigned(size size: Int) -> AtomicArray {
-  new_or_raise(size, Unsigned)
+  new_or_raise(at_least_one(size), Unsigned, describe_new_error)
 }
 
-fn new_or_raise(size: Int, signedness: Signedness) -> AtomicArray {
-  let size = case size < 1 {
+fn at_least_one(size: Int) -> Int {
+  case size < 1 {
     True -> 1
     False -> size
   }
-  case new(size, signedness) {
-    Ok(array) -> array
-    Error(error) -> raise(describe_new_error(error))
-  }
 }
 
-@external(erlang, "atomic_array_convert", "raise")
-@external(javascript, "./atomic_array/internal/array.mjs", "raise")
-fn raise(message: String) -> never
+@external(erlang, "atomic_array_convert", "new_or_raise")
+@external(javascript, "./atomic_array/internal/array.mjs", "createOrRaise")
+fn new_or_raise(
+  size: Int,
+  signedness: Signedness,
+  describe: fn(NewError) -> String,
+) -> AtomicArray
 
 /// Says in words why an array could not be made.
 ///
@@ -270,7 +270,7 @@ pub fn is_lock_free() -> Bool
 /// or `portable` forces one. JavaScript always has the native one.
 ///
 /// ```gleam
-/// let can_wait = atomic_array.engine() == atomic_array.Native
+/// assert atomic_array.engine() == atomic_array.Native
 /// ```
 @external(erlang, "atomic_array_ffi", "engine")
 @external(javascript, "./atomic_array/internal/array.mjs", "engine")

@@ -21,7 +21,12 @@ fn version_1_api() -> Nil {
   assert atomic_array.get(array, 2) == Error(Nil)
   assert atomic_array.exchange(replace_with: 9, at: 1, in: array) == Ok(0)
   let swap = fn(index, expected) -> Result(Nil, atomic_array.CompareError) {
-    atomic_array.compare_exchange(replace_with: 1, expect: expected, at: index, in: array)
+    atomic_array.compare_exchange(
+      replace_with: 1,
+      expect: expected,
+      at: index,
+      in: array,
+    )
   }
   assert swap(1, 8) == Error(atomic_array.ComparisonFailed(actual: 9))
   assert swap(2, 9) == Error(atomic_array.ComparisonOutOfBounds)

@@ -1,9 +1,12 @@
 //! Erlang integers of any size, to and from the core's numbers.
 
+use std::mem::MaybeUninit;
+
 use atomic_array::{Operation, Signedness};
 use rustler::{Term, sys};
 
 use crate::call::{Call, Stop};
+use crate::small;
 
 /// An integer that needs more than 64 bits.
 struct Bignum {
@@ -50,20 +53,33 @@ fn bignum(term: Term<'_>) -> Result<Bignum, Stop> {
 
 #[inline(always)]
 fn signed(term: Term<'_>) -> Option<i64> {
-    let mut value = 0;
-    // SAFETY: the term belongs to its environment, and `value` is writable.
-    let fits =
-        unsafe { sys::enif_get_int64(term.get_env().as_c_arg(), term.as_c_arg(), &raw mut value) };
-    (fits != 0).then_some(value)
+    if let Some(value) = small::read(term) {
+        return Some(value);
+    }
+    let mut value = MaybeUninit::uninit();
+    // SAFETY: the term belongs to its environment, and `value` is read only if it was written.
+    unsafe {
+        let fits = sys::enif_get_int64(
+            term.get_env().as_c_arg(),
+            term.as_c_arg(),
+            value.as_mut_ptr(),
+        );
+        (fits != 0).then(|| value.assume_init())
+    }
 }
 
 #[inline(always)]
 pub fn unsigned(term: Term<'_>) -> Option<u64> {
-    let mut value = 0;
-    // SAFETY: the term belongs to its environment, and `value` is writable.
-    let fits =
-        unsafe { sys::enif_get_uint64(term.get_env().as_c_arg(), term.as_c_arg(), &raw mut value) };
-    (fits != 0).then_some(value)
+    let mut value = MaybeUninit::uninit();
+    // SAFETY: the term belongs to its environment, and `value` is read only if it was written.
+    unsafe {
+        let fits = sys::enif_get_uint64(
+            term.get_env().as_c_arg(),
+            term.as_c_arg(),
+            value.as_mut_ptr(),
+        );
+        (fits != 0).then(|| value.assume_init())
+    }
 }
 
 /// An integer modulo 2^64.
@@ -101,7 +117,8 @@ pub fn wide(term: Term<'_>) -> Result<i128, Stop> {
 /// A bit's index. Anything that is not one becomes an index that no array has.
 #[inline(always)]
 pub fn bit_index(term: Term<'_>) -> u64 {
-    unsigned(term).unwrap_or(u64::MAX)
+    // A negative index becomes a huge one.
+    signed(term).map_or(u64::MAX, i64::cast_unsigned)
 }
 
 /// A cell's index, likewise.
@@ -112,7 +129,7 @@ pub fn index(term: Term<'_>) -> usize {
 
 #[inline(always)]
 pub fn operation(term: Term<'_>) -> Result<Operation, Stop> {
-    let code = unsigned(term).and_then(|code| u32::try_from(code).ok());
+    let code = signed(term).and_then(|code| u32::try_from(code).ok());
     code.and_then(Operation::from_code).ok_or(Stop::BadArgument)
 }
 

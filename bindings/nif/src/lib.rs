@@ -13,6 +13,7 @@ mod file;
 mod integer;
 mod list;
 mod resource;
+mod small;
 mod wait;
 mod word;
 
@@ -36,7 +37,7 @@ mod atoms {
 }
 
 const FUNCTIONS: &[ErlNifFunc] = nifs! {
-    c"pin" / 0 => pin,
+    c"prepare" / 0 => prepare,
     c"engine" / 0 => |call| Ok(call.encode(atoms::native())),
     c"is_lock_free" / 0 => |call| Ok(call.encode(atomic_array::is_lock_free())),
     c"new" / 2 => array::new,
@@ -80,7 +81,9 @@ const FUNCTIONS: &[ErlNifFunc] = nifs! {
     c"flush" / 1 => file::flush,
 };
 
-fn pin<'a>(call: &Call<'a>) -> Reply<'a> {
+/// What must follow each load, and may not be done during one.
+fn prepare<'a>(call: &Call<'a>) -> Reply<'a> {
+    small::calibrate(call.env);
     array::TYPE.pin();
     wait::TYPE.pin();
     Ok(call.encode(atoms::ok()))

@@ -1,5 +1,7 @@
 //! Erlang lists, to and from vectors, without ever aborting for lack of memory.
 
+use std::mem::MaybeUninit;
+
 use rustler::Term;
 use rustler::sys::{self, ErlNifTerm};
 
@@ -16,42 +18,55 @@ pub fn read<'a, T>(
     each: usize,
     mut convert: impl FnMut(Term<'a>) -> Result<T, Stop>,
 ) -> Result<Vec<T>, Stop> {
-    let (env, mut rest, mut head) = (call.env.as_c_arg(), list.as_c_arg(), ErlNifTerm::default());
-    let mut items = Vec::new();
+    let (env, mut rest) = (call.env.as_c_arg(), list.as_c_arg());
+    let (mut head, mut items) = (ErlNifTerm::default(), Vec::new());
     loop {
-        items.try_reserve(STRIDE).map_err(|_| Stop::OutOfMemory)?;
-        for read in 0..STRIDE {
+        // Short lists get a small block, and the rest one that seldom has to grow.
+        let room = if items.is_empty() {
+            STRIDE
+        } else {
+            STRIDE.max(2048_usize.saturating_sub(items.len()))
+        };
+        items.try_reserve(room).map_err(|_| Stop::OutOfMemory)?;
+        let mut count = 0;
+        for item in &mut items.spare_capacity_mut()[..STRIDE] {
             // SAFETY: `rest` belongs to this environment, and both outputs are writable.
             if unsafe { sys::enif_get_list_cell(env, rest, &raw mut head, &raw mut rest) } == 0 {
-                call.spend(read, cost::TERM + each)?;
-                return call
-                    .wrap(rest)
-                    .is_empty_list()
-                    .then_some(items)
-                    .ok_or(Stop::BadArgument);
+                break;
             }
-            items.push(convert(call.wrap(head))?);
+            item.write(convert(call.wrap(head))?);
+            count += 1;
         }
-        call.spend(STRIDE, cost::TERM + each)?;
+        // SAFETY: that many more items have been written.
+        unsafe { items.set_len(items.len() + count) };
+        call.spend(count, cost::TERM + each)?;
+        if count < STRIDE {
+            return call
+                .wrap(rest)
+                .is_empty_list()
+                .then_some(items)
+                .ok_or(Stop::BadArgument);
+        }
     }
 }
 
 #[inline(always)]
 pub fn read_pair<'a>(call: &Call<'a>, term: Term<'a>) -> Result<[Term<'a>; 2], Stop> {
-    let (mut arity, mut items) = (0, std::ptr::null());
-    // SAFETY: the term belongs to this environment, and `items` is read only
-    // once the BEAM has said that it points to two terms.
+    let (mut arity, mut items) = (MaybeUninit::uninit(), MaybeUninit::uninit());
+    // SAFETY: the term belongs to this environment, and the outputs are read
+    // only once the BEAM has said that it wrote them.
     unsafe {
         if sys::enif_get_tuple(
             call.env.as_c_arg(),
             term.as_c_arg(),
-            &raw mut arity,
-            &raw mut items,
+            arity.as_mut_ptr(),
+            items.as_mut_ptr(),
         ) == 0
-            || arity != 2
+            || arity.assume_init() != 2
         {
             return Err(Stop::BadArgument);
         }
+        let items = items.assume_init();
         Ok([call.wrap(*items), call.wrap(*items.add(1))])
     }
 }

@@ -7,7 +7,12 @@ use js_sys::Uint8Array;
 
 use crate::exact::checked_operation;
 use crate::scratch::{self, Numbers, scratch_exports};
-use crate::{exports, signedness, to_index};
+use crate::{exports, signedness};
+
+/// A number as a cell's index; one that no array has if it is not an index.
+fn to_index(number: f64) -> usize {
+    usize::try_from(double::to_index(number)).unwrap_or(usize::MAX)
+}
 
 fn byte_order(is_big_endian: bool) -> ByteOrder {
     if is_big_endian {

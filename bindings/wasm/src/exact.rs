@@ -8,7 +8,7 @@ use wasm_bindgen::prelude::wasm_bindgen;
 
 use crate::{cell_at, exports, host, signedness};
 
-pub fn checked_cell(cells: Cells<'_>, index: f64) -> Cell<'_> {
+pub fn checked_cell(cells: Cells<'_>, index: usize) -> Cell<'_> {
     cell_at(cells, index).expect("the caller checked the index")
 }
 
@@ -18,32 +18,32 @@ pub fn checked_operation(code: u32) -> Operation {
 
 exports! {
     /// Whether `index` names a cell.
-    fn has_cell(cells, index: f64) -> bool {
+    fn has_cell(cells, index: usize) -> bool {
         cell_at(cells, index).is_some()
     }
 
     /// Reads a cell.
-    fn exact_get(cells, index: f64) -> u64 {
+    fn exact_get(cells, index: usize) -> u64 {
         checked_cell(cells, index).get()
     }
 
     /// Gives the old value.
-    fn exact_exchange(cells, index: f64, value: u64) -> u64 {
+    fn exact_exchange(cells, index: usize, value: u64) -> u64 {
         checked_cell(cells, index).exchange(value)
     }
 
     /// Gives the value that was found, which is `expected` on success.
-    fn exact_compare_exchange(cells, index: f64, expected: u64, value: u64) -> u64 {
+    fn exact_compare_exchange(cells, index: usize, expected: u64, value: u64) -> u64 {
         checked_cell(cells, index).compare_exchange(expected, value).err().unwrap_or(expected)
     }
 
     /// Gives the old value.
-    fn exact_fetch(cells, index: f64, value: u64, operation: u32) -> u64 {
+    fn exact_fetch(cells, index: usize, value: u64, operation: u32) -> u64 {
         checked_cell(cells, index).fetch(checked_operation(operation), value)
     }
 
     /// The amount is signed, and the bounds are read as the cells are.
-    fn exact_add_within(cells, index: f64, amount: u64, minimum: u64, maximum: u64) -> u64 {
+    fn exact_add_within(cells, index: usize, amount: u64, minimum: u64, maximum: u64) -> u64 {
         let (amount, read) = (Signedness::Signed.read(amount), |bits| cells.signedness().read(bits));
         host::either(checked_cell(cells, index).add_within(amount, read(minimum), read(maximum)))
     }

@@ -25,7 +25,7 @@ mod wait;
 
 use core::alloc::{GlobalAlloc, Layout};
 
-use atomic_array_core::{Cell, Cells, Signedness, double};
+use atomic_array_core::{Cell, Cells, Signedness};
 
 fn signedness(signed: bool) -> Signedness {
     if signed {
@@ -35,13 +35,8 @@ fn signedness(signed: bool) -> Signedness {
     }
 }
 
-/// A number as a cell's index; one that no array has if it is not an index.
-fn to_index(number: f64) -> usize {
-    usize::try_from(double::to_index(number)).unwrap_or(usize::MAX)
-}
-
-fn cell_at(cells: Cells<'_>, index: f64) -> Option<Cell<'_>> {
-    cells.cell(to_index(index)).ok()
+fn cell_at(cells: Cells<'_>, index: usize) -> Option<Cell<'_>> {
+    cells.cell(index).ok()
 }
 
 /// Exports each function, with `base`, `size` and `signed` in place of its first parameter.

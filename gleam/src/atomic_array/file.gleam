@@ -69,7 +69,7 @@ pub fn open(
 /// the umask. An existing file keeps its own.
 ///
 /// ```gleam
-/// let assert Ok(for_the_group) =
+/// let assert Ok(_for_the_group) =
 ///   file.open_with_permissions("shared.aarray", 16, atomic_array.Signed, 0o660)
 /// ```
 @external(erlang, "atomic_array_ffi", "open")

@@ -25,7 +25,7 @@ pub type ShareError {
 ///
 /// ```gleam
 /// let array = atomic_array.new_signed(size: 3)
-/// let assert Ok(message) = worker.share(array)
+/// let assert Ok(_message) = worker.share(array)
 /// ```
 @external(erlang, "atomic_array_convert", "share")
 @external(javascript, "./internal/sharing.mjs", "share")

@@ -1,13 +1,21 @@
 // Making arrays, and facts about them.
 
-import { Engine$Native, NewError$InvalidSize, NewError$OutOfMemory, NewError$SizeTooLarge, Signedness$isSigned, Signedness$isUnsigned, Signedness$Signed, Signedness$Unsigned } from "../../atomic_array.mjs";
+import {
+  Engine$Native,
+  NewError$InvalidSize,
+  NewError$OutOfMemory,
+  NewError$SizeTooLarge,
+  Signedness$isSigned,
+  Signedness$isUnsigned,
+  Signedness$Signed,
+  Signedness$Unsigned,
+} from "../../atomic_array.mjs";
 import { Result$Error, Result$Ok } from "../../gleam.mjs";
-import { AtomicArray, signedOf, sizeOf } from "./handle.mjs";
+import { AtomicArray, placeOf } from "./handle.mjs";
 import { Pool } from "./pool.mjs";
 
 /** @import { Engine$, NewError$, Signedness$ } from "../../atomic_array.mjs" */
 /** @import { Result } from "../../gleam.mjs" */
-/** @import { Entry } from "./pool.mjs" */
 /** @import { Exports } from "./wasm.mjs" */
 
 /** The core's limit where addresses have 32 bits. */
@@ -41,14 +49,11 @@ function openPool(kind) {
  */
 function allocate(size, signed) {
   const kind = size <= SMALL_CELLS ? 0 : 1;
-  const needsOwnPool = size > POOL_CELLS / 2;
-  let pool = needsOwnPool ? Pool.create(size) : openPool(kind);
-  let number = pool.carve(size, signed);
-  if (number < 0) {
-    pool = open[kind] = Pool.create(POOL_CELLS);
-    number = pool.carve(size, signed);
-  }
-  return new AtomicArray(pool, number, /** @type {Entry} */ (pool.entry(number)));
+  const pool = size > POOL_CELLS / 2 ? Pool.create(size) : openPool(kind);
+  const place = pool.carve(size, signed);
+  if (place) return new AtomicArray(place);
+  open[kind] = Pool.create(POOL_CELLS);
+  return allocate(size, signed);
 }
 
 /**
@@ -72,38 +77,57 @@ export function signedFlag(signedness) {
 /**
  * @param {number} size
  * @param {Signedness$} signedness
- * @returns {Result<AtomicArray, NewError$>}
+ * @returns {AtomicArray | NewError$}
  */
-export function create(size, signedness) {
+function make(size, signedness) {
   const signed = signedFlag(signedness);
-  if (typeof size === "number" && size > MAX_SIZE) {
-    return Result$Error(NewError$SizeTooLarge(size, MAX_SIZE));
-  }
-  if (!Number.isInteger(size) || size < 1) return Result$Error(NewError$InvalidSize(size));
+  if (typeof size === "number" && size > MAX_SIZE) return NewError$SizeTooLarge(size, MAX_SIZE);
+  if (!Number.isInteger(size) || size < 1) return NewError$InvalidSize(size);
   try {
-    return Result$Ok(allocate(size, signed));
+    return allocate(size, signed);
   } catch (error) {
-    if (error instanceof RangeError) return Result$Error(NewError$OutOfMemory(size));
+    if (error instanceof RangeError) return NewError$OutOfMemory(size);
     throw error;
   }
 }
 
 /**
- * @param {string} message
- * @returns {never}
+ * @param {number} size
+ * @param {Signedness$} signedness
+ * @returns {Result<AtomicArray, NewError$>}
  */
-export function raise(message) {
-  throw new RangeError(message);
+export function create(size, signedness) {
+  const made = make(size, signedness);
+  return made instanceof AtomicArray ? Result$Ok(made) : Result$Error(made);
 }
 
-export const size = sizeOf;
+/**
+ * Not built on `create`, whose result would cost more than the array.
+ * @param {number} size
+ * @param {Signedness$} signedness
+ * @param {(error: NewError$) => string} describe
+ * @returns {AtomicArray}
+ */
+export function createOrRaise(size, signedness, describe) {
+  const made = make(size, signedness);
+  if (made instanceof AtomicArray) return made;
+  throw new RangeError(describe(made));
+}
+
+/**
+ * @param {AtomicArray} array
+ * @returns {number}
+ */
+export function size(array) {
+  return placeOf(array).size;
+}
 
 /**
  * @param {AtomicArray} array
  * @returns {Signedness$}
  */
 export function signedness(array) {
-  return signedOf(array) ? Signedness$Signed() : Signedness$Unsigned();
+  return placeOf(array).signed ? Signedness$Signed() : Signedness$Unsigned();
 }
 
 /** @returns {boolean} */

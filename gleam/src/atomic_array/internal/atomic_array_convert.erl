@@ -3,7 +3,7 @@
 -module(atomic_array_convert).
 
 -export([
-    from_int/1, to_int/2, to_string/2, decimal/1, raise/1, share/1, attach/1,
+    from_int/1, to_int/2, to_string/2, decimal/1, new_or_raise/3, share/1, attach/1,
     get/2, exchange/3, fetch/4, compare_exchange/4, add_within/5
 ]).
 
@@ -26,8 +26,12 @@ to_string(Bits, Signedness) -> decimal(to_int(Bits, Signedness)).
 -spec decimal(integer()) -> binary().
 decimal(Value) -> integer_to_binary(Value).
 
--spec raise(binary()) -> no_return().
-raise(Message) -> erlang:error({atomic_array, Message}).
+-spec new_or_raise(integer(), atomic_array_ffi:signedness(), fun((tuple()) -> binary())) -> array().
+new_or_raise(Size, Signedness, Describe) ->
+    case atomic_array_ffi:new(Size, Signedness) of
+        {ok, Array} -> Array;
+        {error, Error} -> erlang:error({atomic_array, Describe(Error)})
+    end.
 
 -spec share(array()) -> {ok, array()}.
 share(Array) ->

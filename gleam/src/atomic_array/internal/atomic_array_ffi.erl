@@ -13,7 +13,7 @@
     set_bit/2, clear_bit/2, toggle_bit/2, from_bit_array/3
 ]).
 -nifs([
-    pin/0, engine/0, is_lock_free/0, new/2, size/1, signedness/1, get/2, get_or/3, add_get/3,
+    prepare/0, engine/0, is_lock_free/0, new/2, size/1, signedness/1, get/2, get_or/3, add_get/3,
     exchange/3, fetch/4, add_within/5, set_bits/2, test_bits/2, count_ones/1, from_list/2,
     to_bit_array/2, window/3, drain/1, fill/2, sum/1, get_many/2, add_many/2, merge/3,
     word_apply/4, word_multiply/2, word_shift/3, enqueue/4, cancel/2, notify/3, open/4,
@@ -38,13 +38,13 @@
 load() ->
     atomic_array_loader:load(fun(Path) ->
         case erlang:load_nif(Path, 0) of
-            ok -> pin();
+            ok -> prepare();
             Error -> Error
         end
     end).
 
--spec pin() -> ok.
-pin() -> erlang:nif_error(not_loaded).
+-spec prepare() -> ok.
+prepare() -> erlang:nif_error(not_loaded).
 
 -spec engine() -> native | portable.
 engine() -> atomic_array_portable:engine().

@@ -1,15 +1,19 @@
 // The array as bits.
 
 import { Result$Ok } from "../../gleam.mjs";
-import { baseOf, signedOf, sizeOf, wasmOf } from "./handle.mjs";
+import * as handle from "./handle.mjs";
 import { askAbout, changeAll } from "./paging.mjs";
-import { FAILED, prependBooleans, strict } from "./values.mjs";
+import * as values from "./values.mjs";
 
 /** @import { List, Result } from "../../gleam.mjs" */
 /** @import { AtomicArray } from "./handle.mjs" */
 
+// Constants, for the reason given in cell.mjs.
+const { placeOf } = handle;
+const { FAILED, prependBooleans, strict } = values;
+
 /** @type {Result<boolean, undefined>[]} by the wasm's result */
-const RESULTS = [Object.freeze(Result$Ok(false)), Object.freeze(Result$Ok(true)), FAILED];
+const RESULTS = [Result$Ok(false), Result$Ok(true), FAILED];
 
 /**
  * @param {AtomicArray} array
@@ -17,7 +21,8 @@ const RESULTS = [Object.freeze(Result$Ok(false)), Object.freeze(Result$Ok(true))
  * @returns {Result<boolean, undefined>}
  */
 export function get_bit(array, index) {
-return RESULTS[wasmOf(array).get_bit(baseOf(array), sizeOf(array), signedOf(array), strict(index))];
+  const { wasm, base, size, signed } = placeOf(array);
+  return RESULTS[wasm.get_bit(base, size, signed, strict(index))];
 }
 
 /**
@@ -26,7 +31,8 @@ return RESULTS[wasmOf(array).get_bit(baseOf(array), sizeOf(array), signedOf(arra
  * @returns {Result<boolean, undefined>}
  */
 export function set_bit(array, index) {
-return RESULTS[wasmOf(array).set_bit(baseOf(array), sizeOf(array), signedOf(array), strict(index))];
+  const { wasm, base, size, signed } = placeOf(array);
+  return RESULTS[wasm.set_bit(base, size, signed, strict(index))];
 }
 
 /**
@@ -35,7 +41,8 @@ return RESULTS[wasmOf(array).set_bit(baseOf(array), sizeOf(array), signedOf(arra
  * @returns {Result<boolean, undefined>}
  */
 export function clear_bit(array, index) {
-return RESULTS[wasmOf(array).clear_bit(baseOf(array), sizeOf(array), signedOf(array), strict(index))];
+  const { wasm, base, size, signed } = placeOf(array);
+  return RESULTS[wasm.clear_bit(base, size, signed, strict(index))];
 }
 
 /**
@@ -44,7 +51,8 @@ return RESULTS[wasmOf(array).clear_bit(baseOf(array), sizeOf(array), signedOf(ar
  * @returns {Result<boolean, undefined>}
  */
 export function toggle_bit(array, index) {
-return RESULTS[wasmOf(array).toggle_bit(baseOf(array), sizeOf(array), signedOf(array), strict(index))];
+  const { wasm, base, size, signed } = placeOf(array);
+  return RESULTS[wasm.toggle_bit(base, size, signed, strict(index))];
 }
 
 /**
@@ -53,7 +61,8 @@ return RESULTS[wasmOf(array).toggle_bit(baseOf(array), sizeOf(array), signedOf(a
  * @returns {Result<undefined, undefined>}
  */
 export function set_bits(array, indexes) {
-return changeAll(array, indexes, "numbers", wasmOf(array).set_bits);
+  const { wasm } = placeOf(array);
+  return changeAll(array, indexes, "numbers", wasm.set_bits);
 }
 
 /**
@@ -62,7 +71,8 @@ return changeAll(array, indexes, "numbers", wasmOf(array).set_bits);
  * @returns {Result<List<boolean>, undefined>}
  */
 export function test_bits(array, indexes) {
-return askAbout(array, indexes, wasmOf(array).test_bits, prependBooleans);
+  const { wasm } = placeOf(array);
+  return askAbout(array, indexes, wasm.test_bits, prependBooleans);
 }
 
 /**
@@ -70,5 +80,6 @@ return askAbout(array, indexes, wasmOf(array).test_bits, prependBooleans);
  * @returns {number}
  */
 export function count_ones(array) {
-return wasmOf(array).count_ones(baseOf(array), sizeOf(array), signedOf(array));
+  const { wasm, base, size, signed } = placeOf(array);
+  return wasm.count_ones(base, size, signed);
 }

@@ -1,9 +1,15 @@
 // Operations on many cells.
 
 import { MergeError$SignednessMismatch, MergeError$SizeMismatch } from "../../atomic_array.mjs";
-import { List$NonEmpty$first, List$NonEmpty$rest, Result$Error, Result$isOk, Result$Ok$0 } from "../../gleam.mjs";
+import {
+  List$NonEmpty$first,
+  List$NonEmpty$rest,
+  Result$Error,
+  Result$isOk,
+  Result$Ok$0,
+} from "../../gleam.mjs";
 import { create, MAX_SIZE } from "./array.mjs";
-import { baseOf, poolOf, signedOf, sizeOf, wasmOf } from "./handle.mjs";
+import { placeOf } from "./handle.mjs";
 import { askAbout, changeAll, collect } from "./paging.mjs";
 import { SCRATCH_ITEMS } from "./pool.mjs";
 import { DONE, hasItems, ListReader, prependNumbers, whole } from "./values.mjs";
@@ -18,21 +24,26 @@ import { DONE, hasItems, ListReader, prependNumbers, whole } from "./values.mjs"
  * @returns {Result<AtomicArray, NewError$>}
  */
 export function from_list(values, signedness) {
-let size = 0;
-for (let list = /** @type {any} */ (values); size <= MAX_SIZE && hasItems(list); list = List$NonEmpty$rest(list)) {
-whole(/** @type {number} */ (List$NonEmpty$first(list)));
-size++;
-}
-const created = create(size, signedness);
-if (!Result$isOk(created)) return created;
-const array = /** @type {AtomicArray} */ (Result$Ok$0(created));
-poolOf(array).withScratch(({ address, numbers }) => {
-const reader = new ListReader(values);
-for (let start = 0; start < size; start += SCRATCH_ITEMS) {
-wasmOf(array).write(baseOf(array), sizeOf(array), signedOf(array), address, reader.numbers(numbers), start);
-}
-});
-return created;
+  let length = 0;
+  for (
+    let list = /** @type {any} */ (values);
+    length <= MAX_SIZE && hasItems(list);
+    list = List$NonEmpty$rest(list)
+  ) {
+    whole(/** @type {number} */ (List$NonEmpty$first(list)));
+    length++;
+  }
+  const created = create(length, signedness);
+  if (!Result$isOk(created)) return created;
+  const array = /** @type {AtomicArray} */ (Result$Ok$0(created));
+  const { wasm, base, size, signed, pool } = placeOf(array);
+  pool.withScratch(({ address, numbers }) => {
+    const reader = new ListReader(values);
+    for (let start = 0; start < size; start += SCRATCH_ITEMS) {
+      wasm.write(base, size, signed, address, reader.numbers(numbers), start);
+    }
+  });
+  return created;
 }
 
 /**
@@ -42,7 +53,8 @@ return created;
  * @returns {List<number>}
  */
 export function window(array, start, count) {
-return collect(array, start, Math.min(start + count, sizeOf(array)), wasmOf(array).read);
+  const { wasm, size } = placeOf(array);
+  return collect(array, start, Math.min(start + count, size), wasm.read);
 }
 
 /**
@@ -50,7 +62,8 @@ return collect(array, start, Math.min(start + count, sizeOf(array)), wasmOf(arra
  * @returns {List<number>}
  */
 export function drain(array) {
-return collect(array, 0, sizeOf(array), wasmOf(array).drain);
+  const { wasm, size } = placeOf(array);
+  return collect(array, 0, size, wasm.drain);
 }
 
 /**
@@ -59,7 +72,8 @@ return collect(array, 0, sizeOf(array), wasmOf(array).drain);
  * @returns {undefined}
  */
 export function fill(array, value) {
-wasmOf(array).fill(baseOf(array), sizeOf(array), signedOf(array), wasmOf(array).word_from_number(whole(value)));
+  const { wasm, base, size, signed } = placeOf(array);
+  wasm.fill(base, size, signed, wasm.word_from_number(whole(value)));
 }
 
 /**
@@ -67,7 +81,8 @@ wasmOf(array).fill(baseOf(array), sizeOf(array), signedOf(array), wasmOf(array).
  * @returns {number}
  */
 export function sum(array) {
-return wasmOf(array).sum(baseOf(array), sizeOf(array), signedOf(array));
+  const { wasm, base, size, signed } = placeOf(array);
+  return wasm.sum(base, size, signed);
 }
 
 /**
@@ -76,7 +91,8 @@ return wasmOf(array).sum(baseOf(array), sizeOf(array), signedOf(array));
  * @returns {Result<List<number>, undefined>}
  */
 export function get_many(array, indexes) {
-return askAbout(array, indexes, wasmOf(array).get_many, prependNumbers);
+  const { wasm } = placeOf(array);
+  return askAbout(array, indexes, wasm.get_many, prependNumbers);
 }
 
 /**
@@ -85,7 +101,8 @@ return askAbout(array, indexes, wasmOf(array).get_many, prependNumbers);
  * @returns {Result<undefined, undefined>}
  */
 export function add_many(array, amounts) {
-return changeAll(array, amounts, "pairs", wasmOf(array).add_many);
+  const { wasm } = placeOf(array);
+  return changeAll(array, amounts, "pairs", wasm.add_many);
 }
 
 /**
@@ -95,14 +112,19 @@ return changeAll(array, amounts, "pairs", wasmOf(array).add_many);
  * @returns {Result<undefined, MergeError$>}
  */
 export function merge(array, source, operation) {
-const refusal = wasmOf(array).check_merge(sizeOf(array), signedOf(array), sizeOf(source), signedOf(source));
-if (refusal !== 0) return Result$Error(refusal === 1 ? MergeError$SizeMismatch() : MergeError$SignednessMismatch());
-if (poolOf(array) === poolOf(source)) {
-wasmOf(array).merge(baseOf(array), sizeOf(array), signedOf(array), 0, baseOf(source), sizeOf(source), operation);
-} else {
-mergeAcrossPools(array, source, operation);
-}
-return DONE;
+  const { wasm, base, size, signed, pool } = placeOf(array);
+  const from = placeOf(source);
+  const refusal = wasm.check_merge(size, signed, from.size, from.signed);
+  if (refusal !== 0)
+    return Result$Error(
+      refusal === 1 ? MergeError$SizeMismatch() : MergeError$SignednessMismatch(),
+    );
+  if (pool === from.pool) {
+    wasm.merge(base, size, signed, 0, from.base, from.size, operation);
+  } else {
+    mergeAcrossPools(array, source, operation);
+  }
+  return DONE;
 }
 
 /**
@@ -113,12 +135,16 @@ return DONE;
  * @returns {void}
  */
 function mergeAcrossPools(array, source, operation) {
-poolOf(array).withScratch((here) => poolOf(source).withScratch((there) => {
-for (let start = 0; start < sizeOf(source); start += SCRATCH_ITEMS) {
-const count = Math.min(sizeOf(source) - start, SCRATCH_ITEMS);
-const bytes = new Uint8Array(here.numbers.buffer, here.address, count * 8);
-wasmOf(source).export_bytes(baseOf(source), sizeOf(source), signedOf(source), there.address, start, bytes, 0);
-wasmOf(array).merge(baseOf(array), sizeOf(array), signedOf(array), start, here.address, count, operation);
-}
-}));
+  const { wasm, base, size, signed, pool } = placeOf(array);
+  const from = placeOf(source);
+  pool.withScratch((here) =>
+    from.pool.withScratch((there) => {
+      for (let start = 0; start < from.size; start += SCRATCH_ITEMS) {
+        const count = Math.min(from.size - start, SCRATCH_ITEMS);
+        const bytes = new Uint8Array(here.numbers.buffer, here.address, count * 8);
+        from.wasm.export_bytes(from.base, from.size, from.signed, there.address, start, bytes, 0);
+        wasm.merge(base, size, signed, start, here.address, count, operation);
+      }
+    }),
+  );
 }

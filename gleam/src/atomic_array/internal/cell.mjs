@@ -3,15 +3,24 @@
 // Each names its wasm export at a call site of its own, which lets the engine
 // inline the call. A shared helper would halve the speed.
 
-import { AddError$AddOutOfBounds, AddError$OutOfRange, CompareError$ComparisonFailed, CompareError$ComparisonOutOfBounds } from "../../atomic_array.mjs";
+import {
+  AddError$AddOutOfBounds,
+  AddError$OutOfRange,
+  CompareError$ComparisonFailed,
+  CompareError$ComparisonOutOfBounds,
+} from "../../atomic_array.mjs";
 import { Result$Error, Result$Ok } from "../../gleam.mjs";
-import { baseOf, signedOf, sizeOf, wasmOf } from "./handle.mjs";
+import * as handle from "./handle.mjs";
 import { wasRefused } from "./host.mjs";
-import { DONE, FAILED, numberResult, strict } from "./values.mjs";
+import * as values from "./values.mjs";
 
 /** @import { AddError$, CompareError$ } from "../../atomic_array.mjs" */
 /** @import { Result } from "../../gleam.mjs" */
 /** @import { AtomicArray } from "./handle.mjs" */
+
+// V8 reads an import anew at each use, but folds a constant into the code.
+const { placeOf } = handle;
+const { cellIndex, DONE, FAILED, numberResult, strict } = values;
 
 /**
  * @param {AtomicArray} array
@@ -19,7 +28,8 @@ import { DONE, FAILED, numberResult, strict } from "./values.mjs";
  * @returns {Result<number, undefined>}
  */
 export function get(array, index) {
-return numberResult(wasmOf(array).get(baseOf(array), sizeOf(array), signedOf(array), strict(index)));
+  const { wasm, base, size, signed } = placeOf(array);
+  return numberResult(wasm.get(base, size, signed, cellIndex(index)));
 }
 
 /**
@@ -29,8 +39,9 @@ return numberResult(wasmOf(array).get(baseOf(array), sizeOf(array), signedOf(arr
  * @returns {number}
  */
 export function get_or(array, index, fallback) {
-const value = wasmOf(array).get(baseOf(array), sizeOf(array), signedOf(array), strict(index));
-return Number.isNaN(value) ? fallback : value;
+  const { wasm, base, size, signed } = placeOf(array);
+  const value = wasm.get(base, size, signed, cellIndex(index));
+  return Number.isNaN(value) ? fallback : value;
 }
 
 /**
@@ -40,7 +51,8 @@ return Number.isNaN(value) ? fallback : value;
  * @returns {Result<undefined, undefined>}
  */
 export function set(array, index, value) {
-return wasmOf(array).set(baseOf(array), sizeOf(array), signedOf(array), strict(index), strict(value)) ? DONE : FAILED;
+  const { wasm, base, size, signed } = placeOf(array);
+  return wasm.set(base, size, signed, cellIndex(index), strict(value)) ? DONE : FAILED;
 }
 
 /**
@@ -50,7 +62,8 @@ return wasmOf(array).set(baseOf(array), sizeOf(array), signedOf(array), strict(i
  * @returns {Result<undefined, undefined>}
  */
 export function add(array, index, amount) {
-return wasmOf(array).add(baseOf(array), sizeOf(array), signedOf(array), strict(index), strict(amount)) ? DONE : FAILED;
+  const { wasm, base, size, signed } = placeOf(array);
+  return wasm.add(base, size, signed, cellIndex(index), strict(amount)) ? DONE : FAILED;
 }
 
 /**
@@ -60,7 +73,8 @@ return wasmOf(array).add(baseOf(array), sizeOf(array), signedOf(array), strict(i
  * @returns {Result<undefined, undefined>}
  */
 export function subtract(array, index, amount) {
-return wasmOf(array).subtract(baseOf(array), sizeOf(array), signedOf(array), strict(index), strict(amount)) ? DONE : FAILED;
+  const { wasm, base, size, signed } = placeOf(array);
+  return wasm.subtract(base, size, signed, cellIndex(index), strict(amount)) ? DONE : FAILED;
 }
 
 /**
@@ -70,7 +84,8 @@ return wasmOf(array).subtract(baseOf(array), sizeOf(array), signedOf(array), str
  * @returns {Result<number, undefined>}
  */
 export function add_get(array, index, amount) {
-return numberResult(wasmOf(array).add_get(baseOf(array), sizeOf(array), signedOf(array), strict(index), strict(amount)));
+  const { wasm, base, size, signed } = placeOf(array);
+  return numberResult(wasm.add_get(base, size, signed, cellIndex(index), strict(amount)));
 }
 
 /**
@@ -80,7 +95,8 @@ return numberResult(wasmOf(array).add_get(baseOf(array), sizeOf(array), signedOf
  * @returns {Result<number, undefined>}
  */
 export function exchange(array, index, value) {
-return numberResult(wasmOf(array).exchange(baseOf(array), sizeOf(array), signedOf(array), strict(index), strict(value)));
+  const { wasm, base, size, signed } = placeOf(array);
+  return numberResult(wasm.exchange(base, size, signed, cellIndex(index), strict(value)));
 }
 
 /**
@@ -91,7 +107,8 @@ return numberResult(wasmOf(array).exchange(baseOf(array), sizeOf(array), signedO
  * @returns {Result<number, undefined>}
  */
 export function fetch(array, index, value, operation) {
-return numberResult(wasmOf(array).fetch(baseOf(array), sizeOf(array), signedOf(array), strict(index), strict(value), operation));
+  const { wasm, base, size, signed } = placeOf(array);
+  return numberResult(wasm.fetch(base, size, signed, cellIndex(index), strict(value), operation));
 }
 
 /**
@@ -102,9 +119,21 @@ return numberResult(wasmOf(array).fetch(baseOf(array), sizeOf(array), signedOf(a
  * @returns {Result<undefined, CompareError$>}
  */
 export function compare_exchange(array, index, expected, value) {
-const actual = wasmOf(array).compare_exchange(baseOf(array), sizeOf(array), signedOf(array), strict(index), strict(expected), strict(value));
-if (actual === Number.POSITIVE_INFINITY) return DONE;
-return Result$Error(Number.isNaN(actual) ? CompareError$ComparisonOutOfBounds() : CompareError$ComparisonFailed(actual));
+  const { wasm, base, size, signed } = placeOf(array);
+  const actual = wasm.compare_exchange(
+    base,
+    size,
+    signed,
+    cellIndex(index),
+    strict(expected),
+    strict(value),
+  );
+  if (actual === Number.POSITIVE_INFINITY) return DONE;
+  return Result$Error(
+    Number.isNaN(actual)
+      ? CompareError$ComparisonOutOfBounds()
+      : CompareError$ComparisonFailed(actual),
+  );
 }
 
 /**
@@ -116,7 +145,16 @@ return Result$Error(Number.isNaN(actual) ? CompareError$ComparisonOutOfBounds() 
  * @returns {Result<number, AddError$>}
  */
 export function add_within(array, index, amount, minimum, maximum) {
-const value = wasmOf(array).add_within(baseOf(array), sizeOf(array), signedOf(array), strict(index), strict(amount), strict(minimum), strict(maximum));
-if (Number.isNaN(value)) return Result$Error(AddError$AddOutOfBounds());
-return wasRefused() ? Result$Error(AddError$OutOfRange(value)) : Result$Ok(value);
+  const { wasm, base, size, signed } = placeOf(array);
+  const value = wasm.add_within(
+    base,
+    size,
+    signed,
+    cellIndex(index),
+    strict(amount),
+    strict(minimum),
+    strict(maximum),
+  );
+  if (Number.isNaN(value)) return Result$Error(AddError$AddOutOfBounds());
+  return wasRefused() ? Result$Error(AddError$OutOfRange(value)) : Result$Ok(value);
 }

@@ -1,31 +1,28 @@
 // The JavaScript value of an `AtomicArray`.
 //
-// The wasm trusts the address and size that it is given, so they are private
-// fields. Reading them from anything but a real handle throws a `TypeError`.
+// The wasm trusts the address and size that it is given, so they are behind a
+// private field. Reading it from anything but a real handle throws a `TypeError`.
 
-/** @import { Entry, Pool } from "./pool.mjs" */
+/** @import { Pool } from "./pool.mjs" */
 /** @import { Exports } from "./wasm.mjs" */
 
-export class AtomicArray {
-  #wasm;
-  #base;
-  #size;
-  #signed;
-  #pool;
-  #number;
+/**
+ * Where an array's cells are.
+ * @typedef {object} Place
+ * @property {Exports} wasm
+ * @property {number} base their address
+ * @property {number} size
+ * @property {number} signed 1 or 0
+ * @property {Pool} pool
+ * @property {number} entry the array's number in the pool's directory
+ */
 
-  /**
-   * @param {Pool} pool
-   * @param {number} number of the array's entry in the pool's directory
-   * @param {Entry} entry
-   */
-  constructor(pool, number, entry) {
-    this.#wasm = pool.wasm;
-    this.#base = entry.base;
-    this.#size = entry.size;
-    this.#signed = entry.signed;
-    this.#pool = pool;
-    this.#number = number;
+export class AtomicArray {
+  #place;
+
+  /** @param {Place} place */
+  constructor(place) {
+    this.#place = place;
   }
 
   /**
@@ -34,7 +31,7 @@ export class AtomicArray {
    * @returns {boolean}
    */
   equals(other) {
-    return this.#pool === other.#pool && this.#number === other.#number;
+    return this.#place.pool === other.#place.pool && this.#place.entry === other.#place.entry;
   }
 
   /**
@@ -42,25 +39,13 @@ export class AtomicArray {
    * @returns {number}
    */
   hashCode() {
-    return this.#number;
+    return this.#place.entry;
   }
 
-  static fields = {
-    /** @type {(array: AtomicArray) => Exports} */
-    wasmOf: (array) => array.#wasm,
-    /** @type {(array: AtomicArray) => number} */
-    baseOf: (array) => array.#base,
-    /** @type {(array: AtomicArray) => number} */
-    sizeOf: (array) => array.#size,
-    /** @type {(array: AtomicArray) => number} */
-    signedOf: (array) => array.#signed,
-    /** @type {(array: AtomicArray) => Pool} */
-    poolOf: (array) => array.#pool,
-    /** @type {(array: AtomicArray) => number} */
-    numberOf: (array) => array.#number,
-  };
+  /** @type {(array: AtomicArray) => Place} */
+  static placeOf = (array) => array.#place;
 }
 
-export const { wasmOf, baseOf, sizeOf, signedOf, poolOf, numberOf } = AtomicArray.fields;
-// From here on only this package can reach them.
-Reflect.deleteProperty(AtomicArray, "fields");
+export const placeOf = AtomicArray.placeOf;
+// From here on only this package can reach it.
+Reflect.deleteProperty(AtomicArray, "placeOf");

@@ -1,7 +1,7 @@
 // Runs a bulk export over a list or a range of cells, a scratch page at a time.
 
 import { List$Empty, Result$Ok } from "../../gleam.mjs";
-import { baseOf, poolOf, signedOf, sizeOf } from "./handle.mjs";
+import { placeOf } from "./handle.mjs";
 import { SCRATCH_ITEMS } from "./pool.mjs";
 import { DONE, FAILED, hasItems, ListReader, prependNumbers } from "./values.mjs";
 
@@ -18,20 +18,25 @@ import { DONE, FAILED, hasItems, ListReader, prependNumbers } from "./values.mjs
  * @returns {Result<undefined, undefined>}
  */
 export function changeAll(array, list, items, change) {
-return poolOf(array).withScratch(({ address, numbers }) => {
-const reader = new ListReader(list);
-let count = reader[items](numbers);
-/** @type {(isTrial: number) => number} */
-const run = (isTrial) => change(baseOf(array), sizeOf(array), signedOf(array), address, count, isTrial);
-if (hasItems(reader.rest)) {
-// The core checks one page before it acts; a longer list needs a trial.
-for (; count > 0; count = reader[items](numbers)) { if (!run(1)) return FAILED; }
-reader.rest = list;
-count = reader[items](numbers);
-}
-for (; count > 0; count = reader[items](numbers)) { if (!run(0)) return FAILED; }
-return DONE;
-});
+  const { base, size, signed, pool } = placeOf(array);
+  return pool.withScratch(({ address, numbers }) => {
+    const reader = new ListReader(list);
+    let count = reader[items](numbers);
+    /** @type {(isTrial: number) => number} */
+    const run = (isTrial) => change(base, size, signed, address, count, isTrial);
+    if (hasItems(reader.rest)) {
+      // The core checks one page before it acts; a longer list needs a trial.
+      for (; count > 0; count = reader[items](numbers)) {
+        if (!run(1)) return FAILED;
+      }
+      reader.rest = list;
+      count = reader[items](numbers);
+    }
+    for (; count > 0; count = reader[items](numbers)) {
+      if (!run(0)) return FAILED;
+    }
+    return DONE;
+  });
 }
 
 /**
@@ -44,21 +49,22 @@ return DONE;
  * @returns {Result<List<T>, undefined>}
  */
 export function askAbout(array, indexes, ask, prepend) {
-return poolOf(array).withScratch(({ address, numbers }) => {
-const reader = new ListReader(indexes);
-/** @type {Float64Array[]} */
-const earlier = [];
-for (;;) {
-const count = reader.numbers(numbers);
-if (!ask(baseOf(array), sizeOf(array), signedOf(array), address, count)) return FAILED;
-if (!hasItems(reader.rest)) {
-let answers = prepend(numbers, count);
-for (const page of earlier.reverse()) answers = prepend(page, page.length, answers);
-return Result$Ok(answers);
-}
-earlier.push(numbers.slice());
-}
-});
+  const { base, size, signed, pool } = placeOf(array);
+  return pool.withScratch(({ address, numbers }) => {
+    const reader = new ListReader(indexes);
+    /** @type {Float64Array[]} */
+    const earlier = [];
+    for (;;) {
+      const count = reader.numbers(numbers);
+      if (!ask(base, size, signed, address, count)) return FAILED;
+      if (!hasItems(reader.rest)) {
+        let answers = prepend(numbers, count);
+        for (const page of earlier.reverse()) answers = prepend(page, page.length, answers);
+        return Result$Ok(answers);
+      }
+      earlier.push(numbers.slice());
+    }
+  });
 }
 
 /**
@@ -70,14 +76,15 @@ earlier.push(numbers.slice());
  * @returns {List<number>}
  */
 export function collect(array, start, end, take) {
-return poolOf(array).withScratch(({ address, numbers }) => {
-/** @type {List<number>} */
-let values = List$Empty();
-for (let unread = end; unread > start; unread -= SCRATCH_ITEMS) {
-const count = Math.min(unread - start, SCRATCH_ITEMS);
-take(baseOf(array), sizeOf(array), signedOf(array), address, count, unread - count);
-values = prependNumbers(numbers, count, values);
-}
-return values;
-});
+  const { base, size, signed, pool } = placeOf(array);
+  return pool.withScratch(({ address, numbers }) => {
+    /** @type {List<number>} */
+    let values = List$Empty();
+    for (let unread = end; unread > start; unread -= SCRATCH_ITEMS) {
+      const count = Math.min(unread - start, SCRATCH_ITEMS);
+      take(base, size, signed, address, count, unread - count);
+      values = prependNumbers(numbers, count, values);
+    }
+    return values;
+  });
 }

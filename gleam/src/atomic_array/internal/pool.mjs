@@ -10,6 +10,8 @@
 
 import { instantiate } from "./wasm.mjs";
 
+/** @import { Place } from "./handle.mjs" */
+
 const PAGE_BYTES = 65536;
 const MOST_BALLAST_BYTES = 2 ** 27;
 
@@ -40,14 +42,6 @@ export const SCRATCH_ITEMS = (PAGE_BYTES - CLAIM_BYTES) / 8;
  * @property {Int32Array} claim
  * @property {number} address
  * @property {Float64Array} numbers
- */
-
-/**
- * @typedef {object} Entry
- * @property {number} base
- * @property {number} size
- * @property {number} signed
- * @property {number} token
  */
 
 /** @returns {number} */
@@ -88,8 +82,6 @@ export class Pool {
     const header = new Uint32Array(memory.buffer, 0, IDENTITY_END);
     header[MAGIC] = MAGIC_NUMBER;
     header[DIRECTORY_END] = pages * PAGE_BYTES;
-    // Not Math.random, which a seed can make the same in every thread.
-    header.set(crypto.getRandomValues(new Uint32Array(IDENTITY_END - IDENTITY)), IDENTITY);
     const pool = new Pool(memory);
     // V8 does not count shared memory when it decides to collect. It does count
     // this, which is never touched and so takes only address space. At the
@@ -99,14 +91,27 @@ export class Pool {
   }
 
   /**
-   * What tells a pool from all others, or `undefined` if the memory is no pool's.
+   * Names the pool, if this is the first time that it is shared. Only the
+   * thread that made it can have it then.
+   * @returns {string}
+   */
+  identity() {
+    const words = this.#words.subarray(IDENTITY, IDENTITY_END);
+    // Not Math.random, which a seed can make the same in every thread.
+    if (words.every((word) => word === 0)) words.set(crypto.getRandomValues(words.slice()));
+    return words.join();
+  }
+
+  /**
+   * The identity of a memory that has arrived, or `undefined` if it is no pool's.
    * @param {WebAssembly.Memory} memory
    * @returns {string | undefined}
    */
   static identify(memory) {
     const header = new Uint32Array(memory.buffer, 0, IDENTITY_END);
     const end = header[DIRECTORY_END];
-    const isPool = header[MAGIC] === MAGIC_NUMBER && end % PAGE_BYTES === 0 && end < memory.buffer.byteLength;
+    const isPool =
+      header[MAGIC] === MAGIC_NUMBER && end % PAGE_BYTES === 0 && end < memory.buffer.byteLength;
     return isPool ? header.subarray(IDENTITY).join() : undefined;
   }
 
@@ -122,35 +127,45 @@ export class Pool {
    * Makes room for an array.
    * @param {number} size
    * @param {number} signed
-   * @returns {number} its entry's number, or -1 if the pool is full
+   * @returns {Place | undefined} nothing if the pool is full
    */
   carve(size, signed) {
     const words = this.#words;
     const number = words[ENTRY_COUNT];
     const at = this.#entryAt(number);
-    if (this.#top + size * 8 > at * 4) return -1;
+    if (this.#top + size * 8 > at * 4) return undefined;
     words[at] = this.#top;
     words[at + 1] = size * 2 + signed;
     words[at + 2] = randomWord();
     words[ENTRY_COUNT] = number + 1;
     this.#top += size * 8;
-    return number;
+    return this.find(number);
   }
 
   /**
    * Reads the directory. A message names an entry and never an address, so a
    * forged one cannot reach outside an array.
    * @param {number} number
-   * @returns {Entry | undefined}
+   * @returns {Place | undefined}
    */
-  entry(number) {
+  find(number) {
     const words = this.#words;
     if (number >>> 0 !== number || number >= words[ENTRY_COUNT]) return undefined;
     const at = this.#entryAt(number);
     const base = words[at];
     const size = words[at + 1] >>> 1;
     const fits = base % 8 === 0 && base >= HEADER_BYTES && size > 0 && base + size * 8 <= at * 4;
-    return fits ? { base, size, signed: words[at + 1] & 1, token: words[at + 2] } : undefined;
+    return fits
+      ? { wasm: this.wasm, base, size, signed: words[at + 1] & 1, pool: this, entry: number }
+      : undefined;
+  }
+
+  /**
+   * @param {Place} place
+   * @returns {number} the random number that a message must repeat
+   */
+  token(place) {
+    return this.#words[this.#entryAt(place.entry) + 2];
   }
 
   /**

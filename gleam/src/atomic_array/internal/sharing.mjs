@@ -2,7 +2,7 @@
 
 import { Result$Error, Result$Ok } from "../../gleam.mjs";
 import { ShareError$InvalidMessage, ShareError$NotIsolated } from "../worker.mjs";
-import { AtomicArray, numberOf, poolOf } from "./handle.mjs";
+import { AtomicArray, placeOf } from "./handle.mjs";
 import { Pool } from "./pool.mjs";
 
 /** @import { Result } from "../../gleam.mjs" */
@@ -12,7 +12,7 @@ import { Pool } from "./pool.mjs";
  * @typedef {object} Shared
  * @property {WebAssembly.Memory} memory
  * @property {number} entry
- * @property {number | undefined} token
+ * @property {number} token
  */
 
 const ISOLATION =
@@ -41,7 +41,7 @@ const forgetting = new FinalizationRegistry((identity) => {
  */
 function remember(pool) {
   if (remembered.has(pool)) return;
-  const identity = String(Pool.identify(pool.memory));
+  const identity = pool.identity();
   remembered.add(pool);
   known.set(identity, new WeakRef(pool));
   forgetting.register(pool, identity);
@@ -52,10 +52,12 @@ function remember(pool) {
  * @returns {Result<Shared, ShareError$>}
  */
 export function share(array) {
-  const [pool, entry] = [poolOf(array), numberOf(array)];
-  if (typeof SharedArrayBuffer === "undefined") return Result$Error(ShareError$NotIsolated(ISOLATION));
+  const place = placeOf(array);
+  const { pool, entry } = place;
+  if (typeof SharedArrayBuffer === "undefined")
+    return Result$Error(ShareError$NotIsolated(ISOLATION));
   remember(pool);
-  return Result$Ok({ memory: pool.memory, entry, token: pool.entry(entry)?.token });
+  return Result$Ok({ memory: pool.memory, entry, token: pool.token(place) });
 }
 
 /**
@@ -63,14 +65,14 @@ export function share(array) {
  * @param {Shared} message
  * @returns {AtomicArray | undefined}
  */
-function open({ memory, entry: number, token }) {
+function open({ memory, entry, token }) {
   const identity = memory instanceof WebAssembly.Memory ? Pool.identify(memory) : undefined;
   if (identity === undefined) return undefined;
   const pool = known.get(identity)?.deref() ?? new Pool(memory);
-  const entry = pool.entry(number);
-  if (entry === undefined || entry.token !== token) return undefined;
+  const place = pool.find(entry);
+  if (place === undefined || pool.token(place) !== token) return undefined;
   remember(pool);
-  return new AtomicArray(pool, number, entry);
+  return new AtomicArray(place);
 }
 
 /**

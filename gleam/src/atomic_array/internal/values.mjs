@@ -1,15 +1,24 @@
 // Gleam values on their way to and from wasm.
 
-import { List$Empty, List$isEmpty, List$NonEmpty, List$NonEmpty$first, List$NonEmpty$rest, List$isNonEmpty, Result$Error, Result$Ok } from "../../gleam.mjs";
+import {
+  List$Empty,
+  List$isEmpty,
+  List$isNonEmpty,
+  List$NonEmpty,
+  List$NonEmpty$first,
+  List$NonEmpty$rest,
+  Result$Error,
+  Result$Ok,
+} from "../../gleam.mjs";
 
 /** @import { List, Result } from "../../gleam.mjs" */
 
 // Building a result costs many times what an operation does, so the constant
 // ones are built once.
 /** @type {Result<undefined, any>} */
-export const DONE = Object.freeze(Result$Ok(undefined));
+export const DONE = Result$Ok(undefined);
 /** @type {Result<any, undefined>} */
-export const FAILED = Object.freeze(Result$Error(undefined));
+export const FAILED = Result$Error(undefined);
 
 /**
  * Wasm would turn "1" or `true` into a number. NaN is refused everywhere.
@@ -18,6 +27,17 @@ export const FAILED = Object.freeze(Result$Error(undefined));
  */
 export function strict(value) {
   return typeof value === "number" ? value : Number.NaN;
+}
+
+/**
+ * An index as wasm's 32 bits. What is not one becomes 2^32 - 1, which no array
+ * has. Engines drop this test for small integers; in wasm it would cost more
+ * than a read does.
+ * @param {unknown} index
+ * @returns {number}
+ */
+export function cellIndex(index) {
+  return typeof index === "number" && index >>> 0 === index ? index : -1;
 }
 
 /**

@@ -1,8 +1,15 @@
 // wait and notify. `expected` is an `Int` or the bits of a `Word`.
 
-import { WaitError$CannotBlock, WaitError$WaitOutOfBounds, WaitError$WaitUnavailable, WaitOutcome$NotEqual, WaitOutcome$TimedOut, WaitOutcome$Woken } from "../../atomic_array.mjs";
+import {
+  WaitError$CannotBlock,
+  WaitError$WaitOutOfBounds,
+  WaitError$WaitUnavailable,
+  WaitOutcome$NotEqual,
+  WaitOutcome$TimedOut,
+  WaitOutcome$Woken,
+} from "../../atomic_array.mjs";
 import { Result$Error, Result$Ok } from "../../gleam.mjs";
-import { baseOf, poolOf, signedOf, sizeOf, wasmOf } from "./handle.mjs";
+import { placeOf } from "./handle.mjs";
 import { DONE, FAILED } from "./values.mjs";
 import { hasCell } from "./words.mjs";
 
@@ -21,7 +28,7 @@ const OUTCOME_NAMES = ["ok", "not-equal", "timed-out"];
  * @returns {WaitOutcome$}
  */
 function outcome(code) {
-return [WaitOutcome$Woken, WaitOutcome$NotEqual, WaitOutcome$TimedOut][code]();
+  return [WaitOutcome$Woken, WaitOutcome$NotEqual, WaitOutcome$TimedOut][code]();
 }
 
 /**
@@ -33,9 +40,10 @@ return [WaitOutcome$Woken, WaitOutcome$NotEqual, WaitOutcome$TimedOut][code]();
  * @returns {bigint | undefined}
  */
 function checkedBits(array, index, expected, milliseconds) {
-if (!hasCell(array, index) || !Number.isInteger(milliseconds)) return undefined;
-if (typeof expected === "bigint") return expected;
-return Number.isInteger(expected) ? wasmOf(array).word_from_number(expected) : undefined;
+  const { wasm } = placeOf(array);
+  if (!hasCell(array, index) || !Number.isInteger(milliseconds)) return undefined;
+  if (typeof expected === "bigint") return expected;
+  return Number.isInteger(expected) ? wasm.word_from_number(expected) : undefined;
 }
 
 /**
@@ -46,14 +54,15 @@ return Number.isInteger(expected) ? wasmOf(array).word_from_number(expected) : u
  * @returns {Result<WaitOutcome$, WaitError$>}
  */
 export function wait(array, index, expected, milliseconds) {
-const bits = checkedBits(array, index, expected, milliseconds);
-if (bits === undefined) return Result$Error(WaitError$WaitOutOfBounds());
-try {
-return Result$Ok(outcome(wasmOf(array).wait(baseOf(array), sizeOf(array), signedOf(array), index, bits, milliseconds)));
-} catch (error) {
-if (error instanceof WebAssembly.RuntimeError) return Result$Error(WaitError$CannotBlock());
-throw error;
-}
+  const { wasm, base, size, signed } = placeOf(array);
+  const bits = checkedBits(array, index, expected, milliseconds);
+  if (bits === undefined) return Result$Error(WaitError$WaitOutOfBounds());
+  try {
+    return Result$Ok(outcome(wasm.wait(base, size, signed, index, bits, milliseconds)));
+  } catch (error) {
+    if (error instanceof WebAssembly.RuntimeError) return Result$Error(WaitError$CannotBlock());
+    throw error;
+  }
 }
 
 /**
@@ -63,7 +72,7 @@ throw error;
  * @returns {Result<WaitOutcome$, WaitError$>}
  */
 export function wait_forever(array, index, expected) {
-return wait(array, index, expected, FOREVER);
+  return wait(array, index, expected, FOREVER);
 }
 
 /**
@@ -75,22 +84,26 @@ return wait(array, index, expected, FOREVER);
  * @returns {Result<undefined, WaitError$>}
  */
 export function wait_async(array, index, expected, milliseconds, callback) {
-const bits = checkedBits(array, index, expected, milliseconds);
-if (bits === undefined) return Result$Error(WaitError$WaitOutOfBounds());
-if (typeof callback !== "function") throw new TypeError("atomic_array: expected a function");
-if (typeof Atomics.waitAsync !== "function") return Result$Error(WaitError$WaitUnavailable("this runtime lacks Atomics.waitAsync; use wait in a worker"));
-const cells = new BigInt64Array(poolOf(array).memory.buffer, baseOf(array), sizeOf(array));
-// Engines add the timeout to a clock, so one of centuries counts as none.
-const timeout = milliseconds > 2 ** 42 ? Number.POSITIVE_INFINITY : milliseconds;
-const { value } = Atomics.waitAsync(cells, index, bits, timeout);
-// Node does not stay alive for a pending wait, but does for a timer. This one
-// also keeps the array from being collected.
-const keepAlive = setInterval(() => array, LONGEST_TIMER);
-Promise.resolve(value).then((name) => {
-clearInterval(keepAlive);
-callback(outcome(OUTCOME_NAMES.indexOf(name)));
-});
-return DONE;
+  const { base, size, pool } = placeOf(array);
+  const bits = checkedBits(array, index, expected, milliseconds);
+  if (bits === undefined) return Result$Error(WaitError$WaitOutOfBounds());
+  if (typeof callback !== "function") throw new TypeError("atomic_array: expected a function");
+  if (typeof Atomics.waitAsync !== "function")
+    return Result$Error(
+      WaitError$WaitUnavailable("this runtime lacks Atomics.waitAsync; use wait in a worker"),
+    );
+  const cells = new BigInt64Array(pool.memory.buffer, base, size);
+  // Engines add the timeout to a clock, so one of centuries counts as none.
+  const timeout = milliseconds > 2 ** 42 ? Number.POSITIVE_INFINITY : milliseconds;
+  const { value } = Atomics.waitAsync(cells, index, bits, timeout);
+  // Node does not stay alive for a pending wait, but does for a timer. This one
+  // also keeps the array from being collected.
+  const keepAlive = setInterval(() => array, LONGEST_TIMER);
+  Promise.resolve(value).then((name) => {
+    clearInterval(keepAlive);
+    callback(outcome(OUTCOME_NAMES.indexOf(name)));
+  });
+  return DONE;
 }
 
 /**
@@ -101,7 +114,7 @@ return DONE;
  * @returns {Result<undefined, WaitError$>}
  */
 export function wait_forever_async(array, index, expected, callback) {
-return wait_async(array, index, expected, FOREVER, callback);
+  return wait_async(array, index, expected, FOREVER, callback);
 }
 
 /**
@@ -111,6 +124,7 @@ return wait_async(array, index, expected, FOREVER, callback);
  * @returns {Result<number, undefined>}
  */
 export function notify(array, index, count) {
-if (!hasCell(array, index) || !Number.isInteger(count)) return FAILED;
-return Result$Ok(wasmOf(array).notify(baseOf(array), sizeOf(array), signedOf(array), index, count));
+  const { wasm, base, size, signed } = placeOf(array);
+  if (!hasCell(array, index) || !Number.isInteger(count)) return FAILED;
+  return Result$Ok(wasm.notify(base, size, signed, index, count));
 }

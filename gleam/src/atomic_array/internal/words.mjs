@@ -2,9 +2,9 @@
 
 import { Result$Error, Result$Ok } from "../../gleam.mjs";
 import { anyWasm, signedFlag } from "./array.mjs";
-import { baseOf, signedOf, sizeOf, wasmOf } from "./handle.mjs";
+import { placeOf } from "./handle.mjs";
 import { wasRefused } from "./host.mjs";
-import { FAILED, strict, whole } from "./values.mjs";
+import { cellIndex, FAILED, whole } from "./values.mjs";
 
 /** @import { Signedness$ } from "../../atomic_array.mjs" */
 /** @import { Result } from "../../gleam.mjs" */
@@ -15,7 +15,7 @@ import { FAILED, strict, whole } from "./values.mjs";
  * @returns {bigint}
  */
 export function from_int(value) {
-return anyWasm().word_from_number(whole(value));
+  return anyWasm().word_from_number(whole(value));
 }
 
 /**
@@ -24,7 +24,7 @@ return anyWasm().word_from_number(whole(value));
  * @returns {number}
  */
 export function to_int(bits, signedness) {
-return anyWasm().word_to_number(bits, signedFlag(signedness));
+  return anyWasm().word_to_number(bits, signedFlag(signedness));
 }
 
 /**
@@ -33,7 +33,7 @@ return anyWasm().word_to_number(bits, signedFlag(signedness));
  * @returns {string}
  */
 export function to_string(bits, signedness) {
-return String(signedFlag(signedness) ? bits : BigInt.asUintN(64, bits));
+  return String(signedFlag(signedness) ? bits : BigInt.asUintN(64, bits));
 }
 
 /**
@@ -41,7 +41,7 @@ return String(signedFlag(signedness) ? bits : BigInt.asUintN(64, bits));
  * @returns {string}
  */
 export function decimal(value) {
-return String(Number.isInteger(value) ? BigInt(value) : value);
+  return String(Number.isInteger(value) ? BigInt(value) : value);
 }
 
 /**
@@ -52,7 +52,7 @@ return String(Number.isInteger(value) ? BigInt(value) : value);
  * @returns {bigint}
  */
 export function apply(left, right, operation, signedness) {
-return anyWasm().word_apply(left, right, operation, signedFlag(signedness));
+  return anyWasm().word_apply(left, right, operation, signedFlag(signedness));
 }
 
 /**
@@ -61,7 +61,7 @@ return anyWasm().word_apply(left, right, operation, signedFlag(signedness));
  * @returns {bigint}
  */
 export function multiply(left, right) {
-return anyWasm().word_multiply(left, right);
+  return anyWasm().word_multiply(left, right);
 }
 
 /**
@@ -71,7 +71,7 @@ return anyWasm().word_multiply(left, right);
  * @returns {bigint}
  */
 export function shift(bits, places, signedness) {
-return anyWasm().word_shift(bits, whole(places), signedFlag(signedness));
+  return anyWasm().word_shift(bits, whole(places), signedFlag(signedness));
 }
 
 /**
@@ -80,7 +80,8 @@ return anyWasm().word_shift(bits, whole(places), signedFlag(signedness));
  * @returns {boolean}
  */
 export function hasCell(array, index) {
-return wasmOf(array).has_cell(baseOf(array), sizeOf(array), signedOf(array), strict(index)) !== 0;
+  const { wasm, base, size, signed } = placeOf(array);
+  return wasm.has_cell(base, size, signed, cellIndex(index)) !== 0;
 }
 
 /**
@@ -89,8 +90,9 @@ return wasmOf(array).has_cell(baseOf(array), sizeOf(array), signedOf(array), str
  * @returns {Result<bigint, undefined>}
  */
 export function get(array, index) {
-if (!hasCell(array, index)) return FAILED;
-return Result$Ok(wasmOf(array).exact_get(baseOf(array), sizeOf(array), signedOf(array), index));
+  const { wasm, base, size, signed } = placeOf(array);
+  if (!hasCell(array, index)) return FAILED;
+  return Result$Ok(wasm.exact_get(base, size, signed, index));
 }
 
 /**
@@ -100,8 +102,9 @@ return Result$Ok(wasmOf(array).exact_get(baseOf(array), sizeOf(array), signedOf(
  * @returns {Result<bigint, undefined>}
  */
 export function exchange(array, index, value) {
-if (!hasCell(array, index)) return FAILED;
-return Result$Ok(wasmOf(array).exact_exchange(baseOf(array), sizeOf(array), signedOf(array), index, value));
+  const { wasm, base, size, signed } = placeOf(array);
+  if (!hasCell(array, index)) return FAILED;
+  return Result$Ok(wasm.exact_exchange(base, size, signed, index, value));
 }
 
 /**
@@ -112,8 +115,9 @@ return Result$Ok(wasmOf(array).exact_exchange(baseOf(array), sizeOf(array), sign
  * @returns {Result<bigint, undefined>}
  */
 export function fetch(array, index, value, operation) {
-if (!hasCell(array, index)) return FAILED;
-return Result$Ok(wasmOf(array).exact_fetch(baseOf(array), sizeOf(array), signedOf(array), index, value, operation));
+  const { wasm, base, size, signed } = placeOf(array);
+  if (!hasCell(array, index)) return FAILED;
+  return Result$Ok(wasm.exact_fetch(base, size, signed, index, value, operation));
 }
 
 /**
@@ -124,8 +128,9 @@ return Result$Ok(wasmOf(array).exact_fetch(baseOf(array), sizeOf(array), signedO
  * @returns {Result<bigint, undefined>}
  */
 export function compare_exchange(array, index, expected, value) {
-if (!hasCell(array, index)) return FAILED;
-return Result$Ok(wasmOf(array).exact_compare_exchange(baseOf(array), sizeOf(array), signedOf(array), index, expected, value));
+  const { wasm, base, size, signed } = placeOf(array);
+  if (!hasCell(array, index)) return FAILED;
+  return Result$Ok(wasm.exact_compare_exchange(base, size, signed, index, expected, value));
 }
 
 /**
@@ -137,7 +142,8 @@ return Result$Ok(wasmOf(array).exact_compare_exchange(baseOf(array), sizeOf(arra
  * @returns {Result<Result<bigint, bigint>, undefined>}
  */
 export function add_within(array, index, amount, minimum, maximum) {
-if (!hasCell(array, index)) return FAILED;
-const value = wasmOf(array).exact_add_within(baseOf(array), sizeOf(array), signedOf(array), index, amount, minimum, maximum);
-return Result$Ok(wasRefused() ? Result$Error(value) : Result$Ok(value));
+  const { wasm, base, size, signed } = placeOf(array);
+  if (!hasCell(array, index)) return FAILED;
+  const value = wasm.exact_add_within(base, size, signed, index, amount, minimum, maximum);
+  return Result$Ok(wasRefused() ? Result$Error(value) : Result$Ok(value));
 }
