@@ -1,0 +1,111 @@
+%% Times each case against its baseline, and prints the pairs for xtask.
+-module(beam_bench).
+
+-export([main/2]).
+
+-define(SIZE, 1024).
+-define(LARGE, (1 bsl 40)).
+
+%% A baseline loop with the shape of those in loops.gleam. `Call` may use `Count`.
+-define(LOOP(Pattern, Call, Next), fun(Rounds) ->
+    (fun Loop(0, Total) -> Total; Loop(Count, Total) -> Pattern = Call, Loop(Count - 1, Next) end)(Rounds, 0)
+end).
+-define(DONE(Call), ?LOOP({ok, _}, Call, Total + 1)).
+-define(KEPT(Pattern, Call), ?LOOP(Pattern, Call, keep(Total, Value))).
+
+-type side() :: fun((pos_integer()) -> term()).
+
+-spec keep(integer(), integer()) -> integer().
+keep(Total, Value) when Value >= ?LARGE -> Total + 1;
+keep(Total, _) -> Total.
+
+%% With `Samples` of 1, each case runs once and briefly.
+-spec main(pos_integer(), string()) -> ok.
+main(Samples, FloorPath) ->
+    floor_nif:load(FloorPath),
+    Pair = fun(Name, Count, Units, Ours, Baseline) ->
+        pair(Name, Samples, if Samples =:= 1 -> 1; true -> Count end, Units, Ours, Baseline)
+    end,
+    single_cells(fun(Name, Ours, Baseline) -> Pair(Name, 300000, 1, Ours, Baseline) end),
+    bulk(Pair),
+    jobs(Pair),
+    Pair("wake-up", 5000, 2, fun volley/1, fun volley_by_messages/1),
+    io:format("figure\tbytes per size-1 array\t~.1f~n", [bytes_each(fun() -> atomic_array:new_signed(1) end)]),
+    io:format("figure\tbytes per built-in size-1 array\t~.1f~n", [bytes_each(fun() -> atomics:new(1, []) end)]).
+
+-spec pair(string(), pos_integer(), pos_integer(), pos_integer(), side(), side()) -> ok.
+pair(Name, Samples, Count, Units, Ours, Baseline) ->
+    Time = fun(Side) -> element(1, timer:tc(fun() -> Side(Count) end, nanosecond)) / Count / Units end,
+    Sample = fun
+        (Number) when Number rem 2 =:= 0 -> Own = Time(Ours), [Name, Own, Time(Baseline)];
+        (_) -> Other = Time(Baseline), [Name, Time(Ours), Other]
+    end,
+    %% A process of its own, so that one case's garbage is not the next one's cost.
+    {_, Monitor} = spawn_monitor(fun() ->
+        [_WarmUp | Lines] = lists:map(Sample, lists:seq(0, Samples)),
+        lists:foreach(fun(Line) -> io:format("pair\t~s\t~f\t~f~n", Line) end, Lines)
+    end),
+    receive {'DOWN', Monitor, _, _, Reason} -> normal = Reason end,
+    ok.
+
+-spec filled(pos_integer()) -> {atomic_array:atomic_array(), atomics:atomics_ref()}.
+filled(Size) ->
+    {Array, Atomics} = {atomic_array:new_signed(Size), atomics:new(Size, [])},
+    atomic_array:fill(Array, ?LARGE),
+    _ = (?LOOP(ok, atomics:put(Atomics, Count, ?LARGE), Total))(Size),
+    {Array, Atomics}.
+
+-spec single_cells(fun((string(), side(), side()) -> ok)) -> ok.
+single_cells(Pair) ->
+    {{Array, Atomics}, Floor} = {filled(?SIZE), floor_nif:new(?SIZE)},
+    Ours = fun(Loop) -> fun(Count) -> true = Loop(Array, Count, 0) >= 0 end end,
+    _ = (?DONE(floor_nif:set(Floor, Count rem ?SIZE, ?LARGE)))(?SIZE),
+    Pair("compare_exchange", Ours(fun loops:compare_exchange/3), ?DONE(floor_nif:compare_exchange(Floor, Count rem ?SIZE, ?LARGE, ?LARGE))),
+    Pair("get", Ours(fun loops:get/3), ?KEPT({ok, Value}, builtin:get(Atomics, Count rem ?SIZE))),
+    Pair("fetch_or", Ours(fun loops:fetch_or/3), ?KEPT({ok, Value}, builtin:fetch_or(Atomics, Count rem ?SIZE, Count))),
+    Pair("set", Ours(fun loops:set/3), ?DONE(floor_nif:set(Floor, Count rem ?SIZE, ?LARGE + Count))),
+    Pair("exchange", Ours(fun loops:exchange/3), ?KEPT({ok, Value}, floor_nif:exchange(Floor, Count rem ?SIZE, ?LARGE + Count))),
+    Pair("add", Ours(fun loops:add/3), ?DONE(floor_nif:add(Floor, Count rem ?SIZE, ?LARGE))),
+    Pair("add against the built-in", Ours(fun loops:add/3), ?LOOP(ok, atomics:add(Atomics, Count rem ?SIZE + 1, ?LARGE), Total + 1)),
+    New = fun(Count) -> loops:new(Array, Count) end,
+    Pair("new", New, ?LOOP(_, atomics:new(1, []), Total)),
+    Pair("new against a NIF", New, ?LOOP(_, floor_nif:new(1), Total)).
+
+-spec bulk(fun((string(), pos_integer(), pos_integer(), side(), side()) -> ok)) -> ok.
+bulk(Pair) ->
+    Sum = fun(Name, Size) ->
+        {Array, Atomics} = filled(Size),
+        Pair(Name, 1 + 999999 div Size, Size, fun(Count) -> loops:sum(Array, Count, 0) end, ?KEPT(Value, builtin:sum(Atomics, Size)))
+    end,
+    lists:foreach(fun({Name, Size}) -> Sum(Name, Size) end, [{"sum", ?SIZE}, {"sum of 10^3", 1000}, {"sum of 10^6", 1000000}, {"sum of 10^7", 10000000}]),
+    {Array, Atomics} = filled(?SIZE),
+    Pair("to_list", 500, ?SIZE, fun(Count) -> loops:to_list(Array, Count, 0) end, ?KEPT([Value | _], builtin:to_list(Atomics, ?SIZE))),
+    Amounts = [{Index, ?LARGE} || Index <- lists:seq(0, ?SIZE - 1)],
+    Pair("add_many", 500, ?SIZE, fun(Count) -> 0 = loops:add_many(Array, Amounts, Count) end, ?LOOP(ok, builtin:add_many(Atomics, Amounts), Total)).
+
+-spec jobs(fun((string(), pos_integer(), pos_integer(), side(), side()) -> ok)) -> ok.
+jobs(Pair) ->
+    {Bloom, Histogram} = {builtin:bloom(), builtin:histogram()},
+    Pair("Bloom filter", 1, 200000, fun(_) -> Bloom = jobs:bloom_in_batches() end, fun(_) -> builtin:bloom() end),
+    Pair("histogram", 1, 500000, fun(_) -> Histogram = jobs:histogram_in_batches() end, fun(_) -> builtin:histogram() end).
+
+-spec volley(pos_integer()) -> nil.
+volley(Count) ->
+    Array = atomic_array:new_signed(1),
+    spawn_link(fun() -> loops:volley(Array, 0, Count) end),
+    loops:volley(Array, 1, Count).
+
+-spec volley_by_messages(pos_integer()) -> integer().
+volley_by_messages(Rounds) ->
+    Self = self(),
+    Other = spawn_link(fun() -> (?LOOP(pong, begin Self ! ping, receive pong -> pong end end, Total))(Rounds) end),
+    (?LOOP(pong, receive ping -> Other ! pong end, Total))(Rounds).
+
+%% Memory outside process heaps, where a reference to either kind takes the same.
+-spec bytes_each(fun(() -> term())) -> float().
+bytes_each(Make) ->
+    garbage_collect(),
+    timer:sleep(200),
+    Before = erlang:memory(system),
+    Kept = [Make() || _ <- lists:seq(1, 300000)],
+    (erlang:memory(system) - Before) / length(Kept).
