@@ -4,6 +4,7 @@ import { array, ok } from "./support.mjs";
 
 ok(
   array.wait_async(array.new_signed(1), 0, 0, 200, (outcome) => {
-    if (array.WaitOutcome$isTimedOut(outcome)) console.log("ok a pending wait keeps the program alive");
+    if (array.WaitOutcome$isTimedOut(outcome))
+      console.log("ok a pending wait keeps the program alive");
   }),
 );

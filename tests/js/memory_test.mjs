@@ -4,10 +4,23 @@
 import { readFileSync } from "node:fs";
 import process from "node:process";
 import { MessageChannel, receiveMessageOnPort } from "node:worker_threads";
-import { array, assert, churn, errorName, ok, run, same, sleep, thrownBy, worker } from "./support.mjs";
+import {
+  array,
+  assert,
+  churn,
+  errorName,
+  ok,
+  run,
+  same,
+  sleep,
+  thrownBy,
+  worker,
+} from "./support.mjs";
 
 const [scenario, limit] = process.argv.slice(2);
-const status = (field) => Number(new RegExp(`${field}:\\s+(\\d+)`).exec(readFileSync("/proc/self/status", "utf8"))[1]) >> 10;
+const status = (field) =>
+  Number(new RegExp(`${field}:\\s+(\\d+)`).exec(readFileSync("/proc/self/status", "utf8"))[1]) >>
+  10;
 
 /** Each gives the MiB to hold against the limit. */
 const SCENARIOS = {
@@ -19,7 +32,10 @@ const SCENARIOS = {
     const table = array.new_unsigned(2 ** 24);
     array.fill(table, 1);
     for (let made = 0; made < 20_000; made++) array.fill(array.new_signed(990 + (made % 20)), made);
-    same([array.sum(table), counters.every((counter, index) => array.sum(counter) === index)], [2 ** 24, true]);
+    same(
+      [array.sum(table), counters.every((counter, index) => array.sum(counter) === index)],
+      [2 ** 24, true],
+    );
     return status("VmHWM");
   },
 
@@ -57,7 +73,10 @@ const SCENARIOS = {
   /** Run under a cap on address space, which no wasm memory fits. */
   capped() {
     same(errorName(array.new$(2 ** 27, array.Signedness$Signed())), "OutOfMemory");
-    same(thrownBy(() => array.new_signed(2 ** 27)), "RangeError: there is not enough memory for 134217728 cells");
+    same(
+      thrownBy(() => array.new_signed(2 ** 27)),
+      "RangeError: there is not enough memory for 134217728 cells",
+    );
     return status("VmHWM");
   },
 };

@@ -1,9 +1,9 @@
 // The compiled package, and a test harness small enough to run everywhere.
 
-import * as array from "../../gleam/build/dev/javascript/atomic_array/atomic_array.mjs";
 import * as bit from "../../gleam/build/dev/javascript/atomic_array/atomic_array/bit.mjs";
 import * as word from "../../gleam/build/dev/javascript/atomic_array/atomic_array/word.mjs";
 import * as worker from "../../gleam/build/dev/javascript/atomic_array/atomic_array/worker.mjs";
+import * as array from "../../gleam/build/dev/javascript/atomic_array/atomic_array.mjs";
 import * as gleam from "../../gleam/build/dev/javascript/prelude.mjs";
 
 export { array, bit, gleam, word, worker };
@@ -38,7 +38,9 @@ export function ok(result) {
 }
 
 export function errorName(result) {
-  return gleam.Result$isError(result) ? (gleam.Result$Error$0(result)?.constructor.name ?? "Nil") : "no error";
+  return gleam.Result$isError(result)
+    ? (gleam.Result$Error$0(result)?.constructor.name ?? "Nil")
+    : "no error";
 }
 
 export function thrownBy(call) {
@@ -55,7 +57,11 @@ export const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resol
 /** Starts a wait that does not block, and promises the name of its outcome. */
 export function waiting(cells, index, expected, milliseconds) {
   return new Promise((resolve) => {
-    ok(array.wait_async(cells, index, expected, milliseconds, (outcome) => resolve(outcome.constructor.name)));
+    ok(
+      array.wait_async(cells, index, expected, milliseconds, (outcome) =>
+        resolve(outcome.constructor.name),
+      ),
+    );
   });
 }
 
@@ -67,5 +73,8 @@ export function churn(count) {
     array.fill(table, made + 1);
     if (made % 1000 === 0) kept.push(ok(array.from_list(list([made]), array.Signedness$Signed())));
   }
-  same(kept.map(array.sum), kept.map((_, thousand) => thousand * 1000));
+  same(
+    kept.map(array.sum),
+    kept.map((_, thousand) => thousand * 1000),
+  );
 }

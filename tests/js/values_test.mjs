@@ -1,14 +1,43 @@
 // What JavaScript callers can pass that Gleam's types would not allow.
 
 import * as file from "../../gleam/build/dev/javascript/atomic_array/atomic_array/file.mjs";
-import { array, assert, bit, errorName, gleam, list, ok, run, same, thrownBy, word, worker } from "./support.mjs";
+import {
+  array,
+  assert,
+  bit,
+  errorName,
+  gleam,
+  list,
+  ok,
+  run,
+  same,
+  thrownBy,
+  word,
+  worker,
+} from "./support.mjs";
 
 const SIGNED = array.Signedness$Signed();
-const NOT_WHOLE = [0.5, -0.5, 2 ** 40 + 0.5, Number.NaN, 1 / 0, -1 / 0, "1", true, null, undefined, 1n, [1], { valueOf: () => 1 }];
+const NOT_WHOLE = [
+  0.5,
+  -0.5,
+  2 ** 40 + 0.5,
+  Number.NaN,
+  1 / 0,
+  -1 / 0,
+  "1",
+  true,
+  null,
+  undefined,
+  1n,
+  [1],
+  { valueOf: () => 1 },
+];
 
 /** Three arrays that lie side by side in memory. */
 function neighbours() {
-  const [before, middle, after] = [0, 1, 2].map(() => ok(array.from_list(list([7, 7, 7, 7]), SIGNED)));
+  const [before, middle, after] = [0, 1, 2].map(() =>
+    ok(array.from_list(list([7, 7, 7, 7]), SIGNED)),
+  );
   const untouched = (...arrays) => {
     for (const cells of arrays) same(array.to_list(cells), [7, 7, 7, 7]);
   };
@@ -18,7 +47,17 @@ function neighbours() {
 await run({
   "a number that is not whole is an error and changes nothing"() {
     const { middle, untouched } = neighbours();
-    const withValue = ["set", "add", "subtract", "add_get", "exchange", "fetch_add", "fetch_or", "fetch_min", "notify"];
+    const withValue = [
+      "set",
+      "add",
+      "subtract",
+      "add_get",
+      "exchange",
+      "fetch_add",
+      "fetch_or",
+      "fetch_min",
+      "notify",
+    ];
     for (const bad of NOT_WHOLE) {
       for (const name of withValue) {
         same(errorName(array[name](middle, 1, bad)), "Nil");
@@ -31,17 +70,39 @@ await run({
       same(errorName(array.compare_exchange(middle, 1, 7, bad)), "ComparisonOutOfBounds");
       same(errorName(array.add_within(middle, 1, 1, 0, bad)), "AddOutOfBounds");
       same(errorName(array.wait(middle, 1, 7, bad)), "WaitOutOfBounds");
-      same(errorName(array.add_many(middle, list([[0, 1], [1, bad]]))), "Nil");
+      same(
+        errorName(
+          array.add_many(
+            middle,
+            list([
+              [0, 1],
+              [1, bad],
+            ]),
+          ),
+        ),
+        "Nil",
+      );
       same(errorName(bit.set_many(middle, list([3, bad]))), "Nil");
-      assert(/InvalidSize|SizeTooLarge/.test(errorName(array.new$(bad, SIGNED))), `made an array of size ${bad}`);
-      const throwers = [() => array.fill(middle, bad), () => array.update(middle, 1, () => bad), () => array.from_list(list([1, bad]), SIGNED)];
-      for (const call of throwers) assert(thrownBy(call) instanceof RangeError, `${call} took ${bad}`);
+      assert(
+        /InvalidSize|SizeTooLarge/.test(errorName(array.new$(bad, SIGNED))),
+        `made an array of size ${bad}`,
+      );
+      const throwers = [
+        () => array.fill(middle, bad),
+        () => array.update(middle, 1, () => bad),
+        () => array.from_list(list([1, bad]), SIGNED),
+      ];
+      for (const call of throwers)
+        assert(thrownBy(call) instanceof RangeError, `${call} took ${bad}`);
     }
     untouched(middle);
   },
 
   "the drop-in constructors throw the words of new"() {
-    same(thrownBy(() => array.new_signed(2 ** 27 + 1)), "RangeError: size 134217729 is above the limit of 134217728 cells");
+    same(
+      thrownBy(() => array.new_signed(2 ** 27 + 1)),
+      "RangeError: size 134217729 is above the limit of 134217728 cells",
+    );
   },
 
   "arbitrary values never write outside the array"() {
@@ -52,13 +113,40 @@ await run({
       }
     })(8);
     const values = [
-      ...NOT_WHOLE, -1, 0, 3, 4, 5, 256, 2 ** 29, 2 ** 32, -(2 ** 32), 2 ** 64, Symbol.iterator, () => 1, {}, { bits: "x" },
-      { ...middle, base: 0, size: 99 }, Object.create(middle), new Proxy(middle, {}), structuredClone(middle), middle,
-      list([4]), list([[4, 1]]), list([null]), gleam.List$NonEmpty(1, 2), new gleam.BitArray(lying, 64 << 17), SIGNED,
-      word.from_int(-1), array.ByteOrder$BigEndian(), array.MergeOperation$Xor(),
+      ...NOT_WHOLE,
+      -1,
+      0,
+      3,
+      4,
+      5,
+      256,
+      2 ** 29,
+      2 ** 32,
+      -(2 ** 32),
+      2 ** 64,
+      Symbol.iterator,
+      () => 1,
+      {},
+      { bits: "x" },
+      { ...middle, base: 0, size: 99 },
+      Object.create(middle),
+      new Proxy(middle, {}),
+      structuredClone(middle),
+      middle,
+      list([4]),
+      list([[4, 1]]),
+      list([null]),
+      gleam.List$NonEmpty(1, 2),
+      new gleam.BitArray(lying, 64 << 17),
+      SIGNED,
+      word.from_int(-1),
+      array.ByteOrder$BigEndian(),
+      array.MergeOperation$Xor(),
     ];
     const isCallable = ([name]) => /^[a-z][a-z_]*\$?$/.test(name) && !name.startsWith("wait");
-    const functions = [array, bit, word, worker].flatMap((module) => Object.entries(module).filter(isCallable));
+    const functions = [array, bit, word, worker].flatMap((module) =>
+      Object.entries(module).filter(isCallable),
+    );
     assert(functions.length > 70, "the functions were not found");
     let seed = 1;
     const pick = () => {
@@ -67,7 +155,9 @@ await run({
     };
     for (const [name, call] of functions) {
       for (let round = 0; round < 300; round++) {
-        const error = thrownBy(() => call(round % 3 ? middle : pick(), pick(), pick(), pick(), pick()));
+        const error = thrownBy(() =>
+          call(round % 3 ? middle : pick(), pick(), pick(), pick(), pick()),
+        );
         assert(!(error instanceof WebAssembly.RuntimeError), `${name} trapped`);
       }
     }
@@ -78,7 +168,10 @@ await run({
     const { before, untouched } = neighbours();
     const cells = new BigInt64Array(ok(worker.share(before)).memory.buffer);
     cells[cells.lastIndexOf(7n, 2 ** 21) - 8] = 8n;
-    assert(thrownBy(() => untouched(before)), "the stray write went unseen");
+    assert(
+      thrownBy(() => untouched(before)),
+      "the stray write went unseen",
+    );
   },
 
   "a forged message is an error"() {
@@ -86,23 +179,49 @@ await run({
     const message = ok(worker.share(middle));
     const memory = (shared) => new WebAssembly.Memory({ initial: 1, maximum: 1, shared });
     const forgeries = [
-      ...NOT_WHOLE, {}, middle,
-      ...[-1, message.entry + 1, message.entry - 1, 2 ** 20, 2 ** 32 + message.entry, `${message.entry}`, ...NOT_WHOLE].map((entry) => ({ ...message, entry })),
+      ...NOT_WHOLE,
+      {},
+      middle,
+      ...[
+        -1,
+        message.entry + 1,
+        message.entry - 1,
+        2 ** 20,
+        2 ** 32 + message.entry,
+        `${message.entry}`,
+        ...NOT_WHOLE,
+      ].map((entry) => ({ ...message, entry })),
       ...[message.token + 1, ...NOT_WHOLE].map((token) => ({ ...message, token })),
-      ...[memory(true), memory(false), message.memory.buffer, { buffer: message.memory.buffer }, null].map((other) => ({ ...message, memory: other })),
+      ...[
+        memory(true),
+        memory(false),
+        message.memory.buffer,
+        { buffer: message.memory.buffer },
+        null,
+      ].map((other) => ({ ...message, memory: other })),
       new Proxy({}, { get: () => assert(false, "a hostile getter") }),
     ];
     for (const forged of forgeries) same(errorName(worker.attach(forged)), "InvalidMessage");
-    assert(gleam.isEqual(ok(worker.attach({ ...message, size: 99, base: 0 })), middle), "the real message failed");
+    assert(
+      gleam.isEqual(ok(worker.attach({ ...message, size: 99, base: 0 })), middle),
+      "the real message failed",
+    );
   },
 
   "arrays are equal when they are the same cells"() {
     const { before, middle } = neighbours();
-    assert(gleam.isEqual([middle], [middle]) && !gleam.isEqual(before, middle), "== compares contents");
+    assert(
+      gleam.isEqual([middle], [middle]) && !gleam.isEqual(before, middle),
+      "== compares contents",
+    );
   },
 
   "a bit array that starts mid-byte is read"() {
-    const bits = gleam.bitArraySlice(new gleam.BitArray(Uint8Array.of(0xf0, 0, 0, 0, 0, 0, 0, 0x10, 0x2f)), 4, 68);
+    const bits = gleam.bitArraySlice(
+      new gleam.BitArray(Uint8Array.of(0xf0, 0, 0, 0, 0, 0, 0, 0x10, 0x2f)),
+      4,
+      68,
+    );
     same(array.to_list(ok(array.from_bit_array(bits, SIGNED, array.ByteOrder$BigEndian()))), [258]);
   },
 
@@ -124,6 +243,9 @@ await run({
   },
 
   "files are for Erlang only, and say so"() {
-    assert(/Erlang only/.test(file.describe_error(gleam.Result$Error$0(file.open("x", 1, SIGNED)))), "no reason");
+    assert(
+      /Erlang only/.test(file.describe_error(gleam.Result$Error$0(file.open("x", 1, SIGNED)))),
+      "no reason",
+    );
   },
 });

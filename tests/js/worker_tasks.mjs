@@ -22,7 +22,8 @@ const TASKS = {
     return share(own);
   },
   addToAll(messages) {
-    for (const cells of messages.map(attach)) ok(array.add_many(cells, list([[array.size(cells) - 1, 1]])));
+    for (const cells of messages.map(attach))
+      ok(array.add_many(cells, list([[array.size(cells) - 1, 1]])));
     return messages.map((message) => [...array.to_list(attach(message))].at(-1));
   },
   waitOn: (shared) => ok(array.wait_forever(attach(shared), 0, -1)).constructor.name,

@@ -17,14 +17,23 @@ async function ask(thread, task, argument) {
 await run({
   async "notify wakes the number asked for, oldest first"() {
     const [cells, order] = [array.new_unsigned(1), []];
-    const waits = [0, 1, 2, 3, 4].map((number) => waiting(cells, 0, 0, 60_000).then((outcome) => order.push(`${number}${outcome}`)));
+    const waits = [0, 1, 2, 3, 4].map((number) =>
+      waiting(cells, 0, 0, 60_000).then((outcome) => order.push(`${number}${outcome}`)),
+    );
     same(ok(array.notify(cells, 0, 2)), 2);
     await Promise.all(waits.slice(0, 2));
     await sleep(20);
     same(order, ["0Woken", "1Woken"]);
     same(ok(array.notify_all(cells, 0)), 3);
     await Promise.all(waits);
-    same([await waiting(cells, 0, 0, 5), await waiting(cells, 0, 1, 5), ok(array.notify_all(cells, 0))], ["TimedOut", "NotEqual", 0]);
+    same(
+      [
+        await waiting(cells, 0, 0, 5),
+        await waiting(cells, 0, 1, 5),
+        ok(array.notify_all(cells, 0)),
+      ],
+      ["TimedOut", "NotEqual", 0],
+    );
   },
 
   async "a worker waits on an unsigned cell above 2^63"() {
@@ -46,12 +55,19 @@ await run({
 
   async "a worker uses its own arrays, and later ones from several threads"() {
     const [first, second] = [start(), start()];
-    const messages = [await ask(first, "make", 10), await ask(second, "make", 20), share(array.new_signed(1))];
+    const messages = [
+      await ask(first, "make", 10),
+      await ask(second, "make", 20),
+      share(array.new_signed(1)),
+    ];
     same(await ask(first, "addToAll", messages), [11, 21, 1]);
     // One in a pool that the worker knows, and one in a pool that is new.
     messages.push(share(array.new_signed(2)), share(array.new_signed(2 ** 21 + 1)));
     same(await ask(first, "addToAll", messages), [12, 22, 2, 1, 1]);
-    same(messages.map((message) => array.sum(ok(worker.attach(message)))), [32, 62, 2, 1, 1]);
+    same(
+      messages.map((message) => array.sum(ok(worker.attach(message)))),
+      [32, 62, 2, 1, 1],
+    );
     await Promise.all([first.terminate(), second.terminate()]);
   },
 

@@ -29,14 +29,7 @@ pub fn run(project: &Project, selection: Selection) -> Result<()> {
 
 /// Every command but `ci` works on the source as it is now.
 pub fn refresh_generated(project: &Project, selection: Selection) -> Result<()> {
-    let files = [
-        (Adapter::C, generated::HEADER),
-        (Adapter::Wasm, generated::WASM),
-    ];
-    files
-        .iter()
-        .filter(|(adapter, _)| selection.has(*adapter))
-        .try_for_each(|(_, file)| file.refresh(project))
+    generated::of(selection).try_for_each(|file| file.refresh(project))
 }
 
 /// Builds a package of the workspace and gives the folder of its output.

@@ -15,7 +15,25 @@ pub struct Count {
     runtime: &'static str,
     engine: String,
     milliseconds: u64,
-    pub counts: Vec<u64>,
+    counts: Vec<u64>,
+}
+
+impl Count {
+    pub fn expect(&self, engine: &str, counts: &[u64]) -> Result<()> {
+        ensure!(
+            self.engine == engine,
+            "{} used the {} engine",
+            self.runtime,
+            self.engine
+        );
+        ensure!(
+            self.counts == counts,
+            "{} counted {:?}",
+            self.runtime,
+            self.counts
+        );
+        Ok(())
+    }
 }
 
 pub fn run(project: &Project, selection: Selection, file: Option<PathBuf>) -> Result<()> {

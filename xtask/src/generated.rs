@@ -6,6 +6,7 @@
 use anyhow::{Result, ensure};
 use xshell::cmd;
 
+use crate::adapter::{Adapter, Selection};
 use crate::project::{Project, hash, output, perform};
 use crate::tools;
 
@@ -58,6 +59,13 @@ pub const WASM_ARGUMENTS: [&str; 5] = [
     "--config",
     "bindings/wasm/wasm.toml",
 ];
+
+/// The files that belong to the selected adapters.
+pub fn of(selection: Selection) -> impl Iterator<Item = Generated> {
+    let all = [(Adapter::C, HEADER), (Adapter::Wasm, WASM)];
+    all.into_iter()
+        .filter_map(move |(adapter, file)| selection.has(adapter).then_some(file))
+}
 
 impl Generated {
     fn stamped(&self, project: &Project, text: &str) -> Result<String> {

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use xshell::Cmd;
 
+use crate::adapter::{Adapter, Selection};
 use crate::build;
 use crate::project::{Project, perform};
 use crate::tools::{self, npm::Runtime, otp::Otp};
@@ -17,6 +18,15 @@ pub enum Target {
 }
 
 impl Target {
+    /// The targets of the selected adapters.
+    pub fn of(selection: Selection) -> impl Iterator<Item = Self> {
+        selection.adapters().filter_map(|adapter| match adapter {
+            Adapter::Nif => Some(Self::Erlang),
+            Adapter::Wasm => Some(Self::JavaScript),
+            _ => None,
+        })
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Erlang => "erlang",
@@ -134,20 +144,45 @@ pub fn main_of<'a>(
     module: &str,
     target: Target,
 ) -> Result<Cmd<'a>> {
-    let packages = compile(project, folder, target)?;
+    main_in(
+        project,
+        &compile(project, folder, target)?.join(package),
+        module,
+        target,
+    )
+}
+
+/// As [`main_of`], for the folder of a package that is compiled already.
+pub fn main_in<'a>(
+    project: &'a Project,
+    package: &Path,
+    module: &str,
+    target: Target,
+) -> Result<Cmd<'a>> {
     match target {
         Target::Erlang => erl(
             project,
             &Otp::any(project)?,
-            &packages,
+            &package.with_file_name(""),
             &format!("{module}:main()"),
         ),
-        Target::JavaScript => Ok(Runtime::Node.command(project)?.arg(javascript_entry(
-            project,
-            &packages.join(package),
-            module,
-        )?)),
+        Target::JavaScript => Ok(Runtime::Node
+            .command(project)?
+            .arg(javascript_entry(project, package, module)?)),
     }
+}
+
+/// Starts a project that gets atomic_array as `requirement` says.
+pub fn write_manifest(
+    project: &Project,
+    folder: &Path,
+    name: &str,
+    requirement: &str,
+) -> Result<()> {
+    let manifest = format!(
+        "name = \"{name}\"\nversion = \"1.0.0\"\n[dependencies]\natomic_array = {requirement}\n"
+    );
+    Ok(project.sh.write_file(folder.join("gleam.toml"), manifest)?)
 }
 
 /// Compiles Erlang sources into `ebin`, with warnings as errors.

@@ -1,10 +1,14 @@
 //! `cargo xtask`: every job that takes more than cargo.
 
 mod adapter;
+mod bench;
 mod build;
 mod c;
+mod checks;
+mod ci;
 mod conformance;
 mod demo;
+mod dist;
 mod generated;
 mod gleam;
 mod project;
@@ -52,6 +56,35 @@ enum Command {
         #[arg(long, default_value_t = 1)]
         seed: u64,
     },
+    /// Run every check: linters, tests, examples, the manual and the packages
+    Ci {
+        /// Run only the checks whose name has this text
+        #[arg(long, default_value = "", hide_default_value = true)]
+        only: String,
+    },
+    /// Run the behaviour checks for longer, and those that depend on timing
+    Soak {
+        /// The seed of every random choice [default: a new one, which is printed]
+        #[arg(long)]
+        seed: Option<u64>,
+        /// How many times as many cases and rounds as `ci` to run
+        #[arg(long, default_value_t = 10, value_parser = clap::value_parser!(u16).range(1..))]
+        scale: u16,
+        /// Run only the checks whose name has this text
+        #[arg(long, default_value = "", hide_default_value = true)]
+        only: String,
+    },
+    /// Write the Gleam package, the C prefix and the Rust crates to target/dist
+    Dist,
+    /// Measure each case against its baseline
+    Bench {
+        /// Take one short sample of each, as CI does
+        #[arg(long)]
+        quick: bool,
+        /// Rewrite the tables and the chart in docs/
+        #[arg(long, conflicts_with_all = ["quick", "adapter"])]
+        update_docs: bool,
+    },
 }
 
 fn run(arguments: Arguments) -> Result<()> {
@@ -61,6 +94,16 @@ fn run(arguments: Arguments) -> Result<()> {
         Command::Env => setup::print_environment(project, selection),
         Command::Build => build::run(project, selection),
         Command::Demo { file } => demo::run(project, selection, file),
+        Command::Ci { only } => ci::run(project, selection, only),
+        Command::Soak { seed, scale, only } => {
+            let effort = Effort {
+                seed: seed.unwrap_or_else(|| fastrand::u32(..).into()),
+                scale: scale.into(),
+            };
+            ci::soak(project, selection, effort, only)
+        }
+        Command::Dist => dist::run(project, selection),
+        Command::Bench { quick, update_docs } => bench::run(project, selection, quick, update_docs),
         Command::Conformance { seed } => {
             conformance::run(project, selection, Effort { seed, scale: 1 })
         }

@@ -86,7 +86,7 @@ impl Project {
             .collect()
     }
 
-    pub fn files_ending(&self, extension: &str, paths: &[&str]) -> Vec<PathBuf> {
+    pub fn files_ending(&self, extension: &str, paths: &[impl AsRef<Path>]) -> Vec<PathBuf> {
         let mut files = self.files(paths);
         files.retain(|file| file.extension().is_some_and(|found| found == extension));
         files

@@ -27,10 +27,17 @@ pub struct Report {
     passed: usize,
     failed: Vec<String>,
     /// Runs only the checks whose name has this text.
-    pub filter: String,
+    filter: String,
 }
 
 impl Report {
+    pub fn only(filter: String) -> Self {
+        Self {
+            filter,
+            ..Self::default()
+        }
+    }
+
     /// Runs `work`, which gives how many tests it passed.
     fn count(&mut self, name: &str, work: impl FnOnce() -> Result<usize>) {
         if !name.contains(&self.filter) {

@@ -13,7 +13,10 @@ import process from "node:process";
 import { text } from "node:stream/consumers";
 
 const [chromium, mode, folder, module] = process.argv.slice(2);
-const ISOLATION = { "Cross-Origin-Opener-Policy": "same-origin", "Cross-Origin-Embedder-Policy": "require-corp" };
+const ISOLATION = {
+  "Cross-Origin-Opener-Policy": "same-origin",
+  "Cross-Origin-Embedder-Policy": "require-corp",
+};
 const PAGE = `<!doctype html><script type="module">
   let sent = Promise.resolve();
   const post = (path, body) => (sent = sent.then(() => fetch(path, { method: "POST", body })));
@@ -42,7 +45,11 @@ async function answer(request) {
 const server = createServer(async (request, response) => {
   const type = request.url === "/" ? "text/html" : "text/javascript";
   const body = await answer(request).catch(() => undefined);
-  const headers = { "Content-Type": type, "Cache-Control": "no-store", ...(mode === "isolated" && ISOLATION) };
+  const headers = {
+    "Content-Type": type,
+    "Cache-Control": "no-store",
+    ...(mode === "isolated" && ISOLATION),
+  };
   response.writeHead(body === undefined ? 404 : 200, headers).end(body);
 });
 await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
@@ -64,7 +71,9 @@ const flags = [
   ...(process.getuid?.() === 0 ? ["--no-sandbox"] : []),
 ];
 const stdio = ["ignore", "ignore", "pipe", "pipe", "pipe"];
-const browser = spawn(chromium, [...flags, `http://127.0.0.1:${server.address().port}/`], { stdio });
+const browser = spawn(chromium, [...flags, `http://127.0.0.1:${server.address().port}/`], {
+  stdio,
+});
 const log = text(browser.stderr);
 browser.on("close", async () => {
   rmSync(profile, { recursive: true, force: true, maxRetries: 10 });

@@ -1,6 +1,17 @@
 // What differs on a browser's main thread. The same file is the worker.
 
-import { array, assert, churn, errorName, gleam, ok, run, same, waiting, worker } from "../support.mjs";
+import {
+  array,
+  assert,
+  churn,
+  errorName,
+  gleam,
+  ok,
+  run,
+  same,
+  waiting,
+  worker,
+} from "../support.mjs";
 
 const ISOLATED = {
   async "a worker shares the array and wakes the page"() {
@@ -28,7 +39,12 @@ const ISOLATED = {
 const PLAIN = {
   "sharing names the two headers"() {
     const { reason } = gleam.Result$Error$0(worker.share(array.new_signed(1)));
-    assert(/Cross-Origin-Opener-Policy: same-origin.*Cross-Origin-Embedder-Policy: require-corp/.test(reason), reason);
+    assert(
+      /Cross-Origin-Opener-Policy: same-origin.*Cross-Origin-Embedder-Policy: require-corp/.test(
+        reason,
+      ),
+      reason,
+    );
   },
 };
 

@@ -4,7 +4,15 @@ import process from "node:process";
 import { createInterface } from "node:readline";
 
 const WRITES = { set: "store", add: "add", subtract: "sub" };
-const FETCHES = { get: "load", exchange: "exchange", fetch_add: "add", fetch_subtract: "sub", fetch_and: "and", fetch_or: "or", fetch_xor: "xor" };
+const FETCHES = {
+  get: "load",
+  exchange: "exchange",
+  fetch_add: "add",
+  fetch_subtract: "sub",
+  fetch_and: "and",
+  fetch_or: "or",
+  fetch_xor: "xor",
+};
 let cells;
 
 function create(signed, values) {

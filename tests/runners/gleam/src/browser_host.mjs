@@ -26,6 +26,7 @@ if (globalThis.document) {
   await spawn("serve");
 } else {
   const write = (body) => fetch("/output", { method: "POST", body });
-  const work = async (message) => (message === "serve" ? serve(inLines(input()), write, spawn) : runScript(message));
+  const work = async (message) =>
+    message === "serve" ? serve(inLines(input()), write, spawn) : runScript(message);
   globalThis.onmessage = ({ data }) => work(data).then(postMessage, reportError);
 }

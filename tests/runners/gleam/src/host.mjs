@@ -6,11 +6,17 @@ import { inLines, runScript, serve } from "./serve.mjs";
 
 const spawn = (message) =>
   new Promise((resolve, reject) => {
-    new Worker(new URL(import.meta.url), { workerData: message }).on("message", resolve).on("error", reject);
+    new Worker(new URL(import.meta.url), { workerData: message })
+      .on("message", resolve)
+      .on("error", reject);
   });
 
 if (isMainThread) {
-  await serve(inLines(process.stdin.setEncoding("utf8")), (text) => process.stdout.write(text), spawn);
+  await serve(
+    inLines(process.stdin.setEncoding("utf8")),
+    (text) => process.stdout.write(text),
+    spawn,
+  );
 } else {
   parentPort.postMessage(runScript(workerData));
 }

@@ -1,0 +1,71 @@
+//! `cargo xtask ci` and `cargo xtask soak`.
+
+use anyhow::Result;
+use atomic_array_conformance::Effort;
+
+use crate::adapter::Selection;
+use crate::checks::{beam, consumers, examples, javascript, lint, manual, native, sanitizers};
+use crate::project::Project;
+use crate::report::Report;
+use crate::{bench, conformance, generated};
+
+/// What a run of checks covers.
+#[derive(Clone, Copy)]
+pub struct Plan {
+    pub selection: Selection,
+    pub effort: Effort,
+    /// Adds the checks that depend on timing or take long.
+    pub is_soak: bool,
+}
+
+pub fn run(project: &Project, selection: Selection, filter: String) -> Result<()> {
+    let plan = Plan {
+        selection,
+        effort: Effort { seed: 1, scale: 1 },
+        is_soak: false,
+    };
+    let mut report = Report::only(filter);
+    for file in generated::of(selection) {
+        report.check(&format!("{} is fresh", file.path), || file.check(project));
+    }
+    lint::check(project, selection, &mut report);
+    behaviour(project, plan, &mut report);
+    examples::check(project, selection, &mut report);
+    manual::check(project, selection, &mut report);
+    consumers::check(project, selection, &mut report);
+    report.check("every benchmark runs", || {
+        bench::measure(project, selection, true).map(|results| drop(results.tables()))
+    });
+    report.finish()
+}
+
+pub fn soak(project: &Project, selection: Selection, effort: Effort, filter: String) -> Result<()> {
+    crate::build::refresh_generated(project, selection)?;
+    println!(
+        "soaking with --seed {} --scale {}",
+        effort.seed, effort.scale
+    );
+    let mut report = Report::only(filter);
+    behaviour(
+        project,
+        Plan {
+            selection,
+            effort,
+            is_soak: true,
+        },
+        &mut report,
+    );
+    report.finish()
+}
+
+fn behaviour(project: &Project, plan: Plan, report: &mut Report) {
+    conformance::check(project, plan.selection, plan.effort, report);
+    for part in [
+        native::check,
+        sanitizers::check,
+        beam::check,
+        javascript::check,
+    ] {
+        part(project, plan, report);
+    }
+}
