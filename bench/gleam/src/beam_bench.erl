@@ -96,10 +96,10 @@ volley(Count) ->
     loops:volley(Array, 1, Count).
 
 -spec volley_by_messages(pos_integer()) -> integer().
-volley_by_messages(Rounds) ->
+volley_by_messages(Times) ->
     Self = self(),
-    Other = spawn_link(fun() -> (?LOOP(pong, begin Self ! ping, receive pong -> pong end end, Total))(Rounds) end),
-    (?LOOP(pong, receive ping -> Other ! pong end, Total))(Rounds).
+    Other = spawn_link(fun() -> (?LOOP(pong, begin Self ! ping, receive pong -> pong end end, Total))(Times) end),
+    (?LOOP(pong, receive ping -> Other ! pong end, Total))(Times).
 
 %% Memory outside process heaps, where a reference to either kind takes the same.
 -spec bytes_each(fun(() -> term())) -> float().

@@ -101,7 +101,7 @@ pub fn check(project: &Project, plan: Plan, report: &mut Report) {
 impl Sanitizer {
     /// Rust's toolchain ships the runtime. Linking it by hand lets C programs,
     /// and whichever compiler rebuilt the standard library, use the same one.
-    fn link_arguments(&self, project: &Project) -> Result<Vec<String>> {
+    fn link_argument(&self, project: &Project) -> Result<String> {
         let suffix = format!("_rt.{}.a", self.runtime);
         let mut files = project
             .sh
@@ -112,16 +112,10 @@ impl Sanitizer {
             "this Rust toolchain has no {} runtime. Install Rust with rustup",
             self.runtime
         );
-        let runtime = format!(
+        Ok(format!(
             "-Wl,--whole-archive,{},--no-whole-archive",
             files[0].display()
-        );
-        Ok(vec![
-            runtime,
-            "-lc".to_owned(),
-            "-lm".to_owned(),
-            "-lgcc_s".to_owned(),
-        ])
+        ))
     }
 
     fn folder(&self, project: &Project) -> PathBuf {
@@ -134,15 +128,11 @@ impl Sanitizer {
             "thread" => rust_source::cargo(project, subcommand)?.arg("-Zbuild-std"),
             _ => cmd!(project.sh, "cargo {subcommand} --locked").env("RUSTC_BOOTSTRAP", "1"),
         };
-        let mut flags = vec![
+        let flags = [
             format!("-Zsanitizer={}", self.kind),
             "-Zexternal-clangrt".to_owned(),
+            format!("-Zpre-link-arg={}", self.link_argument(project)?),
         ];
-        flags.extend(
-            self.link_arguments(project)?
-                .iter()
-                .map(|argument| format!("-Clink-arg={argument}")),
-        );
         let cargo = cargo
             .env("CARGO_ENCODED_RUSTFLAGS", flags.join("\x1f"))
             .env("CARGO_TARGET_DIR", self.folder(project));
@@ -167,12 +157,8 @@ impl Sanitizer {
             .folder(project)
             .join(tools::host(project)?)
             .join("debug/libaarray.a");
-        let runtime = self.link_arguments(project)?;
-        let arguments: Vec<_> = sources
-            .iter()
-            .copied()
-            .chain([runtime[0].as_str()])
-            .collect();
+        let runtime = self.link_argument(project)?;
+        let arguments: Vec<_> = sources.iter().copied().chain([runtime.as_str()]).collect();
         c::link(
             project,
             &format!("{name}-{}", self.runtime),

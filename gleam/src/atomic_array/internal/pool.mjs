@@ -49,6 +49,19 @@ function randomWord() {
   return (Math.random() * 2 ** 32) >>> 0;
 }
 
+/**
+ * What makes V8 collect dropped pools inside a synchronous loop. It does not
+ * count shared memory, but starts a collection for an ordinary buffer, which is
+ * never touched and so takes only address space. It then advances only as small
+ * objects are allocated, and a loop over arrays makes few of those.
+ * @param {number} bytes
+ * @returns {unknown[]}
+ */
+function ballast(bytes) {
+  const smallObjects = Array.from({ length: 32 }, () => new Array(2048));
+  return [new ArrayBuffer(Math.min(2 * bytes, MOST_BALLAST_BYTES)), smallObjects];
+}
+
 export class Pool {
   /** The address of the next cell to carve. */
   #top = HEADER_BYTES;
@@ -56,7 +69,7 @@ export class Pool {
   #scratch = [];
   #words;
   #directoryEnd;
-  /** @type {ArrayBuffer | undefined} */
+  /** @type {unknown[] | undefined} */
   ballast;
 
   /** @param {WebAssembly.Memory} memory a memory whose header is written */
@@ -83,10 +96,7 @@ export class Pool {
     header[MAGIC] = MAGIC_NUMBER;
     header[DIRECTORY_END] = pages * PAGE_BYTES;
     const pool = new Pool(memory);
-    // V8 does not count shared memory when it decides to collect. It does count
-    // this, which is never touched and so takes only address space. At the
-    // pool's own size, Deno still let 1.6 GiB of dropped pools pile up.
-    pool.ballast = new ArrayBuffer(Math.min(2 * pages * PAGE_BYTES, MOST_BALLAST_BYTES));
+    pool.ballast = ballast(pages * PAGE_BYTES);
     return pool;
   }
 
