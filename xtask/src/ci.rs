@@ -24,12 +24,12 @@ pub fn run(project: &Project, selection: Selection, filter: String) -> Result<()
         effort: Effort { seed: 1, scale: 1 },
         is_soak: false,
     };
-    let mut report = Report::only(filter);
+    let mut report = Report::only(filter).in_two_lanes();
     for file in generated::of(selection) {
         report.check(&format!("{} is fresh", file.path), || file.check(project));
     }
-    lint::check(project, selection, &mut report);
     behaviour(project, plan, &mut report);
+    lint::check(project, selection, &mut report);
     examples::check(project, selection, &mut report);
     manual::check(project, selection, &mut report);
     consumers::check(project, selection, &mut report);
@@ -59,6 +59,7 @@ pub fn soak(project: &Project, selection: Selection, effort: Effort, filter: Str
 }
 
 fn behaviour(project: &Project, plan: Plan, report: &mut Report) {
+    // First, while both cores are free for its threads to race on.
     conformance::check(project, plan.selection, plan.effort, report);
     for part in [
         native::check,

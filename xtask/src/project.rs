@@ -155,8 +155,9 @@ pub struct Printed {
 }
 
 /// Runs a command to its end, whatever its status.
-pub fn capture(command: Cmd<'_>) -> Result<Printed> {
-    let (text, mut command) = (command.to_string(), Command::from(command));
+pub fn capture(command: impl Into<Command>) -> Result<Printed> {
+    let mut command = command.into();
+    let text = command.get_program().display().to_string();
     // Files, since a pipe would stay open for as long as any grandchild lives.
     let (output, errors) = (tempfile::tempfile()?, tempfile::tempfile()?);
     command

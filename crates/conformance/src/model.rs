@@ -108,7 +108,7 @@ impl Model {
         };
         match reply {
             Ok(numbers) => numbers.iter().fold("ok".to_owned(), |line, number| {
-                format!("{line} {}", seen(number))
+                line + " " + &seen(number).to_string()
             }),
             Err(error) => format!("error {error}"),
         }

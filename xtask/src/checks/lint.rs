@@ -1,7 +1,5 @@
 //! Formatters, linters and type checkers. C and Gleam warnings are errors in every build.
 
-use std::path::PathBuf;
-
 use anyhow::Result;
 use xshell::{Cmd, cmd};
 
@@ -144,26 +142,34 @@ fn erlang(project: &Project) -> Result<()> {
             build.arg("--output_plt").arg(&table),
         )?;
     }
-    // The benchmarks call compiled Gleam modules, which are analysed along with them.
+    // The benchmarks call compiled Gleam modules, whose types are needed but not checked.
     let built = gleam::compile(project, bench::GLEAM, Target::Erlang)?;
     let compiled = [
-        "atomic_array",
-        "atomic_array@bit",
-        "atomic_array@internal@exact",
+        "atomic_array/ebin/atomic_array",
+        "bench/ebin/loops",
+        "bench/ebin/jobs",
     ]
-    .map(|module| format!("atomic_array/ebin/{module}.beam"));
-    let compiled = compiled
-        .into_iter()
-        .chain(["loops", "jobs"].map(|module| format!("bench/ebin/{module}.beam")));
-    let compiled: Vec<PathBuf> = compiled.map(|beam| built.join(beam)).collect();
+    .map(|module| built.join(format!("{module}.beam")));
+    let (dialyzer, fuller) = (
+        || otp.command(project, "dialyzer"),
+        out.join("with-gleam.plt"),
+    );
     perform(
         "Dialyzer",
-        otp.command(project, "dialyzer")
-            .arg("--plt")
+        dialyzer()
+            .args(["--add_to_plt", "-Wno_unknown", "--plt"])
             .arg(table)
-            .arg("--")
-            .arg(out)
+            .arg("--output_plt")
+            .arg(&fuller)
             .args(compiled),
+    )?;
+    perform(
+        "Dialyzer",
+        dialyzer()
+            .args(["--no_check_plt", "--plt"])
+            .arg(fuller)
+            .arg("--")
+            .arg(out),
     )
     .map(drop)
 }

@@ -146,7 +146,9 @@ fn gleam_samples(project: &Project, target: Target) -> Result<()> {
             && (target == Target::Erlang || !text.contains("atomic_array/file"))
         {
             let module = source.file_stem().unwrap_or_default().to_string_lossy();
-            let _inside = project.sh.push_dir(project.fresh("target/tests/scratch")?);
+            let _inside = project
+                .sh
+                .push_dir(project.fresh("target/tests/scratch/gleam")?);
             output(gleam::main_in(project, &package, &module, target)?)?;
         }
     }

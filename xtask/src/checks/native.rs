@@ -64,6 +64,8 @@ pub fn check(project: &Project, plan: Plan, report: &mut Report) {
 
 /// Runs a program in an empty folder, for the files that it makes.
 pub fn in_scratch_folder<'a>(project: &'a Project, program: &Path) -> Result<Cmd<'a>> {
-    let _inside = project.sh.push_dir(project.fresh("target/tests/scratch")?);
-    Ok(project.sh.cmd(program))
+    let folder = project
+        .fresh(Path::new("target/tests/scratch").join(program.file_name().unwrap_or_default()))?;
+    let script = "cd \"$0\" && exec \"$1\"";
+    Ok(cmd!(project.sh, "sh -c {script} {folder} {program}"))
 }

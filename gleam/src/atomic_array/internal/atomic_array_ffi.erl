@@ -131,6 +131,7 @@ word_shift(Bits, Places, Signedness) -> atomic_array_portable:word_shift(Bits, P
 
 -spec enqueue(array(), integer(), integer(), reference()) ->
     {ok, reference()} | not_equal | {error, wait_error()}.
+enqueue(Array, _Index, _Expected, _Tag) when is_reference(Array) -> erlang:nif_error(badarg);
 enqueue(Array, Index, Expected, Tag) -> atomic_array_portable:enqueue(Array, Index, Expected, Tag).
 
 -spec cancel(array(), reference()) -> boolean().
