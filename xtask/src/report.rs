@@ -25,6 +25,9 @@ impl fmt::Display for Failed {
 
 impl std::error::Error for Failed {}
 
+/// A test program and its name.
+type Suite = (String, Command);
+
 #[derive(Default)]
 struct Tally {
     passed: usize,
@@ -85,7 +88,7 @@ pub struct Report {
     /// Runs only the checks whose name has this text.
     filter: String,
     /// A thread that runs suites, one at a time, beside the other checks.
-    lane: Option<(Sender<(String, Command)>, JoinHandle<Tally>)>,
+    lane: Option<(Sender<Suite>, JoinHandle<Tally>)>,
 }
 
 impl Report {
@@ -98,7 +101,7 @@ impl Report {
 
     /// Not for checks that depend on timing.
     pub fn in_two_lanes(self) -> Self {
-        let (sender, suites) = mpsc::channel::<(String, Command)>();
+        let (sender, suites) = mpsc::channel::<Suite>();
         let thread = thread::spawn(move || {
             let mut tally = Tally::default();
             suites

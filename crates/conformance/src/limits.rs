@@ -3,13 +3,16 @@
 use crate::Check;
 use crate::dialect::Dialect;
 
+/// The settings keep the BEAM from reserving address space for every core.
+const CAP: &str = "export ERL_FLAGS=+S2:2 MALLOC_ARENA_MAX=2 && ulimit -v 4194304";
+
 /// For the native adapters and the portable engine. JavaScript engines reserve
 /// address space in ways of their own, so tests/js has this check for them.
 pub const MEMORY_CAP: Check = (
     "a size too large for a memory cap is refused",
     |runner, _| {
         // 4 GiB of address space leaves the BEAM room to start; the array needs 8.
-        let conversation = runner.after("ulimit -v 4194304").start()?;
+        let conversation = runner.after(CAP).start()?;
         conversation.expect("new 1073741824 0", "error out_of_memory")?;
         conversation.expect("new 1000000 0", "ok")?;
         conversation.expect("add_get 999999 7", "ok 7")?;
