@@ -86,7 +86,7 @@ pub fn own(project: &Project, name: &str) -> Result<PathBuf> {
     let program = folder.join("debug").join(name);
     project.once(name, || {
         let build = cmd!(sh, "cargo build --locked --manifest-path tools/Cargo.toml --package {name} --target-dir {folder}");
-        perform(&format!("building tools/{name}, which takes a minute or two the first time"), build)?;
+        perform(&format!("building tools/{name}, which takes a few minutes the first time"), build)?;
         write_launcher(&project.path(LAUNCHERS).join(name), &program, &[])
     })?;
     Ok(program)
