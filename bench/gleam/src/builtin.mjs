@@ -13,6 +13,9 @@ const FILTER_CELLS = 32768;
 /** @type {(total: number, value: number) => number} */
 const keep = (total, value) => (value >= LARGE ? total + 1 : total);
 
+/** @type {(value: number, mask: number) => number} */
+export const masked = (value, mask) => value & mask;
+
 /** @type {(size: number) => BigInt64Array} */
 export const create = (size) => new BigInt64Array(new SharedArrayBuffer(size * 8));
 
@@ -92,7 +95,7 @@ export function volley(cells, side, count) {
 }
 
 /** @type {(position: number) => number} */
-const next = (position) => (position * 1021 + 12345) & 0xfffff;
+const next = (position) => masked(position * 1021 + 12345, 0xfffff);
 
 /** @type {(first: number, end: number) => Int32Array} */
 function insert(first, end) {
@@ -135,7 +138,7 @@ export function histogram() {
   let total = 0;
   for (let period = 0; period < 50; period++) {
     for (let left = 10_000, event = period; left > 0; left--, event = next(event))
-      Atomics.add(counts, event % SIZE, BigInt(event + 2 ** 32));
+      Atomics.add(counts, masked(event, SIZE - 1), BigInt(event + 2 ** 32));
     for (let index = 0; index < SIZE; index++) total += Number(Atomics.exchange(counts, index, 0n));
   }
   return total;

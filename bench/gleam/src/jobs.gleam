@@ -15,8 +15,13 @@ const weight: Int = 4_294_967_296
 
 /// A stand-in for a hash, cheap enough not to hide the array's cost.
 fn next(position: Int) -> Int {
-  { position * 1021 + 12_345 } % 1_048_576
+  masked(position * 1021 + 12_345, 0xfffff)
 }
+
+/// The baselines mask, and a remainder would cost our side a division.
+@external(erlang, "erlang", "band")
+@external(javascript, "./builtin.mjs", "masked")
+fn masked(value: Int, mask: Int) -> Int
 
 /// Puts 50,000 keys into each of two filters, merges them, looks up 100,000
 /// keys of which half are there, and counts the bits.
@@ -121,6 +126,10 @@ fn has_bits(filter: AtomicArray, position: Int, left: Int) -> Int {
   }
 }
 
+fn bucket(event: Int) -> Int {
+  masked(event, buckets - 1)
+}
+
 /// Records 500,000 weighted events, drains after every 10,000, and gives the total drained.
 fn histogram(
   counts: AtomicArray,
@@ -169,7 +178,7 @@ fn record_batches(
     0, _ -> Nil
     _, _ ->
       record_batches(counts, next(event), left - 1, room - 1, [
-        #(event % buckets, event + weight),
+        #(bucket(event), event + weight),
         ..batch
       ])
   }
@@ -183,7 +192,7 @@ fn record_events(counts: AtomicArray, event: Int, left: Int) -> Nil {
   case left {
     0 -> Nil
     _ -> {
-      let _ = atomic_array.add(counts, event % buckets, event + weight)
+      let _ = atomic_array.add(counts, bucket(event), event + weight)
       record_events(counts, next(event), left - 1)
     }
   }
