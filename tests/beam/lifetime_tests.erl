@@ -72,6 +72,22 @@ churn_stays_under_512_mib_test() ->
     io:format("# churn: ~b MiB~n", [Peak]),
     ?assert(Peak < 512).
 
+%% Gives the thread that frees arrays the lowest priority, on a core that is never idle.
+starve_janitor() ->
+    _ = table(0),
+    garbage_collect(),
+    IsJanitor = fun(Name) -> file:read_file(Name) =:= {ok, <<"aarray-janitor\n">>} end,
+    Find = fun() -> lists:filter(IsJanitor, filelib:wildcard("/proc/self/task/*/comm")) end,
+    suite:eventually(fun() -> Find() =/= [] end),
+    Thread = filename:basename(filename:dirname(hd(Find()))),
+    Core = integer_to_list(suite:status("Cpus_allowed_list")),
+    Command = ["chrt -i -p 0 ", Thread, " && taskset -a -c -p ", Core, " ", os:getpid(), " >/dev/null"],
+    ?assertEqual("", os:cmd(lists:append(Command))),
+    spawn(fun Spin() -> Spin() end).
+
+a_starved_janitor_lets_nothing_pile_up_test() ->
+    ?assert(peak_mib(fun() -> starve_janitor(), lists:foreach(fun table/1, lists:seq(1, 400)) end) < 200).
+
 %% The broken twin, which keeps every array.
 hoarding_passes_512_mib_test() ->
     ?assert(peak_mib(fun() -> persistent_term:put(hoard, lists:map(fun table/1, lists:seq(1, 600))) end) >= 512).

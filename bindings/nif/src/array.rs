@@ -1,7 +1,6 @@
 //! Arrays as Erlang terms: where their memory is and when it is freed.
 
 use std::ptr::NonNull;
-use std::sync::{LazyLock, mpsc};
 
 use atomic_array::raw::RawArray;
 use atomic_array::raw::core::{CELL_BYTES, check_size};
@@ -10,7 +9,7 @@ use rustler::{Atom, Encoder, Term};
 
 use crate::call::{Call, Reply, Stop, cost, has_room};
 use crate::resource::{Resource, ResourceType};
-use crate::{atoms, integer};
+use crate::{atoms, integer, janitor};
 
 /// Cells up to this many bytes live inside the resource.
 ///
@@ -22,17 +21,9 @@ const INLINE_BYTES: usize = 512 << 10;
 pub static TYPE: ResourceType<RawArray> = ResourceType::new();
 
 impl Resource for RawArray {
-    /// Unmapping a large array takes milliseconds, so a thread does it.
     fn finish(self) {
-        static JANITOR: LazyLock<mpsc::Sender<RawArray>> = LazyLock::new(|| {
-            let (sender, arrays) = mpsc::channel();
-            let thread = std::thread::Builder::new().name("aarray-janitor".into());
-            _ = thread.spawn(move || arrays.into_iter().for_each(drop));
-            sender
-        });
         if self.owns_storage() {
-            // Without the thread, the error hands the array back to be dropped here.
-            _ = JANITOR.send(self);
+            janitor::discard(self);
         }
     }
 }
@@ -110,6 +101,8 @@ pub fn create<'a>(
     call.spend(cells, cost::READ)?;
     let bytes = cells * CELL_BYTES;
     if bytes > INLINE_BYTES {
+        call.may_run_long()?;
+        janitor::catch_up();
         let array = RawArray::new(size, signedness).inspect(|array| array.cells().write(values));
         return Ok(array.and_then(|array| adopt(call, array)));
     }

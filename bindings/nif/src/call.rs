@@ -130,6 +130,11 @@ impl<'a> Call<'a> {
         Ok(())
     }
 
+    /// Moves the call to a dirty CPU scheduler, for work whose length is not known.
+    pub fn may_run_long(&self) -> Result<(), Stop> {
+        self.spend(1, usize::MAX)
+    }
+
     /// Moves the call to a dirty I/O scheduler.
     pub fn may_block(&self) -> Result<(), Stop> {
         if is_on_normal_scheduler() {

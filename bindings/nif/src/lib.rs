@@ -11,6 +11,7 @@ mod call;
 mod cell;
 mod file;
 mod integer;
+mod janitor;
 mod list;
 mod resource;
 mod small;
