@@ -15,7 +15,7 @@ const weight: Int = 4_294_967_296
 
 /// A stand-in for a hash, cheap enough not to hide the array's cost.
 fn next(position: Int) -> Int {
-  masked(position * 1021 + 12_345, 0xfffff)
+  masked(position * 1021 + 12_345, 1_048_575)
 }
 
 /// The baselines mask, and a remainder would cost our side a division.
