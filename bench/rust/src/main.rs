@@ -14,6 +14,8 @@ const SIZE: usize = 1024;
 const LARGE: u64 = 1 << 40;
 const SAMPLES: usize = 40;
 
+/// Not inlined, so that a side runs the same copy of its loop in either order.
+#[inline(never)]
 fn time(work: &impl Fn(u64), count: u64) -> Duration {
     let started = Instant::now();
     work(count);
