@@ -1,21 +1,13 @@
 //! `cargo xtask`: every job that takes more than cargo.
 
 mod adapter;
-mod bench;
 mod build;
-mod c;
-mod checks;
-mod ci;
-mod conformance;
-mod demo;
-mod dist;
-mod generated;
-mod gleam;
+mod check;
+mod commands;
+mod measure;
+mod pack;
 mod project;
-mod report;
-mod runners;
-mod setup;
-mod tools;
+mod provision;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -24,6 +16,7 @@ use adapter::{Adapter, Selection};
 use anyhow::Result;
 use atomic_array_conformance::Effort;
 use clap::{Parser, Subcommand};
+use commands::{bench, ci, conformance, demo, dist, setup};
 use project::Project;
 
 /// Builds and checks atomic_array. Missing tools are installed under target/.
@@ -92,7 +85,7 @@ fn run(arguments: Arguments) -> Result<()> {
     match arguments.command {
         Command::Setup => setup::install(project, selection),
         Command::Env => setup::print_environment(project, selection),
-        Command::Build => build::run(project, selection),
+        Command::Build => commands::build::run(project, selection),
         Command::Demo { file } => demo::run(project, selection, file),
         Command::Ci { only } => ci::run(project, selection, only),
         Command::Soak { seed, scale, only } => {
@@ -114,7 +107,7 @@ fn main() -> ExitCode {
     match run(Arguments::parse()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            if !error.is::<report::Failed>() {
+            if !error.is::<check::report::Failed>() {
                 eprintln!("error: {error:#}");
             }
             ExitCode::FAILURE

@@ -1,0 +1,84 @@
+//! Building the C library and C programs.
+
+use std::env::consts::{DLL_EXTENSION, OS};
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use xshell::Cmd;
+
+use crate::build::cargo;
+use crate::project::{Project, install, output};
+use crate::provision::tools;
+
+pub const INCLUDE: &str = "bindings/c/include";
+pub const WARNINGS: [&str; 5] = ["-Wall", "-Wextra", "-Wpedantic", "-Wconversion", "-Werror"];
+/// What Rust's standard library needs when it is linked statically.
+pub const SYSTEM_LIBRARIES: [&str; 3] = ["-lpthread", "-ldl", "-lm"];
+
+pub fn compiler() -> Result<PathBuf> {
+    tools::require(
+        "cc",
+        "a C compiler, such as Debian's build-essential or Apple's command line tools",
+    )
+}
+
+/// The name under which programs look for the shared library.
+pub fn soname() -> String {
+    let major = env!("CARGO_PKG_VERSION_MAJOR");
+    if OS == "linux" {
+        format!("libatomic_array.so.{major}")
+    } else {
+        format!("libatomic_array.{DLL_EXTENSION}")
+    }
+}
+
+/// Builds both libraries and gives their folder.
+pub fn libraries(project: &Project) -> Result<PathBuf> {
+    let folder = project.path("target/c");
+    project.once("the C libraries", || {
+        let release = cargo::release(project, "atomic-array-c")?;
+        install(
+            &release.join("libaarray.a"),
+            &folder.join("libatomic_array.a"),
+        )?;
+        let shared = release.join(cargo::shared_library("aarray"));
+        install(&shared, &folder.join(soname()))?;
+        install(&shared, &folder.join(cargo::shared_library("atomic_array")))
+    })?;
+    Ok(folder)
+}
+
+/// The compiler, with every warning an error.
+pub fn cc(project: &Project) -> Result<Cmd<'_>> {
+    Ok(project
+        .sh
+        .cmd(compiler()?)
+        .args(["-std=c11", "-O2", "-g", "-I", INCLUDE])
+        .args(WARNINGS))
+}
+
+/// Links `arguments`, which are sources and flags, with a static library.
+pub fn link(project: &Project, name: &str, arguments: &[&str], library: &Path) -> Result<PathBuf> {
+    let program = project.sh.create_dir("target/c/bin")?.join(name);
+    project.once(&format!("the C program {name}"), || {
+        output(
+            cc(project)?
+                .args(arguments)
+                .arg(library)
+                .args(SYSTEM_LIBRARIES)
+                .arg("-o")
+                .arg(&program),
+        )
+        .map(drop)
+    })?;
+    Ok(program)
+}
+
+pub fn program(project: &Project, name: &str, sources: &[&str]) -> Result<PathBuf> {
+    link(
+        project,
+        name,
+        sources,
+        &libraries(project)?.join("libatomic_array.a"),
+    )
+}

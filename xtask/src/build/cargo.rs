@@ -1,0 +1,51 @@
+//! Building the native libraries and programs.
+
+use std::env::consts::{DLL_EXTENSION, DLL_PREFIX};
+use std::path::PathBuf;
+
+use anyhow::Result;
+use xshell::cmd;
+
+use crate::project::{Project, install, perform};
+use crate::provision::tools;
+
+/// Builds a package of the workspace and gives the folder of its output.
+pub fn release(project: &Project, package: &str) -> Result<PathBuf> {
+    let build = cmd!(
+        project.sh,
+        "cargo build --locked --release --package {package}"
+    );
+    project.once(package, || {
+        perform(&format!("building {package}"), build).map(drop)
+    })?;
+    Ok(project.path("target/release"))
+}
+
+pub fn shared_library(name: &str) -> String {
+    format!("{DLL_PREFIX}{name}.{DLL_EXTENSION}")
+}
+
+/// The file name that `atomic_array_loader` looks for on a Rust target.
+pub fn nif_name(target: &str) -> String {
+    let parts: Vec<_> = target.split('-').collect();
+    match parts[..] {
+        [cpu, _, "linux", libc] => format!("atomic_array-linux-{cpu}-{libc}.so"),
+        [cpu, _, "darwin"] => format!("atomic_array-macos-{cpu}.so"),
+        [cpu, _, "windows", _] => format!("atomic_array-windows-{cpu}.dll"),
+        _ => format!("atomic_array-{}-{}.so", parts[parts.len() - 1], parts[0]),
+    }
+}
+
+/// Builds the NIF into gleam/priv.
+pub fn nif(project: &Project) -> Result<()> {
+    project.once("the NIF", || {
+        let library =
+            release(project, "atomic-array-nif")?.join(shared_library("atomic_array_nif"));
+        install(
+            &library,
+            &project
+                .path("gleam/priv")
+                .join(nif_name(&tools::host(project)?)),
+        )
+    })
+}

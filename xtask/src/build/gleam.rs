@@ -1,0 +1,199 @@
+//! Compiling and running Gleam projects.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use xshell::Cmd;
+
+use crate::adapter::{Adapter, Selection};
+use crate::build::cargo;
+use crate::project::{Project, perform};
+use crate::provision::{npm::Runtime, otp::Otp, tools};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Target {
+    Erlang,
+    JavaScript,
+}
+
+impl Target {
+    /// The targets of the selected adapters.
+    pub fn of(selection: Selection) -> impl Iterator<Item = Self> {
+        selection.adapters().filter_map(|adapter| match adapter {
+            Adapter::Nif => Some(Self::Erlang),
+            Adapter::Wasm => Some(Self::JavaScript),
+            _ => None,
+        })
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Erlang => "erlang",
+            Self::JavaScript => "javascript",
+        }
+    }
+}
+
+pub fn official() -> Option<PathBuf> {
+    tools::on_path("gleam")
+}
+
+/// The official CLI if it is on the PATH, else tools/gleamc.
+pub fn compiler(project: &Project) -> Result<PathBuf> {
+    official().map_or_else(|| tools::own(project, "gleamc"), Ok)
+}
+
+/// The compiler, able to find `erlc` if the target needs it.
+pub fn command(project: &Project, target: Target) -> Result<Cmd<'_>> {
+    Ok(match target {
+        Target::Erlang => Otp::any(project)?.around(project, &compiler(project)?),
+        Target::JavaScript => project.sh.cmd(compiler(project)?),
+    })
+}
+
+/// Builds the project in `folder`, with warnings as errors, and gives the
+/// folder that has one folder for each package.
+pub fn compile(project: &Project, folder: impl AsRef<Path>, target: Target) -> Result<PathBuf> {
+    let (sh, folder, name) = (&project.sh, project.path(folder), target.name());
+    let mut inputs = ["gleam.toml", "src", "test"]
+        .map(|part| folder.join(part))
+        .to_vec();
+    inputs.extend(["gleam/src", "tools/gleamc"].map(PathBuf::from));
+    let mut fingerprint = String::new();
+    if target == Target::Erlang {
+        cargo::nif(project)?;
+        inputs.push("gleam/priv".into());
+        fingerprint = Otp::any(project)?.release.to_string();
+    }
+    fingerprint += &project.fingerprint(&inputs)?;
+
+    // The official CLI builds incrementally by itself; gleamc does not.
+    let output = folder.join("build/dev").join(name);
+    let (stamp, what) = (
+        output.join("gleamc.stamp"),
+        format!("compiling {} for {name}", folder.display()),
+    );
+    if official().is_some() {
+        if stamp.exists() {
+            sh.remove_path(&output)?;
+        }
+        let _inside = sh.push_dir(&folder);
+        perform(
+            &what,
+            command(project, target)?.args(["build", "--warnings-as-errors", "--target", name]),
+        )?;
+    } else if sh.read_file(&stamp).ok().as_ref() != Some(&fingerprint) {
+        perform(&what, command(project, target)?.arg(&folder).arg(name))?;
+        sh.write_file(stamp, fingerprint)?;
+    }
+    Ok(output)
+}
+
+/// Starts `erl` on compiled packages and evaluates `expression`.
+pub fn erl_invocation(
+    project: &Project,
+    otp: &Otp,
+    packages: &Path,
+    expression: &str,
+) -> Result<Vec<OsString>> {
+    let mut arguments: Vec<OsString> =
+        vec![otp.bin.join("erl").into(), "+fnu".into(), "-noinput".into()];
+    for ebin in project
+        .sh
+        .read_dir(packages)?
+        .iter()
+        .map(|package| package.join("ebin"))
+        .filter(|ebin| ebin.is_dir())
+    {
+        arguments.extend(["-pa".into(), ebin.into()]);
+    }
+    arguments.extend(["-eval".into(), format!("{expression}, halt().").into()]);
+    Ok(arguments)
+}
+
+/// As [`erl_invocation`], insisting on the native engine.
+pub fn erl<'a>(
+    project: &'a Project,
+    otp: &Otp,
+    packages: &Path,
+    expression: &str,
+) -> Result<Cmd<'a>> {
+    let arguments = erl_invocation(project, otp, packages, expression)?;
+    Ok(otp
+        .command(project, "erl")
+        .args(&arguments[1..])
+        .env("ATOMIC_ARRAY_ENGINE", "native"))
+}
+
+/// Writes a script that calls a compiled module's `main`.
+pub fn javascript_entry(project: &Project, package: &Path, module: &str) -> Result<PathBuf> {
+    let entry = package.join(format!("{module}.main.mjs"));
+    project.sh.write_file(
+        &entry,
+        format!("import {{ main }} from \"./{module}.mjs\";\nmain();\n"),
+    )?;
+    Ok(entry)
+}
+
+/// Builds a project and gives the command that runs `main` of `module` in its `package`.
+pub fn main_of<'a>(
+    project: &'a Project,
+    folder: impl AsRef<Path>,
+    package: &str,
+    module: &str,
+    target: Target,
+) -> Result<Cmd<'a>> {
+    main_in(
+        project,
+        &compile(project, folder, target)?.join(package),
+        module,
+        target,
+    )
+}
+
+/// As [`main_of`], for the folder of a package that is compiled already.
+pub fn main_in<'a>(
+    project: &'a Project,
+    package: &Path,
+    module: &str,
+    target: Target,
+) -> Result<Cmd<'a>> {
+    match target {
+        Target::Erlang => erl(
+            project,
+            &Otp::any(project)?,
+            &package.with_file_name(""),
+            &format!("{module}:main()"),
+        ),
+        Target::JavaScript => Ok(Runtime::Node
+            .command(project)?
+            .arg(javascript_entry(project, package, module)?)),
+    }
+}
+
+/// Starts a project that gets atomic_array as `requirement` says.
+pub fn write_manifest(
+    project: &Project,
+    folder: &Path,
+    name: &str,
+    requirement: &str,
+) -> Result<()> {
+    let manifest = format!(
+        "name = \"{name}\"\nversion = \"1.0.0\"\n[dependencies]\natomic_array = {requirement}\n"
+    );
+    Ok(project.sh.write_file(folder.join("gleam.toml"), manifest)?)
+}
+
+/// Compiles Erlang sources into `ebin`, with warnings as errors.
+pub fn erlc(project: &Project, sources: &[PathBuf], ebin: &Path) -> Result<()> {
+    let erlc = Otp::any(project)?.command(project, "erlc");
+    let ebin = project.sh.create_dir(ebin)?;
+    perform(
+        "compiling Erlang",
+        erlc.args(["-Werror", "+debug_info", "-o"])
+            .arg(ebin)
+            .args(sources),
+    )
+    .map(drop)
+}

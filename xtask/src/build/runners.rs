@@ -1,0 +1,118 @@
+//! Building the conformance runners.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use anyhow::Result;
+use atomic_array_conformance::dialect::Dialect;
+use atomic_array_conformance::runner::Runner;
+
+use crate::adapter::Adapter;
+use crate::build::{
+    c, cargo,
+    gleam::{self, Target},
+};
+use crate::project::Project;
+use crate::provision::{npm::Runtime, otp::Otp};
+
+pub const C_SOURCES: [&str; 2] = ["tests/runners/c/runner.c", "tests/runners/c/steps.c"];
+pub const GLEAM: &str = "tests/runners/gleam";
+
+pub fn new(
+    name: &str,
+    dialect: Dialect,
+    command: impl IntoIterator<Item: Into<OsString>>,
+) -> Runner {
+    let environment = vec![("ERL_CRASH_DUMP_SECONDS".into(), "0".into())];
+    Runner {
+        name: name.to_owned(),
+        dialect,
+        command: command.into_iter().map(Into::into).collect(),
+        environment,
+    }
+}
+
+/// The adapter's runner on the runtime that is at hand.
+pub fn of(project: &Project, adapter: Adapter) -> Result<Runner> {
+    match adapter {
+        Adapter::Rust => Ok(new(
+            "Rust",
+            Dialect::Typed,
+            [cargo::release(project, "rust-runner")?.join("rust-runner")],
+        )),
+        Adapter::C => Ok(new(
+            "C",
+            Dialect::Typed,
+            [c::program(project, "runner", &C_SOURCES)?],
+        )),
+        Adapter::Nif => erlang(project, &Otp::any(project)?, Dialect::Erlang),
+        Adapter::Wasm => javascript(project, Runtime::Node),
+    }
+}
+
+pub fn erlang(project: &Project, otp: &Otp, dialect: Dialect) -> Result<Runner> {
+    let engine = if dialect == Dialect::Portable {
+        "portable"
+    } else {
+        "native"
+    };
+    let packages = gleam::compile(project, GLEAM, Target::Erlang)?;
+    let command = gleam::erl_invocation(project, otp, &packages, "runner_host:main()")?;
+    let mut runner = new(
+        &format!("Gleam on OTP {}, {engine}", otp.release),
+        dialect,
+        command,
+    );
+    runner
+        .environment
+        .push(("ATOMIC_ARRAY_ENGINE".into(), engine.into()));
+    Ok(runner)
+}
+
+pub fn javascript(project: &Project, runtime: Runtime) -> Result<Runner> {
+    let host = gleam::compile(project, GLEAM, Target::JavaScript)?.join("runner/host.mjs");
+    let command = runtime.invocation(project)?.into_iter().chain([host]);
+    Ok(new(
+        &format!("Gleam on {}", runtime.name()),
+        Dialect::JavaScript,
+        command,
+    ))
+}
+
+/// OTP's `atomics`, against which the model is checked.
+pub fn otp_atomics(project: &Project) -> Result<Runner> {
+    let (packages, ebin) = (
+        gleam::compile(project, GLEAM, Target::Erlang)?,
+        project.path("target/tests/oracle"),
+    );
+    gleam::erlc(
+        project,
+        &[PathBuf::from("tests/runners/oracles/otp_atomics.erl")],
+        &ebin,
+    )?;
+    let mut command = gleam::erl_invocation(
+        project,
+        &Otp::any(project)?,
+        &packages,
+        "otp_atomics:main()",
+    )?;
+    command.extend(["-pa".into(), ebin.into()]);
+    Ok(new(
+        "the model against OTP's atomics",
+        Dialect::OtpAtomics,
+        command,
+    ))
+}
+
+/// JavaScript's `Atomics`, likewise.
+pub fn js_atomics(project: &Project) -> Result<Runner> {
+    let command = [
+        Runtime::Node.program(project)?,
+        project.path("tests/runners/oracles/js_atomics.mjs"),
+    ];
+    Ok(new(
+        "the model against JavaScript's Atomics",
+        Dialect::JsAtomics,
+        command,
+    ))
+}

@@ -1,0 +1,13 @@
+//! Checking: the parts of `cargo xtask ci`.
+
+pub mod beam;
+pub mod conformance;
+pub mod consumers;
+pub mod examples;
+pub mod javascript;
+pub mod lint;
+pub mod manual;
+pub mod native;
+pub mod plan;
+pub mod report;
+pub mod sanitizers;

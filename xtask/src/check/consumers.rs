@@ -1,0 +1,59 @@
+//! Projects outside the checkout that depend on the packages, as users' would.
+//!
+//! Each is one of the byte-counting examples, pointed at `cargo xtask dist`'s
+//! output or at this repository's last commit.
+
+mod c;
+mod gleam;
+mod rust;
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use xshell::{Cmd, cmd};
+
+use super::examples::random_file;
+use crate::adapter::{Adapter, Selection};
+use crate::build::counters;
+use crate::check::report::Report;
+use crate::project::{Project, hash, output};
+
+pub fn check(project: &Project, selection: Selection, report: &mut Report) {
+    gleam::check(project, selection, report);
+    if selection.has(Adapter::C) {
+        c::check(project, report);
+    }
+    if selection.has(Adapter::Rust) {
+        rust::check(project, report);
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Source {
+    Dist,
+    Git,
+}
+
+const SOURCES: [(Source, &str); 2] = [(Source::Dist, "dist"), (Source::Git, "git")];
+
+/// A folder outside the checkout. It is the same on each run, so that builds in it stay warm.
+fn outside(project: &Project, name: &str) -> PathBuf {
+    let checkout = hash(project.root.as_os_str().as_encoded_bytes());
+    std::env::temp_dir()
+        .join(format!("atomic-array-consumers-{checkout:.12}"))
+        .join(name)
+}
+
+/// The URL of this repository, and its last commit.
+fn git_source(project: &Project) -> Result<(String, String)> {
+    Ok((
+        format!("file://{}", project.root.display()),
+        cmd!(project.sh, "git rev-parse HEAD").read()?,
+    ))
+}
+
+/// Runs a byte-counting program, which `command` points at a file, and checks its counts.
+fn counts_right<'a>(engine: &str, command: impl FnOnce(&Path) -> Cmd<'a>) -> Result<()> {
+    let (file, expected) = random_file(1_000_003)?;
+    counters::parse("the consumer", &output(command(file.path()))?)?.expect(engine, &expected)
+}

@@ -1,0 +1,235 @@
+//! Compiles and runs the code in the manual and in doc comments.
+//!
+//! A sample on a page is a whole file, which its first line names in a comment.
+//! Rust's doc comments are run by `cargo test`.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, ensure};
+use xshell::cmd;
+
+use super::javascript::page;
+use super::native::in_scratch_folder;
+use crate::adapter::{Adapter, Selection};
+use crate::build::{
+    c, generated,
+    gleam::{self, Target},
+};
+use crate::check::report::Report;
+use crate::project::{Project, output, perform};
+use crate::provision::npm::Runtime;
+
+const SAMPLES: &str = "target/tests/samples";
+
+pub fn check(project: &Project, selection: Selection, report: &mut Report) {
+    for target in Target::of(selection) {
+        report.check(&format!("Gleam samples on {}", target.name()), || {
+            gleam_samples(project, target)
+        });
+    }
+    if selection.has(Adapter::C) {
+        report.check("C samples", || c_samples(project));
+    }
+    if selection.has(Adapter::Rust) {
+        report.check("Rust samples", || rust_samples(project));
+    }
+}
+
+/// The text of each fenced block in `language`.
+fn blocks<'a>(text: &'a str, language: &str) -> Vec<&'a str> {
+    let fence = format!("```{language}\n");
+    text.split(&fence)
+        .skip(1)
+        .filter_map(|rest| rest.split("```").next())
+        .collect()
+}
+
+/// The name and text of the manual's samples in `language`, of which there must be some.
+fn samples(project: &Project, language: &str) -> Result<Vec<(String, String)>> {
+    let mut samples = Vec::new();
+    for page in project.files_ending("md", &["README.md", "docs", "gleam/README.md"]) {
+        for block in blocks(&project.sh.read_file(&page)?, language) {
+            let name = block
+                .lines()
+                .next()
+                .and_then(|line| line.strip_prefix("// "));
+            let name = name.with_context(|| {
+                format!(
+                    "a sample in {} does not start with its file name",
+                    page.display()
+                )
+            })?;
+            samples.push((name.to_owned(), block.to_owned()));
+        }
+    }
+    ensure!(!samples.is_empty(), "the manual has no {language} samples");
+    Ok(samples)
+}
+
+/// A module's doc examples as one program. Every public function must have one.
+fn doc_examples(source: &str) -> Result<String> {
+    let mut examples = Vec::new();
+    for paragraph in source.split("\n\n") {
+        let comment = paragraph.lines().filter(|line| line.starts_with("///"));
+        let comment: String = comment
+            .map(|line| line.trim_start_matches('/').trim_start().to_owned() + "\n")
+            .collect();
+        let found = blocks(&comment, "gleam");
+        ensure!(
+            !found.is_empty() || !paragraph.contains("pub fn "),
+            "this has no example:\n{paragraph}"
+        );
+        examples.extend(
+            found
+                .iter()
+                .map(|example| format!("  let _ = {{\n{example}}}\n")),
+        );
+    }
+    let body = examples.concat();
+    let is_used = |module: &&str| {
+        body.contains(&format!(
+            " {}.",
+            module.rsplit('/').next().unwrap_or_default()
+        ))
+    };
+    let modules = [
+        "atomic_array",
+        "atomic_array/bit",
+        "atomic_array/file",
+        "atomic_array/word",
+        "atomic_array/worker",
+    ];
+    let imports: String = modules
+        .into_iter()
+        .filter(is_used)
+        .map(|module| format!("import {module}\n"))
+        .collect();
+    Ok(format!(
+        "{imports}pub fn main() -> Nil {{\n{body}  Nil\n}}\n"
+    ))
+}
+
+/// Writes the Gleam and JavaScript samples as one project, and gives its folder.
+pub fn gleam_project(project: &Project, target: Target) -> Result<PathBuf> {
+    let (sh, folder) = (&project.sh, project.path(SAMPLES).join(target.name()));
+    project.once(&format!("the samples for {}", target.name()), || {
+        project.fresh(folder.join("src"))?;
+        gleam::write_manifest(
+            project,
+            &folder,
+            "samples",
+            "{ path = \"../../../../gleam\" }",
+        )?;
+        for (name, text) in [samples(project, "gleam")?, samples(project, "js")?].concat() {
+            if target == Target::Erlang || !text.contains("@external(erlang") {
+                sh.write_file(folder.join(name), text)?;
+            }
+        }
+        let mut modules = project.files_ending("gleam", &["gleam/src"]);
+        modules.retain(|module| !module.iter().any(|part| part == "internal"));
+        for module in modules {
+            let name = module.file_name().unwrap_or_default().to_string_lossy();
+            sh.write_file(
+                folder.join(format!("src/doc_{name}")),
+                doc_examples(&sh.read_file(&module)?)?,
+            )?;
+        }
+        Ok(())
+    })?;
+    Ok(folder)
+}
+
+fn gleam_samples(project: &Project, target: Target) -> Result<()> {
+    let folder = gleam_project(project, target)?;
+    let package = gleam::compile(project, &folder, target)?.join("samples");
+    for source in project.files_ending("gleam", &[folder.join("src")]) {
+        let text = project.sh.read_file(&source)?;
+        if text.contains("pub fn main")
+            && (target == Target::Erlang || !text.contains("atomic_array/file"))
+        {
+            let module = source.file_stem().unwrap_or_default().to_string_lossy();
+            let _inside = project
+                .sh
+                .push_dir(project.fresh("target/tests/scratch/gleam")?);
+            output(gleam::main_in(project, &package, &module, target)?)?;
+        }
+    }
+    if target == Target::JavaScript {
+        let in_node = output(
+            Runtime::Node
+                .command(project)?
+                .arg(package.join("main.mjs")),
+        )?;
+        let in_browser = output(page(
+            project,
+            "isolated",
+            &package.with_file_name(""),
+            "samples/page.mjs",
+        )?)?;
+        ensure!(
+            [&in_node, &in_browser] == ["4000\n"; 2],
+            "the worker samples printed {in_node} and {in_browser}"
+        );
+    }
+    Ok(())
+}
+
+/// The header's examples as one program. Every function must have one.
+fn header_examples(header: &str) -> Result<String> {
+    let examples: Vec<_> = header
+        .lines()
+        .filter_map(|line| line.strip_prefix(" * Example: `")?.strip_suffix('`'))
+        .collect();
+    let is_function = |line: &&str| {
+        line.contains("aarray_") && line.contains('(') && !line.starts_with([' ', 't', '/'])
+    };
+    ensure!(
+        examples.len() == header.lines().filter(is_function).count(),
+        "a function in the header has no example"
+    );
+    let body: String = examples
+        .iter()
+        .map(|example| format!("  EXAMPLE({example});\n"))
+        .collect();
+    Ok(format!(
+        "#include \"header_examples.h\"\nint main(void) {{\n{body}}}\n"
+    ))
+}
+
+fn c_samples(project: &Project) -> Result<()> {
+    let header = header_examples(&generated::HEADER.text(project))?;
+    for (name, text) in samples(project, "c")?
+        .into_iter()
+        .chain([("header_examples.c".to_owned(), header)])
+    {
+        let source = format!("{SAMPLES}/{name}");
+        project.sh.write_file(&source, text)?;
+        let program = c::program(
+            project,
+            &name.replace(".c", "_sample"),
+            &[&source, "-Itests/c"],
+        )?;
+        output(in_scratch_folder(project, &program)?)?;
+    }
+    Ok(())
+}
+
+fn rust_samples(project: &Project) -> Result<()> {
+    let sh = &project.sh;
+    perform(
+        "building the Rust library",
+        cmd!(sh, "cargo build --locked --package atomic-array"),
+    )?;
+    for (name, text) in samples(project, "rust")? {
+        let source = project.path(SAMPLES).join(name);
+        let program = source.with_extension("");
+        sh.write_file(&source, text)?;
+        let library = "atomic_array=target/debug/libatomic_array.rlib";
+        output(cmd!(
+            sh,
+            "rustc --edition 2024 --deny warnings --extern {library} -L target/debug/deps {source} -o {program}"
+        ))?;
+        output(in_scratch_folder(project, &program)?)?;
+    }
+    Ok(())
+}

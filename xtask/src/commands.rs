@@ -1,0 +1,9 @@
+//! One module for each command.
+
+pub mod bench;
+pub mod build;
+pub mod ci;
+pub mod conformance;
+pub mod demo;
+pub mod dist;
+pub mod setup;

@@ -1,0 +1,26 @@
+//! `cargo xtask build`.
+
+use anyhow::Result;
+
+use crate::adapter::{Adapter, Selection};
+use crate::build::{
+    c, cargo, generated,
+    gleam::{self, Target},
+};
+use crate::project::Project;
+
+pub fn run(project: &Project, selection: Selection) -> Result<()> {
+    generated::refresh(project, selection)?;
+    for adapter in selection.adapters() {
+        let built = match adapter {
+            Adapter::Rust => cargo::release(project, "atomic-array")?.join("libatomic_array.rlib"),
+            Adapter::C => c::libraries(project)?,
+            Adapter::Nif => gleam::compile(project, "gleam", Target::Erlang)?.join("atomic_array"),
+            Adapter::Wasm => {
+                gleam::compile(project, "gleam", Target::JavaScript)?.join("atomic_array")
+            }
+        };
+        println!("built {}", built.strip_prefix(&project.root)?.display());
+    }
+    Ok(())
+}

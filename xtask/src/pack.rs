@@ -1,0 +1,3 @@
+//! Packing: what users install.
+
+pub mod packages;

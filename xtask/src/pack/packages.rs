@@ -1,0 +1,101 @@
+//! The packages, under target/dist.
+
+use std::env::consts::OS;
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use xshell::cmd;
+
+use crate::build::{c, cargo, generated};
+use crate::project::{Project, VERSION, install, output, perform};
+
+fn write(project: &Project, name: &str, fill: impl FnOnce(&Path) -> Result<()>) -> Result<PathBuf> {
+    let folder = project.path("target/dist").join(name);
+    project.once(&format!("dist/{name}"), || fill(&project.fresh(&folder)?))?;
+    Ok(folder)
+}
+
+/// The package, with this machine's NIF and any others that are in gleam/priv.
+pub fn gleam(project: &Project) -> Result<PathBuf> {
+    write(project, "gleam", |folder| {
+        cargo::nif(project)?;
+        project.copy_tree("gleam", folder)
+    })
+}
+
+pub fn rust(project: &Project) -> Result<PathBuf> {
+    write(project, "rust", |folder| {
+        let package = cmd!(
+            project.sh,
+            "cargo package --locked --allow-dirty --no-verify -p atomic-array-core -p atomic-array"
+        );
+        perform("packaging the crates", package)?;
+        for name in ["atomic-array-core", "atomic-array"] {
+            project
+                .sh
+                .copy_file(format!("target/package/{name}-{VERSION}.crate"), folder)?;
+        }
+        Ok(())
+    })
+}
+
+/// A prefix that names no absolute path, so it can be moved anywhere.
+pub fn c(project: &Project) -> Result<PathBuf> {
+    write(project, "c", |prefix| {
+        let (sh, built, soname) = (&project.sh, c::libraries(project)?, c::soname());
+        let (lib, unversioned) = (prefix.join("lib"), cargo::shared_library("atomic_array"));
+        install(
+            &project.path(generated::HEADER.path),
+            &prefix.join("include/atomic_array.h"),
+        )?;
+        install(
+            &project.path("LICENSE"),
+            &prefix.join("share/doc/atomic-array/LICENSE"),
+        )?;
+        install(&built.join(&soname), &lib.join(&soname))?;
+        if soname != unversioned {
+            std::os::unix::fs::symlink(&soname, lib.join(unversioned))?;
+        }
+        static_library(
+            project,
+            &built.join("libatomic_array.a"),
+            &lib.join("libatomic_array.a"),
+        )?;
+
+        let templates = project.path("bindings/c/packaging");
+        for template in project.files(&[&templates]) {
+            let text = sh
+                .read_file(&template)?
+                .replace("@VERSION@", VERSION)
+                .replace("@SONAME@", &soname);
+            let text = text.replace("@SYSTEM_LIBRARIES@", &c::SYSTEM_LIBRARIES.join(" "));
+            sh.write_file(lib.join(template.strip_prefix(&templates)?), text)?;
+        }
+        Ok(())
+    })
+}
+
+/// Cargo's archive also exports Rust's runtime, which would clash with another
+/// Rust library in the same program. This one is a single object that hides it.
+fn static_library(project: &Project, from: &Path, to: &Path) -> Result<()> {
+    if OS != "linux" {
+        return install(from, to);
+    }
+    let (sh, cc, object) = (
+        &project.sh,
+        c::compiler()?,
+        from.with_file_name("atomic_array.o"),
+    );
+    output(cmd!(
+        sh,
+        "{cc} -r -nostdlib -Wl,--undefined=aarray_new,--force-group-allocation {from} -o {object}"
+    ))?;
+    let hide = [
+        "--wildcard",
+        "--keep-global-symbol=aarray_*",
+        "--strip-debug",
+        "--remove-section=.llvm*",
+    ];
+    output(cmd!(sh, "objcopy {hide...} {object}"))?;
+    output(cmd!(sh, "ar rcsD {to} {object}")).map(drop)
+}

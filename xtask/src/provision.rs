@@ -1,0 +1,7 @@
+//! Provisioning: finding the tools, and installing those that are missing.
+
+pub mod debian;
+pub mod npm;
+pub mod otp;
+pub mod rust_source;
+pub mod tools;

@@ -1,0 +1,120 @@
+//! JavaScript runtimes and tools, from npm, at fixed versions.
+
+use std::env::consts::{ARCH, OS};
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use xshell::{Cmd, cmd};
+
+use super::tools::{FOLDER, provide, require};
+use crate::project::{Project, output, perform};
+
+const NODE_ADVICE: &str = "Node.js 20 or later, with npm";
+
+/// The linter, the type checker and the bundlers.
+const TOOLS: [&str; 5] = [
+    "@biomejs/biome@2.6.11",
+    "typescript@7.1.2",
+    "@types/node@20.19.0",
+    "esbuild@0.28.2",
+    "vite@8.4.4",
+];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Runtime {
+    /// Whichever Node is on the PATH.
+    Node,
+    Node20,
+    Node26,
+    Deno,
+    Bun,
+}
+
+impl Runtime {
+    pub const SUPPORTED: [Self; 4] = [Self::Node20, Self::Node26, Self::Deno, Self::Bun];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Node => "Node",
+            Self::Node20 => "Node 20",
+            Self::Node26 => "Node 26",
+            Self::Deno => "Deno",
+            Self::Bun => "Bun",
+        }
+    }
+
+    /// The binaries come in one package for each platform, which needs no install script.
+    pub fn program(self, project: &Project) -> Result<PathBuf> {
+        let node = require("node", NODE_ADVICE)?;
+        let (os, is_mac) = (OS.replace("macos", "darwin"), OS == "macos");
+        let cpu = if ARCH == "x86_64" { "x64" } else { "arm64" };
+        let node_package = format!(
+            "node-{}{os}-{cpu}",
+            if is_mac && cpu == "arm64" { "bin-" } else { "" }
+        );
+        let (name, package, version, program) = match self {
+            Self::Node => return Ok(node),
+            Self::Node20 if output(cmd!(project.sh, "{node} --version"))?.starts_with("v20.") => {
+                return Ok(node);
+            }
+            Self::Node20 => ("node-20", node_package, "20.20.2", "bin/node"),
+            Self::Node26 => ("node-26", node_package, "26.10.0", "bin/node"),
+            Self::Deno => (
+                "deno",
+                format!("@deno/{os}-{cpu}{}", if is_mac { "" } else { "-glibc" }),
+                "2.9.6",
+                "deno",
+            ),
+            Self::Bun => (
+                "bun",
+                format!("@oven/bun-{os}-{}", cpu.replace("arm64", "aarch64")),
+                "1.5.0",
+                "bin/bun",
+            ),
+        };
+        provide(project, name, &format!("{name}-{version}"), |folder| {
+            install(project, folder, &[&format!("{package}@{version}")])?;
+            Ok((
+                folder.join("node_modules").join(package).join(program),
+                vec![],
+            ))
+        })
+    }
+
+    /// The program and the arguments that run a script with every permission.
+    pub fn invocation(self, project: &Project) -> Result<Vec<PathBuf>> {
+        let arguments: &[&str] = match self {
+            Self::Deno => &["run", "--allow-all", "--quiet"],
+            Self::Bun => &["--no-install"],
+            _ => &[],
+        };
+        Ok([self.program(project)?]
+            .into_iter()
+            .chain(arguments.iter().map(PathBuf::from))
+            .collect())
+    }
+
+    pub fn command(self, project: &Project) -> Result<Cmd<'_>> {
+        let invocation = self.invocation(project)?;
+        Ok(project.sh.cmd(&invocation[0]).args(&invocation[1..]))
+    }
+}
+
+fn install(project: &Project, folder: &Path, packages: &[&str]) -> Result<()> {
+    let npm = require("npm", NODE_ADVICE)?;
+    let install = cmd!(
+        project.sh,
+        "{npm} install --prefix {folder} --ignore-scripts --no-audit --no-fund {packages...}"
+    );
+    perform(&format!("downloading {}", packages[0]), install).map(drop)
+}
+
+/// The `node_modules` folder of [`TOOLS`]; their programs are in its `.bin`.
+pub fn tools(project: &Project) -> Result<PathBuf> {
+    let name = format!("npm-{:.8}", crate::project::hash(TOOLS.concat()));
+    provide(project, "biome", &name, |folder| {
+        install(project, folder, &TOOLS)?;
+        Ok((folder.join("node_modules/.bin/biome"), vec![]))
+    })?;
+    Ok(project.path(FOLDER).join(name).join("node_modules"))
+}

@@ -1,0 +1,62 @@
+//! A cargo that can rebuild Rust's standard library, which wasm with atomics,
+//! bare-metal targets and ThreadSanitizer need.
+
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use xshell::{Cmd, cmd};
+
+use super::debian::{self, Suite};
+use super::tools::{FOLDER, LAUNCHERS, host_rustlib, provide};
+use crate::project::{Project, output};
+
+const PACKAGES: [&str; 5] = [
+    "rustc-web",
+    "cargo-web",
+    "rust-web-src",
+    "rust-web-clippy",
+    "libstd-rust-web-dev",
+];
+
+/// `cargo SUBCOMMAND` with unstable options allowed and its own target folder.
+///
+/// It is the main toolchain if that has the library's source. Otherwise it is
+/// Debian's, which leaves the system alone, or as a last resort the main one
+/// after rustup has added the source.
+pub fn cargo<'a>(project: &'a Project, subcommand: &str) -> Result<Cmd<'a>> {
+    let (sh, rustlib) = (&project.sh, host_rustlib(project)?);
+    let install = |folder: &Path| {
+        debian::unpack(project, Suite::Host, &PACKAGES, folder)?;
+        Ok((folder.join("usr/bin/cargo"), debian::libraries(folder)))
+    };
+    let cargo = if rustlib.with_file_name("src").join("rust/library").is_dir() {
+        cmd!(sh, "cargo")
+    } else if let Err(reason) = provide(project, "cargo-web", "rust-web", install) {
+        output(cmd!(sh, "rustup component add rust-src")).context(reason).context(
+            "the source of Rust's standard library is needed. Install it with `rustup component add rust-src`",
+        )?;
+        cmd!(sh, "cargo")
+    } else {
+        let bin = project.path(FOLDER).join("rust-web/usr/bin");
+        let path = format!("{}:{}", bin.display(), sh.var("PATH")?);
+        // Cargo looks for cargo-clippy in its home first, unless that is on the PATH.
+        let path = format!("{path}:{}/bin", sh.var("CARGO_HOME").unwrap_or_default());
+        let cargo = sh
+            .cmd(project.path(LAUNCHERS).join("cargo-web"))
+            .env("PATH", path);
+        cargo
+            .env("RUSTC", bin.join("rustc"))
+            .env("RUSTDOC", bin.join("rustdoc"))
+            .env_remove("RUSTUP_HOME")
+            .env_remove("RUSTUP_TOOLCHAIN")
+    };
+    Ok(cargo
+        .args([subcommand, "--locked"])
+        .env("RUSTC_BOOTSTRAP", "1")
+        .env_remove("RUSTFLAGS")
+        .env("CARGO_TARGET_DIR", project.path("target/build-std"))
+        .env(
+            "CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER",
+            rustlib.join("bin/rust-lld"),
+        ))
+}
