@@ -37,7 +37,7 @@ pub fn check<'a>(project: &'a Project, selection: Selection, report: &mut Report
                 "cargo fmt --all --check --manifest-path tools/Cargo.toml"
             ))
         });
-        let folder = project.path(tools::FOLDER).join("cargo");
+        let folder = tools::folder(project).join("cargo");
         run("clippy of tools/", &|| {
             Ok(cmd!(
                 sh,
@@ -129,7 +129,7 @@ fn erlang(project: &Project) -> Result<()> {
 
     let table = project
         .sh
-        .create_dir(tools::FOLDER)?
+        .create_dir(tools::folder(project))?
         .join(format!("otp-{}.plt", otp.release));
     if !table.exists() {
         let build = otp.command(project, "dialyzer").args([

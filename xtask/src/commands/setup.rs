@@ -31,7 +31,7 @@ pub fn print_environment(project: &Project, selection: Selection) -> Result<()> 
     install(project, selection)?;
     println!(
         "export PATH={}:\"$PATH\"",
-        tools::quote(&project.path(tools::LAUNCHERS))
+        tools::quote(&tools::launchers(project))
     );
     Ok(())
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use xshell::cmd;
 
-use super::tools::{FOLDER, on_path, provide};
+use super::tools::{self, on_path, provide};
 use crate::project::{Project, output, perform};
 
 const KEYRING: &str = "/usr/share/keyrings/debian-archive-keyring.gpg";
@@ -51,7 +51,8 @@ pub fn unpack(project: &Project, suite: Suite, packages: &[&str], folder: &Path)
             (name, "/dev/null")
         }
     };
-    let state = project.path(FOLDER).join("apt").join(name);
+    let state = tools::folder(project).join("apt").join(name);
+    let _lock = tools::lock(project, &format!("apt-{name}"))?;
     let archives = project.fresh(state.join("cache/archives"))?;
     sh.create_dir(archives.join("partial"))?;
     sh.create_dir(state.join("lists/partial"))?;

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use xshell::{Cmd, cmd};
 
-use super::tools::{FOLDER, provide, require};
+use super::tools::{self, provide, require};
 use crate::project::{Project, output, perform};
 
 const NODE_ADVICE: &str = "Node.js 20 or later, with npm";
@@ -116,5 +116,5 @@ pub fn tools(project: &Project) -> Result<PathBuf> {
         install(project, folder, &TOOLS)?;
         Ok((folder.join("node_modules/.bin/biome"), vec![]))
     })?;
-    Ok(project.path(FOLDER).join(name).join("node_modules"))
+    Ok(tools::folder(project).join(name).join("node_modules"))
 }

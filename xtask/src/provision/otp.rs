@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use xshell::{Cmd, cmd};
 
 use super::debian::{self, Suite};
-use super::tools::{LAUNCHERS, on_path, provide, quote, write_launcher};
+use super::tools::{self, on_path, provide, quote, write_launcher};
 use crate::project::{Project, output};
 
 pub const OLDEST: u32 = 27;
@@ -29,7 +29,7 @@ impl Otp {
         project.once("OTP launchers", || {
             let launch = |name| {
                 write_launcher(
-                    &project.path(LAUNCHERS).join(name),
+                    &tools::launchers(project).join(name),
                     &otp.bin.join(name),
                     &[],
                 )
@@ -54,10 +54,7 @@ impl Otp {
         })?;
         Ok(Self {
             release,
-            bin: project
-                .path(super::tools::FOLDER)
-                .join(name)
-                .join("usr/lib/erlang/bin"),
+            bin: tools::folder(project).join(name).join("usr/lib/erlang/bin"),
         })
     }
 

@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 use xshell::{Cmd, cmd};
 
 use super::debian::{self, Suite};
-use super::tools::{FOLDER, LAUNCHERS, host_rustlib, provide};
+use super::tools::{self, host_rustlib, provide};
 use crate::project::{Project, output};
 
 const PACKAGES: [&str; 5] = [
@@ -37,12 +37,12 @@ pub fn cargo<'a>(project: &'a Project, subcommand: &str) -> Result<Cmd<'a>> {
         )?;
         cmd!(sh, "cargo")
     } else {
-        let bin = project.path(FOLDER).join("rust-web/usr/bin");
+        let bin = tools::folder(project).join("rust-web/usr/bin");
         let path = format!("{}:{}", bin.display(), sh.var("PATH")?);
         // Cargo looks for cargo-clippy in its home first, unless that is on the PATH.
         let path = format!("{path}:{}/bin", sh.var("CARGO_HOME").unwrap_or_default());
         let cargo = sh
-            .cmd(project.path(LAUNCHERS).join("cargo-web"))
+            .cmd(tools::launchers(project).join("cargo-web"))
             .env("PATH", path);
         cargo
             .env("RUSTC", bin.join("rustc"))

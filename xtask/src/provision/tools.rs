@@ -3,6 +3,7 @@
 //! Nothing here needs root or changes the system. Each installed tool gets a
 //! launcher in target/tools/bin, written last, which marks it as complete.
 
+use std::fs::File;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
@@ -10,10 +11,25 @@ use std::{env, fs};
 use anyhow::{Context, Result};
 use xshell::cmd;
 
-use crate::project::{Project, perform};
+use crate::project::{Project, output, perform};
 
-pub const FOLDER: &str = "target/tools";
-pub const LAUNCHERS: &str = "target/tools/bin";
+/// target/tools. It may be a link to a folder that several checkouts share.
+pub fn folder(project: &Project) -> PathBuf {
+    let folder = project.path("target/tools");
+    fs::read_link(&folder).map_or(folder, |shared| project.path("target").join(shared))
+}
+
+pub fn launchers(project: &Project) -> PathBuf {
+    folder(project).join("bin")
+}
+
+/// Keeps other threads and processes from installing `name` until it is dropped.
+pub fn lock(project: &Project, name: &str) -> Result<File> {
+    let locks = project.sh.create_dir(folder(project).join("locks"))?;
+    let file = File::create(locks.join(name))?;
+    file.lock()?;
+    Ok(file)
+}
 
 pub fn on_path(name: &str) -> Option<PathBuf> {
     env::split_paths(&env::var_os("PATH")?)
@@ -41,14 +57,12 @@ pub fn write_launcher(launcher: &Path, program: &Path, libraries: &[PathBuf]) ->
         );
     }
     fs::create_dir_all(launcher.parent().context("a launcher has a folder")?)?;
-    fs::write(
-        launcher,
-        format!("{script}exec {} \"$@\"\n", quote(program)),
-    )?;
-    Ok(fs::set_permissions(
-        launcher,
-        fs::Permissions::from_mode(0o755),
-    )?)
+    script += &format!("exec {} \"$@\"\n", quote(program));
+    if fs::read_to_string(launcher).ok().as_ref() != Some(&script) {
+        fs::write(launcher, script)?;
+        fs::set_permissions(launcher, fs::Permissions::from_mode(0o755))?;
+    }
+    Ok(())
 }
 
 /// The launcher `name`. If it is missing or is for another `folder`, as after a
@@ -61,29 +75,40 @@ pub fn provide(
     install: impl FnOnce(&Path) -> Result<(PathBuf, Vec<PathBuf>)>,
 ) -> Result<PathBuf> {
     let (launcher, folder) = (
-        project.path(LAUNCHERS).join(name),
-        project.path(FOLDER).join(folder),
+        launchers(project).join(name),
+        self::folder(project).join(folder),
     );
+    let _lock = lock(project, name)?;
     let inside = quote(&folder.join(""));
     if !fs::read_to_string(&launcher)
         .is_ok_and(|script| script.contains(inside.trim_end_matches('\'')))
     {
-        eprintln!("installing {name} under {FOLDER}");
+        eprintln!("installing {name} under target/tools");
         let (program, libraries) = install(&project.fresh(&folder)?)?;
         write_launcher(&launcher, &program, &libraries)?;
     }
     Ok(launcher)
 }
 
-/// Builds one of the programs in tools/.
+/// Builds one of the programs in tools/, unless its source was built before.
 pub fn own(project: &Project, name: &str) -> Result<PathBuf> {
-    let (sh, folder) = (&project.sh, project.path(FOLDER).join("cargo"));
-    let program = folder.join("debug").join(name);
-    project.once(name, || {
-        let build = cmd!(sh, "cargo build --locked --manifest-path tools/Cargo.toml --package {name} --target-dir {folder}");
-        perform(&format!("building tools/{name}, which takes a few minutes the first time"), build)?;
-        write_launcher(&project.path(LAUNCHERS).join(name), &program, &[])
-    })?;
+    let source = project.fingerprint(&[format!("tools/{name}"), "tools/Cargo.lock".to_owned()])?;
+    let (sh, cache) = (&project.sh, folder(project).join("cargo"));
+    let program = cache.join(format!("{name}-{source:.16}"));
+    let _lock = lock(project, name)?;
+    if !program.exists() {
+        let cargo = |subcommand| {
+            cmd!(
+                sh,
+                "cargo {subcommand} --locked --manifest-path tools/Cargo.toml --package {name} --target-dir {cache}"
+            )
+        };
+        // Cargo goes by dates, which mislead it if another checkout built here last.
+        output(cargo("clean"))?;
+        perform(&format!("building tools/{name}"), cargo("build"))?;
+        fs::rename(cache.join("debug").join(name), &program)?;
+        write_launcher(&launchers(project).join(name), &program, &[])?;
+    }
     Ok(program)
 }
 
