@@ -11,6 +11,8 @@ use crate::build::cargo;
 use crate::project::{Project, perform};
 use crate::provision::{npm::Runtime, otp::Otp, tools};
 
+pub const BENCH: &str = "bench/gleam";
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Target {
     Erlang,

@@ -9,7 +9,6 @@ use crate::build::{
     gleam::{self, Target},
 };
 use crate::check::report::Report;
-use crate::measure::programs;
 use crate::project::{Project, perform};
 use crate::provision::{npm, otp::Otp, rust_source, tools};
 
@@ -17,7 +16,7 @@ use crate::provision::{npm, otp::Otp, rust_source, tools};
 const SOURCES: [(&str, &str); 3] = [
     ("gleam", "atomic_array"),
     ("examples/gleam", "examples"),
-    (programs::GLEAM, "bench"),
+    (gleam::BENCH, "bench"),
 ];
 const DENY: [&str; 3] = ["--", "--deny", "warnings"];
 
@@ -146,7 +145,7 @@ fn erlang(project: &Project) -> Result<()> {
         )?;
     }
     // The benchmarks call compiled Gleam modules, whose types are needed but not checked.
-    let built = gleam::compile(project, programs::GLEAM, Target::Erlang)?;
+    let built = gleam::compile(project, gleam::BENCH, Target::Erlang)?;
     let compiled = [
         "atomic_array/ebin/atomic_array",
         "bench/ebin/loops",

@@ -3,28 +3,31 @@
 use std::collections::BTreeMap;
 
 use anyhow::{Result, ensure};
+use xshell::Cmd;
 
 use super::cases::{self, Case};
+use crate::project::{Project, perform};
 
 #[derive(Default)]
 pub struct Results {
     places: Vec<&'static str>,
+    cases: Vec<(&'static str, Case)>,
     pairs: BTreeMap<(&'static str, String), Vec<(f64, f64)>>,
     figures: BTreeMap<String, BTreeMap<&'static str, Vec<f64>>>,
     /// The binary's size, and that of the module that embeds it.
     pub wasm_bytes: Option<(usize, usize)>,
 }
 
-pub struct Row {
+pub struct Row<'a> {
     pub place: &'static str,
-    pub case: &'static Case,
+    pub case: &'a Case,
     ours: f64,
     baseline: f64,
     /// The first quartile, the median and the third quartile of the samples' ratios.
     pub ratio: [f64; 3],
 }
 
-impl Row {
+impl Row<'_> {
     pub fn misses(&self) -> bool {
         self.case
             .target
@@ -48,10 +51,23 @@ pub fn rounded(value: f64) -> String {
 }
 
 impl Results {
-    pub fn read(&mut self, place: &'static str, printed: &str) -> Result<()> {
+    /// Runs a benchmark program on `place`, whose cases are in the named list.
+    pub fn take(
+        &mut self,
+        project: &Project,
+        place: &'static str,
+        list: &str,
+        command: Cmd<'_>,
+    ) -> Result<()> {
         if !self.places.contains(&place) {
             self.places.push(place);
+            self.cases.extend(
+                cases::read(project, list)?
+                    .into_iter()
+                    .map(|case| (place, case)),
+            );
         }
+        let printed = perform(&format!("measuring on {place}"), command)?;
         for line in printed.lines() {
             match line.split('\t').collect::<Vec<_>>()[..] {
                 ["pair", name, ours, baseline] => {
@@ -74,16 +90,10 @@ impl Results {
         Ok(())
     }
 
-    fn cases(&self) -> impl Iterator<Item = (&'static str, &'static Case)> {
-        self.places
-            .iter()
-            .flat_map(|&place| cases::of(place).iter().map(move |case| (place, case)))
-    }
-
     pub fn check_complete(&self) -> Result<()> {
-        for (place, case) in self.cases() {
+        for (place, case) in &self.cases {
             ensure!(
-                self.pairs.contains_key(&(place, case.name.to_owned())),
+                self.pairs.contains_key(&(*place, case.name.to_owned())),
                 "{place} did not measure {}",
                 case.name
             );
@@ -91,8 +101,8 @@ impl Results {
         Ok(())
     }
 
-    pub fn rows(&self) -> Vec<Row> {
-        let row = |(place, case): (&'static str, &'static Case)| {
+    pub fn rows(&self) -> Vec<Row<'_>> {
+        let rows = self.cases.iter().map(|&(place, ref case)| {
             let samples = self.pairs[&(place, case.name.to_owned())].iter();
             let [ours, baseline] = [|pair: &(f64, f64)| pair.0, |pair: &(f64, f64)| pair.1]
                 .map(|side| quartiles(samples.clone().map(side))[1]);
@@ -103,8 +113,8 @@ impl Results {
                 baseline,
                 ratio: quartiles(samples.map(|(ours, baseline)| ours / baseline)),
             }
-        };
-        self.cases().map(row).collect()
+        });
+        rows.collect()
     }
 
     pub fn tables(&self) -> String {

@@ -13,7 +13,6 @@ use crate::build::{
 };
 use crate::check::report::Report;
 use crate::check::{javascript::page, manual};
-use crate::measure::programs;
 use crate::pack::packages;
 use crate::project::{Project, output, perform};
 use crate::provision::{
@@ -196,7 +195,7 @@ fn official(project: &Project, selection: Selection, report: &mut Report) {
     report.check("gleam format --check", || {
         let sources = project.files_ending(
             "gleam",
-            &["gleam", "examples", runners::GLEAM, programs::GLEAM],
+            &["gleam", "examples", runners::GLEAM, gleam::BENCH],
         );
         output(cmd!(project.sh, "{cli} format --check {sources...}")).map(drop)
     });
