@@ -4,6 +4,7 @@
 mod bit;
 mod bulk;
 mod cell;
+mod file;
 mod wait;
 
 use std::fmt;
@@ -11,8 +12,8 @@ use std::marker::PhantomData;
 
 use atomic_array_core::{ByteOrder, Cells, Error, Signedness, cells_in_bytes};
 
-use crate::Integer;
-use crate::raw::RawArray;
+use crate::integer::Integer;
+use crate::raw::array::RawArray;
 
 /// A fixed number of 64-bit atomic cells, read as `i64` or `u64`.
 ///

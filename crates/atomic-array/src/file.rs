@@ -1,78 +1,18 @@
 //! Arrays kept in a file and shared between processes.
 //!
 //! The file is mapped into memory, so the result is an ordinary
-//! [`AtomicArray`] and every operation runs at the usual speed. If another
+//! [`AtomicArray`](crate::AtomicArray) and every operation runs at the usual speed. If another
 //! program truncates a file in use, the next access to a lost page ends this
 //! process with `SIGBUS`, as with any mapping.
 
-mod error;
+pub(crate) mod error;
 mod header;
 mod lease;
-mod mapping;
-mod open;
-mod table;
+pub(crate) mod mapping;
+pub(crate) mod open;
+pub(crate) mod table;
+mod watched;
 mod watcher;
 
-use std::io;
-use std::path::Path;
-
 pub use error::FileError;
-pub(crate) use mapping::Mapping;
-pub(crate) use table::Entry;
-
-use crate::{AtomicArray, Integer};
-
-/// The permissions of a new file unless others are asked for: its owner alone
-/// may read and write it.
-pub const PRIVATE: u32 = 0o600;
-
-/// A doc example with a fresh `path`.
-macro_rules! file_example {
-    ($($line:literal),+) => {
-        concat!(
-            "```\n# use atomic_array::{AtomicArray, file::FileError};\n",
-            "# let folder = tempfile::tempdir()?;\n# let path = folder.path().join(\"counts\");\n",
-            $($line, "\n",)+ "# Ok::<(), Box<dyn std::error::Error>>(())\n```"
-        )
-    };
-}
-
-impl<T: Integer> AtomicArray<T> {
-    /// Opens the array at `path`, or creates it full of zeros and private to its
-    /// owner. An existing one must have this size and signedness. Processes that
-    /// race to create a path all get the same array. Linear in the size.
-    ///
-    #[doc = file_example!("AtomicArray::<u64>::open(&path, 4)?.add(0, 7)?;", "assert_eq!(AtomicArray::<u64>::open(&path, 4)?.get(0)?, 7);")]
-    pub fn open(path: impl AsRef<Path>, size: usize) -> Result<Self, FileError> {
-        Self::open_with_permissions(path, size, PRIVATE)
-    }
-
-    /// As [`open`](Self::open), but a new file gets exactly these Unix
-    /// permission bits, whatever the umask. An existing file keeps its own.
-    ///
-    #[doc = file_example!("let for_the_group = AtomicArray::<u64>::open_with_permissions(&path, 4, 0o660)?;")]
-    pub fn open_with_permissions(
-        path: impl AsRef<Path>,
-        size: usize,
-        permissions: u32,
-    ) -> Result<Self, FileError> {
-        crate::raw::RawArray::open(path.as_ref(), size as u64, T::SIGNEDNESS, permissions)
-            .map(Self::from_raw)
-    }
-
-    /// Opens the array at `path`, whatever its size. Linear in the size.
-    ///
-    #[doc = file_example!("assert!(matches!(AtomicArray::<u64>::open_existing(&path), Err(FileError::NotFound)));")]
-    pub fn open_existing(path: impl AsRef<Path>) -> Result<Self, FileError> {
-        open::existing(path.as_ref(), None, Some(T::SIGNEDNESS)).map(Self::from_raw)
-    }
-
-    /// Returns once every write so far is on the storage device, where it
-    /// survives a power loss. Surviving a crash of the process needs no flush.
-    /// Does nothing for an array in memory. Linear in the changed pages.
-    ///
-    #[doc = file_example!("let counts = AtomicArray::<u64>::open(&path, 4)?;", "counts.add(0, 1)?;", "counts.flush()?;")]
-    pub fn flush(&self) -> io::Result<()> {
-        self.raw.flush()
-    }
-}
+pub use open::PRIVATE;

@@ -35,6 +35,7 @@ mod integer;
 mod os;
 #[doc(hidden)]
 pub mod raw;
+mod sync;
 mod wait;
 
 pub use array::AtomicArray;
@@ -43,10 +44,3 @@ pub use atomic_array_core::{
 };
 pub use error::{AddError, CompareError, UpdateError, WaitError};
 pub use integer::Integer;
-
-/// What the two waiting protocols synchronise with. The interleaving tests
-/// compile them against a scheduler's versions of these.
-mod sync {
-    pub use std::sync::atomic::{AtomicU32, AtomicU64};
-    pub use std::sync::{Condvar, Mutex};
-}

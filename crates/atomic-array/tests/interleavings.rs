@@ -12,6 +12,8 @@ mod queue;
 mod signal;
 #[path = "../src/file/table.rs"]
 mod table;
+#[path = "../src/wait/waiter.rs"]
+mod waiter;
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;

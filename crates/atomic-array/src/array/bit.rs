@@ -1,6 +1,9 @@
 //! The array as `size × 64` bits.
 
-use crate::{AtomicArray, Error, Integer};
+use atomic_array_core::Error;
+
+use super::AtomicArray;
+use crate::integer::Integer;
 
 impl<T: Integer> AtomicArray<T> {
     /// Reads a bit. Bit `n` is bit `n % 64` of cell `n / 64`, counted from the

@@ -1,6 +1,9 @@
 //! Operations on many cells. Each is atomic cell by cell, not a snapshot.
 
-use crate::{AtomicArray, ByteOrder, Error, Integer, Operation};
+use atomic_array_core::{ByteOrder, Error, Operation};
+
+use super::AtomicArray;
+use crate::integer::Integer;
 
 impl<T: Integer> AtomicArray<T> {
     /// Reads each cell as the iterator reaches it. Use it to fold, with or

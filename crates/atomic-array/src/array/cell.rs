@@ -2,7 +2,11 @@
 
 use std::convert::Infallible;
 
-use crate::{AddError, AtomicArray, CompareError, Error, Integer, Operation, UpdateError};
+use atomic_array_core::{Error, Operation};
+
+use super::AtomicArray;
+use crate::error::{AddError, CompareError, UpdateError};
+use crate::integer::Integer;
 
 impl<T: Integer> AtomicArray<T> {
     /// Reads a cell.

@@ -2,7 +2,11 @@
 
 use std::time::Duration;
 
-use crate::{AtomicArray, Error, Integer, WaitError, WaitOutcome};
+use atomic_array_core::{Error, WaitOutcome};
+
+use super::AtomicArray;
+use crate::error::WaitError;
+use crate::integer::Integer;
 
 impl<T: Integer> AtomicArray<T> {
     /// If the cell holds `expected`, sleeps until a notify or the timeout.

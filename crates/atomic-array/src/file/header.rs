@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use atomic_array_core::{CELL_BYTES, Signedness, check_size};
 
-use super::FileError;
+use super::error::FileError;
 use super::table::Slot;
 
 pub const LENGTH: usize = 128;
@@ -130,13 +130,13 @@ mod tests {
 
     fn header() -> impl Strategy<Value = Header> {
         let signedness = prop_oneof![Just(Signedness::Signed), Just(Signedness::Unsigned)];
-        (signedness, 1..=crate::MAX_SIZE, 1..=MAX_SLOTS).prop_map(|(signedness, size, slots)| {
-            Header {
+        (signedness, 1..=atomic_array_core::MAX_SIZE, 1..=MAX_SLOTS).prop_map(
+            |(signedness, size, slots)| Header {
                 signedness,
                 size,
                 slots,
-            }
-        })
+            },
+        )
     }
 
     proptest! {

@@ -12,8 +12,9 @@ use memmap2::{MmapOptions, MmapRaw};
 use super::header::{CELLS_OFFSET, CONTROL_OFFSET, Header};
 use super::lease::Leases;
 use super::table::{Control, Entry, Liveness, Table};
-use super::watcher::Watcher;
-use crate::{WaitError, os};
+use super::watched::Watched;
+use crate::error::WaitError;
+use crate::os;
 
 /// Files up to this length are read in when opened, so that the first use of a
 /// cell does not wait for the disk.
@@ -25,7 +26,7 @@ pub struct Mapping {
     memory: MmapRaw,
     header: Header,
     leases: Leases,
-    pub(super) watcher: Watcher,
+    pub(super) watched: Watched,
 }
 
 impl Mapping {
@@ -48,7 +49,7 @@ impl Mapping {
             memory: options.len(header.file_length()).map_raw(&file)?,
             header,
             leases: Leases::new(file, path),
-            watcher: Watcher::default(),
+            watched: Watched::default(),
         });
         open.retain(|_, mapping| mapping.strong_count() > 0);
         open.insert(key, Arc::downgrade(&mapping));
@@ -114,7 +115,7 @@ impl Mapping {
         self.table().notify(index, count, |owner, entry| {
             if !is_held(owner) {
                 Liveness::Gone
-            } else if self.watcher.has_died(entry) {
+            } else if self.watched.has_died(entry) {
                 Liveness::Leaving
             } else {
                 Liveness::Alive

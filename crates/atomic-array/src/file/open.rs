@@ -3,39 +3,36 @@
 use std::fs::{self, File, Metadata};
 use std::io::{self, ErrorKind, Read, Write};
 use std::path::{self, Path};
+use std::sync::Arc;
 
 use atomic_array_core::{Signedness, check_size};
 
+use super::error::FileError;
 use super::header::{self, Header};
-use super::{FileError, Mapping};
+use super::mapping::Mapping;
 use crate::os;
-use crate::raw::RawArray;
 
-impl RawArray {
-    /// See [`AtomicArray::open_with_permissions`](crate::AtomicArray::open_with_permissions).
-    pub fn open(
-        path: &Path,
-        size: u64,
-        signedness: Signedness,
-        permissions: u32,
-    ) -> Result<Self, FileError> {
-        let size = check_size(size).map_err(FileError::Size)?;
-        if permissions > 0o777 {
-            let message = "permissions must be from 0o000 to 0o777";
-            return Err(io::Error::new(ErrorKind::InvalidInput, message).into());
-        }
-        match existing(path, Some(size), Some(signedness)) {
-            Err(FileError::NotFound) => {
-                create(path, Header::new(size, signedness), permissions)?;
-                existing(path, Some(size), Some(signedness))
-            }
-            opened => opened,
-        }
+/// The permissions of a new file unless others are asked for: its owner alone
+/// may read and write it.
+pub const PRIVATE: u32 = 0o600;
+
+pub fn or_create(
+    path: &Path,
+    size: u64,
+    signedness: Signedness,
+    permissions: u32,
+) -> Result<Arc<Mapping>, FileError> {
+    let size = check_size(size).map_err(FileError::Size)?;
+    if permissions > 0o777 {
+        let message = "permissions must be from 0o000 to 0o777";
+        return Err(io::Error::new(ErrorKind::InvalidInput, message).into());
     }
-
-    /// Opens the array at `path`, whatever its size and signedness.
-    pub fn open_existing(path: &Path) -> Result<Self, FileError> {
-        existing(path, None, None)
+    match existing(path, Some(size), Some(signedness)) {
+        Err(FileError::NotFound) => {
+            create(path, Header::new(size, signedness), permissions)?;
+            existing(path, Some(size), Some(signedness))
+        }
+        opened => opened,
     }
 }
 
@@ -43,7 +40,7 @@ pub fn existing(
     path: &Path,
     size: Option<usize>,
     signedness: Option<Signedness>,
-) -> Result<RawArray, FileError> {
+) -> Result<Arc<Mapping>, FileError> {
     let path = path::absolute(path)?;
     // Merely opening a FIFO or a device has effects, so look first.
     let metadata = fs::metadata(&path).map_err(|error| match error.into() {
@@ -68,7 +65,7 @@ pub fn existing(
         });
     }
     os::fill_holes(&file)?;
-    Ok(RawArray::mapped(Mapping::shared(file, path, header)?))
+    Ok(Mapping::shared(file, path, header)?)
 }
 
 fn regular_length(metadata: &Metadata) -> Result<u64, FileError> {

@@ -1,41 +1,19 @@
 //! One thread for each file that sleeps on behalf of all the waiters that
 //! cannot sleep themselves, such as BEAM processes.
 
-use std::collections::BTreeMap;
+use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 use std::{process, thread};
 
-use super::table::FIRST_WATCHER_BELL;
-use super::{Entry, Mapping};
-use crate::wait::Waiter;
-use crate::{WaitError, os};
+use super::mapping::Mapping;
+use super::table::{Entry, FIRST_WATCHER_BELL};
+use crate::error::WaitError;
+use crate::os;
+use crate::wait::waiter::Waiter;
 
 /// How long the thread stays after its last waiter, in case another comes.
 const LINGER: Duration = Duration::from_millis(250);
-
-#[derive(Default)]
-pub struct Watcher(Mutex<State>);
-
-#[derive(Default)]
-struct State {
-    waiters: BTreeMap<Entry, Box<dyn Waiter>>,
-    running: bool,
-}
-
-impl Watcher {
-    fn lock(&self) -> MutexGuard<'_, State> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    pub fn has_died(&self, entry: Entry) -> bool {
-        self.lock()
-            .waiters
-            .get(&entry)
-            .is_some_and(|waiter| !waiter.is_alive())
-    }
-}
 
 /// Any bell would be correct; spreading them spares other processes a wake-up.
 fn own_bell() -> u8 {
@@ -50,7 +28,7 @@ impl Mapping {
         waiter: Box<dyn Waiter>,
     ) -> Result<Option<Entry>, WaitError> {
         // Held throughout, so the thread cannot look between enlisting and inserting.
-        let mut state = self.watcher.lock();
+        let mut state = self.watched.lock();
         if !state.running {
             let mapping = self.clone();
             let thread = thread::Builder::new().name("aarray-watcher".into());
@@ -66,7 +44,7 @@ impl Mapping {
 
     /// Takes a waiter out of line; `false` if a notify came first.
     pub fn unwatch(&self, entry: Entry) -> bool {
-        let mut state = self.watcher.lock();
+        let mut state = self.watched.lock();
         let withdrawn = self.table().withdraw(entry);
         if withdrawn {
             state.waiters.remove(&entry);
@@ -85,7 +63,7 @@ impl Mapping {
         let mut idle_since = None;
         loop {
             let rings = bell.load(SeqCst);
-            let mut state = self.watcher.lock();
+            let mut state = self.watched.lock();
             if !state.waiters.is_empty() {
                 idle_since = None;
             }

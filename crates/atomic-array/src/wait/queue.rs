@@ -7,18 +7,8 @@ use std::collections::BTreeMap;
 use std::ops::DerefMut;
 use std::sync::PoisonError;
 
+use super::waiter::Waiter;
 use crate::sync::Mutex;
-
-/// Something that waits: a thread, or a process of the BEAM.
-pub trait Waiter: Send {
-    /// A waiter that has died is dropped without being counted.
-    fn is_alive(&self) -> bool {
-        true
-    }
-
-    /// Called at most once, with no lock held.
-    fn wake(self: Box<Self>);
-}
 
 /// How many waiters a notify takes each time it holds the lock, so that waking
 /// a crowd never keeps other threads out for long.

@@ -1,7 +1,7 @@
 use std::sync::{Arc, PoisonError};
 use std::time::Instant;
 
-use super::queue::Waiter;
+use super::waiter::Waiter;
 use crate::sync::{Condvar, Mutex};
 
 /// Lets one thread sleep until it is woken, once.

@@ -1,0 +1,62 @@
+//! Arrays in files.
+
+use std::io;
+use std::path::Path;
+
+use super::AtomicArray;
+use crate::file::error::FileError;
+use crate::file::open::{self, PRIVATE};
+use crate::integer::Integer;
+use crate::raw::array::RawArray;
+
+/// A doc example with a fresh `path`.
+macro_rules! file_example {
+    ($($line:literal),+) => {
+        concat!(
+            "```\n# use atomic_array::{AtomicArray, file::FileError};\n",
+            "# let folder = tempfile::tempdir()?;\n# let path = folder.path().join(\"counts\");\n",
+            $($line, "\n",)+ "# Ok::<(), Box<dyn std::error::Error>>(())\n```"
+        )
+    };
+}
+
+impl<T: Integer> AtomicArray<T> {
+    /// Opens the array at `path`, or creates it full of zeros and private to its
+    /// owner. An existing one must have this size and signedness. Processes that
+    /// race to create a path all get the same array. Linear in the size.
+    ///
+    #[doc = file_example!("AtomicArray::<u64>::open(&path, 4)?.add(0, 7)?;", "assert_eq!(AtomicArray::<u64>::open(&path, 4)?.get(0)?, 7);")]
+    pub fn open(path: impl AsRef<Path>, size: usize) -> Result<Self, FileError> {
+        Self::open_with_permissions(path, size, PRIVATE)
+    }
+
+    /// As [`open`](Self::open), but a new file gets exactly these Unix
+    /// permission bits, whatever the umask. An existing file keeps its own.
+    ///
+    #[doc = file_example!("let for_the_group = AtomicArray::<u64>::open_with_permissions(&path, 4, 0o660)?;")]
+    pub fn open_with_permissions(
+        path: impl AsRef<Path>,
+        size: usize,
+        permissions: u32,
+    ) -> Result<Self, FileError> {
+        RawArray::open(path.as_ref(), size as u64, T::SIGNEDNESS, permissions).map(Self::from_raw)
+    }
+
+    /// Opens the array at `path`, whatever its size. Linear in the size.
+    ///
+    #[doc = file_example!("assert!(matches!(AtomicArray::<u64>::open_existing(&path), Err(FileError::NotFound)));")]
+    pub fn open_existing(path: impl AsRef<Path>) -> Result<Self, FileError> {
+        open::existing(path.as_ref(), None, Some(T::SIGNEDNESS))
+            .map(RawArray::mapped)
+            .map(Self::from_raw)
+    }
+
+    /// Returns once every write so far is on the storage device, where it
+    /// survives a power loss. Surviving a crash of the process needs no flush.
+    /// Does nothing for an array in memory. Linear in the changed pages.
+    ///
+    #[doc = file_example!("let counts = AtomicArray::<u64>::open(&path, 4)?;", "counts.add(0, 1)?;", "counts.flush()?;")]
+    pub fn flush(&self) -> io::Result<()> {
+        self.raw.flush()
+    }
+}

@@ -1,0 +1,29 @@
+//! This process's waiters on a file that have no thread of their own.
+
+use std::collections::BTreeMap;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use super::table::Entry;
+use crate::wait::waiter::Waiter;
+
+#[derive(Default)]
+pub struct Watched(Mutex<State>);
+
+#[derive(Default)]
+pub struct State {
+    pub waiters: BTreeMap<Entry, Box<dyn Waiter>>,
+    pub running: bool,
+}
+
+impl Watched {
+    pub fn lock(&self) -> MutexGuard<'_, State> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn has_died(&self, entry: Entry) -> bool {
+        self.lock()
+            .waiters
+            .get(&entry)
+            .is_some_and(|waiter| !waiter.is_alive())
+    }
+}
