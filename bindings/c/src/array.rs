@@ -6,13 +6,13 @@ use atomic_array::Signedness;
 use atomic_array::raw::RawArray;
 use atomic_array::raw::core::{CELL_BYTES, cells_in_bytes};
 
+use crate::buffer;
+use crate::call::{answer, create};
 use crate::constants::{
     self, AARRAY_SIGNED, AARRAY_UNSIGNED, aarray_byte_order, aarray_signedness,
 };
-use crate::{aarray_status, answer, buffer, create};
-
-/// A fixed number of 64-bit atomic cells.
-pub struct aarray(pub(crate) RawArray);
+use crate::handle::aarray;
+use crate::status::aarray_status;
 
 /// Makes an array of `size` zeros, from 1 to 2^32. At most linear in the size.
 ///

@@ -2,7 +2,10 @@
 
 use std::mem::MaybeUninit;
 
-use crate::{aarray, aarray_status, act, answer, buffer};
+use crate::buffer;
+use crate::call::{act, answer};
+use crate::handle::aarray;
+use crate::status::aarray_status;
 
 /// Reads a bit. Bit n is bit n % 64 of cell n / 64, counted from the least
 /// significant.

@@ -5,8 +5,11 @@ use std::mem::MaybeUninit;
 
 use atomic_array::raw::core::CELL_BYTES;
 
+use crate::buffer;
+use crate::call::{Outcome, act, answer, required};
 use crate::constants::{self, aarray_byte_order, aarray_operation};
-use crate::{Outcome, aarray, aarray_status, act, answer, buffer, required};
+use crate::handle::aarray;
+use crate::status::aarray_status;
 
 /// An amount for aarray_add_many to add at an index.
 #[repr(C)]

@@ -5,8 +5,10 @@ use std::mem::MaybeUninit;
 
 use atomic_array::Operation;
 
-use crate::aarray_status::{AarrayComparisonFailed, AarrayOutOfRange, AarrayRejected};
-use crate::{aarray, aarray_status, act, answer, required};
+use crate::call::{act, answer, required};
+use crate::handle::aarray;
+use crate::status::aarray_status;
+use crate::status::aarray_status::{AarrayComparisonFailed, AarrayOutOfRange, AarrayRejected};
 
 /// A 128-bit integer: `high` × 2^64 + `low`.
 #[repr(C)]

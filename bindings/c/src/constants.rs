@@ -3,8 +3,8 @@
 
 use atomic_array::{ByteOrder, Operation, Signedness};
 
-use crate::Outcome;
-use crate::aarray_status::AarrayInvalidArgument;
+use crate::call::Outcome;
+use crate::status::aarray_status::AarrayInvalidArgument;
 
 /// AARRAY_UNSIGNED or AARRAY_SIGNED.
 pub type aarray_signedness = u32;

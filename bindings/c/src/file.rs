@@ -7,8 +7,10 @@ use std::path::Path;
 use atomic_array::file::PRIVATE;
 use atomic_array::raw::RawArray;
 
+use crate::call::{Outcome, act, create};
 use crate::constants::{self, aarray_signedness};
-use crate::{Outcome, aarray, aarray_status, act, create};
+use crate::handle::aarray;
+use crate::status::aarray_status;
 
 /// # Safety
 ///

@@ -6,8 +6,10 @@ use std::time::Duration;
 
 use atomic_array::WaitOutcome;
 
+use crate::call::{act, answer, required};
 use crate::constants::{AARRAY_NOT_EQUAL, AARRAY_TIMED_OUT, AARRAY_WOKEN, aarray_wait_outcome};
-use crate::{aarray, aarray_status, act, answer, required};
+use crate::handle::aarray;
+use crate::status::aarray_status;
 
 /// Takes the outcome of aarray_wait_async.
 pub type aarray_wait_callback =
