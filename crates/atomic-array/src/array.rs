@@ -9,6 +9,7 @@ mod wait;
 
 use std::fmt;
 use std::marker::PhantomData;
+use std::sync::atomic::AtomicU64;
 
 use atomic_array_core::{ByteOrder, Cells, Error, Signedness, cells_in_bytes};
 
@@ -89,6 +90,15 @@ impl<T: Integer> AtomicArray<T> {
     #[doc = example!("assert_eq!(array.signedness(), Signedness::Signed);")]
     pub fn signedness(&self) -> Signedness {
         T::SIGNEDNESS
+    }
+
+    /// The cells themselves, for other orderings or for code that takes atomics.
+    /// A signed value is stored as its two's complement.
+    ///
+    #[doc = example!("use std::sync::atomic::Ordering::Relaxed;", "array.as_atomics()[0].fetch_add(1, Relaxed);", "assert_eq!(array.get(0)?, 11);")]
+    #[inline]
+    pub fn as_atomics(&self) -> &[AtomicU64] {
+        self.raw.atomics()
     }
 }
 

@@ -80,8 +80,9 @@ impl RawArray {
         }
     }
 
+    /// The memory of the cells.
     #[inline]
-    pub(crate) fn atomics(&self) -> &[AtomicU64] {
+    pub fn atomics(&self) -> &[AtomicU64] {
         // SAFETY: `owner` keeps the memory alive, or the caller of `borrowing` does.
         unsafe { self.atomics.as_ref() }
     }
