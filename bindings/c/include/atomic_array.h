@@ -621,6 +621,15 @@ aarray_status aarray_open_with_permissions(const char *path,
 aarray_status aarray_open_existing(const char *path, struct aarray **array);
 
 /**
+ * Makes a private copy, in memory, of the array in the file at `path`. It needs
+ * only permission to read, and writes nothing. Each cell is loaded atomically,
+ * but the whole is not a snapshot. Linear in the size.
+ *
+ * Example: `aarray_read("counts.aarray", &other);`
+ */
+aarray_status aarray_read(const char *path, struct aarray **array);
+
+/**
  * Returns once every write so far is on the storage device, where it survives
  * a power loss. Does nothing for an array in memory. Linear in the changed
  * pages.

@@ -87,6 +87,23 @@ pub unsafe extern "C" fn aarray_open_existing(
     })
 }
 
+/// Makes a private copy, in memory, of the array in the file at `path`. It needs
+/// only permission to read, and writes nothing. Each cell is loaded atomically,
+/// but the whole is not a snapshot. Linear in the size.
+///
+/// Example: `aarray_read("counts.aarray", &other);`
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn aarray_read(
+    path: *const c_char,
+    array: Option<&mut MaybeUninit<*mut aarray>>,
+) -> aarray_status {
+    create(array, || {
+        // SAFETY: the header asks the caller for a C string.
+        let path = unsafe { to_path(path) }?;
+        Ok(RawArray::read(path)?)
+    })
+}
+
 /// Returns once every write so far is on the storage device, where it survives
 /// a power loss. Does nothing for an array in memory. Linear in the changed
 /// pages.

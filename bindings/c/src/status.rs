@@ -81,7 +81,7 @@ const TEXTS: &[(aarray_status, &CStr)] = &[
     (AarrayMissingFolder, c"the file's folder does not exist"),
     (
         AarrayPermissionDenied,
-        c"there is no permission to read and write the file",
+        c"there is no permission to open or create the file",
     ),
     (AarrayIsDirectory, c"the path is a directory"),
     (

@@ -10,6 +10,7 @@ mod header;
 mod lease;
 pub(crate) mod mapping;
 pub(crate) mod open;
+pub(crate) mod reader;
 pub(crate) mod table;
 mod watched;
 mod watcher;

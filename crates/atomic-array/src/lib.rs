@@ -28,6 +28,7 @@ macro_rules! example {
     };
 }
 
+mod any;
 mod array;
 mod error;
 pub mod file;
@@ -38,6 +39,7 @@ pub mod raw;
 mod sync;
 mod wait;
 
+pub use any::AnyArray;
 pub use array::AtomicArray;
 pub use atomic_array_core::{
     ByteOrder, Error, MAX_SIZE, Operation, Signedness, WaitOutcome, is_lock_free,

@@ -6,6 +6,7 @@ use std::path::Path;
 use super::AtomicArray;
 use crate::file::error::FileError;
 use crate::file::open::{self, PRIVATE};
+use crate::file::reader::Reader;
 use crate::integer::Integer;
 use crate::raw::array::RawArray;
 
@@ -49,6 +50,19 @@ impl<T: Integer> AtomicArray<T> {
         open::existing(path.as_ref(), None, Some(T::SIGNEDNESS))
             .map(RawArray::mapped)
             .map(Self::from_raw)
+    }
+
+    /// A private copy, in memory, of the array at `path`. It needs only
+    /// permission to read, and writes nothing. Each cell is loaded atomically,
+    /// but the whole is not a snapshot. Linear in the size.
+    ///
+    #[doc = file_example!("let live = AtomicArray::<u64>::open(&path, 2)?;", "live.add(0, 7)?;", "let copy = AtomicArray::<u64>::read(&path)?;", "live.add(0, 1)?;", "assert_eq!(copy.to_vec(), [7, 0]);")]
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, FileError> {
+        let reader = Reader::open(path.as_ref())?;
+        match reader.signedness() {
+            found if found != T::SIGNEDNESS => Err(FileError::WrongSignedness { found }),
+            _ => RawArray::copy_of(&reader).map(Self::from_raw),
+        }
     }
 
     /// Returns once every write so far is on the storage device, where it

@@ -10,7 +10,8 @@ pub enum FileError {
     NotFound,
     /// The folder that should hold the file does not exist.
     MissingFolder,
-    /// The file or its folder may not be both read and written.
+    /// The file or its folder may not be used as the call needs: read and
+    /// written to open an array, only read to [`read`](crate::AtomicArray::read) one.
     PermissionDenied,
     /// The path names a directory.
     IsDirectory,
@@ -69,7 +70,7 @@ impl fmt::Display for FileError {
         formatter.write_str(match self {
             Self::NotFound => "the file does not exist",
             Self::MissingFolder => "the file's folder does not exist",
-            Self::PermissionDenied => "there is no permission to read and write the file",
+            Self::PermissionDenied => "there is no permission to open or create the file",
             Self::IsDirectory => "the path is a directory",
             Self::NotRegularFile => "the path is a FIFO, a socket or a device",
             Self::Empty => "the file is empty",

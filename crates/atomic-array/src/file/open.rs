@@ -1,6 +1,6 @@
 //! From a path to a checked, mapped array.
 
-use std::fs::{self, File, Metadata};
+use std::fs::{self, File, Metadata, OpenOptions};
 use std::io::{self, ErrorKind, Read, Write};
 use std::path::{self, Path};
 use std::sync::Arc;
@@ -42,20 +42,7 @@ pub fn existing(
     signedness: Option<Signedness>,
 ) -> Result<Arc<Mapping>, FileError> {
     let path = path::absolute(path)?;
-    // Merely opening a FIFO or a device has effects, so look first.
-    let metadata = fs::metadata(&path).map_err(|error| match error.into() {
-        FileError::NotFound if !folder_of(&path).is_dir() => FileError::MissingFolder,
-        error => error,
-    })?;
-    regular_length(&metadata)?;
-    let file = File::options().read(true).write(true).open(&path)?;
-    let length = regular_length(&file.metadata()?)?;
-
-    let mut bytes = Vec::with_capacity(header::LENGTH);
-    (&file)
-        .take(header::LENGTH as u64)
-        .read_to_end(&mut bytes)?;
-    let header = Header::decode(&bytes, length)?;
+    let (file, header) = checked(&path, File::options().read(true).write(true))?;
     if size.is_some_and(|size| size != header.size) {
         return Err(FileError::WrongSize { found: header.size });
     }
@@ -66,6 +53,24 @@ pub fn existing(
     }
     os::fill_holes(&file)?;
     Ok(Mapping::shared(file, path, header)?)
+}
+
+/// Opens the file at an absolute `path`, if it holds a whole array.
+pub fn checked(path: &Path, options: &OpenOptions) -> Result<(File, Header), FileError> {
+    // Merely opening a FIFO or a device has effects, so look first.
+    let metadata = fs::metadata(path).map_err(|error| match error.into() {
+        FileError::NotFound if !folder_of(path).is_dir() => FileError::MissingFolder,
+        error => error,
+    })?;
+    regular_length(&metadata)?;
+    let file = options.open(path)?;
+    let length = regular_length(&file.metadata()?)?;
+
+    let mut bytes = Vec::with_capacity(header::LENGTH);
+    (&file)
+        .take(header::LENGTH as u64)
+        .read_to_end(&mut bytes)?;
+    Ok((file, Header::decode(&bytes, length)?))
 }
 
 fn regular_length(metadata: &Metadata) -> Result<u64, FileError> {

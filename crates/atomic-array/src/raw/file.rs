@@ -1,12 +1,14 @@
 //! Arrays in files.
 
 use std::path::Path;
+use std::sync::atomic::Ordering::Relaxed;
 
 use atomic_array_core::Signedness;
 
 use super::array::RawArray;
 use crate::file::error::FileError;
 use crate::file::open;
+use crate::file::reader::Reader;
 
 impl RawArray {
     /// See [`AtomicArray::open_with_permissions`](crate::AtomicArray::open_with_permissions).
@@ -22,5 +24,25 @@ impl RawArray {
     /// Opens the array at `path`, whatever its size and signedness.
     pub fn open_existing(path: &Path) -> Result<Self, FileError> {
         open::existing(path, None, None).map(Self::mapped)
+    }
+
+    /// See [`AtomicArray::read`](crate::AtomicArray::read).
+    pub fn read(path: &Path) -> Result<Self, FileError> {
+        Self::copy_of(&Reader::open(path)?)
+    }
+
+    /// An array in memory with the cells that `reader` finds now.
+    pub fn copy_of(reader: &Reader) -> Result<Self, FileError> {
+        let copy = Self::new(reader.size() as u64, reader.signedness()).map_err(FileError::Size)?;
+        for window in reader.windows(0..reader.size()) {
+            let (start, window) = window?;
+            for (cell, value) in copy.atomics()[start..].iter().zip(window.values()) {
+                // Nobody else has the copy yet, and pages of zeros need no memory.
+                if value != 0 {
+                    cell.store(value, Relaxed);
+                }
+            }
+        }
+        Ok(copy)
     }
 }
