@@ -136,7 +136,7 @@ pub type Step(accumulator) {
 ///   == Error(atomic_array.InvalidSize(0))
 /// ```
 @external(erlang, "atomic_array_ffi", "new")
-@external(javascript, "./atomic_array/internal/array.mjs", "create")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "create")
 pub fn new(
   size size: Int,
   signedness signedness: Signedness,
@@ -175,7 +175,7 @@ fn at_least_one(size: Int) -> Int {
 }
 
 @external(erlang, "atomic_array_convert", "new_or_raise")
-@external(javascript, "./atomic_array/internal/array.mjs", "createOrRaise")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "createOrRaise")
 fn new_or_raise(
   size: Int,
   signedness: Signedness,
@@ -212,7 +212,7 @@ pub fn describe_new_error(error: NewError) -> String {
 /// assert atomic_array.get(array, 2) == Ok(30)
 /// ```
 @external(erlang, "atomic_array_ffi", "from_list")
-@external(javascript, "./atomic_array/internal/bulk.mjs", "from_list")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "from_list")
 pub fn from_list(
   values: List(Int),
   signedness signedness: Signedness,
@@ -227,7 +227,7 @@ pub fn from_list(
 /// assert read(<<1, 2, 3>>) == Error(atomic_array.PartialCell(bit_size: 24))
 /// ```
 @external(erlang, "atomic_array_ffi", "from_bit_array")
-@external(javascript, "./atomic_array/internal/bytes.mjs", "from_bit_array")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "from_bit_array")
 pub fn from_bit_array(
   bytes: BitArray,
   signedness signedness: Signedness,
@@ -243,7 +243,7 @@ pub fn from_bit_array(
 /// assert atomic_array.size(array) == 3
 /// ```
 @external(erlang, "atomic_array_ffi", "size")
-@external(javascript, "./atomic_array/internal/array.mjs", "size")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "size")
 pub fn size(array: AtomicArray) -> Int
 
 /// How the array's cells are read and compared.
@@ -253,7 +253,7 @@ pub fn size(array: AtomicArray) -> Int
 /// assert atomic_array.signedness(array) == atomic_array.Signed
 /// ```
 @external(erlang, "atomic_array_ffi", "signedness")
-@external(javascript, "./atomic_array/internal/array.mjs", "signedness")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "signedness")
 pub fn signedness(array: AtomicArray) -> Signedness
 
 /// Whether cells are changed by the processor's own atomic instructions, with
@@ -263,7 +263,7 @@ pub fn signedness(array: AtomicArray) -> Signedness
 /// assert atomic_array.is_lock_free()
 /// ```
 @external(erlang, "atomic_array_ffi", "is_lock_free")
-@external(javascript, "./atomic_array/internal/array.mjs", "is_lock_free")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "is_lock_free")
 pub fn is_lock_free() -> Bool
 
 /// Which engine is in use. On Erlang, setting `ATOMIC_ARRAY_ENGINE` to `native`
@@ -273,7 +273,7 @@ pub fn is_lock_free() -> Bool
 /// assert atomic_array.engine() == atomic_array.Native
 /// ```
 @external(erlang, "atomic_array_ffi", "engine")
-@external(javascript, "./atomic_array/internal/array.mjs", "engine")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "engine")
 pub fn engine() -> Engine
 
 // One cell
@@ -286,7 +286,7 @@ pub fn engine() -> Engine
 /// assert atomic_array.get(array, 3) == Error(Nil)
 /// ```
 @external(erlang, "atomic_array_ffi", "get")
-@external(javascript, "./atomic_array/internal/cell.mjs", "get")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "get")
 pub fn get(array: AtomicArray, index: Int) -> Result(Int, Nil)
 
 /// Reads a cell, or gives `default` if there is none at `index`. It builds no
@@ -298,7 +298,7 @@ pub fn get(array: AtomicArray, index: Int) -> Result(Int, Nil)
 /// assert atomic_array.get_or(array, 3, -1) == -1
 /// ```
 @external(erlang, "atomic_array_ffi", "get_or")
-@external(javascript, "./atomic_array/internal/cell.mjs", "get_or")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "get_or")
 pub fn get_or(in array: AtomicArray, at index: Int, default default: Int) -> Int
 
 /// Writes a cell.
@@ -309,7 +309,7 @@ pub fn get_or(in array: AtomicArray, at index: Int, default default: Int) -> Int
 /// assert atomic_array.set(array, -1, 7) == Error(Nil)
 /// ```
 @external(erlang, "atomic_array_ffi", "set")
-@external(javascript, "./atomic_array/internal/cell.mjs", "set")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "set")
 pub fn set(array: AtomicArray, index: Int, value: Int) -> Result(Nil, Nil)
 
 /// Adds to a cell, wrapping.
@@ -320,7 +320,7 @@ pub fn set(array: AtomicArray, index: Int, value: Int) -> Result(Nil, Nil)
 /// assert atomic_array.get(array, 0) == Ok(15)
 /// ```
 @external(erlang, "atomic_array_ffi", "add")
-@external(javascript, "./atomic_array/internal/cell.mjs", "add")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "add")
 pub fn add(array: AtomicArray, index: Int, amount: Int) -> Result(Nil, Nil)
 
 /// Subtracts from a cell, wrapping.
@@ -331,7 +331,7 @@ pub fn add(array: AtomicArray, index: Int, amount: Int) -> Result(Nil, Nil)
 /// assert atomic_array.get(array, 0) == Ok(-5)
 /// ```
 @external(erlang, "atomic_array_ffi", "subtract")
-@external(javascript, "./atomic_array/internal/cell.mjs", "subtract")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "subtract")
 pub fn subtract(
   in array: AtomicArray,
   at index: Int,
@@ -345,7 +345,7 @@ pub fn subtract(
 /// assert atomic_array.add_get(array, 0, 5) == Ok(15)
 /// ```
 @external(erlang, "atomic_array_ffi", "add_get")
-@external(javascript, "./atomic_array/internal/cell.mjs", "add_get")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "add_get")
 pub fn add_get(
   in array: AtomicArray,
   at index: Int,
@@ -359,7 +359,7 @@ pub fn add_get(
 /// assert atomic_array.exchange(in: array, at: 0, replace_with: 7) == Ok(10)
 /// ```
 @external(erlang, "atomic_array_ffi", "exchange")
-@external(javascript, "./atomic_array/internal/cell.mjs", "exchange")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "exchange")
 pub fn exchange(
   in array: AtomicArray,
   at index: Int,
@@ -375,7 +375,7 @@ pub fn exchange(
 ///   == Error(atomic_array.ComparisonFailed(actual: 7))
 /// ```
 @external(erlang, "atomic_array_ffi", "compare_exchange")
-@external(javascript, "./atomic_array/internal/cell.mjs", "compare_exchange")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "compare_exchange")
 pub fn compare_exchange(
   in array: AtomicArray,
   at index: Int,
@@ -489,7 +489,7 @@ pub fn fetch_max(
 }
 
 @external(erlang, "atomic_array_ffi", "fetch")
-@external(javascript, "./atomic_array/internal/cell.mjs", "fetch")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "fetch")
 fn fetch(
   array: AtomicArray,
   index: Int,
@@ -508,7 +508,7 @@ fn fetch(
 ///   == Error(atomic_array.OutOfRange(current: 2))
 /// ```
 @external(erlang, "atomic_array_ffi", "add_within")
-@external(javascript, "./atomic_array/internal/cell.mjs", "add_within")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "add_within")
 pub fn add_within(
   in array: AtomicArray,
   at index: Int,
@@ -583,7 +583,7 @@ pub fn try_update(
 /// assert atomic_array.wait(array, 0, 1, 5) == Ok(atomic_array.NotEqual)
 /// ```
 @external(erlang, "atomic_array_wait", "wait")
-@external(javascript, "./atomic_array/internal/wait.mjs", "wait")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "wait")
 pub fn wait(
   in array: AtomicArray,
   at index: Int,
@@ -598,7 +598,7 @@ pub fn wait(
 /// assert atomic_array.wait_forever(array, 0, 1) == Ok(atomic_array.NotEqual)
 /// ```
 @external(erlang, "atomic_array_wait", "wait_forever")
-@external(javascript, "./atomic_array/internal/wait.mjs", "wait_forever")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "wait_forever")
 pub fn wait_forever(
   in array: AtomicArray,
   at index: Int,
@@ -618,7 +618,7 @@ pub fn wait_forever(
 /// assert atomic_array.notify(array, 0, 1) == Ok(1)
 /// ```
 @external(erlang, "atomic_array_wait", "wait_async")
-@external(javascript, "./atomic_array/internal/wait.mjs", "wait_async")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "wait_async")
 pub fn wait_async(
   in array: AtomicArray,
   at index: Int,
@@ -635,7 +635,7 @@ pub fn wait_async(
 /// assert atomic_array.notify_all(array, 0) == Ok(1)
 /// ```
 @external(erlang, "atomic_array_wait", "wait_forever_async")
-@external(javascript, "./atomic_array/internal/wait.mjs", "wait_forever_async")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "wait_forever_async")
 pub fn wait_forever_async(
   in array: AtomicArray,
   at index: Int,
@@ -653,7 +653,7 @@ pub fn wait_forever_async(
 /// assert atomic_array.notify(array, 3, 5) == Error(Nil)
 /// ```
 @external(erlang, "atomic_array_ffi", "notify")
-@external(javascript, "./atomic_array/internal/wait.mjs", "notify")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "notify")
 pub fn notify(
   in array: AtomicArray,
   at index: Int,
@@ -686,7 +686,7 @@ pub fn to_list(array: AtomicArray) -> List(Int) {
 }
 
 @external(erlang, "atomic_array_ffi", "window")
-@external(javascript, "./atomic_array/internal/bulk.mjs", "window")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "window")
 fn window(array: AtomicArray, start: Int, count: Int) -> List(Int)
 
 /// Every cell as 8 bytes. Linear in the size.
@@ -697,7 +697,7 @@ fn window(array: AtomicArray, start: Int, count: Int) -> List(Int)
 ///   == <<2, 1, 0, 0, 0, 0, 0, 0>>
 /// ```
 @external(erlang, "atomic_array_ffi", "to_bit_array")
-@external(javascript, "./atomic_array/internal/bytes.mjs", "to_bit_array")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "to_bit_array")
 pub fn to_bit_array(array: AtomicArray, order order: ByteOrder) -> BitArray
 
 /// Writes `value` to every cell. Linear in the size.
@@ -708,7 +708,7 @@ pub fn to_bit_array(array: AtomicArray, order order: ByteOrder) -> BitArray
 /// assert atomic_array.to_list(array) == [-1, -1, -1]
 /// ```
 @external(erlang, "atomic_array_ffi", "fill")
-@external(javascript, "./atomic_array/internal/bulk.mjs", "fill")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "fill")
 pub fn fill(array: AtomicArray, with value: Int) -> Nil
 
 /// Folds over the cells in order. Linear in the size, in constant memory: cells
@@ -779,7 +779,7 @@ fn fold_from(
 /// assert atomic_array.sum(array) == 60
 /// ```
 @external(erlang, "atomic_array_ffi", "sum")
-@external(javascript, "./atomic_array/internal/bulk.mjs", "sum")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "sum")
 pub fn sum(array: AtomicArray) -> Int
 
 /// Reads the cells at `indexes`. Linear in the list.
@@ -790,7 +790,7 @@ pub fn sum(array: AtomicArray) -> Int
 /// assert atomic_array.get_many(array, [2, 3]) == Error(Nil)
 /// ```
 @external(erlang, "atomic_array_ffi", "get_many")
-@external(javascript, "./atomic_array/internal/bulk.mjs", "get_many")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "get_many")
 pub fn get_many(
   in array: AtomicArray,
   at indexes: List(Int),
@@ -806,7 +806,7 @@ pub fn get_many(
 /// assert atomic_array.to_list(array) == [1, 0, 5]
 /// ```
 @external(erlang, "atomic_array_ffi", "add_many")
-@external(javascript, "./atomic_array/internal/bulk.mjs", "add_many")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "add_many")
 pub fn add_many(
   in array: AtomicArray,
   amounts amounts: List(#(Int, Int)),
@@ -821,7 +821,7 @@ pub fn add_many(
 /// assert atomic_array.sum(array) == 0
 /// ```
 @external(erlang, "atomic_array_ffi", "drain")
-@external(javascript, "./atomic_array/internal/bulk.mjs", "drain")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "drain")
 pub fn drain(array: AtomicArray) -> List(Int)
 
 /// Combines each cell of `array` with the one at the same index of `source`,
@@ -850,7 +850,7 @@ pub fn merge(
 }
 
 @external(erlang, "atomic_array_ffi", "merge")
-@external(javascript, "./atomic_array/internal/bulk.mjs", "merge")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "merge")
 fn merge_by_code(
   array: AtomicArray,
   source: AtomicArray,

@@ -13,7 +13,7 @@ import atomic_array.{type AtomicArray}
 /// assert bit.get(array, 128) == Error(Nil)
 /// ```
 @external(erlang, "atomic_array_ffi", "get_bit")
-@external(javascript, "./internal/bits.mjs", "get_bit")
+@external(javascript, "./internal/javascript/engine.mjs", "get_bit")
 pub fn get(in array: AtomicArray, at index: Int) -> Result(Bool, Nil)
 
 /// Sets a bit and gives the old one.
@@ -24,7 +24,7 @@ pub fn get(in array: AtomicArray, at index: Int) -> Result(Bool, Nil)
 /// assert bit.set(array, 63) == Ok(True)
 /// ```
 @external(erlang, "atomic_array_ffi", "set_bit")
-@external(javascript, "./internal/bits.mjs", "set_bit")
+@external(javascript, "./internal/javascript/engine.mjs", "set_bit")
 pub fn set(in array: AtomicArray, at index: Int) -> Result(Bool, Nil)
 
 /// Clears a bit and gives the old one.
@@ -35,7 +35,7 @@ pub fn set(in array: AtomicArray, at index: Int) -> Result(Bool, Nil)
 /// assert bit.clear(array, 5) == Ok(True)
 /// ```
 @external(erlang, "atomic_array_ffi", "clear_bit")
-@external(javascript, "./internal/bits.mjs", "clear_bit")
+@external(javascript, "./internal/javascript/engine.mjs", "clear_bit")
 pub fn clear(in array: AtomicArray, at index: Int) -> Result(Bool, Nil)
 
 /// Flips a bit and gives the old one.
@@ -46,7 +46,7 @@ pub fn clear(in array: AtomicArray, at index: Int) -> Result(Bool, Nil)
 /// assert atomic_array.to_list(array) == [0, 2]
 /// ```
 @external(erlang, "atomic_array_ffi", "toggle_bit")
-@external(javascript, "./internal/bits.mjs", "toggle_bit")
+@external(javascript, "./internal/javascript/engine.mjs", "toggle_bit")
 pub fn toggle(in array: AtomicArray, at index: Int) -> Result(Bool, Nil)
 
 /// Sets the bits at `indexes`, or none if one is out of bounds. Linear in the
@@ -59,7 +59,7 @@ pub fn toggle(in array: AtomicArray, at index: Int) -> Result(Bool, Nil)
 /// assert atomic_array.to_list(array) == [1, 2]
 /// ```
 @external(erlang, "atomic_array_ffi", "set_bits")
-@external(javascript, "./internal/bits.mjs", "set_bits")
+@external(javascript, "./internal/javascript/engine.mjs", "set_bits")
 pub fn set_many(
   in array: AtomicArray,
   at indexes: List(Int),
@@ -73,7 +73,7 @@ pub fn set_many(
 /// assert bit.test_many(array, [0, 65]) == Ok([False, True])
 /// ```
 @external(erlang, "atomic_array_ffi", "test_bits")
-@external(javascript, "./internal/bits.mjs", "test_bits")
+@external(javascript, "./internal/javascript/engine.mjs", "test_bits")
 pub fn test_many(
   in array: AtomicArray,
   at indexes: List(Int),
@@ -87,5 +87,5 @@ pub fn test_many(
 /// assert bit.count_ones(array) == 128
 /// ```
 @external(erlang, "atomic_array_ffi", "count_ones")
-@external(javascript, "./internal/bits.mjs", "count_ones")
+@external(javascript, "./internal/javascript/engine.mjs", "count_ones")
 pub fn count_ones(array: AtomicArray) -> Int

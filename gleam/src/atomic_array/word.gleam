@@ -538,7 +538,7 @@ pub fn wait(
 }
 
 @external(erlang, "atomic_array_wait", "wait")
-@external(javascript, "./internal/wait.mjs", "wait")
+@external(javascript, "./internal/javascript/engine.mjs", "wait")
 fn bits_wait(
   array: AtomicArray,
   index: Int,
@@ -562,7 +562,7 @@ pub fn wait_forever(
 }
 
 @external(erlang, "atomic_array_wait", "wait_forever")
-@external(javascript, "./internal/wait.mjs", "wait_forever")
+@external(javascript, "./internal/javascript/engine.mjs", "wait_forever")
 fn bits_wait_forever(
   array: AtomicArray,
   index: Int,
@@ -586,7 +586,7 @@ pub fn wait_async(
 }
 
 @external(erlang, "atomic_array_wait", "wait_async")
-@external(javascript, "./internal/wait.mjs", "wait_async")
+@external(javascript, "./internal/javascript/engine.mjs", "wait_async")
 fn bits_wait_async(
   array: AtomicArray,
   index: Int,
@@ -613,7 +613,7 @@ pub fn wait_forever_async(
 }
 
 @external(erlang, "atomic_array_wait", "wait_forever_async")
-@external(javascript, "./internal/wait.mjs", "wait_forever_async")
+@external(javascript, "./internal/javascript/engine.mjs", "wait_forever_async")
 fn bits_wait_forever_async(
   array: AtomicArray,
   index: Int,

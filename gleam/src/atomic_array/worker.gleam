@@ -28,7 +28,7 @@ pub type ShareError {
 /// let assert Ok(_message) = worker.share(array)
 /// ```
 @external(erlang, "atomic_array_convert", "share")
-@external(javascript, "./internal/sharing.mjs", "share")
+@external(javascript, "./internal/javascript/engine.mjs", "share")
 pub fn share(array: AtomicArray) -> Result(Shared, ShareError)
 
 /// Gives the array in a value from `share`. The value is checked, so anything
@@ -40,5 +40,5 @@ pub fn share(array: AtomicArray) -> Result(Shared, ShareError)
 /// assert worker.attach(message) == Ok(array)
 /// ```
 @external(erlang, "atomic_array_convert", "attach")
-@external(javascript, "./internal/sharing.mjs", "attach")
+@external(javascript, "./internal/javascript/engine.mjs", "attach")
 pub fn attach(message: Shared) -> Result(AtomicArray, ShareError)

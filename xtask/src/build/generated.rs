@@ -1,4 +1,5 @@
-//! The two generated files that are committed: the C header and the embedded wasm.
+//! The generated files that are committed: the C header, the embedded wasm and
+//! the JavaScript engine as one module.
 //!
 //! Each starts with a hash of its inputs and one of its own text. Comparing
 //! those needs no generator, and works though compilers differ in their bytes.
@@ -8,7 +9,7 @@ use xshell::cmd;
 
 use crate::adapter::{Adapter, Selection};
 use crate::project::{Project, hash, output, perform};
-use crate::provision::{rust_source, tools};
+use crate::provision::{npm, rust_source, tools};
 
 pub struct Generated {
     pub path: &'static str,
@@ -34,7 +35,7 @@ pub const HEADER: Generated = Generated {
 };
 
 pub const WASM: Generated = Generated {
-    path: "gleam/src/atomic_array/internal/wasm.mjs",
+    path: "javascript/src/wasm.mjs",
     inputs: &[
         "crates/core/src",
         "crates/core/Cargo.toml",
@@ -52,6 +53,26 @@ pub const WASM: Generated = Generated {
     },
 };
 
+pub const ENGINE: Generated = Generated {
+    path: "gleam/src/atomic_array/internal/javascript/engine.mjs",
+    inputs: &["javascript/src", "javascript/rolldown.config.mjs"],
+    generate: |project| bundle(project, "src/engine.mjs"),
+};
+
+/// Joins a module of javascript/ with all that it imports.
+fn bundle(project: &Project, entry: &str) -> Result<String> {
+    let (rolldown, folder) = (
+        npm::tools(project)?.join(".bin/rolldown"),
+        tempfile::tempdir()?,
+    );
+    let file = folder.path().join("bundle.mjs");
+    output(cmd!(
+        project.sh,
+        "{rolldown} --config javascript/rolldown.config.mjs --input {entry} --file {file}"
+    ))?;
+    Ok(project.sh.read_file(file)?)
+}
+
 pub const WASM_ARGUMENTS: [&str; 5] = [
     "--release",
     "--package",
@@ -60,9 +81,13 @@ pub const WASM_ARGUMENTS: [&str; 5] = [
     "bindings/wasm/wasm.toml",
 ];
 
-/// The files that belong to the selected adapters.
+/// The files that belong to the selected adapters, each after those that it is made from.
 pub fn of(selection: Selection) -> impl Iterator<Item = Generated> {
-    let all = [(Adapter::C, HEADER), (Adapter::Wasm, WASM)];
+    let all = [
+        (Adapter::C, HEADER),
+        (Adapter::Wasm, WASM),
+        (Adapter::Wasm, ENGINE),
+    ];
     all.into_iter()
         .filter_map(move |(adapter, file)| selection.has(adapter).then_some(file))
 }

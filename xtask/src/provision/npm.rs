@@ -11,13 +11,15 @@ use crate::project::{Project, output, perform};
 
 const NODE_ADVICE: &str = "Node.js 20 or later, with npm";
 
-/// The linter, the type checker and the bundlers.
-const TOOLS: [&str; 5] = [
+/// The linter, the type checker, the bundlers, and the fake timers of Jest and Vitest.
+const TOOLS: [&str; 7] = [
     "@biomejs/biome@2.6.11",
     "typescript@7.1.2",
     "@types/node@20.19.0",
     "esbuild@0.28.2",
     "vite@8.4.4",
+    "rolldown@1.5.1",
+    "@sinonjs/fake-timers@15.5.0",
 ];
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -5,23 +5,23 @@
 pub type Bits
 
 @external(erlang, "atomic_array_convert", "from_int")
-@external(javascript, "./words.mjs", "from_int")
+@external(javascript, "./javascript/engine.mjs", "from_int")
 pub fn from_int(value: Int) -> Bits
 
 @external(erlang, "atomic_array_convert", "to_int")
-@external(javascript, "./words.mjs", "to_int")
+@external(javascript, "./javascript/engine.mjs", "to_int")
 pub fn to_int(bits: Bits, signedness: signedness) -> Int
 
 @external(erlang, "atomic_array_convert", "to_string")
-@external(javascript, "./words.mjs", "to_string")
+@external(javascript, "./javascript/engine.mjs", "to_string")
 pub fn to_string(bits: Bits, signedness: signedness) -> String
 
 @external(erlang, "atomic_array_convert", "decimal")
-@external(javascript, "./words.mjs", "decimal")
+@external(javascript, "./javascript/engine.mjs", "decimal")
 pub fn decimal(value: Int) -> String
 
 @external(erlang, "atomic_array_ffi", "word_apply")
-@external(javascript, "./words.mjs", "apply")
+@external(javascript, "./javascript/engine.mjs", "apply")
 pub fn apply(
   left: Bits,
   right: Bits,
@@ -30,23 +30,23 @@ pub fn apply(
 ) -> Bits
 
 @external(erlang, "atomic_array_ffi", "word_multiply")
-@external(javascript, "./words.mjs", "multiply")
+@external(javascript, "./javascript/engine.mjs", "multiply")
 pub fn multiply(left: Bits, right: Bits) -> Bits
 
 @external(erlang, "atomic_array_ffi", "word_shift")
-@external(javascript, "./words.mjs", "shift")
+@external(javascript, "./javascript/engine.mjs", "shift")
 pub fn shift(bits: Bits, places: Int, signedness: signedness) -> Bits
 
 @external(erlang, "atomic_array_convert", "get")
-@external(javascript, "./words.mjs", "get")
+@external(javascript, "./javascript/engine.mjs", "exact_get")
 pub fn get(array: array, index: Int) -> Result(Bits, Nil)
 
 @external(erlang, "atomic_array_convert", "exchange")
-@external(javascript, "./words.mjs", "exchange")
+@external(javascript, "./javascript/engine.mjs", "exact_exchange")
 pub fn exchange(array: array, index: Int, value: Bits) -> Result(Bits, Nil)
 
 @external(erlang, "atomic_array_convert", "fetch")
-@external(javascript, "./words.mjs", "fetch")
+@external(javascript, "./javascript/engine.mjs", "exact_fetch")
 pub fn fetch(
   array: array,
   index: Int,
@@ -56,7 +56,7 @@ pub fn fetch(
 
 /// Gives the value that was found, which is `expected` on success.
 @external(erlang, "atomic_array_convert", "compare_exchange")
-@external(javascript, "./words.mjs", "compare_exchange")
+@external(javascript, "./javascript/engine.mjs", "exact_compare_exchange")
 pub fn compare_exchange(
   array: array,
   index: Int,
@@ -66,7 +66,7 @@ pub fn compare_exchange(
 
 /// The inner result is the new value or the current one.
 @external(erlang, "atomic_array_convert", "add_within")
-@external(javascript, "./words.mjs", "add_within")
+@external(javascript, "./javascript/engine.mjs", "exact_add_within")
 pub fn add_within(
   array: array,
   index: Int,

@@ -1,12 +1,12 @@
 // Arrays as messages between threads.
 
-import { Result$Error, Result$Ok } from "../../gleam.mjs";
-import { ShareError$InvalidMessage, ShareError$NotIsolated } from "../worker.mjs";
+import { Result$Error, Result$Ok } from "gleam";
+import { ShareError$InvalidMessage, ShareError$NotIsolated } from "gleam/worker";
 import { AtomicArray, placeOf } from "./handle.mjs";
 import { Pool } from "./pool.mjs";
 
-/** @import { Result } from "../../gleam.mjs" */
-/** @import { ShareError$ } from "../worker.mjs" */
+/** @import { Result } from "gleam" */
+/** @import { ShareError$ } from "gleam/worker" */
 
 /**
  * @typedef {object} Shared

@@ -1,11 +1,11 @@
 // The array as bits.
 
-import { Result$Ok } from "../../gleam.mjs";
+import { Result$Ok } from "gleam";
 import * as handle from "./handle.mjs";
 import { askAbout, changeAll } from "./paging.mjs";
 import * as values from "./values.mjs";
 
-/** @import { List, Result } from "../../gleam.mjs" */
+/** @import { List, Result } from "gleam" */
 /** @import { AtomicArray } from "./handle.mjs" */
 
 // Constants, for the reason given in cell.mjs.

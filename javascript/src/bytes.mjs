@@ -5,7 +5,7 @@ import {
   BitArrayError$PartialCell,
   ByteOrder$isBigEndian,
   ByteOrder$isLittleEndian,
-} from "../../atomic_array.mjs";
+} from "gleam/atomic_array";
 import {
   BitArray$BitArray,
   BitArray$isBitArray,
@@ -14,13 +14,13 @@ import {
   Result$isOk,
   Result$Ok,
   Result$Ok$0,
-} from "../../gleam.mjs";
+} from "gleam";
 import { create } from "./array.mjs";
 import { placeOf } from "./handle.mjs";
 import { SCRATCH_ITEMS } from "./pool.mjs";
 
-/** @import { BitArrayError$, ByteOrder$, NewError$, Signedness$ } from "../../atomic_array.mjs" */
-/** @import { BitArray, Result } from "../../gleam.mjs" */
+/** @import { BitArrayError$, ByteOrder$, NewError$, Signedness$ } from "gleam/atomic_array" */
+/** @import { BitArray, Result } from "gleam" */
 /** @import { AtomicArray } from "./handle.mjs" */
 /** @import { Exports } from "./wasm.mjs" */
 

@@ -9,9 +9,9 @@ import {
   List$NonEmpty$rest,
   Result$Error,
   Result$Ok,
-} from "../../gleam.mjs";
+} from "gleam";
 
-/** @import { List, Result } from "../../gleam.mjs" */
+/** @import { List, Result } from "gleam" */
 
 // Building a result costs many times what an operation does, so the constant
 // ones are built once.

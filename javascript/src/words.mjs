@@ -1,13 +1,13 @@
 // Exact 64-bit values, as signed BigInts.
 
-import { Result$Error, Result$Ok } from "../../gleam.mjs";
+import { Result$Error, Result$Ok } from "gleam";
 import { anyWasm, signedFlag } from "./array.mjs";
 import { placeOf } from "./handle.mjs";
 import { wasRefused } from "./host.mjs";
 import { cellIndex, FAILED, whole } from "./values.mjs";
 
-/** @import { Signedness$ } from "../../atomic_array.mjs" */
-/** @import { Result } from "../../gleam.mjs" */
+/** @import { Signedness$ } from "gleam/atomic_array" */
+/** @import { Result } from "gleam" */
 /** @import { AtomicArray } from "./handle.mjs" */
 
 /**

@@ -9,13 +9,13 @@ import {
   Signedness$isUnsigned,
   Signedness$Signed,
   Signedness$Unsigned,
-} from "../../atomic_array.mjs";
-import { Result$Error, Result$Ok } from "../../gleam.mjs";
+} from "gleam/atomic_array";
+import { Result$Error, Result$Ok } from "gleam";
 import { AtomicArray, placeOf } from "./handle.mjs";
 import { Pool } from "./pool.mjs";
 
-/** @import { Engine$, NewError$, Signedness$ } from "../../atomic_array.mjs" */
-/** @import { Result } from "../../gleam.mjs" */
+/** @import { Engine$, NewError$, Signedness$ } from "gleam/atomic_array" */
+/** @import { Result } from "gleam" */
 /** @import { Exports } from "./wasm.mjs" */
 
 /** The core's limit where addresses have 32 bits. */

@@ -7,14 +7,14 @@ import {
   WaitOutcome$NotEqual,
   WaitOutcome$TimedOut,
   WaitOutcome$Woken,
-} from "../../atomic_array.mjs";
-import { Result$Error, Result$Ok } from "../../gleam.mjs";
+} from "gleam/atomic_array";
+import { Result$Error, Result$Ok } from "gleam";
 import { placeOf } from "./handle.mjs";
 import { DONE, FAILED } from "./values.mjs";
 import { hasCell } from "./words.mjs";
 
-/** @import { WaitError$, WaitOutcome$ } from "../../atomic_array.mjs" */
-/** @import { Result } from "../../gleam.mjs" */
+/** @import { WaitError$, WaitOutcome$ } from "gleam/atomic_array" */
+/** @import { Result } from "gleam" */
 /** @import { AtomicArray } from "./handle.mjs" */
 
 const FOREVER = Number.MAX_VALUE;

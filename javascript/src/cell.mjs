@@ -8,14 +8,14 @@ import {
   AddError$OutOfRange,
   CompareError$ComparisonFailed,
   CompareError$ComparisonOutOfBounds,
-} from "../../atomic_array.mjs";
-import { Result$Error, Result$Ok } from "../../gleam.mjs";
+} from "gleam/atomic_array";
+import { Result$Error, Result$Ok } from "gleam";
 import * as handle from "./handle.mjs";
 import { wasRefused } from "./host.mjs";
 import * as values from "./values.mjs";
 
-/** @import { AddError$, CompareError$ } from "../../atomic_array.mjs" */
-/** @import { Result } from "../../gleam.mjs" */
+/** @import { AddError$, CompareError$ } from "gleam/atomic_array" */
+/** @import { Result } from "gleam" */
 /** @import { AtomicArray } from "./handle.mjs" */
 
 // V8 reads an import anew at each use, but folds a constant into the code.

@@ -1,21 +1,21 @@
 // Operations on many cells.
 
-import { MergeError$SignednessMismatch, MergeError$SizeMismatch } from "../../atomic_array.mjs";
+import { MergeError$SignednessMismatch, MergeError$SizeMismatch } from "gleam/atomic_array";
 import {
   List$NonEmpty$first,
   List$NonEmpty$rest,
   Result$Error,
   Result$isOk,
   Result$Ok$0,
-} from "../../gleam.mjs";
+} from "gleam";
 import { create, MAX_SIZE } from "./array.mjs";
 import { placeOf } from "./handle.mjs";
 import { askAbout, changeAll, collect } from "./paging.mjs";
 import { SCRATCH_ITEMS } from "./pool.mjs";
 import { DONE, hasItems, ListReader, prependNumbers, whole } from "./values.mjs";
 
-/** @import { MergeError$, NewError$, Signedness$ } from "../../atomic_array.mjs" */
-/** @import { List, Result } from "../../gleam.mjs" */
+/** @import { MergeError$, NewError$, Signedness$ } from "gleam/atomic_array" */
+/** @import { List, Result } from "gleam" */
 /** @import { AtomicArray } from "./handle.mjs" */
 
 /**
