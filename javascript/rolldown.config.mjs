@@ -3,11 +3,7 @@
 // `const` into a `var`, which V8 does not fold into the code that uses it.
 
 /** Where the modules that stay apart are, seen from the bundle. */
-const paths = {
-  gleam: "../../../gleam.mjs",
-  "gleam/atomic_array": "../../../atomic_array.mjs",
-  "gleam/worker": "../../worker.mjs",
-};
+const paths = { gleam: "../../../gleam.mjs" };
 
 export default {
   cwd: import.meta.dirname,

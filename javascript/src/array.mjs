@@ -1,20 +1,9 @@
 // Making arrays, and facts about them.
 
-import {
-  Engine$Native,
-  NewError$InvalidSize,
-  NewError$OutOfMemory,
-  NewError$SizeTooLarge,
-  Signedness$isSigned,
-  Signedness$isUnsigned,
-  Signedness$Signed,
-  Signedness$Unsigned,
-} from "gleam/atomic_array";
 import { Result$Error, Result$Ok } from "gleam";
 import { AtomicArray, placeOf } from "./handle.mjs";
 import { Pool } from "./pool.mjs";
 
-/** @import { Engine$, NewError$, Signedness$ } from "gleam/atomic_array" */
 /** @import { Result } from "gleam" */
 /** @import { Exports } from "./wasm.mjs" */
 
@@ -65,51 +54,58 @@ export function anyWasm() {
 }
 
 /**
- * @param {Signedness$} signedness
+ * Which of two variants a value is.
+ * @param {unknown} value
+ * @param {object} off
+ * @param {object} on
  * @returns {number}
  */
-export function signedFlag(signedness) {
-  if (Signedness$isSigned(signedness)) return 1;
-  if (Signedness$isUnsigned(signedness)) return 0;
-  throw new TypeError("atomic_array: expected Signed or Unsigned");
+export function flag(value, off, on) {
+  if (value instanceof on.constructor) return 1;
+  if (value instanceof off.constructor) return 0;
+  throw new TypeError(`atomic_array: expected ${off.constructor.name} or ${on.constructor.name}`);
 }
+
+/** @typedef {((size: number, limit?: number) => unknown)[]} NewErrors */
 
 /**
  * @param {number} size
- * @param {Signedness$} signedness
- * @returns {AtomicArray | NewError$}
+ * @param {number} signed
+ * @param {NewErrors} errors
+ * @returns {AtomicArray | unknown}
  */
-function make(size, signedness) {
-  const signed = signedFlag(signedness);
-  if (typeof size === "number" && size > MAX_SIZE) return NewError$SizeTooLarge(size, MAX_SIZE);
-  if (!Number.isInteger(size) || size < 1) return NewError$InvalidSize(size);
+function make(size, signed, errors) {
+  if (typeof size === "number" && size > MAX_SIZE) return errors[1](size, MAX_SIZE);
+  if (!Number.isInteger(size) || size < 1) return errors[0](size);
   try {
     return allocate(size, signed);
   } catch (error) {
-    if (error instanceof RangeError) return NewError$OutOfMemory(size);
+    if (error instanceof RangeError) return errors[2](size);
     throw error;
   }
 }
 
 /**
  * @param {number} size
- * @param {Signedness$} signedness
- * @returns {Result<AtomicArray, NewError$>}
+ * @param {number} signed
+ * @param {NewErrors} errors
+ * @returns {Result<AtomicArray, unknown>}
  */
-export function create(size, signedness) {
-  const made = make(size, signedness);
+export function create(size, signed, errors) {
+  const made = make(size, signed, errors);
   return made instanceof AtomicArray ? Result$Ok(made) : Result$Error(made);
 }
 
 /**
  * Not built on `create`, whose result would cost more than the array.
  * @param {number} size
- * @param {Signedness$} signedness
- * @param {(error: NewError$) => string} describe
+ * @param {number} signed
+ * @param {NewErrors} errors
+ * @param {(error: unknown) => string} describe
  * @returns {AtomicArray}
  */
-export function createOrRaise(size, signedness, describe) {
-  const made = make(size, signedness);
+export function create_or_raise(size, signed, errors, describe) {
+  const made = make(size, signed, errors);
   if (made instanceof AtomicArray) return made;
   throw new RangeError(describe(made));
 }
@@ -124,18 +120,13 @@ export function size(array) {
 
 /**
  * @param {AtomicArray} array
- * @returns {Signedness$}
+ * @returns {boolean}
  */
-export function signedness(array) {
-  return placeOf(array).signed ? Signedness$Signed() : Signedness$Unsigned();
+export function is_signed(array) {
+  return placeOf(array).signed === 1;
 }
 
 /** @returns {boolean} */
 export function is_lock_free() {
   return anyWasm().is_lock_free() !== 0;
-}
-
-/** @returns {Engine$} */
-export function engine() {
-  return Engine$Native();
 }

@@ -1,6 +1,5 @@
 // Operations on many cells.
 
-import { MergeError$SignednessMismatch, MergeError$SizeMismatch } from "gleam/atomic_array";
 import {
   List$NonEmpty$first,
   List$NonEmpty$rest,
@@ -14,16 +13,16 @@ import { askAbout, changeAll, collect } from "./paging.mjs";
 import { SCRATCH_ITEMS } from "./pool.mjs";
 import { DONE, hasItems, ListReader, prependNumbers, whole } from "./values.mjs";
 
-/** @import { MergeError$, NewError$, Signedness$ } from "gleam/atomic_array" */
 /** @import { List, Result } from "gleam" */
 /** @import { AtomicArray } from "./handle.mjs" */
 
 /**
  * @param {List<number>} values
- * @param {Signedness$} signedness
- * @returns {Result<AtomicArray, NewError$>}
+ * @param {number} flag
+ * @param {import("./array.mjs").NewErrors} errors
+ * @returns {Result<AtomicArray, unknown>}
  */
-export function from_list(values, signedness) {
+export function from_list(values, flag, errors) {
   let length = 0;
   for (
     let list = /** @type {any} */ (values);
@@ -33,7 +32,7 @@ export function from_list(values, signedness) {
     whole(/** @type {number} */ (List$NonEmpty$first(list)));
     length++;
   }
-  const created = create(length, signedness);
+  const created = create(length, flag, errors);
   if (!Result$isOk(created)) return created;
   const array = /** @type {AtomicArray} */ (Result$Ok$0(created));
   const { wasm, base, size, signed, pool } = placeOf(array);
@@ -109,16 +108,15 @@ export function add_many(array, amounts) {
  * @param {AtomicArray} array
  * @param {AtomicArray} source
  * @param {number} operation
- * @returns {Result<undefined, MergeError$>}
+ * @param {unknown} sizeMismatch
+ * @param {unknown} signednessMismatch
+ * @returns {Result<undefined, unknown>}
  */
-export function merge(array, source, operation) {
+export function merge(array, source, operation, sizeMismatch, signednessMismatch) {
   const { wasm, base, size, signed, pool } = placeOf(array);
   const from = placeOf(source);
   const refusal = wasm.check_merge(size, signed, from.size, from.signed);
-  if (refusal !== 0)
-    return Result$Error(
-      refusal === 1 ? MergeError$SizeMismatch() : MergeError$SignednessMismatch(),
-    );
+  if (refusal !== 0) return Result$Error(refusal === 1 ? sizeMismatch : signednessMismatch);
   if (pool === from.pool) {
     wasm.merge(base, size, signed, 0, from.base, from.size, operation);
   } else {

@@ -3,18 +3,11 @@
 // Each names its wasm export at a call site of its own, which lets the engine
 // inline the call. A shared helper would halve the speed.
 
-import {
-  AddError$AddOutOfBounds,
-  AddError$OutOfRange,
-  CompareError$ComparisonFailed,
-  CompareError$ComparisonOutOfBounds,
-} from "gleam/atomic_array";
 import { Result$Error, Result$Ok } from "gleam";
 import * as handle from "./handle.mjs";
 import { wasRefused } from "./host.mjs";
 import * as values from "./values.mjs";
 
-/** @import { AddError$, CompareError$ } from "gleam/atomic_array" */
 /** @import { Result } from "gleam" */
 /** @import { AtomicArray } from "./handle.mjs" */
 
@@ -116,9 +109,11 @@ export function fetch(array, index, value, operation) {
  * @param {number} index
  * @param {number} expected
  * @param {number} value
- * @returns {Result<undefined, CompareError$>}
+ * @param {unknown} outOfBounds
+ * @param {(detail: any) => unknown} failed
+ * @returns {Result<undefined, unknown>}
  */
-export function compare_exchange(array, index, expected, value) {
+export function compare_exchange(array, index, expected, value, outOfBounds, failed) {
   const { wasm, base, size, signed } = placeOf(array);
   const actual = wasm.compare_exchange(
     base,
@@ -129,11 +124,7 @@ export function compare_exchange(array, index, expected, value) {
     strict(value),
   );
   if (actual === Number.POSITIVE_INFINITY) return DONE;
-  return Result$Error(
-    Number.isNaN(actual)
-      ? CompareError$ComparisonOutOfBounds()
-      : CompareError$ComparisonFailed(actual),
-  );
+  return Result$Error(Number.isNaN(actual) ? outOfBounds : failed(actual));
 }
 
 /**
@@ -142,9 +133,11 @@ export function compare_exchange(array, index, expected, value) {
  * @param {number} amount
  * @param {number} minimum
  * @param {number} maximum
- * @returns {Result<number, AddError$>}
+ * @param {unknown} outOfBounds
+ * @param {(detail: any) => unknown} outOfRange
+ * @returns {Result<number, unknown>}
  */
-export function add_within(array, index, amount, minimum, maximum) {
+export function add_within(array, index, amount, minimum, maximum, outOfBounds, outOfRange) {
   const { wasm, base, size, signed } = placeOf(array);
   const value = wasm.add_within(
     base,
@@ -155,6 +148,6 @@ export function add_within(array, index, amount, minimum, maximum) {
     strict(minimum),
     strict(maximum),
   );
-  if (Number.isNaN(value)) return Result$Error(AddError$AddOutOfBounds());
-  return wasRefused() ? Result$Error(AddError$OutOfRange(value)) : Result$Ok(value);
+  if (Number.isNaN(value)) return Result$Error(outOfBounds);
+  return wasRefused() ? Result$Error(outOfRange(value)) : Result$Ok(value);
 }

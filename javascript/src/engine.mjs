@@ -1,6 +1,6 @@
 // Everything that the Gleam modules call.
 
-export { create, createOrRaise, engine, is_lock_free, signedness, size } from "./array.mjs";
+export { create, create_or_raise, flag, is_lock_free, is_signed, size } from "./array.mjs";
 export * from "./bits.mjs";
 export * from "./bulk.mjs";
 export * from "./bytes.mjs";
@@ -20,4 +20,5 @@ export {
   shift,
   to_int,
   to_string,
+  unrounded,
 } from "./words.mjs";

@@ -1,12 +1,10 @@
 // Arrays as messages between threads.
 
 import { Result$Error, Result$Ok } from "gleam";
-import { ShareError$InvalidMessage, ShareError$NotIsolated } from "gleam/worker";
 import { AtomicArray, placeOf } from "./handle.mjs";
 import { Pool } from "./pool.mjs";
 
 /** @import { Result } from "gleam" */
-/** @import { ShareError$ } from "gleam/worker" */
 
 /**
  * @typedef {object} Shared
@@ -49,13 +47,13 @@ function remember(pool) {
 
 /**
  * @param {AtomicArray} array
- * @returns {Result<Shared, ShareError$>}
+ * @param {(detail: any) => unknown} notIsolated
+ * @returns {Result<Shared, unknown>}
  */
-export function share(array) {
+export function share(array, notIsolated) {
   const place = placeOf(array);
   const { pool, entry } = place;
-  if (typeof SharedArrayBuffer === "undefined")
-    return Result$Error(ShareError$NotIsolated(ISOLATION));
+  if (typeof SharedArrayBuffer === "undefined") return Result$Error(notIsolated(ISOLATION));
   remember(pool);
   return Result$Ok({ memory: pool.memory, entry, token: pool.token(place) });
 }
@@ -77,14 +75,15 @@ function open({ memory, entry, token }) {
 
 /**
  * @param {Shared} message
- * @returns {Result<AtomicArray, ShareError$>}
+ * @param {unknown} invalid
+ * @returns {Result<AtomicArray, unknown>}
  */
-export function attach(message) {
+export function attach(message, invalid) {
   let array;
   try {
     array = open(message);
   } catch {
     array = undefined;
   }
-  return array ? Result$Ok(array) : Result$Error(ShareError$InvalidMessage());
+  return array ? Result$Ok(array) : Result$Error(invalid);
 }

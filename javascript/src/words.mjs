@@ -1,12 +1,11 @@
 // Exact 64-bit values, as signed BigInts.
 
 import { Result$Error, Result$Ok } from "gleam";
-import { anyWasm, signedFlag } from "./array.mjs";
+import { anyWasm } from "./array.mjs";
 import { placeOf } from "./handle.mjs";
 import { wasRefused } from "./host.mjs";
 import { cellIndex, FAILED, whole } from "./values.mjs";
 
-/** @import { Signedness$ } from "gleam/atomic_array" */
 /** @import { Result } from "gleam" */
 /** @import { AtomicArray } from "./handle.mjs" */
 
@@ -20,20 +19,20 @@ export function from_int(value) {
 
 /**
  * @param {bigint} bits
- * @param {Signedness$} signedness
+ * @param {number} signed
  * @returns {number}
  */
-export function to_int(bits, signedness) {
-  return anyWasm().word_to_number(bits, signedFlag(signedness));
+export function to_int(bits, signed) {
+  return anyWasm().word_to_number(bits, signed);
 }
 
 /**
  * @param {bigint} bits
- * @param {Signedness$} signedness
+ * @param {number} signed
  * @returns {string}
  */
-export function to_string(bits, signedness) {
-  return String(signedFlag(signedness) ? bits : BigInt.asUintN(64, bits));
+export function to_string(bits, signed) {
+  return String(signed ? bits : BigInt.asUintN(64, bits));
 }
 
 /**
@@ -48,11 +47,11 @@ export function decimal(value) {
  * @param {bigint} left
  * @param {bigint} right
  * @param {number} operation
- * @param {Signedness$} signedness
+ * @param {number} signed
  * @returns {bigint}
  */
-export function apply(left, right, operation, signedness) {
-  return anyWasm().word_apply(left, right, operation, signedFlag(signedness));
+export function apply(left, right, operation, signed) {
+  return anyWasm().word_apply(left, right, operation, signed);
 }
 
 /**
@@ -67,11 +66,11 @@ export function multiply(left, right) {
 /**
  * @param {bigint} bits
  * @param {number} places
- * @param {Signedness$} signedness
+ * @param {number} signed
  * @returns {bigint}
  */
-export function shift(bits, places, signedness) {
-  return anyWasm().word_shift(bits, whole(places), signedFlag(signedness));
+export function shift(bits, places, signed) {
+  return anyWasm().word_shift(bits, whole(places), signed);
 }
 
 /**
@@ -146,4 +145,12 @@ export function add_within(array, index, amount, minimum, maximum) {
   if (!hasCell(array, index)) return FAILED;
   const value = wasm.exact_add_within(base, size, signed, index, amount, minimum, maximum);
   return Result$Ok(wasRefused() ? Result$Error(value) : Result$Ok(value));
+}
+
+/**
+ * @param {bigint} bits
+ * @returns {bigint}
+ */
+export function unrounded(bits) {
+  return bits;
 }

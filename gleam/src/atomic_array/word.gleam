@@ -53,7 +53,7 @@ pub fn from_int(value: Int) -> Word {
 /// assert word.to_int(word.from_int(-1), atomic_array.Signed) == -1
 /// ```
 pub fn to_int(word: Word, signedness: Signedness) -> Int {
-  exact.to_int(word.bits, signedness)
+  bits_to_int(word.bits, signedness)
 }
 
 /// The word with these halves, each reduced modulo 2^32.
@@ -118,7 +118,7 @@ fn read_digits(
 ///   == "18446744073709551615"
 /// ```
 pub fn to_string(word: Word, signedness: Signedness) -> String {
-  exact.to_string(word.bits, signedness)
+  bits_to_string(word.bits, signedness)
 }
 
 // Arithmetic
@@ -129,7 +129,7 @@ pub fn to_string(word: Word, signedness: Signedness) -> String {
 /// assert word.add(word.from_int(-1), word.from_int(3)) == word.from_int(2)
 /// ```
 pub fn add(left: Word, right: Word) -> Word {
-  Word(exact.apply(left.bits, right.bits, operation.add, Signed))
+  Word(bits_apply(left.bits, right.bits, operation.add, Signed))
 }
 
 /// The difference, wrapping.
@@ -138,7 +138,7 @@ pub fn add(left: Word, right: Word) -> Word {
 /// assert word.subtract(word.from_int(0), word.from_int(1)) == word.from_int(-1)
 /// ```
 pub fn subtract(left: Word, right: Word) -> Word {
-  Word(exact.apply(left.bits, right.bits, operation.subtract, Signed))
+  Word(bits_apply(left.bits, right.bits, operation.subtract, Signed))
 }
 
 /// The product, wrapping.
@@ -156,7 +156,7 @@ pub fn multiply(left: Word, right: Word) -> Word {
 /// assert word.bitwise_and(word.from_int(6), word.from_int(3)) == word.from_int(2)
 /// ```
 pub fn bitwise_and(left: Word, right: Word) -> Word {
-  Word(exact.apply(left.bits, right.bits, operation.and, Signed))
+  Word(bits_apply(left.bits, right.bits, operation.and, Signed))
 }
 
 /// The bits that are in either.
@@ -165,7 +165,7 @@ pub fn bitwise_and(left: Word, right: Word) -> Word {
 /// assert word.bitwise_or(word.from_int(6), word.from_int(3)) == word.from_int(7)
 /// ```
 pub fn bitwise_or(left: Word, right: Word) -> Word {
-  Word(exact.apply(left.bits, right.bits, operation.or, Signed))
+  Word(bits_apply(left.bits, right.bits, operation.or, Signed))
 }
 
 /// The bits that are in exactly one.
@@ -174,7 +174,7 @@ pub fn bitwise_or(left: Word, right: Word) -> Word {
 /// assert word.bitwise_xor(word.from_int(6), word.from_int(3)) == word.from_int(5)
 /// ```
 pub fn bitwise_xor(left: Word, right: Word) -> Word {
-  Word(exact.apply(left.bits, right.bits, operation.xor, Signed))
+  Word(bits_apply(left.bits, right.bits, operation.xor, Signed))
 }
 
 /// Every bit flipped.
@@ -193,7 +193,7 @@ pub fn bitwise_not(word: Word) -> Word {
 /// assert word.to_halves(word.shift_left(word.from_int(1), 63)) == #(0x80000000, 0)
 /// ```
 pub fn shift_left(word: Word, by places: Int) -> Word {
-  Word(exact.shift(word.bits, places, Unsigned))
+  Word(bits_shift(word.bits, places, Unsigned))
 }
 
 /// Shifts towards the low end, keeping the sign if `Signed`. A negative number
@@ -208,7 +208,7 @@ pub fn shift_right(
   by places: Int,
   signedness signedness: Signedness,
 ) -> Word {
-  Word(exact.shift(word.bits, 0 - places, signedness))
+  Word(bits_shift(word.bits, 0 - places, signedness))
 }
 
 /// Orders the numbers that two words stand for.
@@ -219,7 +219,7 @@ pub fn shift_right(
 /// assert word.compare(a, b, atomic_array.Unsigned) == word.Greater
 /// ```
 pub fn compare(left: Word, right: Word, signedness: Signedness) -> Ordering {
-  case exact.apply(left.bits, right.bits, operation.min, signedness) {
+  case bits_apply(left.bits, right.bits, operation.min, signedness) {
     _ if left == right -> Equal
     smaller if smaller == left.bits -> Less
     _ -> Greater
@@ -534,17 +534,8 @@ pub fn wait(
   expect expected: Word,
   milliseconds milliseconds: Int,
 ) -> Result(WaitOutcome, WaitError) {
-  bits_wait(array, index, expected.bits, milliseconds)
+  atomic_array.wait(array, index, unrounded(expected.bits), milliseconds)
 }
-
-@external(erlang, "atomic_array_wait", "wait")
-@external(javascript, "./internal/javascript/engine.mjs", "wait")
-fn bits_wait(
-  array: AtomicArray,
-  index: Int,
-  expected: Bits,
-  milliseconds: Int,
-) -> Result(WaitOutcome, WaitError)
 
 /// The exact form of `atomic_array.wait_forever`.
 ///
@@ -558,16 +549,8 @@ pub fn wait_forever(
   at index: Int,
   expect expected: Word,
 ) -> Result(WaitOutcome, WaitError) {
-  bits_wait_forever(array, index, expected.bits)
+  atomic_array.wait_forever(array, index, unrounded(expected.bits))
 }
-
-@external(erlang, "atomic_array_wait", "wait_forever")
-@external(javascript, "./internal/javascript/engine.mjs", "wait_forever")
-fn bits_wait_forever(
-  array: AtomicArray,
-  index: Int,
-  expected: Bits,
-) -> Result(WaitOutcome, WaitError)
 
 /// The exact form of `atomic_array.wait_async`.
 ///
@@ -582,18 +565,9 @@ pub fn wait_async(
   milliseconds milliseconds: Int,
   then callback: fn(WaitOutcome) -> anything,
 ) -> Result(Nil, WaitError) {
-  bits_wait_async(array, index, expected.bits, milliseconds, callback)
+  let expected = unrounded(expected.bits)
+  atomic_array.wait_async(array, index, expected, milliseconds, callback)
 }
-
-@external(erlang, "atomic_array_wait", "wait_async")
-@external(javascript, "./internal/javascript/engine.mjs", "wait_async")
-fn bits_wait_async(
-  array: AtomicArray,
-  index: Int,
-  expected: Bits,
-  milliseconds: Int,
-  callback: fn(WaitOutcome) -> anything,
-) -> Result(Nil, WaitError)
 
 /// The exact form of `atomic_array.wait_forever_async`.
 ///
@@ -609,14 +583,55 @@ pub fn wait_forever_async(
   expect expected: Word,
   then callback: fn(WaitOutcome) -> anything,
 ) -> Result(Nil, WaitError) {
-  bits_wait_forever_async(array, index, expected.bits, callback)
+  let expected = unrounded(expected.bits)
+  atomic_array.wait_forever_async(array, index, expected, callback)
 }
 
-@external(erlang, "atomic_array_wait", "wait_forever_async")
-@external(javascript, "./internal/javascript/engine.mjs", "wait_forever_async")
-fn bits_wait_forever_async(
-  array: AtomicArray,
-  index: Int,
-  expected: Bits,
-  callback: fn(WaitOutcome) -> anything,
-) -> Result(Nil, WaitError)
+// The engines
+
+/// What the waits compare with. JavaScript's take the bits in place of an `Int`.
+@external(javascript, "./internal/javascript/engine.mjs", "unrounded")
+fn unrounded(bits: Bits) -> Int {
+  bits_to_int(bits, Unsigned)
+}
+
+/// Gives 0 for `off` and 1 for `on`.
+@external(javascript, "./internal/javascript/engine.mjs", "flag")
+fn js_flag(value: a, off: a, on: a) -> Int
+
+@external(erlang, "atomic_array_convert", "to_int")
+fn bits_to_int(bits: Bits, signedness: Signedness) -> Int {
+  js_to_int(bits, js_flag(signedness, Unsigned, Signed))
+}
+
+@external(javascript, "./internal/javascript/engine.mjs", "to_int")
+fn js_to_int(bits: Bits, signed: Int) -> Int
+
+@external(erlang, "atomic_array_convert", "to_string")
+fn bits_to_string(bits: Bits, signedness: Signedness) -> String {
+  js_to_string(bits, js_flag(signedness, Unsigned, Signed))
+}
+
+@external(javascript, "./internal/javascript/engine.mjs", "to_string")
+fn js_to_string(bits: Bits, signed: Int) -> String
+
+@external(erlang, "atomic_array_ffi", "word_apply")
+fn bits_apply(
+  left: Bits,
+  right: Bits,
+  operation: Int,
+  signedness: Signedness,
+) -> Bits {
+  js_apply(left, right, operation, js_flag(signedness, Unsigned, Signed))
+}
+
+@external(javascript, "./internal/javascript/engine.mjs", "apply")
+fn js_apply(left: Bits, right: Bits, operation: Int, signed: Int) -> Bits
+
+@external(erlang, "atomic_array_ffi", "word_shift")
+fn bits_shift(bits: Bits, places: Int, signedness: Signedness) -> Bits {
+  js_shift(bits, places, js_flag(signedness, Unsigned, Signed))
+}
+
+@external(javascript, "./internal/javascript/engine.mjs", "shift")
+fn js_shift(bits: Bits, places: Int, signed: Int) -> Bits

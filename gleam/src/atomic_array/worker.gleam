@@ -28,8 +28,15 @@ pub type ShareError {
 /// let assert Ok(_message) = worker.share(array)
 /// ```
 @external(erlang, "atomic_array_convert", "share")
+pub fn share(array: AtomicArray) -> Result(Shared, ShareError) {
+  js_share(array, NotIsolated)
+}
+
 @external(javascript, "./internal/javascript/engine.mjs", "share")
-pub fn share(array: AtomicArray) -> Result(Shared, ShareError)
+fn js_share(
+  array: AtomicArray,
+  not_isolated: fn(String) -> ShareError,
+) -> Result(Shared, ShareError)
 
 /// Gives the array in a value from `share`. The value is checked, so anything
 /// that arrives may be passed.
@@ -40,5 +47,12 @@ pub fn share(array: AtomicArray) -> Result(Shared, ShareError)
 /// assert worker.attach(message) == Ok(array)
 /// ```
 @external(erlang, "atomic_array_convert", "attach")
+pub fn attach(message: Shared) -> Result(AtomicArray, ShareError) {
+  js_attach(message, InvalidMessage)
+}
+
 @external(javascript, "./internal/javascript/engine.mjs", "attach")
-pub fn attach(message: Shared) -> Result(AtomicArray, ShareError)
+fn js_attach(
+  message: Shared,
+  invalid: ShareError,
+) -> Result(AtomicArray, ShareError)

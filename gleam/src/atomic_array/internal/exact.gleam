@@ -1,5 +1,5 @@
-//// The exact 64 bits of a cell. `array` and `signedness` are the public types,
-//// which this module cannot import because theirs imports it.
+//// The exact 64 bits of a cell. `array` is the public type, which this module
+//// cannot import because the module of that type imports this one.
 
 /// An unsigned integer on Erlang, and a signed `BigInt` on JavaScript.
 pub type Bits
@@ -8,34 +8,13 @@ pub type Bits
 @external(javascript, "./javascript/engine.mjs", "from_int")
 pub fn from_int(value: Int) -> Bits
 
-@external(erlang, "atomic_array_convert", "to_int")
-@external(javascript, "./javascript/engine.mjs", "to_int")
-pub fn to_int(bits: Bits, signedness: signedness) -> Int
-
-@external(erlang, "atomic_array_convert", "to_string")
-@external(javascript, "./javascript/engine.mjs", "to_string")
-pub fn to_string(bits: Bits, signedness: signedness) -> String
-
 @external(erlang, "atomic_array_convert", "decimal")
 @external(javascript, "./javascript/engine.mjs", "decimal")
 pub fn decimal(value: Int) -> String
 
-@external(erlang, "atomic_array_ffi", "word_apply")
-@external(javascript, "./javascript/engine.mjs", "apply")
-pub fn apply(
-  left: Bits,
-  right: Bits,
-  operation: Int,
-  signedness: signedness,
-) -> Bits
-
 @external(erlang, "atomic_array_ffi", "word_multiply")
 @external(javascript, "./javascript/engine.mjs", "multiply")
 pub fn multiply(left: Bits, right: Bits) -> Bits
-
-@external(erlang, "atomic_array_ffi", "word_shift")
-@external(javascript, "./javascript/engine.mjs", "shift")
-pub fn shift(bits: Bits, places: Int, signedness: signedness) -> Bits
 
 @external(erlang, "atomic_array_convert", "get")
 @external(javascript, "./javascript/engine.mjs", "exact_get")
