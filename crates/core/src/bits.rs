@@ -8,12 +8,17 @@ pub struct Bits<'a> {
     cells: Cells<'a>,
 }
 
-impl<'a> Bits<'a> {
+impl<'a> Cells<'a> {
+    /// The same memory as `size × 64` bits.
+    ///
+    #[doc = example!("assert_eq!(cells.bits().count_ones(), 4);")]
     #[inline]
-    pub(crate) const fn new(cells: Cells<'a>) -> Self {
-        Self { cells }
+    pub const fn bits(self) -> Bits<'a> {
+        Bits { cells: self }
     }
+}
 
+impl<'a> Bits<'a> {
     /// The bit at `index`.
     ///
     #[doc = example!("assert!(cells.bits().bit(65)?.get());", "assert!(cells.bits().bit(192).is_err());")]

@@ -1,6 +1,6 @@
 use core::sync::atomic::AtomicU64;
 
-use crate::{Bits, Cell, Error, Operation, Signedness};
+use crate::{Cell, Error, Operation, Signedness};
 
 /// A borrowed array.
 ///
@@ -49,14 +49,6 @@ impl<'a> Cells<'a> {
     pub fn cell(self, index: usize) -> Result<Cell<'a>, Error> {
         let atomic = self.atomics.get(index).ok_or(Error::OutOfBounds)?;
         Ok(Cell::new(atomic, self.signedness))
-    }
-
-    /// The same memory as `size × 64` bits.
-    ///
-    #[doc = example!("assert_eq!(cells.bits().count_ones(), 4);")]
-    #[inline]
-    pub const fn bits(self) -> Bits<'a> {
-        Bits::new(self)
     }
 
     /// Up to `count` cells from `start` on; fewer where the array ends.

@@ -24,6 +24,7 @@ mod cell;
 mod cells;
 pub mod double;
 mod error;
+mod limit;
 mod operation;
 mod signedness;
 mod size;
@@ -34,9 +35,10 @@ pub use bytes::{ByteOrder, CELL_BYTES, cells_in_bytes};
 pub use cell::{Cell, WaitOutcome};
 pub use cells::{Cells, check_merge};
 pub use error::Error;
+pub use limit::MAX_SIZE;
 pub use operation::Operation;
 pub use signedness::Signedness;
-pub use size::{MAX_SIZE, check_size};
+pub use size::check_size;
 
 /// Whether cells are changed by the processor's own 64-bit atomic instructions.
 ///

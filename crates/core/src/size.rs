@@ -1,8 +1,4 @@
-use crate::Error;
-
-/// The most cells that an array may have: 2^32, or 2^27 (1 GiB) where
-/// addresses have 32 bits, as they do in WebAssembly.
-pub const MAX_SIZE: usize = 1 << if usize::BITS >= 64 { 32 } else { 27 };
+use crate::{Error, MAX_SIZE};
 
 /// Checks the size of a new array. Sizes are never reduced modulo anything.
 ///
