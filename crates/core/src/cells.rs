@@ -61,7 +61,7 @@ impl<'a> Cells<'a> {
     }
 
     #[inline]
-    fn each(self) -> impl DoubleEndedIterator<Item = Cell<'a>> + ExactSizeIterator {
+    pub(crate) fn each(self) -> impl DoubleEndedIterator<Item = Cell<'a>> + ExactSizeIterator {
         let cell = move |atomic| Cell::new(atomic, self.signedness);
         self.atomics.iter().map(cell)
     }

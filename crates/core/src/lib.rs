@@ -19,15 +19,21 @@
 #![forbid(unsafe_code)]
 
 mod bits;
+pub mod bloom;
 mod bytes;
 mod cell;
 mod cells;
 pub mod double;
 mod error;
+pub mod hash;
+pub mod histogram;
 mod limit;
+pub mod limiter;
 mod operation;
 mod signedness;
 mod size;
+pub mod structure;
+mod wide;
 pub mod word;
 
 pub use bits::{Bit, Bits};

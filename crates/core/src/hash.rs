@@ -1,0 +1,121 @@
+//! XXH64, which places a key in a limiter or a Bloom filter.
+//!
+//! It is written out here because the wasm build has no stack: the state must
+//! stay in locals, even when a long key arrives in pieces, and the crates that
+//! offer a resumable XXH64 buffer it in memory.
+
+const PRIME_1: u64 = 0x9E37_79B1_85EB_CA87;
+const PRIME_2: u64 = 0xC2B2_AE3D_27D4_EB4F;
+const PRIME_3: u64 = 0x1656_67B1_9E37_79F9;
+const PRIME_4: u64 = 0x85EB_CA77_C2B2_AE63;
+const PRIME_5: u64 = 0x27D4_EB2F_1656_67C5;
+
+/// The bytes that [`Lanes::absorb`] consumes at a time.
+pub const STRIPE_BYTES: usize = 32;
+
+/// The hash of `bytes`. Linear in their number.
+///
+/// ```
+/// assert_eq!(atomic_array_core::hash::xxh64(b"hello", 0), 0x26c7_827d_889f_6da3);
+/// ```
+#[inline(always)]
+pub fn xxh64(bytes: &[u8], seed: u64) -> u64 {
+    if bytes.len() < STRIPE_BYTES {
+        finish(seed.wrapping_add(PRIME_5), bytes.len() as u64, bytes)
+    } else {
+        xxh64_long(bytes, seed)
+    }
+}
+
+#[inline(never)]
+fn xxh64_long(bytes: &[u8], seed: u64) -> u64 {
+    Lanes::new(seed).finish(bytes, bytes.len() as u64)
+}
+
+/// A hash in progress, for a key of at least [`STRIPE_BYTES`] that arrives in pieces.
+///
+/// ```
+/// # use atomic_array_core::hash::{Lanes, xxh64};
+/// let key = [7; 100];
+/// let lanes = Lanes::new(0).absorb(&key[..64]);
+/// assert_eq!(lanes.finish(&key[64..], 100), xxh64(&key, 0));
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Lanes(pub u64, pub u64, pub u64, pub u64);
+
+impl Lanes {
+    /// The state before any byte.
+    #[inline(always)]
+    pub const fn new(seed: u64) -> Self {
+        Self(
+            seed.wrapping_add(PRIME_1).wrapping_add(PRIME_2),
+            seed.wrapping_add(PRIME_2),
+            seed,
+            seed.wrapping_sub(PRIME_1),
+        )
+    }
+
+    /// Takes in the whole stripes of `piece`, and ignores any bytes after them.
+    #[inline(always)]
+    #[must_use]
+    pub fn absorb(mut self, piece: &[u8]) -> Self {
+        for [a, b, c, d] in piece.as_chunks().0.as_chunks().0 {
+            self.0 = round(self.0, u64::from_le_bytes(*a));
+            self.1 = round(self.1, u64::from_le_bytes(*b));
+            self.2 = round(self.2, u64::from_le_bytes(*c));
+            self.3 = round(self.3, u64::from_le_bytes(*d));
+        }
+        self
+    }
+
+    /// Takes in the last piece of a key of `length` bytes, and gives its hash.
+    #[inline(always)]
+    pub fn finish(self, piece: &[u8], length: u64) -> u64 {
+        let Self(a, b, c, d) = self.absorb(piece);
+        let sum = a
+            .rotate_left(1)
+            .wrapping_add(b.rotate_left(7))
+            .wrapping_add(c.rotate_left(12))
+            .wrapping_add(d.rotate_left(18));
+        let hash = merge(merge(merge(merge(sum, a), b), c), d);
+        finish(hash, length, piece.as_chunks::<STRIPE_BYTES>().1)
+    }
+}
+
+#[inline(always)]
+pub(crate) const fn round(lane: u64, input: u64) -> u64 {
+    lane.wrapping_add(input.wrapping_mul(PRIME_2))
+        .rotate_left(31)
+        .wrapping_mul(PRIME_1)
+}
+
+#[inline(always)]
+const fn merge(hash: u64, lane: u64) -> u64 {
+    (hash ^ round(0, lane))
+        .wrapping_mul(PRIME_1)
+        .wrapping_add(PRIME_4)
+}
+
+#[inline(always)]
+fn finish(hash: u64, length: u64, mut tail: &[u8]) -> u64 {
+    let mut hash = hash.wrapping_add(length);
+    while let Some((word, rest)) = tail.split_first_chunk() {
+        hash ^= round(0, u64::from_le_bytes(*word));
+        hash = hash.rotate_left(27).wrapping_mul(PRIME_1);
+        hash = hash.wrapping_add(PRIME_4);
+        tail = rest;
+    }
+    if let Some((half, rest)) = tail.split_first_chunk() {
+        hash ^= u64::from(u32::from_le_bytes(*half)).wrapping_mul(PRIME_1);
+        hash = hash.rotate_left(23).wrapping_mul(PRIME_2);
+        hash = hash.wrapping_add(PRIME_3);
+        tail = rest;
+    }
+    for &byte in tail {
+        hash ^= u64::from(byte).wrapping_mul(PRIME_5);
+        hash = hash.rotate_left(11).wrapping_mul(PRIME_1);
+    }
+    hash = (hash ^ (hash >> 33)).wrapping_mul(PRIME_2);
+    hash = (hash ^ (hash >> 29)).wrapping_mul(PRIME_3);
+    hash ^ (hash >> 32)
+}

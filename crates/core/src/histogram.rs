@@ -1,0 +1,205 @@
+//! A histogram of values from 0 to 2^63 − 1, with HdrHistogram's buckets.
+//!
+//! The buckets are all that it keeps, so recording is one atomic add and no two
+//! figures can disagree. Every reading is linear in the buckets, of which there
+//! are 960, 7,296 or 55,296, and is atomic bucket by bucket.
+//!
+//! ```
+//! use atomic_array_core::histogram::Histogram;
+//! # use atomic_array_core::{*, structure::*};
+//! let memory: Vec<_> = (0..Histogram::size_for(2)?).map(|_| 0.into()).collect();
+//! let histogram = Histogram::lay_over(Cells::new(&memory, Signedness::Unsigned), 2)?;
+//!
+//! histogram.record_all(1..=100).unwrap();
+//! assert_eq!(histogram.percentile(99.0), Some(99));
+//! # Ok::<(), StructureError>(())
+//! ```
+
+mod bucket;
+mod percentiles;
+
+pub use bucket::Bucket;
+use bucket::Precision;
+pub use percentiles::{Percentiles, is_percent};
+
+use crate::structure::header::{self, Draft, intact, read, require, same};
+use crate::structure::{Kind, Parameter, StructureError};
+use crate::{Cell, Cells, Error, Operation};
+
+const DIGITS: usize = 2;
+const HEADER: usize = 8;
+
+/// The largest value that a histogram records.
+pub const MAX_VALUE: u64 = i64::MAX as u64;
+
+/// An array seen as a histogram.
+#[derive(Clone, Copy, Debug)]
+pub struct Histogram<'a> {
+    cells: Cells<'a>,
+}
+
+impl<'a> Histogram<'a> {
+    /// The cells for a histogram of 1, 2 or 3 significant digits.
+    #[inline(always)]
+    pub fn size_for(digits: u64) -> Result<usize, StructureError> {
+        require((1..=3).contains(&digits), Parameter::Digits)?;
+        Ok(HEADER + Precision::of(digits).buckets())
+    }
+
+    /// Lays a histogram over zeroed cells, or checks the one that is there.
+    #[inline(always)]
+    pub fn lay_over(cells: Cells<'a>, digits: u64) -> Result<Self, StructureError> {
+        let draft = Draft::begin(cells, Kind::Histogram, Self::size_for(digits)?, DIGITS)?;
+        draft.agree(DIGITS, Parameter::Digits, digits)?;
+        draft.seal()?;
+        Self::open(cells)
+    }
+
+    /// The histogram that was laid over `cells`.
+    #[inline(always)]
+    pub fn open(cells: Cells<'a>) -> Result<Self, StructureError> {
+        header::check(cells, Kind::Histogram, DIGITS)?;
+        let histogram = Self { cells };
+        intact(matches!(Self::size_for(histogram.digits()), Ok(size) if size == cells.size()))?;
+        Ok(histogram)
+    }
+
+    /// As [`open`](Self::open) without the checks, for cells that have passed
+    /// them. On other cells the answers mean nothing, but nothing panics.
+    #[inline(always)]
+    pub const fn reopen(cells: Cells<'a>) -> Self {
+        Self { cells }
+    }
+
+    /// The whole array, header included.
+    #[inline(always)]
+    pub const fn cells(self) -> Cells<'a> {
+        self.cells
+    }
+
+    /// The significant digits.
+    #[inline(always)]
+    pub fn digits(self) -> u64 {
+        read(self.cells, DIGITS)
+    }
+
+    /// Counts a value. One above [`MAX_VALUE`] is [`Error::OutOfBounds`].
+    #[inline(always)]
+    pub fn record(self, value: u64) -> Result<(), Error> {
+        self.record_times(value, 1)
+    }
+
+    /// Counts a value `times` times, in one step. Counts wrap at 2^64.
+    #[inline(always)]
+    pub fn record_times(self, value: u64, times: u64) -> Result<(), Error> {
+        self.counter(value)?.fetch(Operation::Add, times);
+        Ok(())
+    }
+
+    /// Counts each value, or none if one is too large. Linear in the values.
+    #[inline(always)]
+    pub fn record_all(self, mut values: impl Iterator<Item = u64> + Clone) -> Result<(), Error> {
+        if values.clone().any(|value| value > MAX_VALUE) {
+            return Err(Error::OutOfBounds);
+        }
+        values.try_for_each(|value| self.record(value))
+    }
+
+    /// The sum of the buckets, modulo 2^64.
+    #[inline(always)]
+    pub fn count(self) -> u64 {
+        self.counts().sum()
+    }
+
+    /// The buckets in use, from the lowest up.
+    #[inline(always)]
+    pub fn buckets(self) -> impl DoubleEndedIterator<Item = Bucket> {
+        let precision = self.precision();
+        let counts = self.counts().values().enumerate();
+        counts
+            .filter(|&(_, count)| count != 0)
+            .map(move |(index, count)| precision.bucket(index, count))
+    }
+
+    /// The bottom of the first bucket in use.
+    #[inline(always)]
+    pub fn minimum(self) -> Option<u64> {
+        self.buckets().next().map(|bucket| bucket.lowest)
+    }
+
+    /// The top of the last bucket in use.
+    #[inline(always)]
+    pub fn maximum(self) -> Option<u64> {
+        self.buckets().next_back().map(|bucket| bucket.highest)
+    }
+
+    /// The mean, with each value taken as the middle of its bucket.
+    #[inline(always)]
+    pub fn mean(self) -> Option<f64> {
+        let (mut sum, mut total) = (0.0, 0.0);
+        for bucket in self.buckets() {
+            let middle = bucket.lowest + (bucket.highest - bucket.lowest).div_ceil(2);
+            sum += middle as f64 * bucket.count as f64;
+            total += bucket.count as f64;
+        }
+        (total > 0.0).then(|| sum / total)
+    }
+
+    /// One percentile; see [`Percentiles::at`]. `None` if the histogram is empty.
+    #[inline(always)]
+    pub fn percentile(self, percent: f64) -> Option<u64> {
+        self.percentiles()?.at(percent)
+    }
+
+    /// Counts the values, ready to give any number of percentiles in one more
+    /// pass. `None` if there are none.
+    #[inline(always)]
+    pub fn percentiles(self) -> Option<Percentiles<'a>> {
+        Percentiles::new(self.counts(), self.precision())
+    }
+
+    /// Adds the counts of `source`, which must have the same digits.
+    #[inline(always)]
+    pub fn merge(self, source: Histogram<'_>) -> Result<(), StructureError> {
+        self.absorb(source, false)
+    }
+
+    /// Moves the counts into `target`, which must have the same digits. A value
+    /// recorded meanwhile is either moved or stays.
+    #[inline(always)]
+    pub fn drain_into(self, target: Histogram<'_>) -> Result<(), StructureError> {
+        target.absorb(self, true)
+    }
+
+    #[inline(always)]
+    fn absorb(self, source: Histogram<'_>, drain: bool) -> Result<(), StructureError> {
+        same(Parameter::Digits, self.digits(), source.digits())?;
+        for (target, source) in self.counts().each().zip(source.counts().each()) {
+            // Most buckets are empty, and a write would commit their pages.
+            let count = source.get();
+            if count != 0 {
+                let count = if drain { source.exchange(0) } else { count };
+                target.fetch(Operation::Add, count);
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn precision(self) -> Precision {
+        Precision::of(self.digits())
+    }
+
+    #[inline(always)]
+    fn counts(self) -> Cells<'a> {
+        self.cells.window(HEADER, usize::MAX)
+    }
+
+    #[inline(always)]
+    fn counter(self, value: u64) -> Result<Cell<'a>, Error> {
+        if value > MAX_VALUE {
+            return Err(Error::OutOfBounds);
+        }
+        self.cells.cell(HEADER + self.precision().index(value))
+    }
+}

@@ -1,0 +1,300 @@
+//! A rate limiter by key: the generic cell rate algorithm, with one cell for
+//! each active key.
+//!
+//! ```
+//! use atomic_array_core::limiter::{Decision, Limiter, Rate};
+//! # use atomic_array_core::{*, structure::*};
+//! let rate = Rate { limit: 5, per_milliseconds: 1000, burst: 2 };
+//! let memory: Vec<_> = (0..Limiter::size_for(100, rate)?).map(|_| 0.into()).collect();
+//! let limiter = Limiter::lay_over(Cells::new(&memory, Signedness::Unsigned), 100, rate, 7)?;
+//!
+//! let key = limiter.hash(b"alice");
+//! assert_eq!(limiter.take(key, 2, 0), Decision::Allowed { remaining: 0 });
+//! assert_eq!(limiter.take(key, 1, 0), Decision::Denied { retry_after_milliseconds: 200 });
+//! # Ok::<(), StructureError>(())
+//! ```
+
+mod clock;
+mod rate;
+mod set;
+
+use clock::{Clock, GRACE, STEP, usable};
+pub use rate::Rate;
+use rate::Scale;
+use set::{SLOTS, Set, Window};
+
+use crate::Cells;
+use crate::hash::xxh64;
+use crate::structure::header::{self, Draft, checked_size, intact, read, require};
+use crate::structure::{Kind, Parameter, StructureError};
+
+const KEYS: usize = 2;
+const LIMIT: usize = 3;
+const PERIOD: usize = 4;
+const BURST: usize = 5;
+const SEED: usize = 6;
+const TICKS_PER_TOKEN: usize = 7;
+const TICKS: usize = 8;
+const MICROSECONDS: usize = 9;
+const LATEST: usize = 10;
+const OFFSET: usize = 11;
+const HEADER: usize = 16;
+
+/// At this load about one key in 50,000 finds its set full.
+const KEYS_PER_SET: u64 = 5;
+
+/// A limiter's answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[must_use]
+pub enum Decision {
+    /// The key had the tokens.
+    Allowed {
+        /// The whole tokens that it has left.
+        remaining: u64,
+    },
+    /// The key is short of tokens, or there is no room for it. Nothing was taken.
+    Denied {
+        /// The shortest wait after which the same call is allowed, unless others take first.
+        retry_after_milliseconds: u64,
+    },
+    /// The cost is above the burst, so no wait helps.
+    Impossible,
+}
+
+/// An array seen as a limiter. Keys are given as their [`hash`](Self::hash),
+/// and times in microseconds since 1970.
+#[derive(Clone, Copy, Debug)]
+pub struct Limiter<'a> {
+    cells: Cells<'a>,
+}
+
+impl<'a> Limiter<'a> {
+    /// The cells for a limiter with room for `keys` active at once.
+    #[inline(always)]
+    pub fn size_for(keys: u64, rate: Rate) -> Result<usize, StructureError> {
+        require(keys > 0, Parameter::Keys)?;
+        rate.check()?;
+        let sets = keys.div_ceil(KEYS_PER_SET).min(1 << 32);
+        checked_size(HEADER as u64 + sets * SLOTS as u64)
+    }
+
+    /// Lays a limiter over zeroed cells, or checks the one that is there. The
+    /// `seed` should be random; the first caller's is kept. Linear in the size
+    /// if the cells are zeroed.
+    #[inline(always)]
+    pub fn lay_over(
+        cells: Cells<'a>,
+        keys: u64,
+        rate: Rate,
+        seed: u64,
+    ) -> Result<Self, StructureError> {
+        let size = Self::size_for(keys, rate)?;
+        let draft = Draft::begin(cells, Kind::Limiter, size, MICROSECONDS)?;
+        draft.agree(KEYS, Parameter::Keys, keys)?;
+        draft.agree(LIMIT, Parameter::Limit, rate.limit)?;
+        draft.agree(PERIOD, Parameter::Period, rate.per_milliseconds)?;
+        draft.agree(BURST, Parameter::Burst, rate.burst)?;
+        let scale = rate.scale();
+        draft.offer(SEED, seed.max(1));
+        draft.offer(TICKS_PER_TOKEN, scale.per_token);
+        draft.offer(TICKS, scale.ticks);
+        draft.offer(MICROSECONDS, scale.microseconds);
+        draft.seal()?;
+        Self::open(cells)
+    }
+
+    /// The limiter that was laid over `cells`.
+    #[inline(always)]
+    pub fn open(cells: Cells<'a>) -> Result<Self, StructureError> {
+        header::check(cells, Kind::Limiter, MICROSECONDS)?;
+        let limiter = Self { cells };
+        let rate = limiter.rate();
+        intact(matches!(Self::size_for(limiter.keys(), rate), Ok(size) if size == cells.size()))?;
+        intact(rate.scale() == limiter.scale())?;
+        Ok(limiter)
+    }
+
+    /// As [`open`](Self::open) without the checks, for cells that have passed
+    /// them. On other cells the answers mean nothing, but nothing panics.
+    #[inline(always)]
+    pub const fn reopen(cells: Cells<'a>) -> Self {
+        Self { cells }
+    }
+
+    /// The whole array, header included.
+    #[inline(always)]
+    pub const fn cells(self) -> Cells<'a> {
+        self.cells
+    }
+
+    /// How many active keys there is room for.
+    #[inline(always)]
+    pub fn keys(self) -> u64 {
+        read(self.cells, KEYS)
+    }
+
+    /// The rate of each key.
+    #[inline(always)]
+    pub fn rate(self) -> Rate {
+        Rate {
+            limit: read(self.cells, LIMIT),
+            per_milliseconds: read(self.cells, PERIOD),
+            burst: read(self.cells, BURST),
+        }
+    }
+
+    /// The seed with which keys are hashed.
+    #[inline(always)]
+    pub fn seed(self) -> u64 {
+        read(self.cells, SEED)
+    }
+
+    /// What stands for `key` in this limiter. Linear in its length.
+    #[inline(always)]
+    pub fn hash(self, key: &[u8]) -> u64 {
+        xxh64(key, self.seed())
+    }
+
+    /// Takes `cost` tokens from a key if it has them at the time `now`.
+    #[inline(always)]
+    pub fn take(self, hash: u64, cost: u64, now: u64) -> Decision {
+        self.decide(hash, cost, now, true)
+    }
+
+    /// As [`take`](Self::take), by a live clock. A caller that was held up after
+    /// it read the clock reads it again, rather than be denied for being late.
+    #[inline(always)]
+    pub fn take_by(self, hash: u64, cost: u64, clock: impl Fn() -> u64) -> Decision {
+        let mut is_first_try = true;
+        loop {
+            let now = clock();
+            match self.take(hash, cost, now) {
+                Decision::Denied { .. } if is_first_try && read(self.cells, LATEST) > now => {
+                    is_first_try = false;
+                }
+                decision => return decision,
+            }
+        }
+    }
+
+    /// What [`take`](Self::take) would answer. It takes nothing.
+    #[inline(always)]
+    pub fn peek(self, hash: u64, cost: u64, now: u64) -> Decision {
+        self.decide(hash, cost, now, false)
+    }
+
+    /// Gives a key its whole burst back.
+    #[inline(always)]
+    pub fn reset(self, hash: u64) {
+        let set = Set::of(self.table(), hash);
+        loop {
+            let latest = read(self.cells, LATEST);
+            let window = self.window(self.scale(), usable(latest));
+            let Some((cell, slot)) = set.find(window) else {
+                return;
+            };
+            if read(self.cells, LATEST) != latest {
+                continue;
+            }
+            // Not to zero: the slot would become the oldest, behind the back of
+            // a caller that is choosing one.
+            if !set.owns(slot)
+                || window.debt(slot) == 0
+                || cell.compare_exchange(slot, set.slot(window.now)).is_ok()
+            {
+                return;
+            }
+        }
+    }
+
+    /// How many keys are short of their whole burst at the time `now`. Linear
+    /// in the size.
+    #[inline(always)]
+    pub fn active_keys(self, now: u64) -> u64 {
+        let Some(clock) = self.clock() else { return 0 };
+        let window = self.window(self.scale(), clock.read(now, false).time);
+        let mut active = 0;
+        for slot in self.table().values() {
+            active += u64::from(window.debt(slot) > 0);
+        }
+        active
+    }
+
+    #[inline(always)]
+    fn decide(self, hash: u64, cost: u64, now: u64, take: bool) -> Decision {
+        let (burst, scale) = (read(self.cells, BURST), self.scale());
+        let (Some(clock), true) = (self.clock(), cost <= burst) else {
+            return Decision::Impossible;
+        };
+        let take = take && cost > 0;
+        let allowance = burst.wrapping_mul(scale.per_token);
+        let price = cost.wrapping_mul(scale.per_token);
+        let set = Set::of(self.table(), hash);
+        loop {
+            let moment = clock.read(now, take);
+            let window = self.window(scale, moment.time);
+            let Some((cell, slot)) = set.find(window) else {
+                return Decision::Impossible;
+            };
+            // A slot written since the clock was read may lie beyond the window.
+            if clock.latest.get() != moment.latest {
+                continue;
+            }
+            let debt = window.debt(slot);
+            let owed = debt.wrapping_add(price);
+            let shortfall = if set.owns(slot) {
+                owed.saturating_sub(allowance)
+            } else {
+                debt
+            };
+            if shortfall > 0 && cost == 0 {
+                return Decision::Allowed { remaining: 0 };
+            } else if shortfall > 0 {
+                let wait = scale.milliseconds_until(moment.time, shortfall);
+                return Decision::Denied {
+                    retry_after_milliseconds: moment.wait(wait),
+                };
+            }
+            let taken = set.slot(window.now.wrapping_add(owed));
+            if !take || cell.compare_exchange(slot, taken).is_ok() {
+                return Decision::Allowed {
+                    remaining: allowance.wrapping_sub(owed) / scale.per_token.max(1),
+                };
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn table(self) -> Cells<'a> {
+        self.cells.window(HEADER, usize::MAX)
+    }
+
+    #[inline(always)]
+    fn clock(self) -> Option<Clock<'a>> {
+        Some(Clock {
+            latest: self.cells.cell(LATEST).ok()?,
+            offset: self.cells.cell(OFFSET).ok()?,
+        })
+    }
+
+    #[inline(always)]
+    fn scale(self) -> Scale {
+        Scale {
+            per_token: read(self.cells, TICKS_PER_TOKEN),
+            ticks: read(self.cells, TICKS),
+            microseconds: read(self.cells, MICROSECONDS),
+        }
+    }
+
+    /// A slot can be a burst ahead of the latest caller, which can be the grace
+    /// and a step ahead of this one.
+    #[inline(always)]
+    fn window(self, scale: Scale, time: u64) -> Window {
+        let allowance = read(self.cells, BURST).wrapping_mul(scale.per_token);
+        let lead = scale.ticks_in(GRACE + STEP).wrapping_add(1);
+        Window {
+            now: scale.ticks_in(time),
+            length: allowance.wrapping_add(lead),
+        }
+    }
+}

@@ -1,0 +1,209 @@
+//! A structure's first cells: its identity, a seal, and then its fields.
+//!
+//! Each goes from zero to its value once, by compare-and-swap: the identity
+//! first, the fields in order, the seal last. A caller stops at the first cell
+//! that disagrees with it, so the header is always one caller's whole choice,
+//! and whoever agrees with a caller that died finishes its work.
+
+use super::error::{Parameter, StructureError};
+use super::kind::Kind;
+use crate::hash::round;
+use crate::{Cells, MAX_SIZE};
+
+const IDENTITY: usize = 0;
+const SEAL: usize = 1;
+const FIRST_FIELD: usize = 2;
+
+/// "AARR", in the identity's upper half.
+const MAGIC: u64 = 0x4141_5252;
+const VERSION: u16 = 1;
+
+/// The cell at `index`, or zero if the array is too short to have one.
+#[inline(always)]
+pub(crate) fn read(cells: Cells<'_>, index: usize) -> u64 {
+    cells.cell(index).map_or(0, |cell| cell.get())
+}
+
+#[inline(always)]
+pub(crate) fn checked_size(size: u64) -> Result<usize, StructureError> {
+    if size <= MAX_SIZE as u64 {
+        Ok(size as usize)
+    } else {
+        Err(StructureError::TooLarge)
+    }
+}
+
+#[inline(always)]
+pub(crate) fn require(holds: bool, parameter: Parameter) -> Result<(), StructureError> {
+    if holds {
+        Ok(())
+    } else {
+        Err(StructureError::Invalid(parameter))
+    }
+}
+
+#[inline(always)]
+pub(crate) fn same(parameter: Parameter, expected: u64, actual: u64) -> Result<(), StructureError> {
+    if expected == actual {
+        Ok(())
+    } else {
+        Err(StructureError::Mismatch {
+            parameter,
+            expected,
+            actual,
+        })
+    }
+}
+
+#[inline(always)]
+pub(crate) fn intact(holds: bool) -> Result<(), StructureError> {
+    if holds {
+        Ok(())
+    } else {
+        Err(StructureError::Damaged)
+    }
+}
+
+/// Which structure `cells` hold, going by the first cell alone.
+///
+/// ```
+/// # use atomic_array_core::{*, structure::*};
+/// let memory = [7.into()];
+/// let cells = Cells::new(&memory, Signedness::Unsigned);
+/// assert_eq!(identify(cells), Err(StructureError::Occupied));
+/// ```
+#[inline(always)]
+pub fn identify(cells: Cells<'_>) -> Result<Kind, StructureError> {
+    let identity = read(cells, IDENTITY);
+    let (kind, version) = ((identity >> 16) as u16, identity as u16);
+    if identity == 0 {
+        return Err(StructureError::NotLaidOut);
+    } else if identity >> 32 != MAGIC {
+        return Err(StructureError::Occupied);
+    }
+    intact(kind != 0 && version != 0)?;
+    if version > VERSION || kind > Kind::Bloom as u16 {
+        return Err(StructureError::NewerVersion);
+    }
+    Ok(match kind {
+        1 => Kind::Limiter,
+        2 => Kind::Histogram,
+        _ => Kind::Bloom,
+    })
+}
+
+#[inline(always)]
+fn check_kind(cells: Cells<'_>, kind: Kind) -> Result<(), StructureError> {
+    match identify(cells)? {
+        found if found == kind => Ok(()),
+        found => Err(StructureError::WrongKind(found)),
+    }
+}
+
+#[inline(always)]
+fn seal_of(cells: Cells<'_>, last_field: usize) -> u64 {
+    let mut seal = read(cells, IDENTITY);
+    for index in FIRST_FIELD..last_field + 1 {
+        seal = round(seal, read(cells, index));
+    }
+    seal.max(1)
+}
+
+/// Checks that `cells` have a finished, undamaged header of this kind.
+#[inline(always)]
+pub(crate) fn check(cells: Cells<'_>, kind: Kind, last_field: usize) -> Result<(), StructureError> {
+    check_kind(cells, kind)?;
+    match read(cells, SEAL) {
+        0 => Err(StructureError::NotLaidOut),
+        seal => intact(seal == seal_of(cells, last_field)),
+    }
+}
+
+/// One caller's walk through a header, writing what is missing and comparing the rest.
+#[derive(Clone, Copy)]
+pub(crate) struct Draft<'a> {
+    cells: Cells<'a>,
+    size: usize,
+    last_field: usize,
+    is_sealed: bool,
+}
+
+impl<'a> Draft<'a> {
+    /// Claims a zeroed array of `size` cells, or joins whoever has. Linear in
+    /// the size if nobody has.
+    #[inline(always)]
+    pub(crate) fn begin(
+        cells: Cells<'a>,
+        kind: Kind,
+        size: usize,
+        last_field: usize,
+    ) -> Result<Self, StructureError> {
+        let mut draft = Self {
+            cells,
+            size,
+            last_field,
+            is_sealed: false,
+        };
+        if read(cells, IDENTITY) == 0 {
+            let is_zeroed = cells.values().all(|value| value == 0);
+            // What the scan met may be the work of a rival that has claimed the array since.
+            if read(cells, IDENTITY) == 0 {
+                if !is_zeroed {
+                    return Err(StructureError::Occupied);
+                }
+                draft.check_size()?;
+                draft.offer(IDENTITY, MAGIC << 32 | (kind as u64) << 16 | VERSION as u64);
+            }
+        }
+        check_kind(cells, kind)?;
+        draft.is_sealed = read(cells, SEAL) != 0;
+        if draft.is_sealed {
+            check(cells, kind, last_field)?;
+        }
+        Ok(draft)
+    }
+
+    #[inline(always)]
+    fn check_size(self) -> Result<(), StructureError> {
+        let (expected, actual) = (self.size, self.cells.size());
+        if expected == actual {
+            Ok(())
+        } else {
+            Err(StructureError::WrongSize { expected, actual })
+        }
+    }
+
+    /// Writes a field unless it has a value. A caller whose parameters do not
+    /// fit the array writes nothing, so it cannot spoil a rival's header.
+    #[inline(always)]
+    pub(crate) fn offer(self, index: usize, value: u64) {
+        if !self.is_sealed
+            && self.size == self.cells.size()
+            && let Ok(cell) = self.cells.cell(index)
+        {
+            _ = cell.compare_exchange(0, value);
+        }
+    }
+
+    /// Offers a parameter, and fails if the field has another value.
+    #[inline(always)]
+    pub(crate) fn agree(
+        self,
+        index: usize,
+        parameter: Parameter,
+        value: u64,
+    ) -> Result<(), StructureError> {
+        self.offer(index, value);
+        match read(self.cells, index) {
+            0 if !self.is_sealed => Ok(()),
+            actual => same(parameter, value, actual),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn seal(self) -> Result<(), StructureError> {
+        self.check_size()?;
+        self.offer(SEAL, seal_of(self.cells, self.last_field));
+        Ok(())
+    }
+}

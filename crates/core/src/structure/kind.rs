@@ -1,0 +1,25 @@
+use core::fmt;
+
+/// Which structure an array holds.
+///
+/// The numbers are stored in the array's first cell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Kind {
+    /// A rate limiter.
+    Limiter = 1,
+    /// A histogram.
+    Histogram = 2,
+    /// A Bloom filter.
+    Bloom = 3,
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::Limiter => "limiter",
+            Self::Histogram => "histogram",
+            Self::Bloom => "Bloom filter",
+        })
+    }
+}
