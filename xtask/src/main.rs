@@ -6,8 +6,10 @@ mod check;
 mod commands;
 mod measure;
 mod pack;
+mod progress;
 mod project;
 mod provision;
+mod steps;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -83,17 +85,17 @@ enum Command {
 fn run(arguments: Arguments) -> Result<()> {
     let (project, selection) = (&Project::new()?, Selection(arguments.adapter));
     match arguments.command {
-        Command::Setup => setup::install(project, selection),
+        Command::Setup => setup::install(selection),
         Command::Env => setup::print_environment(project, selection),
         Command::Build => commands::build::run(project, selection),
         Command::Demo { file } => demo::run(project, selection, file),
-        Command::Ci { only } => ci::run(project, selection, only),
+        Command::Ci { only } => ci::run(selection, &only),
         Command::Soak { seed, scale, only } => {
             let effort = Effort {
                 seed: seed.unwrap_or_else(|| fastrand::u32(..).into()),
                 scale: scale.into(),
             };
-            ci::soak(project, selection, effort, only)
+            ci::soak(project, selection, effort, &only)
         }
         Command::Dist => dist::run(project, selection),
         Command::Bench { quick, update_docs } => bench::run(project, selection, quick, update_docs),

@@ -1,18 +1,19 @@
 //! The checkout, and the ways in which xtask runs commands and handles files.
 
-use std::cell::RefCell;
-use std::collections::HashSet;
+use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::{Read, Seek};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus, Stdio};
-use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail, ensure};
 use sha2::{Digest, Sha256};
 use xshell::{Cmd, Shell};
+
+pub use crate::progress::with_progress;
 
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");
 
@@ -23,7 +24,6 @@ pub struct Project {
     /// Its working folder is the root.
     pub sh: Shell,
     pub root: PathBuf,
-    done: RefCell<HashSet<String>>,
 }
 
 impl Project {
@@ -39,24 +39,33 @@ impl Project {
         sh.change_dir(&root);
         sh.set_var("CARGO_TARGET_DIR", root.join("target"));
         sh.set_var("ERL_CRASH_DUMP_SECONDS", "0");
-        Ok(Self {
-            sh,
-            root,
-            done: RefCell::default(),
-        })
+        Ok(Self { sh, root })
     }
 
     pub fn path(&self, relative: impl AsRef<Path>) -> PathBuf {
         self.root.join(relative)
     }
 
-    /// Does `work` unless this run of xtask has done it already.
+    /// Does `work` unless this run of xtask has done it already. Other steps
+    /// that need the same work wait for it.
     pub fn once(&self, name: &str, work: impl FnOnce() -> Result<()>) -> Result<()> {
-        if !self.done.borrow().contains(name) {
+        static DONE: Mutex<BTreeMap<String, Arc<Mutex<bool>>>> = Mutex::new(BTreeMap::new());
+        let mut all = DONE.lock().unwrap_or_else(PoisonError::into_inner);
+        let entry = Arc::clone(all.entry(name.to_owned()).or_default());
+        drop(all);
+        let mut is_done = entry.lock().unwrap_or_else(PoisonError::into_inner);
+        if !*is_done {
             work()?;
-            self.done.borrow_mut().insert(name.to_owned());
+            *is_done = true;
         }
         Ok(())
+    }
+
+    /// Keeps other steps and processes from the work called `name` until it is dropped.
+    pub fn lock(&self, name: &str) -> Result<File> {
+        let file = File::create(self.sh.create_dir("target/locks")?.join(hash(name)))?;
+        file.lock()?;
+        Ok(file)
     }
 
     /// An empty folder.
@@ -129,22 +138,6 @@ pub fn install(from: &Path, to: &Path) -> Result<()> {
         fs::copy(from, to)?;
     }
     Ok(())
-}
-
-/// Does `work`, and says so on standard error if it takes a while.
-pub fn with_progress<T>(what: &str, work: impl FnOnce() -> T) -> T {
-    let (started, (finished, finishing)) = (Instant::now(), mpsc::channel::<()>());
-    thread::scope(|scope| {
-        scope.spawn(move || {
-            let mut pause = Duration::from_secs(2);
-            while finishing.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
-                eprintln!("  {what} ({} s)", started.elapsed().as_secs());
-                pause = Duration::from_secs(15);
-            }
-        });
-        let _finished = finished;
-        work()
-    })
 }
 
 /// What a command printed.

@@ -1,17 +1,14 @@
 //! Counts checks, and ends with `N passed, N failed`.
 
 use std::fmt;
-use std::process::Command;
-use std::sync::mpsc::{self, Sender};
-use std::thread::{self, JoinHandle};
 use std::time::Instant;
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Result, ensure};
 use atomic_array_conformance::runner::Runner;
 use atomic_array_conformance::{Check, Effort};
 use xshell::Cmd;
 
-use crate::project::{Printed, capture, with_progress};
+use crate::project::perform;
 
 /// Some checks failed, and the report has said which.
 #[derive(Debug)]
@@ -25,16 +22,22 @@ impl fmt::Display for Failed {
 
 impl std::error::Error for Failed {}
 
-/// A test program and its name.
-type Suite = (String, Command);
-
 #[derive(Default)]
-struct Tally {
+pub struct Report {
     passed: usize,
     failed: Vec<String>,
+    /// Runs only the checks whose name has this text.
+    filter: String,
 }
 
-impl Tally {
+impl Report {
+    pub fn only(filter: &str) -> Self {
+        Self {
+            filter: filter.to_owned(),
+            ..Self::default()
+        }
+    }
+
     /// Runs `work`, which gives how many tests it passed and any notes that they printed.
     fn count(&mut self, name: &str, work: impl FnOnce() -> Result<(usize, String)>) {
         let started = Instant::now();
@@ -45,10 +48,8 @@ impl Tally {
                 } else {
                     String::new()
                 };
-                println!(
-                    "ok      {name} ({tests}{:.1} s){notes}",
-                    started.elapsed().as_secs_f64()
-                );
+                let seconds = started.elapsed().as_secs_f64();
+                println!("ok      {name} ({tests}{seconds:.1} s){notes}");
                 self.passed += passed;
             }
             Err(error) => {
@@ -58,67 +59,9 @@ impl Tally {
         }
     }
 
-    fn suite(&mut self, name: &str, command: Command) {
-        self.count(name, || {
-            let Printed {
-                status,
-                output,
-                errors,
-            } = with_progress(name, || capture(command))?;
-            ensure!(status.success(), "it ended with {status}\n{output}{errors}");
-            let passed = output
-                .lines()
-                .filter(|line| line.starts_with("ok ") || line.ends_with("... ok"))
-                .count();
-            ensure!(passed > 0, "it ran no test\n{output}{errors}");
-            Ok((
-                passed,
-                output
-                    .lines()
-                    .filter_map(|line| line.strip_prefix('#'))
-                    .collect(),
-            ))
-        });
-    }
-}
-
-#[derive(Default)]
-pub struct Report {
-    tally: Tally,
-    /// Runs only the checks whose name has this text.
-    filter: String,
-    /// A thread that runs suites, one at a time, beside the other checks.
-    lane: Option<(Sender<Suite>, JoinHandle<Tally>)>,
-}
-
-impl Report {
-    pub fn only(filter: String) -> Self {
-        Self {
-            filter,
-            ..Self::default()
-        }
-    }
-
-    /// Not for checks that depend on timing.
-    pub fn in_two_lanes(self) -> Self {
-        let (sender, suites) = mpsc::channel::<Suite>();
-        let thread = thread::spawn(move || {
-            let mut tally = Tally::default();
-            suites
-                .into_iter()
-                .for_each(|(name, command)| tally.suite(&name, command));
-            tally
-        });
-        Self {
-            lane: Some((sender, thread)),
-            ..self
-        }
-    }
-
     pub fn check(&mut self, name: &str, work: impl FnOnce() -> Result<()>) {
         if name.contains(&self.filter) {
-            self.tally
-                .count(name, || work().map(|()| (1, String::new())));
+            self.count(name, || work().map(|()| (1, String::new())));
         }
     }
 
@@ -133,40 +76,37 @@ impl Report {
                     });
                 }
             }
-            Err(error) => self.tally.count("building a runner", || Err(error)),
+            Err(error) => self.count("building a runner", || Err(error)),
         }
     }
 
     /// Runs a test program that prints a line for each test that passes: `ok NAME`,
     /// or libtest's `test NAME ... ok`. Lines that start with `#` are shown.
     pub fn suite<'a>(&mut self, name: &str, command: impl FnOnce() -> Result<Cmd<'a>>) {
-        if !name.contains(&self.filter) {
-            return;
-        }
-        match (command(), &self.lane) {
-            // If the lane has died, `finish` says so.
-            (Ok(command), Some((lane, _))) => _ = lane.send((name.to_owned(), command.into())),
-            (Ok(command), None) => self.tally.suite(name, command.into()),
-            (Err(error), _) => self.tally.count(name, || Err(error)),
+        if name.contains(&self.filter) {
+            self.count(name, || {
+                let printed = perform(name, command()?)?;
+                let is_pass = |line: &&str| line.starts_with("ok ") || line.ends_with("... ok");
+                let passed = printed.lines().filter(is_pass).count();
+                ensure!(passed > 0, "it ran no test\n{printed}");
+                let notes = printed.lines().filter_map(|line| line.strip_prefix('#'));
+                Ok((passed, notes.collect()))
+            });
         }
     }
 
+    pub fn and(mut self, other: Self) -> Self {
+        self.passed += other.passed;
+        self.failed.extend(other.failed);
+        self
+    }
+
     pub fn finish(self) -> Result<()> {
-        let Tally {
-            mut passed,
-            mut failed,
-        } = self.tally;
-        if let Some((lane, thread)) = self.lane {
-            drop(lane);
-            let other = thread
-                .join()
-                .map_err(|_| anyhow!("the second lane panicked"))?;
-            passed += other.passed;
-            failed.extend(other.failed);
-        }
-        failed.iter().for_each(|name| println!("failed: {name}"));
-        println!("{passed} passed, {} failed", failed.len());
-        ensure!(failed.is_empty() && passed > 0, Failed);
+        self.failed
+            .iter()
+            .for_each(|name| println!("failed: {name}"));
+        println!("{} passed, {} failed", self.passed, self.failed.len());
+        ensure!(self.failed.is_empty() && self.passed > 0, Failed);
         Ok(())
     }
 }

@@ -8,10 +8,11 @@ use crate::build::{
     gleam::{self, Target},
 };
 use crate::project::Project;
+use crate::steps;
 
 pub fn run(project: &Project, selection: Selection) -> Result<()> {
     generated::refresh(project, selection)?;
-    for adapter in selection.adapters() {
+    steps::run(steps::lanes(), selection.adapters(), |project, adapter| {
         let built = match adapter {
             Adapter::Rust => cargo::release(project, "atomic-array")?.join("libatomic_array.rlib"),
             Adapter::C => c::libraries(project)?,
@@ -21,6 +22,7 @@ pub fn run(project: &Project, selection: Selection) -> Result<()> {
             }
         };
         println!("built {}", built.strip_prefix(&project.root)?.display());
-    }
-    Ok(())
+        Ok(())
+    })
+    .map(drop)
 }

@@ -5,60 +5,75 @@ use atomic_array_conformance::Effort;
 
 use crate::adapter::Selection;
 use crate::build::generated;
-use crate::check::{beam, consumers, examples, javascript, lint, manual, native, sanitizers};
-use crate::check::{conformance, plan::Plan, report::Report};
+use crate::check::plan::Plan;
+use crate::check::report::Report;
+use crate::check::{
+    beam, conformance, consumers, examples, javascript, lint, manual, native, sanitizers,
+};
 use crate::measure::programs;
 use crate::project::Project;
+use crate::steps;
 
-pub fn run(project: &Project, selection: Selection, filter: String) -> Result<()> {
+type Part = fn(&Project, Plan, &mut Report);
+
+/// What `soak` runs for longer. The slowest start first.
+const BEHAVIOUR: &[Part] = &[
+    javascript::check,
+    sanitizers::check,
+    beam::check,
+    |project, plan, report| conformance::check(project, plan.selection, plan.effort, report),
+    native::check,
+];
+
+const REST: &[Part] = &[
+    |project, plan, report| consumers::check(project, plan.selection, report),
+    |project, plan, report| {
+        report.check("every benchmark runs", || {
+            programs::measure(project, plan.selection, true).map(|results| drop(results.tables()))
+        })
+    },
+    |project, plan, report| lint::check(project, plan.selection, report),
+    |project, plan, report| examples::check(project, plan.selection, report),
+    |project, plan, report| manual::check(project, plan.selection, report),
+    |project, plan, report| {
+        for file in generated::of(plan.selection) {
+            report.check(&format!("{} is fresh", file.path), || file.check(project));
+        }
+    },
+];
+
+pub fn run(selection: Selection, filter: &str) -> Result<()> {
     let plan = Plan {
         selection,
         effort: Effort { seed: 1, scale: 1 },
         is_soak: false,
     };
-    let mut report = Report::only(filter).in_two_lanes();
-    for file in generated::of(selection) {
-        report.check(&format!("{} is fresh", file.path), || file.check(project));
-    }
-    behaviour(project, plan, &mut report);
-    lint::check(project, selection, &mut report);
-    examples::check(project, selection, &mut report);
-    manual::check(project, selection, &mut report);
-    consumers::check(project, selection, &mut report);
-    report.check("every benchmark runs", || {
-        programs::measure(project, selection, true).map(|results| drop(results.tables()))
-    });
-    report.finish()
+    check(steps::lanes(), &[BEHAVIOUR, REST].concat(), plan, filter)
 }
 
-pub fn soak(project: &Project, selection: Selection, effort: Effort, filter: String) -> Result<()> {
+pub fn soak(project: &Project, selection: Selection, effort: Effort, filter: &str) -> Result<()> {
     generated::refresh(project, selection)?;
     println!(
         "soaking with --seed {} --scale {}",
         effort.seed, effort.scale
     );
-    let mut report = Report::only(filter);
-    behaviour(
-        project,
-        Plan {
-            selection,
-            effort,
-            is_soak: true,
-        },
-        &mut report,
-    );
-    report.finish()
+    let plan = Plan {
+        selection,
+        effort,
+        is_soak: true,
+    };
+    // One at a time, since some of these checks depend on timing.
+    check(1, BEHAVIOUR, plan, filter)
 }
 
-fn behaviour(project: &Project, plan: Plan, report: &mut Report) {
-    // First, while both cores are free for its threads to race on.
-    conformance::check(project, plan.selection, plan.effort, report);
-    for part in [
-        native::check,
-        sanitizers::check,
-        beam::check,
-        javascript::check,
-    ] {
-        part(project, plan, report);
-    }
+fn check(lanes: usize, parts: &[Part], plan: Plan, filter: &str) -> Result<()> {
+    let reports = steps::run(lanes, parts, |project, part| {
+        let mut report = Report::only(filter);
+        part(project, plan, &mut report);
+        Ok(report)
+    })?;
+    reports
+        .into_iter()
+        .fold(Report::default(), Report::and)
+        .finish()
 }

@@ -9,6 +9,7 @@ use anyhow::{Context, Result, ensure};
 use crate::adapter::{Adapter, Selection};
 use crate::build::{counters, generated};
 use crate::project::Project;
+use crate::steps;
 
 pub fn run(project: &Project, selection: Selection, file: Option<PathBuf>) -> Result<()> {
     let file = file.unwrap_or_else(|| project.path("README.md"));
@@ -25,13 +26,18 @@ pub fn run(project: &Project, selection: Selection, file: Option<PathBuf>) -> Re
     io::copy(&mut source, &mut snapshot).with_context(unreadable)?;
 
     generated::refresh(project, selection)?;
-    let mut results = Vec::new();
     let all = [Adapter::Nif, Adapter::Wasm, Adapter::C]
         .into_iter()
         .filter(|&adapter| selection.has(adapter));
-    for adapter in all.chain(selection.0.filter(|&only| only == Adapter::Rust)) {
-        results.push(counters::count(project, adapter, snapshot.path())?);
-    }
+    let adapters: Vec<_> = all
+        .chain(selection.0.filter(|&only| only == Adapter::Rust))
+        .collect();
+    steps::run(steps::lanes(), &adapters, |project, &adapter| {
+        counters::build(project, adapter, snapshot.path()).map(drop)
+    })?;
+    let results = steps::run(1, adapters, |project, adapter| {
+        counters::count(project, adapter, snapshot.path())
+    })?;
     for result in &results {
         let top = ranking(&result.counts)
             .first()

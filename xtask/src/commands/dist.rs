@@ -6,17 +6,17 @@ use crate::adapter::{Adapter, Selection};
 use crate::build::generated;
 use crate::pack::packages;
 use crate::project::Project;
+use crate::steps;
 
 pub fn run(project: &Project, selection: Selection) -> Result<()> {
     generated::refresh(project, selection)?;
-    let mut written = Vec::new();
-    for adapter in selection.adapters() {
-        written.push(match adapter {
+    let mut written = steps::run(steps::lanes(), selection.adapters(), |project, adapter| {
+        Ok(match adapter {
             Adapter::Rust => packages::rust(project)?,
             Adapter::C => packages::c(project)?,
             Adapter::Nif | Adapter::Wasm => packages::gleam(project)?,
-        });
-    }
+        })
+    })?;
     written.dedup();
     for folder in written {
         println!("wrote {}", folder.strip_prefix(&project.root)?.display());

@@ -6,10 +6,11 @@ use crate::adapter::{Adapter, Selection};
 use crate::build::{c, gleam};
 use crate::project::Project;
 use crate::provision::{npm::Runtime, otp::Otp, tools};
+use crate::steps;
 
 /// What `build`, `demo` and `conformance` need. `ci` installs its checkers itself.
-pub fn install(project: &Project, selection: Selection) -> Result<()> {
-    for adapter in selection.adapters() {
+pub fn install(selection: Selection) -> Result<()> {
+    steps::run(steps::lanes(), selection.adapters(), |project, adapter| {
         let found = match adapter {
             Adapter::Rust => vec![tools::require("cargo", "Rust, with rustup")?],
             Adapter::C => vec![c::compiler()?],
@@ -22,13 +23,14 @@ pub fn install(project: &Project, selection: Selection) -> Result<()> {
         found
             .iter()
             .for_each(|tool| eprintln!("using {}", tool.display()));
-    }
-    Ok(())
+        Ok(())
+    })
+    .map(drop)
 }
 
 /// Only the shell line goes to standard output.
 pub fn print_environment(project: &Project, selection: Selection) -> Result<()> {
-    install(project, selection)?;
+    install(selection)?;
     println!(
         "export PATH={}:\"$PATH\"",
         tools::quote(&tools::launchers(project))
