@@ -1,5 +1,7 @@
 //! Formatters, linters and type checkers. C and Gleam warnings are errors in every build.
 
+use std::path::PathBuf;
+
 use anyhow::Result;
 use xshell::{Cmd, cmd};
 
@@ -9,7 +11,7 @@ use crate::build::{
     gleam::{self, Target},
 };
 use crate::check::report::Report;
-use crate::project::{Project, perform};
+use crate::project::{Project, hash, output, perform};
 use crate::provision::{npm, otp::Otp, rust_source, tools};
 
 /// The Gleam projects with foreign code that is not a test, by folder and package.
@@ -18,69 +20,82 @@ const SOURCES: [(&str, &str); 3] = [
     ("examples/gleam", "examples"),
     (gleam::BENCH, "bench"),
 ];
-const DENY: [&str; 3] = ["--", "--deny", "warnings"];
 
-pub fn check<'a>(project: &'a Project, selection: Selection, report: &mut Report) {
-    let sh = &project.sh;
-    let mut run = |name: &str, command: &dyn Fn() -> Result<Cmd<'a>>| {
-        report.check(name, || perform(name, command()?).map(drop))
-    };
-    run("rustfmt", &|| Ok(cmd!(sh, "cargo fmt --all --check")));
-    run("clippy", &|| {
-        Ok(cmd!(sh, "cargo clippy --locked --workspace --all-targets").args(DENY))
-    });
-    if selection.0.is_none() {
-        run("rustfmt of tools/", &|| {
-            Ok(cmd!(
-                sh,
-                "cargo fmt --all --check --manifest-path tools/Cargo.toml"
-            ))
-        });
-        let folder = tools::folder(project).join("cargo");
-        run("clippy of tools/", &|| {
-            Ok(cmd!(
-                sh,
-                "cargo clippy --locked --manifest-path tools/Cargo.toml --target-dir {folder}"
-            )
-            .args(DENY))
-        });
+/// Checks that are one cargo command. Without an adapter, one is for every adapter.
+const CARGO: [(&str, Option<Adapter>, &str); 4] = [
+    ("rustfmt", None, "fmt --all --check"),
+    (
+        "rustfmt of tools/",
+        None,
+        "fmt --all --check --manifest-path tools/Cargo.toml",
+    ),
+    (
+        "clippy",
+        None,
+        "clippy --locked --workspace --all-targets -- --deny warnings",
+    ),
+    (
+        "rustdoc",
+        Some(Adapter::Rust),
+        "doc --locked --no-deps -p atomic-array -p atomic-array-core",
+    ),
+];
+
+pub fn rust(project: &Project, selection: Selection, report: &mut Report) {
+    for (name, adapter, arguments) in CARGO {
+        if adapter.is_none_or(|adapter| selection.has(adapter)) {
+            let cargo = project.sh.cmd("cargo").args(arguments.split(' '));
+            let cargo = cargo.env("RUSTDOCFLAGS", "--deny warnings");
+            report.check(name, || perform(name, cargo).map(drop));
+        }
     }
     if selection.has(Adapter::Rust) {
-        run("rustdoc", &|| {
-            Ok(cmd!(
-                sh,
-                "cargo doc --locked --no-deps -p atomic-array -p atomic-array-core"
-            )
-            .env("RUSTDOCFLAGS", "--deny warnings"))
-        });
-        let bare = [
-            "--package",
-            "atomic-array-core",
-            "--target",
-            "aarch64-unknown-none",
-            "-Zbuild-std=core",
-        ];
-        run("the core builds for bare metal", &|| {
-            Ok(rust_source::cargo(project, "build")?.args(bare))
+        report.check("the core builds for bare metal", || {
+            let bare = "--package atomic-array-core --target aarch64-unknown-none -Zbuild-std=core";
+            let build = rust_source::cargo(project, "build")?.args(bare.split(' '));
+            perform("building the core for bare metal", build).map(drop)
         });
     }
     if selection.has(Adapter::Wasm) {
-        run("clippy for wasm", &|| {
-            Ok(rust_source::cargo(project, "clippy")?
-                .args(generated::WASM_ARGUMENTS)
-                .args(DENY))
-        });
-        run("Biome", &|| {
-            Ok(sh.cmd(npm::tools(project)?.join(".bin/biome")).args([
-                "ci",
-                "--error-on-warnings",
-                "--colors=off",
-            ]))
-        });
-        report.check("tsc", || tsc(project));
         report.check("the wasm builds from source", || {
             (generated::WASM.generate)(project).map(drop)
         });
+        report.check("clippy for wasm", || {
+            // As an rlib, so that it does not replace the module that is shipped.
+            let build = rust_source::cargo(project, "rustc")?.args(generated::WASM_ARGUMENTS);
+            clippy_in(project, build.args(["--crate-type", "rlib"]))
+        });
+    }
+    if selection.0.is_none() {
+        report.check("clippy of tools/", || {
+            ["gleamc", "embed-wasm", "c-header"]
+                .into_iter()
+                .try_for_each(|name| {
+                    let _lock = tools::lock(project, name)?;
+                    clippy_in(project, tools::cargo(project, "build", name))
+                })
+        });
+    }
+}
+
+/// Lints our own crates in a build, whose dependencies are compiled already.
+/// `cargo clippy` would go through them all again.
+fn clippy_in(project: &Project, build: Cmd<'_>) -> Result<()> {
+    let wrapper = project.path("xtask/scripts/strict-clippy");
+    perform("clippy", build.env("RUSTC_WORKSPACE_WRAPPER", wrapper)).map(drop)
+}
+
+pub fn others(project: &Project, selection: Selection, report: &mut Report) {
+    if selection.has(Adapter::Wasm) {
+        report.check("Biome", || {
+            let biome = npm::tools(project)?.join(".bin/biome");
+            output(cmd!(
+                project.sh,
+                "{biome} ci --error-on-warnings --colors=off"
+            ))
+            .map(drop)
+        });
+        report.check("tsc", || tsc(project));
     }
     if selection.has(Adapter::Nif) {
         report.check("erlc and Dialyzer", || erlang(project));
@@ -90,7 +105,10 @@ pub fn check<'a>(project: &'a Project, selection: Selection, report: &mut Report
 /// Checks the copies in the build folders, where the compiled modules that they import are.
 fn tsc(project: &Project) -> Result<()> {
     let (modules, mut files) = (npm::tools(project)?, Vec::new());
-    for (folder, package) in SOURCES {
+    gleam::compile(project, "gleam", Target::JavaScript)?;
+    output(cmd!(project.sh, "{modules}/.bin/tsc --project javascript"))?;
+    // The package itself has only generated JavaScript.
+    for (folder, package) in &SOURCES[1..] {
         let (source, built) = (
             project.path(folder).join("src"),
             gleam::compile(project, folder, Target::JavaScript)?,
@@ -111,64 +129,53 @@ fn tsc(project: &Project) -> Result<()> {
 fn erlang(project: &Project) -> Result<()> {
     let (otp, out) = (Otp::any(project)?, project.fresh("target/lint")?);
     let sources = project.files_ending("erl", &SOURCES.map(|(folder, _)| format!("{folder}/src")));
+    let run = |name, options: &str| otp.command(project, name).args(options.split(' '));
     let tests = project.files_ending("erl", &["tests"]);
-    perform(
-        "erlc",
-        otp.command(project, "erlc")
-            .args(["-Werror", "+strong_validation"])
-            .args(tests),
-    )?;
-    perform(
-        "erlc",
-        otp.command(project, "erlc")
-            .args(["-Werror", "+warn_missing_spec_all", "+debug_info", "-o"])
-            .arg(&out)
-            .args(sources),
-    )?;
+    output(run("erlc", "-Werror +strong_validation").args(tests))?;
+    let erlc = run("erlc", "-Werror +warn_missing_spec_all +debug_info -o");
+    output(erlc.arg(&out).args(&sources))?;
 
-    let table = project
-        .sh
-        .create_dir(tools::folder(project))?
-        .join(format!("otp-{}.plt", otp.release));
+    // Dialyzer needs the types of the modules that the sources name, and no others.
+    let text: String = sources.iter().flat_map(std::fs::read_to_string).collect();
+    let is_in_name = |letter: char| letter.is_alphanumeric() || letter == '_';
+    let before_colons = text
+        .split(':')
+        .filter_map(|part| part.rsplit(|letter| !is_in_name(letter)).next());
+    let named: Vec<_> = before_colons.collect();
+    let needed = |folder: PathBuf| {
+        let mut modules = project.files_ending("beam", &[folder]);
+        modules.retain(|module| {
+            let name = module.file_stem().unwrap_or_default();
+            named.iter().any(|found| name == *found)
+                && !sources
+                    .iter()
+                    .any(|source| source.file_stem() == Some(name))
+        });
+        modules
+    };
+    let library = output(run(
+        "erl",
+        "-noinput -eval io:put_chars(code:lib_dir()),halt().",
+    ))?;
+    let of_otp = needed(library.into());
+    let table = tools::folder(project).join(format!("{:.16}.plt", hash(format!("{of_otp:?}"))));
     if !table.exists() {
-        let build = otp.command(project, "dialyzer").args([
-            "--build_plt",
-            "-Wno_unknown",
-            "--apps",
-            "erts",
-            "kernel",
-            "stdlib",
-        ]);
+        let build = run("dialyzer", "--build_plt -Wno_unknown --output_plt");
         perform(
-            "building Dialyzer's table of OTP, once",
-            build.arg("--output_plt").arg(&table),
+            "building Dialyzer's table of OTP",
+            build.arg(&table).args(of_otp),
         )?;
     }
-    // The benchmarks call compiled Gleam modules, whose types are needed but not checked.
-    let built = gleam::compile(project, gleam::BENCH, Target::Erlang)?;
-    let compiled = [
-        "atomic_array/ebin/atomic_array",
-        "bench/ebin/loops",
-        "bench/ebin/jobs",
-    ]
-    .map(|module| built.join(format!("{module}.beam")));
-    let (dialyzer, fuller) = (
-        || otp.command(project, "dialyzer"),
-        out.join("with-gleam.plt"),
-    );
+    let compiled = needed(gleam::compile(project, gleam::BENCH, Target::Erlang)?);
+    let fuller = out.join("with-gleam.plt");
+    let add = run("dialyzer", "--add_to_plt -Wno_unknown --plt").arg(table);
     perform(
         "Dialyzer",
-        dialyzer()
-            .args(["--add_to_plt", "-Wno_unknown", "--plt"])
-            .arg(table)
-            .arg("--output_plt")
-            .arg(&fuller)
-            .args(compiled),
+        add.arg("--output_plt").arg(&fuller).args(compiled),
     )?;
     perform(
         "Dialyzer",
-        dialyzer()
-            .args(["--no_check_plt", "--plt"])
+        run("dialyzer", "--no_check_plt --plt")
             .arg(fuller)
             .arg("--")
             .arg(out),

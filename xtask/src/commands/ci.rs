@@ -32,7 +32,8 @@ const REST: &[Part] = &[
             programs::measure(project, plan.selection, true).map(|results| drop(results.tables()))
         })
     },
-    |project, plan, report| lint::check(project, plan.selection, report),
+    |project, plan, report| lint::rust(project, plan.selection, report),
+    |project, plan, report| lint::others(project, plan.selection, report),
     |project, plan, report| examples::check(project, plan.selection, report),
     |project, plan, report| manual::check(project, plan.selection, report),
     |project, plan, report| {

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 use anyhow::{Context, Result};
-use xshell::cmd;
+use xshell::{Cmd, cmd};
 
 use crate::project::{Project, output, perform};
 
@@ -90,22 +90,28 @@ pub fn provide(
     Ok(launcher)
 }
 
+/// `cargo SUBCOMMAND` on one of the programs in tools/.
+pub fn cargo<'a>(project: &'a Project, subcommand: &str, name: &str) -> Cmd<'a> {
+    let cache = folder(project).join("cargo");
+    cmd!(
+        project.sh,
+        "cargo {subcommand} --locked --manifest-path tools/Cargo.toml --package {name} --target-dir {cache}"
+    )
+}
+
 /// Builds one of the programs in tools/, unless its source was built before.
 pub fn own(project: &Project, name: &str) -> Result<PathBuf> {
     let source = project.fingerprint(&[format!("tools/{name}"), "tools/Cargo.lock".to_owned()])?;
-    let (sh, cache) = (&project.sh, folder(project).join("cargo"));
+    let cache = folder(project).join("cargo");
     let program = cache.join(format!("{name}-{source:.16}"));
     let _lock = lock(project, name)?;
     if !program.exists() {
-        let cargo = |subcommand| {
-            cmd!(
-                sh,
-                "cargo {subcommand} --locked --manifest-path tools/Cargo.toml --package {name} --target-dir {cache}"
-            )
-        };
         // Cargo goes by dates, which mislead it if another checkout built here last.
-        output(cargo("clean"))?;
-        perform(&format!("building tools/{name}"), cargo("build"))?;
+        output(cargo(project, "clean", name))?;
+        perform(
+            &format!("building tools/{name}"),
+            cargo(project, "build", name),
+        )?;
         fs::rename(cache.join("debug").join(name), &program)?;
         write_launcher(&launchers(project).join(name), &program, &[])?;
     }
