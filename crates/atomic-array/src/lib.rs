@@ -36,13 +36,20 @@ mod integer;
 mod os;
 #[doc(hidden)]
 pub mod raw;
+mod structures;
 mod sync;
 mod wait;
 
 pub use any::AnyArray;
 pub use array::AtomicArray;
+pub use atomic_array_core::histogram::Bucket;
+pub use atomic_array_core::limiter::{Decision, Rate};
+pub use atomic_array_core::structure::{Kind, Parameter, StructureError};
 pub use atomic_array_core::{
     ByteOrder, Error, MAX_SIZE, Operation, Signedness, WaitOutcome, is_lock_free,
 };
 pub use error::{AddError, CompareError, UpdateError, WaitError};
 pub use integer::Integer;
+pub use structures::bloom::Bloom;
+pub use structures::histogram::Histogram;
+pub use structures::limiter::Limiter;
