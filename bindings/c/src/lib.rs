@@ -15,4 +15,5 @@ pub mod constants;
 mod file;
 mod handle;
 mod status;
+mod structures;
 mod wait;

@@ -4,7 +4,7 @@ use std::ffi::{CStr, c_char};
 use std::io;
 
 use atomic_array::file::FileError;
-use atomic_array::{Error, WaitError};
+use atomic_array::{Error, Parameter, StructureError, WaitError};
 
 /// How a call ended. The numbers never change; later releases may add more.
 #[repr(u32)]
@@ -41,6 +41,19 @@ pub enum aarray_status {
     AarrayNoSpace = 27,
     AarraySystemError = 28,
     AarrayInternalError = 29,
+    AarrayInvalidParameter = 30,
+    AarrayNotLaidOut = 31,
+    AarrayOccupied = 32,
+    AarrayWrongKind = 33,
+    AarrayEmptyHistogram = 34,
+    AarrayKeysMismatch = 35,
+    AarrayLimitMismatch = 36,
+    AarrayPeriodMismatch = 37,
+    AarrayBurstMismatch = 38,
+    AarrayDigitsMismatch = 39,
+    AarrayCapacityMismatch = 40,
+    AarrayErrorRateMismatch = 41,
+    AarrayLengthMismatch = 42,
 }
 
 use aarray_status::*;
@@ -91,10 +104,13 @@ const TEXTS: &[(aarray_status, &CStr)] = &[
     (AarrayEmptyFile, c"the file is empty"),
     (AarrayTruncatedFile, c"the file is truncated"),
     (AarrayNotArrayFile, c"the file is not an array file"),
-    (AarrayDamagedHeader, c"the file's header is damaged"),
+    (
+        AarrayDamagedHeader,
+        c"the file's or structure's header is damaged",
+    ),
     (
         AarrayNewerVersion,
-        c"the file's format needs a newer release",
+        c"the file's or structure's format needs a newer release",
     ),
     (
         AarrayForeignByteOrder,
@@ -103,6 +119,34 @@ const TEXTS: &[(aarray_status, &CStr)] = &[
     (AarrayNoSpace, c"there is no space for the file"),
     (AarraySystemError, c"the system refused; errno says why"),
     (AarrayInternalError, c"atomic_array has a bug"),
+    (AarrayInvalidParameter, c"a parameter is out of its range"),
+    (AarrayNotLaidOut, c"nothing has been laid over the array"),
+    (AarrayOccupied, c"the array holds other data"),
+    (
+        AarrayWrongKind,
+        c"the array holds another kind of structure",
+    ),
+    (AarrayEmptyHistogram, c"the histogram is empty"),
+    (
+        AarrayKeysMismatch,
+        c"the limiter has room for another number of keys",
+    ),
+    (AarrayLimitMismatch, c"the limiter has another limit"),
+    (AarrayPeriodMismatch, c"the limiter has another period"),
+    (AarrayBurstMismatch, c"the limiter has another burst"),
+    (
+        AarrayDigitsMismatch,
+        c"the histogram has another number of digits",
+    ),
+    (AarrayCapacityMismatch, c"the filter has another capacity"),
+    (
+        AarrayErrorRateMismatch,
+        c"the filter has another error rate",
+    ),
+    (
+        AarrayLengthMismatch,
+        c"the filter's bitset has another length",
+    ),
 ];
 
 /// Describes a status. The text is static and never null.
@@ -170,6 +214,34 @@ impl From<FileError> for aarray_status {
             FileError::WrongSignedness { .. } => AarraySignednessMismatch,
             FileError::Size(error) => error.into(),
             FileError::Io(error) => error.into(),
+            _ => AarrayInternalError,
+        }
+    }
+}
+
+impl From<StructureError> for aarray_status {
+    fn from(error: StructureError) -> Self {
+        match error {
+            StructureError::Invalid(_) => AarrayInvalidParameter,
+            StructureError::TooLarge => AarraySizeTooLarge,
+            StructureError::OutOfMemory => AarrayOutOfMemory,
+            StructureError::WrongSize { .. } => AarraySizeMismatch,
+            StructureError::NotLaidOut => AarrayNotLaidOut,
+            StructureError::Occupied => AarrayOccupied,
+            StructureError::WrongKind(_) => AarrayWrongKind,
+            StructureError::Mismatch { parameter, .. } => match parameter {
+                Parameter::Keys => AarrayKeysMismatch,
+                Parameter::Limit => AarrayLimitMismatch,
+                Parameter::Period => AarrayPeriodMismatch,
+                Parameter::Burst => AarrayBurstMismatch,
+                Parameter::Digits => AarrayDigitsMismatch,
+                Parameter::Capacity => AarrayCapacityMismatch,
+                Parameter::ErrorRate => AarrayErrorRateMismatch,
+                Parameter::Length => AarrayLengthMismatch,
+                _ => AarrayInternalError,
+            },
+            StructureError::NewerVersion => AarrayNewerVersion,
+            StructureError::Damaged => AarrayDamagedHeader,
             _ => AarrayInternalError,
         }
     }

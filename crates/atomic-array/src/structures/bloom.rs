@@ -88,9 +88,15 @@ impl Bloom {
     ///
     #[doc = bloom_example!("assert_eq!(seen.to_bytes().len(), seen.byte_length());")]
     pub fn to_bytes(&self) -> Vec<u8> {
+        self.bytes().collect()
+    }
+
+    /// The same bytes without a copy. Each cell is read as it is reached.
+    ///
+    #[doc = bloom_example!("assert!(seen.bytes().eq(seen.to_bytes()));")]
+    pub fn bytes(&self) -> impl Iterator<Item = u8> {
         let cells = self.view().bitset().values();
-        let encoded: Vec<_> = cells.map(|cell| ByteOrder::Little.encode(cell)).collect();
-        encoded.into_flattened()
+        cells.flat_map(|cell| ByteOrder::Little.encode(cell))
     }
 
     /// The length of the bitset.

@@ -1,3 +1,4 @@
+use std::borrow::Borrow;
 use std::fmt;
 
 use atomic_array_core::Error;
@@ -14,7 +15,7 @@ macro_rules! histogram_example {
     ($($line:literal),+) => {
         concat!(
             "```\n# use atomic_array::*;\nlet histogram = Histogram::new(2)?;\n",
-            "histogram.record_all(&[10, 20, 30])?;\n",
+            "histogram.record_all([10, 20, 30])?;\n",
             $($line, "\n",)+ "# Ok::<(), Box<dyn std::error::Error>>(())\n```"
         )
     };
@@ -104,9 +105,13 @@ impl Histogram {
 
     /// Counts each value, or none if one is too large. Linear in the values.
     ///
-    #[doc = histogram_example!("assert!(histogram.record_all(&[40, u64::MAX]).is_err());", "assert_eq!(histogram.count(), 3);")]
-    pub fn record_all(&self, values: &[u64]) -> Result<(), Error> {
-        self.view().record_all(values.iter().copied())
+    #[doc = histogram_example!("assert!(histogram.record_all([40, u64::MAX]).is_err());", "assert_eq!(histogram.count(), 3);")]
+    pub fn record_all(
+        &self,
+        values: impl IntoIterator<Item: Borrow<u64>, IntoIter: Clone>,
+    ) -> Result<(), Error> {
+        let values = values.into_iter().map(|value| *value.borrow());
+        self.view().record_all(values)
     }
 
     /// How many values there are: the sum of the buckets, modulo 2^64.

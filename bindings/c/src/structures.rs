@@ -1,0 +1,6 @@
+//! The limiter, the histogram and the Bloom filter.
+
+mod bloom;
+mod call;
+mod histogram;
+mod limiter;

@@ -1,0 +1,54 @@
+//! What the structures' functions do around their work.
+
+use std::ffi::c_void;
+use std::mem::MaybeUninit;
+
+use atomic_array::AtomicArray;
+
+use crate::buffer;
+use crate::call::{Outcome, guard, required};
+use crate::handle::aarray;
+use crate::status::aarray_status;
+
+/// Runs a call on a structure and writes its answer, checking both pointers first.
+#[inline]
+pub(super) fn ask<S, T>(
+    structure: Option<&S>,
+    output: Option<&mut MaybeUninit<T>>,
+    call: impl FnOnce(&S) -> Outcome<T>,
+) -> aarray_status {
+    guard(|| {
+        required(output)?.write(call(required(structure)?)?);
+        Ok(())
+    })
+}
+
+/// Hands a new structure to the caller.
+pub(super) fn make<S>(
+    output: Option<&mut MaybeUninit<*mut S>>,
+    call: impl FnOnce() -> Outcome<S>,
+) -> aarray_status {
+    guard(|| {
+        required(output)?.write(Box::into_raw(Box::new(call()?)));
+        Ok(())
+    })
+}
+
+/// Another handle to the caller's array, for a structure to keep.
+pub(super) fn share(array: Option<&aarray>) -> Outcome<AtomicArray<u64>> {
+    Ok(required(array)?.0.clone().into())
+}
+
+/// # Safety
+///
+/// `start` must be null or point to `length` bytes that nobody writes during `'a`.
+#[inline]
+pub(super) unsafe fn bytes<'a>(start: *const c_void, length: usize) -> Outcome<&'a [u8]> {
+    // SAFETY: this only checks the pointer and the length; nothing is read.
+    _ = unsafe { buffer::input(start.cast::<u8>(), length) }?;
+    if length == 0 {
+        return Ok(&[]);
+    }
+    // SAFETY: it is not null, its length is in range, and the caller vouches for the rest.
+    Ok(unsafe { std::slice::from_raw_parts(start.cast(), length) })
+}

@@ -1,0 +1,341 @@
+//! The rate limiter.
+
+use std::ffi::c_void;
+use std::mem::MaybeUninit;
+
+use atomic_array::{Decision, Limiter, Rate};
+
+use super::call::{ask, bytes, make, share};
+use crate::call::{create, guard, required};
+use crate::handle::aarray;
+use crate::status::aarray_status;
+
+/// A rate limiter by key, in a fixed number of cells. No key gets more than its
+/// burst plus its rate; a collision or a full table can only deny. Functions
+/// that take a key are linear in its length.
+pub struct aarray_limiter(Limiter);
+
+/// AARRAY_ALLOWED, AARRAY_DENIED or AARRAY_IMPOSSIBLE.
+pub type aarray_verdict = u32;
+/// The key had the tokens.
+pub const AARRAY_ALLOWED: aarray_verdict = 0;
+/// The key is short of tokens, or there is no room for it. Nothing was taken.
+pub const AARRAY_DENIED: aarray_verdict = 1;
+/// The cost is negative or above the burst, so no wait helps.
+pub const AARRAY_IMPOSSIBLE: aarray_verdict = 2;
+
+/// A limiter's answer. A call that gives one returns AARRAY_OK, whatever the verdict.
+#[repr(C)]
+pub struct aarray_decision {
+    /// Whether the key had the tokens.
+    pub verdict: aarray_verdict,
+    /// If allowed, the whole tokens that the key has left. Otherwise 0.
+    pub remaining: u64,
+    /// If denied, the shortest wait after which the same call is allowed. Otherwise 0.
+    pub retry_after_milliseconds: u64,
+}
+
+impl From<Decision> for aarray_decision {
+    #[inline]
+    fn from(decision: Decision) -> Self {
+        let (verdict, remaining, retry_after_milliseconds) = match decision {
+            Decision::Allowed { remaining } => (AARRAY_ALLOWED, remaining, 0),
+            Decision::Denied {
+                retry_after_milliseconds,
+            } => (AARRAY_DENIED, 0, retry_after_milliseconds),
+            Decision::Impossible => (AARRAY_IMPOSSIBLE, 0, 0),
+        };
+        Self {
+            verdict,
+            remaining,
+            retry_after_milliseconds,
+        }
+    }
+}
+
+fn rate(limit: u64, per_milliseconds: u64, burst: u64) -> Rate {
+    Rate {
+        limit,
+        per_milliseconds,
+        burst,
+    }
+}
+
+/// A negative cost becomes one above every burst.
+fn tokens(cost: i64) -> u64 {
+    cost.cast_unsigned()
+}
+
+fn since_1970(microseconds: i64) -> u64 {
+    microseconds.max(0).cast_unsigned()
+}
+
+/// Gives the cells that aarray_limiter_lay_over needs: about 3.2 for each key.
+///
+/// Example: `aarray_limiter_size_for(100, 5, 1000, 2, &count);`
+#[unsafe(no_mangle)]
+pub extern "C" fn aarray_limiter_size_for(
+    keys: u64,
+    limit: u64,
+    per_milliseconds: u64,
+    burst: u64,
+    size: Option<&mut MaybeUninit<usize>>,
+) -> aarray_status {
+    guard(|| {
+        let rate = rate(limit, per_milliseconds, burst);
+        required(size)?.write(Limiter::size_for(keys, rate)?);
+        Ok(())
+    })
+}
+
+/// Makes a limiter with room for `keys` active at once. Each key holds up to
+/// `burst` tokens (1 to 2^40) and regains `limit` (1 to 10^15, and at most 10^8
+/// for each millisecond) in every `per_milliseconds` (1 to 10^12). Linear in the
+/// size.
+///
+/// Example: `aarray_limiter_new(100, 5, 1000, 2, &limiter);`
+#[unsafe(no_mangle)]
+pub extern "C" fn aarray_limiter_new(
+    keys: u64,
+    limit: u64,
+    per_milliseconds: u64,
+    burst: u64,
+    limiter: Option<&mut MaybeUninit<*mut aarray_limiter>>,
+) -> aarray_status {
+    let rate = rate(limit, per_milliseconds, burst);
+    make(limiter, || Ok(aarray_limiter(Limiter::new(keys, rate)?)))
+}
+
+/// Lays a limiter over a zeroed array, or checks the one that is there. Any
+/// number of processes may race to do so. The limiter keeps the cells alive,
+/// so the array may be freed first. At most linear in the size.
+///
+/// Example: `aarray_limiter_array(limiter, &other); aarray_limiter_lay_over(other, 100, 5, 1000, 2, &limiter);`
+#[unsafe(no_mangle)]
+pub extern "C" fn aarray_limiter_lay_over(
+    array: Option<&aarray>,
+    keys: u64,
+    limit: u64,
+    per_milliseconds: u64,
+    burst: u64,
+    limiter: Option<&mut MaybeUninit<*mut aarray_limiter>>,
+) -> aarray_status {
+    let rate = rate(limit, per_milliseconds, burst);
+    make(limiter, || {
+        Ok(aarray_limiter(Limiter::lay_over(
+            &share(array)?,
+            keys,
+            rate,
+        )?))
+    })
+}
+
+/// Opens the limiter that was laid over an array, whatever its parameters.
+/// The array may be freed first.
+///
+/// Example: `aarray_limiter_array(limiter, &other); aarray_limiter_open(other, &limiter);`
+#[unsafe(no_mangle)]
+pub extern "C" fn aarray_limiter_open(
+    array: Option<&aarray>,
+    limiter: Option<&mut MaybeUninit<*mut aarray_limiter>>,
+) -> aarray_status {
+    make(limiter, || {
+        Ok(aarray_limiter(Limiter::open(&share(array)?)?))
+    })
+}
+
+/// Gives a new handle to the array beneath, header included. Free it with
+/// aarray_free.
+///
+/// Example: `aarray_limiter_array(limiter, &other);`
+#[unsafe(no_mangle)]
+pub extern "C" fn aarray_limiter_array(
+    limiter: Option<&aarray_limiter>,
+    array: Option<&mut MaybeUninit<*mut aarray>>,
+) -> aarray_status {
+    create(array, || Ok(required(limiter)?.0.array().into()))
+}
+
+/// Frees a limiter, and its cells if nothing else holds them. No other call on
+/// it may be running. Null is allowed. At most linear in the size.
+///
+/// Example: `aarray_limiter_free(limiter);`
+#[unsafe(no_mangle)]
+pub extern "C" fn aarray_limiter_free(limiter: Option<Box<aarray_limiter>>) {
+    drop(limiter);
+}
+
+/// Gives the parameters that a limiter was made with.
+///
+/// Example: `aarray_limiter_parameters(limiter, &value, &values[0], &values[1], &values[2]);`
+#[unsafe(no_mangle)]
+pub extern "C" fn aarray_limiter_parameters(
+    limiter: Option<&aarray_limiter>,
+    keys: Option<&mut MaybeUninit<u64>>,
+    limit: Option<&mut MaybeUninit<u64>>,
+    per_milliseconds: Option<&mut MaybeUninit<u64>>,
+    burst: Option<&mut MaybeUninit<u64>>,
+) -> aarray_status {
+    guard(|| {
+        let limiter = &required(limiter)?.0;
+        let rate = limiter.rate();
+        let outputs = (
+            required(keys)?,
+            required(limit)?,
+            required(per_milliseconds)?,
+            required(burst)?,
+        );
+        outputs.0.write(limiter.keys());
+        outputs.1.write(rate.limit);
+        outputs.2.write(rate.per_milliseconds);
+        outputs.3.write(rate.burst);
+        Ok(())
+    })
+}
+
+/// Takes `cost` tokens from a key if it has them, by the wall clock.
+///
+/// Example: `aarray_limiter_take(limiter, "alice", 5, 1, &decision);`
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn aarray_limiter_take(
+    limiter: Option<&aarray_limiter>,
+    key: *const c_void,
+    length: usize,
+    cost: i64,
+    decision: Option<&mut MaybeUninit<aarray_decision>>,
+) -> aarray_status {
+    ask(limiter, decision, |limiter| {
+        // SAFETY: the header asks the caller for a buffer of that length.
+        let key = unsafe { bytes(key, length) }?;
+        Ok(limiter.0.take(key, tokens(cost)).into())
+    })
+}
+
+/// As aarray_limiter_take, at a time in microseconds since 1970.
+///
+/// Example: `aarray_limiter_take_at(limiter, "alice", 5, 1, 1800000000000000, &decision);`
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn aarray_limiter_take_at(
+    limiter: Option<&aarray_limiter>,
+    key: *const c_void,
+    length: usize,
+    cost: i64,
+    microseconds: i64,
+    decision: Option<&mut MaybeUninit<aarray_decision>>,
+) -> aarray_status {
+    let time = since_1970(microseconds);
+    ask(limiter, decision, |limiter| {
+        // SAFETY: the header asks the caller for a buffer of that length.
+        let key = unsafe { bytes(key, length) }?;
+        Ok(limiter.0.take_at(key, tokens(cost), time).into())
+    })
+}
+
+/// Gives what aarray_limiter_take would answer. It takes nothing.
+///
+/// Example: `aarray_limiter_peek(limiter, "alice", 5, 1, &decision);`
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn aarray_limiter_peek(
+    limiter: Option<&aarray_limiter>,
+    key: *const c_void,
+    length: usize,
+    cost: i64,
+    decision: Option<&mut MaybeUninit<aarray_decision>>,
+) -> aarray_status {
+    ask(limiter, decision, |limiter| {
+        // SAFETY: the header asks the caller for a buffer of that length.
+        let key = unsafe { bytes(key, length) }?;
+        Ok(limiter.0.peek(key, tokens(cost)).into())
+    })
+}
+
+/// Gives what aarray_limiter_take_at would answer. It takes nothing.
+///
+/// Example: `aarray_limiter_peek_at(limiter, "alice", 5, 1, 1800000000000000, &decision);`
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn aarray_limiter_peek_at(
+    limiter: Option<&aarray_limiter>,
+    key: *const c_void,
+    length: usize,
+    cost: i64,
+    microseconds: i64,
+    decision: Option<&mut MaybeUninit<aarray_decision>>,
+) -> aarray_status {
+    let time = since_1970(microseconds);
+    ask(limiter, decision, |limiter| {
+        // SAFETY: the header asks the caller for a buffer of that length.
+        let key = unsafe { bytes(key, length) }?;
+        Ok(limiter.0.peek_at(key, tokens(cost), time).into())
+    })
+}
+
+/// As aarray_limiter_take, for one limit over all callers. It uses the empty key.
+///
+/// Example: `aarray_limiter_take_unkeyed(limiter, 1, &decision);`
+#[unsafe(no_mangle)]
+pub extern "C" fn aarray_limiter_take_unkeyed(
+    limiter: Option<&aarray_limiter>,
+    cost: i64,
+    decision: Option<&mut MaybeUninit<aarray_decision>>,
+) -> aarray_status {
+    ask(limiter, decision, |limiter| {
+        Ok(limiter.0.take_unkeyed(tokens(cost)).into())
+    })
+}
+
+/// As aarray_limiter_take_at, with the empty key.
+///
+/// Example: `aarray_limiter_take_unkeyed_at(limiter, 1, 1800000000000000, &decision);`
+#[unsafe(no_mangle)]
+pub extern "C" fn aarray_limiter_take_unkeyed_at(
+    limiter: Option<&aarray_limiter>,
+    cost: i64,
+    microseconds: i64,
+    decision: Option<&mut MaybeUninit<aarray_decision>>,
+) -> aarray_status {
+    let time = since_1970(microseconds);
+    ask(limiter, decision, |limiter| {
+        Ok(limiter.0.take_unkeyed_at(tokens(cost), time).into())
+    })
+}
+
+/// Gives a key its whole burst back.
+///
+/// Example: `aarray_limiter_reset(limiter, "alice", 5);`
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn aarray_limiter_reset(
+    limiter: Option<&aarray_limiter>,
+    key: *const c_void,
+    length: usize,
+) -> aarray_status {
+    guard(|| {
+        // SAFETY: the header asks the caller for a buffer of that length.
+        let key = unsafe { bytes(key, length) }?;
+        required(limiter)?.0.reset(key);
+        Ok(())
+    })
+}
+
+/// Gives how many keys are short of their whole burst. Linear in the size.
+///
+/// Example: `aarray_limiter_active_keys(limiter, &value);`
+#[unsafe(no_mangle)]
+pub extern "C" fn aarray_limiter_active_keys(
+    limiter: Option<&aarray_limiter>,
+    count: Option<&mut MaybeUninit<u64>>,
+) -> aarray_status {
+    ask(limiter, count, |limiter| Ok(limiter.0.active_keys()))
+}
+
+/// As aarray_limiter_active_keys, at a time in microseconds since 1970.
+///
+/// Example: `aarray_limiter_active_keys_at(limiter, 1800000000000000, &value);`
+#[unsafe(no_mangle)]
+pub extern "C" fn aarray_limiter_active_keys_at(
+    limiter: Option<&aarray_limiter>,
+    microseconds: i64,
+    count: Option<&mut MaybeUninit<u64>>,
+) -> aarray_status {
+    let time = since_1970(microseconds);
+    ask(limiter, count, |limiter| Ok(limiter.0.active_keys_at(time)))
+}
