@@ -2,13 +2,15 @@
 
 use num_bigint::BigInt;
 use num_integer::Integer;
-use num_traits::{Signed, ToPrimitive, Zero};
+use num_traits::{ToPrimitive, Zero};
 
-use crate::model::{Model, wrap};
-use crate::step::{Step, power};
+use crate::model::row::{Kind, Row};
+use crate::model::{Model, row_of};
+use crate::number::{power, wrap};
+use crate::step::Step;
 
 /// What a runner's language can say.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Dialect {
     /// Rust and C, whose types make the caller reduce numbers.
     Typed,
@@ -24,104 +26,93 @@ pub enum Dialect {
     JsAtomics,
 }
 
+/// What the two oracles have of their own.
+const IN_OTP: &str = "get set add subtract exchange compare_exchange add_get";
+const IN_JAVASCRIPT: &str = "get set add subtract exchange compare_exchange \
+    fetch_add fetch_subtract fetch_and fetch_or fetch_xor wait";
+
 impl Dialect {
-    /// The step as this runner takes it, or `None` if it has no such step.
-    /// `model` is in the state before the step.
-    pub(crate) fn lower(self, step: &Step, model: &Model) -> Option<Step> {
-        let (name, arguments) = (step.operation(), &step.arguments[..]);
-        let plain = || Step {
-            name: name.to_owned(),
-            arguments: arguments.to_vec(),
+    /// A model of this runner before its first step.
+    pub(crate) fn model(self) -> Model {
+        Model::new(self == Self::JavaScript)
+    }
+
+    /// The line that this runner gets for the step, or `None` if it has no such
+    /// step. `model` is in the state before the step.
+    pub(crate) fn lower(self, step: &Step, model: &Model) -> Option<String> {
+        let lowered = match self {
+            Self::Portable if step.operation().starts_with("wait") => {
+                let mut probe = Step::new("wait", step.arguments[..2].to_vec());
+                probe.arguments.push(BigInt::zero());
+                let has_no_time = step.arguments == probe.arguments;
+                let would_wait = model.clone().reply(&probe) == "ok timed_out";
+                return (has_no_time || !would_wait).then(|| step.to_string());
+            }
+            Self::Erlang | Self::Portable | Self::JavaScript => return Some(step.to_string()),
+            Self::Typed => match row_of(step) {
+                Some(row) if row.is_gleam_only => return None,
+                Some(row) => typed(step, row, model),
+                None => step.clone(),
+            },
+            Self::JsAtomics => for_oracle(step, IN_JAVASCRIPT)?,
+            Self::OtpAtomics => for_otp(for_oracle(step, IN_OTP)?, model)?,
         };
-        let is_small_new =
-            || name == "new" && (1..100).contains(&arguments[0].to_i8().unwrap_or(0));
-        let is_in_both = matches!(
-            name,
-            "get" | "set" | "add" | "subtract" | "exchange" | "compare_exchange"
-        );
-        let is_start =
-            is_small_new() || (name == "from_list" && (2..100).contains(&arguments.len()));
-        match self {
-            Self::Typed if name == "new_lenient" || name.starts_with("math_") => None,
-            Self::Typed => Some(typed(step, model)),
-            Self::Portable if name.starts_with("wait") => {
-                let has_no_time = name == "wait" && arguments[2].is_zero();
-                (has_no_time || model.holds(&arguments[0], &arguments[1]) != Ok(true))
-                    .then(|| step.clone())
-            }
-            Self::Erlang | Self::Portable | Self::JavaScript => Some(step.clone()),
-            Self::JsAtomics => {
-                let is_extra = matches!(
-                    name,
-                    "fetch_add"
-                        | "fetch_subtract"
-                        | "fetch_and"
-                        | "fetch_or"
-                        | "fetch_xor"
-                        | "wait"
-                );
-                (is_start || is_in_both || is_extra).then(plain)
-            }
-            Self::OtpAtomics => {
-                // It takes amounts that fit either type, and values that fit the array's.
-                let fits = |value: &BigInt, signed| wrap(value, signed) == *value;
-                let accepts = |value: &BigInt| match name {
-                    "add" | "add_get" => fits(value, true) || fits(value, false),
-                    "subtract" => fits(&-value, true) || fits(&-value, false),
-                    "from_list" => fits(value, !arguments[0].is_zero()),
-                    _ => fits(value, model.array.signed),
-                };
-                let mut step = plain();
-                if matches!(name, "set" | "from_list") {
-                    // Reduced for it, so that cases still start from their edges.
-                    let signed = if name == "set" {
-                        model.array.signed
-                    } else {
-                        !arguments[0].is_zero()
-                    };
-                    step.arguments[1..]
-                        .iter_mut()
-                        .filter(|value| !accepts(value))
-                        .for_each(|value| *value = wrap(value, signed));
-                }
-                let is_accepted = || step.arguments[1..].iter().all(accepts);
-                (is_start || ((is_in_both || name == "add_get") && is_accepted())).then_some(step)
-            }
-        }
+        Some(lowered.to_string())
     }
 }
 
-/// Values become `u64`, a size or index that `size_t` lacks becomes the nearest
-/// bad one, and each number of `add_within` becomes a high and a low half.
-fn typed(step: &Step, model: &Model) -> Step {
-    let (name, mut arguments) = (step.operation().to_owned(), step.arguments.clone());
-    if step.name == "word_add_within" {
-        model.read_word_bounds(&mut arguments);
+/// Every number becomes a `u64`, or a high and a low one. A runner whose
+/// `size_t` is narrower takes the largest for any that it lacks.
+fn typed(step: &Step, row: &Row, model: &Model) -> Step {
+    let mut arguments = step.arguments.clone();
+    if step.is_exact() {
+        row.read_words(&mut arguments, model.array.signed);
     }
-    let top: BigInt = power(64) - 1;
-    let lower = |(position, number): (usize, BigInt)| match (name.as_str(), position) {
-        ("new", 0) | ("notify", 1) => vec![number.clamp(BigInt::zero(), top.clone())],
-        ("add_within", 1..) => {
-            let (high, low) = number
-                .clamp(-power(126), power(126))
-                .div_mod_floor(&power(64));
-            vec![wrap(&high, false), low]
+    let mut lowered = Vec::with_capacity(arguments.len());
+    for (position, number) in arguments.into_iter().enumerate() {
+        match row.kind(position) {
+            Kind::Index | Kind::Bit => lowered.push(number.to_u64().unwrap_or(u64::MAX).into()),
+            Kind::Count => lowered.push(number.clamp(BigInt::zero(), u64::MAX.into())),
+            Kind::Amount | Kind::Minimum | Kind::Maximum => {
+                let bounded = number.clamp(-power(126), power(126));
+                let (high, low) = bounded.div_mod_floor(&power(64));
+                lowered.extend([wrap(&high, false), low]);
+            }
+            _ => lowered.push(wrap(&number, false)),
         }
-        (name, position) => {
-            let is_index = match name {
-                "from_list" | "fill" => false,
-                "add_many" => position % 2 == 0,
-                "get_many" | "bit_set_many" | "bit_test_many" => true,
-                _ => position == 0,
-            };
-            let is_bad_index = is_index && (number.is_negative() || number > top);
-            vec![if is_bad_index {
-                top.clone()
-            } else {
-                wrap(&number, false)
-            }]
-        }
+    }
+    Step::new(row.name, lowered)
+}
+
+/// An oracle makes small arrays, and takes the steps that it has `names` for.
+fn for_oracle(step: &Step, names: &str) -> Option<Step> {
+    let (name, arguments) = (step.operation(), &step.arguments);
+    let is_known = match name {
+        "new" => (1..100).contains(&arguments[0].to_i8().unwrap_or(0)),
+        "from_list" => (2..100).contains(&arguments.len()),
+        _ => names.split(' ').any(|own| own == name),
     };
-    let arguments = arguments.into_iter().enumerate().flat_map(lower).collect();
-    Step { name, arguments }
+    is_known.then(|| Step::new(name, arguments.clone()))
+}
+
+/// `atomics` takes amounts that fit either type, and values that fit the array's.
+fn for_otp(mut step: Step, model: &Model) -> Option<Step> {
+    let fits = |value: &BigInt, signed| wrap(value, signed) == *value;
+    let is_amount = |value: &BigInt| fits(value, true) || fits(value, false);
+    let (first, rest) = step.arguments.split_first_mut()?;
+    // Values that are stored are reduced for it, so that cases still start from their edges.
+    let mut reduce = |signed| {
+        rest.iter_mut()
+            .for_each(|value| *value = wrap(value, signed));
+        true
+    };
+    let is_accepted = match step.name.as_str() {
+        "new" => true,
+        "from_list" => reduce(!first.is_zero()),
+        "set" => reduce(model.array.signed),
+        "add" | "add_get" => is_amount(&rest[0]),
+        "subtract" => is_amount(&-&rest[0]),
+        _ => rest.iter().all(|value| fits(value, model.array.signed)),
+    };
+    is_accepted.then_some(step)
 }

@@ -1,6 +1,6 @@
 //! Running out of memory.
 
-use crate::Check;
+use crate::check::Check;
 use crate::dialect::Dialect;
 
 /// The settings keep the BEAM from reserving address space for every core.

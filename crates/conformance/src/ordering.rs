@@ -5,10 +5,10 @@
 
 use anyhow::{Result, ensure};
 
+use crate::check::{Check, Effort};
+use crate::race::{run, start_with};
 use crate::runner::{Runner, numbers};
-use crate::step::Step;
-use crate::threads::{run, start_with};
-use crate::{Check, Effort, step};
+use crate::step::{Step, step};
 
 /// For every adapter.
 pub const CHECKS: &[Check] = &[

@@ -26,9 +26,17 @@ pub struct Runner {
     pub command: Vec<OsString>,
     /// Added to the environment.
     pub environment: Vec<(OsString, OsString)>,
+    /// Whether long repetitions are cut to a tenth.
+    pub is_slow: bool,
 }
 
 impl Runner {
+    /// The same runner, for a sanitizer or an emulator: long repetitions are cut to a tenth.
+    pub fn slow(mut self) -> Self {
+        self.is_slow = true;
+        self
+    }
+
     /// The same runner, started by `wrapper`.
     pub fn under(&self, wrapper: &[&str]) -> Self {
         let command = wrapper

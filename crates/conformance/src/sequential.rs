@@ -2,15 +2,15 @@
 
 use std::collections::HashMap;
 use std::path::Path;
-use std::sync::{Arc, LazyLock, Mutex};
+use std::sync::{Arc, LazyLock, Mutex, OnceLock};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use crate::cases::{self, Case};
+use crate::cases::{self, case::Case};
+use crate::check::{Check, Effort};
 use crate::dialect::Dialect;
-use crate::model::Model;
 use crate::runner::Runner;
-use crate::{Check, Effort};
+use crate::scratch;
 
 /// For every runner.
 pub const CHECKS: &[Check] = &[
@@ -25,7 +25,7 @@ pub const CHECKS: &[Check] = &[
 
 /// The cases again, with every array moved into a file.
 pub fn on_files(runner: &Runner, effort: Effort) -> Result<()> {
-    let folder = crate::files::folder()?;
+    let folder = scratch::folder()?;
     compare(runner, &script(runner.dialect, effort), Some(folder.path()))
 }
 
@@ -38,15 +38,12 @@ struct Line {
 }
 
 fn lines_of(case: &Case, dialect: Dialect) -> Vec<Line> {
-    let (mut model, name) = (
-        Model::new(dialect == Dialect::JavaScript),
-        Arc::from(case.name.as_str()),
-    );
+    let (mut model, name) = (dialect.model(), Arc::from(case.name.as_str()));
     let mut lines = Vec::new();
     for (number, step) in (1..).zip(&case.steps) {
         match dialect.lower(step, &model) {
             Some(lowered) => {
-                let (step, expected) = (lowered.to_string(), model.reply(step));
+                let (step, expected) = (lowered, model.reply(step));
                 lines.push(Line {
                     case: Arc::clone(&name),
                     number,
@@ -63,22 +60,18 @@ fn lines_of(case: &Case, dialect: Dialect) -> Vec<Line> {
 }
 
 /// Many runners speak one dialect, so each script is worked out once.
-fn script(dialect: Dialect, effort: Effort) -> Arc<Vec<Line>> {
-    type Scripts = HashMap<(u8, u64, usize), Arc<Vec<Line>>>;
+fn script(dialect: Dialect, effort: Effort) -> Arc<[Line]> {
+    type Scripts = HashMap<(Dialect, Effort), Arc<OnceLock<Arc<[Line]>>>>;
     static SCRIPTS: LazyLock<Mutex<Scripts>> = LazyLock::new(Mutex::default);
-    let build = || {
-        Arc::new(
-            cases::all(effort)
-                .iter()
-                .flat_map(|case| lines_of(case, dialect))
-                .collect(),
-        )
-    };
     let mut scripts = SCRIPTS.lock().expect("no holder panics");
-    scripts
-        .entry((dialect as u8, effort.seed, effort.scale))
-        .or_insert_with(build)
-        .clone()
+    let script = Arc::clone(scripts.entry((dialect, effort)).or_default());
+    drop(scripts);
+    let build = || {
+        let cases = cases::all(effort.seed, 60 * effort.scale);
+        let lines = cases.iter().flat_map(|case| lines_of(case, dialect));
+        lines.collect()
+    };
+    Arc::clone(script.get_or_init(build))
 }
 
 fn compare(runner: &Runner, script: &[Line], folder: Option<&Path>) -> Result<()> {
@@ -130,7 +123,7 @@ fn compare(runner: &Runner, script: &[Line], folder: Option<&Path>) -> Result<()
 }
 
 fn a_wrong_expectation_is_caught(runner: &Runner, _: Effort) -> Result<()> {
-    let (case, _) = cases::stated().swap_remove(0);
+    let (case, _) = cases::stated::all().swap_remove(0);
     let mut lines = lines_of(&case, runner.dialect);
     let last = lines.last_mut().context("the case is empty")?;
     let right = std::mem::replace(&mut last.expected, "ok 42".to_owned());

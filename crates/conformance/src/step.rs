@@ -4,6 +4,8 @@ use std::fmt;
 
 use num_bigint::BigInt;
 
+use crate::number;
+
 /// An operation's name and its arguments, which are all integers.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Step {
@@ -13,32 +15,23 @@ pub struct Step {
     pub arguments: Vec<BigInt>,
 }
 
-/// 2 to the power of `exponent`.
-pub fn power(exponent: u32) -> BigInt {
-    BigInt::from(1) << exponent
-}
-
-/// Reads `12`, `-2^63` or `2^64+4096`.
-pub fn number(text: &str) -> Option<BigInt> {
-    let Some((base, rest)) = text.split_once('^') else {
-        return text.parse().ok();
-    };
-    let (exponent, offset) = rest.split_at(rest.find(['+', '-']).unwrap_or(rest.len()));
-    let sign = if base == "-2" { -1 } else { 1 };
-    Some(power(exponent.parse().ok()?) * sign + offset.parse::<BigInt>().unwrap_or_default())
-}
-
 impl Step {
+    pub fn new(name: &str, arguments: Vec<BigInt>) -> Self {
+        let name = name.to_owned();
+        Self { name, arguments }
+    }
+
     /// Reads a step from the suite's own text. Panics if it is not one.
     pub fn parse(text: &str) -> Self {
-        let mut words = text.split_whitespace();
-        let name = words.next().expect("a step has a name").to_owned();
-        let arguments =
-            words.map(|word| number(word).unwrap_or_else(|| panic!("bad step: {text}")));
-        Self {
-            name,
-            arguments: arguments.collect(),
-        }
+        let text = text.trim();
+        let (name, arguments) = text.split_once(' ').unwrap_or((text, ""));
+        Self::new(name, number::list(arguments))
+    }
+
+    /// The same step with further arguments.
+    pub fn and<T: Into<BigInt>>(mut self, more: impl IntoIterator<Item = T>) -> Self {
+        self.arguments.extend(more.into_iter().map(Into::into));
+        self
     }
 
     /// The name without `word_`.
@@ -54,15 +47,19 @@ impl Step {
 
 impl fmt::Display for Step {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&self.name)?;
-        self.arguments
-            .iter()
-            .try_for_each(|argument| write!(formatter, " {argument}"))
+        let mut line = self.name.clone();
+        number::append(&mut line, &self.arguments);
+        formatter.pad(&line)
     }
 }
 
+/// Reads steps with a semicolon between them.
+pub fn steps(text: &str) -> Vec<Step> {
+    text.split(';').map(Step::parse).collect()
+}
+
 /// Builds a [`Step`] as `format!` builds a string.
-#[macro_export]
 macro_rules! step {
     ($($format:tt)+) => { $crate::step::Step::parse(&format!($($format)+)) };
 }
+pub(crate) use step;

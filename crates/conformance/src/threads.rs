@@ -1,15 +1,15 @@
 //! Checks with real threads, processes of the BEAM, or JavaScript workers.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use fastrand::Rng;
 
-use crate::cases::{WITH_VALUE, random_value};
-use crate::dialect::Dialect;
+use crate::cases::random::contending;
+use crate::check::{Check, Effort};
 use crate::linearizability::{Event, is_linearizable};
 use crate::model::Model;
-use crate::runner::{Conversation, Runner, numbers};
-use crate::step::Step;
-use crate::{Check, Effort, step};
+use crate::race::{run, start_with};
+use crate::runner::{Runner, numbers};
+use crate::step::{Step, step};
 
 /// For every adapter.
 pub const CHECKS: &[Check] = &[
@@ -25,52 +25,6 @@ pub const CHECKS: &[Check] = &[
 
 /// For every adapter that can wait.
 pub const PING_PONG: Check = ("ping-pong of 100,000 rounds", ping_pong);
-
-/// Runs each script on a thread of its own, all on the runner's current array.
-/// In a script, `meet INDEX TOTAL` adds 1 to a cell and spins until it reaches the total.
-pub(crate) fn run(
-    runner: &Runner,
-    conversation: &Conversation,
-    scripts: &[Vec<Step>],
-) -> Result<Vec<Vec<Event>>> {
-    for (thread, script) in scripts.iter().enumerate() {
-        for step in script {
-            let lowered = runner
-                .dialect
-                .lower(step, &Model::default())
-                .context("the runner lacks a step")?;
-            conversation.send(&format!("thread {thread} {lowered}"));
-        }
-    }
-    conversation.send("run");
-    let event = |step: &Step| -> Result<Event> {
-        let line = conversation
-            .reply()
-            .with_context(|| format!("step `{step}`"))?;
-        let [start, end, reply] = line
-            .splitn(3, ' ')
-            .collect::<Vec<_>>()
-            .try_into()
-            .ok()
-            .context("a reply lacks its times")?;
-        Ok(Event {
-            step: step.clone(),
-            reply: reply.to_owned(),
-            start: start.parse()?,
-            end: end.parse()?,
-        })
-    };
-    scripts
-        .iter()
-        .map(|script| script.iter().map(event).collect())
-        .collect()
-}
-
-pub(crate) fn start_with(runner: &Runner, step: &str) -> Result<Conversation> {
-    let conversation = runner.start()?;
-    conversation.expect(step, "ok")?;
-    Ok(conversation)
-}
 
 fn adds_lose_nothing(runner: &Runner, effort: Effort) -> Result<()> {
     let (conversation, times) = (start_with(runner, "new 2 0")?, 500_000 * effort.scale);
@@ -143,30 +97,9 @@ fn ping_pong(runner: &Runner, _: Effort) -> Result<()> {
 }
 
 fn model_after(runner: &Runner, step: &str) -> Model {
-    let mut model = Model::new(runner.dialect == Dialect::JavaScript);
+    let mut model = runner.dialect.model();
     model.reply(&Step::parse(step));
     model
-}
-
-/// A step on cell 0 or 1 of an unsigned array.
-fn random_step(rng: &mut Rng) -> Step {
-    let (index, value, few) = (rng.u8(..2), random_value(rng), rng.u8(..4));
-    match rng.u8(..10) {
-        0..4 => step!(
-            "{}{} {index} {value}",
-            ["", "word_"][rng.usize(..2)],
-            WITH_VALUE[rng.usize(..WITH_VALUE.len())]
-        ),
-        4 => step!("exchange {index} {few}"),
-        5 => step!("compare_exchange {index} {few} {value}"),
-        6 => step!("add_within {index} {} 0 5", rng.i8(-2..3)),
-        7 => step!(
-            "bit_{} {}",
-            ["set", "clear", "toggle"][rng.usize(..3)],
-            index * 64 + few
-        ),
-        _ => step!("word_get {index}"),
-    }
 }
 
 /// Each round, the threads meet, take random steps, and meet again; then the
@@ -179,7 +112,7 @@ fn histories_are_linearizable(runner: &Runner, effort: Effort) -> Result<()> {
         let mut steps = Vec::new();
         for round in 0..rounds {
             steps.push(step!("meet 2 {}", (2 * round + 1) * THREADS));
-            steps.extend((0..STEPS).map(|_| random_step(rng)));
+            steps.extend(contending(rng, STEPS));
             steps.push(step!("meet 2 {}", (2 * round + 2) * THREADS));
             steps.extend(
                 [0, 1]

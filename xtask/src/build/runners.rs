@@ -29,6 +29,7 @@ pub fn new(
         dialect,
         command: command.into_iter().map(Into::into).collect(),
         environment,
+        is_slow: false,
     }
 }
 
