@@ -17,6 +17,8 @@ use crate::provision::{npm::Runtime, otp::Otp};
 
 pub const C_SOURCES: [&str; 2] = ["tests/runners/c/runner.c", "tests/runners/c/steps.c"];
 pub const GLEAM: &str = "tests/runners/gleam";
+/// The module that serves the Gleam runner in a browser, among its compiled packages.
+pub const BROWSER_HOST: &str = "runner/javascript/browser_host.mjs";
 
 pub fn new(
     name: &str,
@@ -71,7 +73,8 @@ pub fn erlang(project: &Project, otp: &Otp, dialect: Dialect) -> Result<Runner> 
 }
 
 pub fn javascript(project: &Project, runtime: Runtime) -> Result<Runner> {
-    let host = gleam::compile(project, GLEAM, Target::JavaScript)?.join("runner/host.mjs");
+    let host =
+        gleam::compile(project, GLEAM, Target::JavaScript)?.join("runner/javascript/host.mjs");
     let command = runtime.invocation(project)?.into_iter().chain([host]);
     Ok(new(
         &format!("Gleam on {}", runtime.name()),
@@ -88,7 +91,9 @@ pub fn otp_atomics(project: &Project) -> Result<Runner> {
     );
     gleam::erlc(
         project,
-        &[PathBuf::from("tests/runners/oracles/otp_atomics.erl")],
+        &[PathBuf::from(
+            "tests/runners/oracles/erlang/otp_atomics.erl",
+        )],
         &ebin,
     )?;
     let mut command = gleam::erl_invocation(
@@ -109,7 +114,7 @@ pub fn otp_atomics(project: &Project) -> Result<Runner> {
 pub fn js_atomics(project: &Project) -> Result<Runner> {
     let command = [
         Runtime::Node.program(project)?,
-        project.path("tests/runners/oracles/js_atomics.mjs"),
+        project.path("tests/runners/oracles/javascript/js_atomics.mjs"),
     ];
     Ok(new(
         "the model against JavaScript's Atomics",

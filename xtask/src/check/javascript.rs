@@ -116,7 +116,7 @@ fn in_chromium(project: &Project, plan: Plan, report: &mut Report) {
     for mode in ["isolated", "plain"] {
         let runner = || {
             let packages = gleam::compile(project, runners::GLEAM, Target::JavaScript)?;
-            let command = page_invocation(project, mode, &packages, "runner/browser_host.mjs")?;
+            let command = page_invocation(project, mode, &packages, runners::BROWSER_HOST)?;
             Ok(runners::new(
                 &format!("Gleam in Chromium, {mode}"),
                 Dialect::JavaScript,

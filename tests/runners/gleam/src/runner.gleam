@@ -1,5 +1,5 @@
-//// The Gleam runner, for both targets. The hosts, runner_host.erl and
-//// serve.mjs, read the lines and start the threads.
+//// The Gleam runner, for both targets. The hosts, in erlang/ and
+//// javascript/, read the lines and start the threads.
 
 import atomic_array.{type AtomicArray}
 import atomic_array/file

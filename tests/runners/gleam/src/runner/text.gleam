@@ -4,21 +4,21 @@
 pub type Reply =
   Result(List(String), String)
 
-@external(erlang, "runner_host", "words")
-@external(javascript, "./text_ffi.mjs", "words")
+@external(erlang, "runner_text", "words")
+@external(javascript, "../javascript/text.mjs", "words")
 pub fn words(line: String) -> List(String)
 
 /// On JavaScript this rounds, as a literal would.
 @external(erlang, "erlang", "binary_to_integer")
-@external(javascript, "./text_ffi.mjs", "parse")
+@external(javascript, "../javascript/text.mjs", "parse")
 pub fn parse(digits: String) -> Int
 
 @external(erlang, "erlang", "integer_to_binary")
-@external(javascript, "./text_ffi.mjs", "digits")
+@external(javascript, "../javascript/text.mjs", "digits")
 pub fn digits(number: Int) -> String
 
 @external(erlang, "erlang", "list_to_binary")
-@external(javascript, "./text_ffi.mjs", "bytes")
+@external(javascript, "../javascript/text.mjs", "bytes")
 pub fn bytes(numbers: List(Int)) -> BitArray
 
 pub fn line(reply: Reply) -> String {

@@ -1,0 +1,22 @@
+// The Gleam runner on Node, Deno and Bun.
+
+import process from "node:process";
+import { isMainThread, parentPort, Worker, workerData } from "node:worker_threads";
+import { inLines, runScript, serve } from "./serve.mjs";
+
+const spawn = (message) =>
+  new Promise((resolve, reject) => {
+    new Worker(new URL(import.meta.url), { workerData: message })
+      .on("message", resolve)
+      .on("error", reject);
+  });
+
+if (isMainThread) {
+  await serve(
+    inLines(process.stdin.setEncoding("utf8")),
+    (text) => process.stdout.write(text),
+    spawn,
+  );
+} else {
+  parentPort.postMessage(runScript(workerData));
+}
