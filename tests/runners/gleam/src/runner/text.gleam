@@ -43,6 +43,25 @@ pub fn map(list: List(a), change: fn(a) -> b) -> List(b) {
   reverse(fold(list, [], fn(changed, item) { [change(item), ..changed] }))
 }
 
+pub fn at(list: List(a), position: Int) -> a {
+  let assert [first, ..rest] = list
+  case position {
+    0 -> first
+    _ -> at(rest, position - 1)
+  }
+}
+
+pub fn of_bytes(bits: BitArray) -> Reply {
+  numbers(each_byte(bits, []))
+}
+
+fn each_byte(bits: BitArray, seen: List(Int)) -> List(Int) {
+  case bits {
+    <<byte, rest:bytes>> -> each_byte(rest, [byte, ..seen])
+    _ -> reverse(seen)
+  }
+}
+
 pub fn numbers(list: List(Int)) -> Reply {
   Ok(map(list, digits))
 }
