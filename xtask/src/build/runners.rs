@@ -15,7 +15,14 @@ use crate::build::{
 use crate::project::Project;
 use crate::provision::{npm::Runtime, otp::Otp};
 
-pub const C_SOURCES: [&str; 2] = ["tests/runners/c/runner.c", "tests/runners/c/steps.c"];
+pub const C_SOURCES: [&str; 6] = [
+    "tests/runners/c/loops.c",
+    "tests/runners/c/making.c",
+    "tests/runners/c/runner.c",
+    "tests/runners/c/steps.c",
+    "tests/runners/c/text.c",
+    "tests/runners/c/waits.c",
+];
 pub const GLEAM: &str = "tests/runners/gleam";
 /// The module that serves the Gleam runner in a browser, among its compiled packages.
 pub const BROWSER_HOST: &str = "runner/javascript/browser_host.mjs";
@@ -73,8 +80,7 @@ pub fn erlang(project: &Project, otp: &Otp, dialect: Dialect) -> Result<Runner> 
 }
 
 pub fn javascript(project: &Project, runtime: Runtime) -> Result<Runner> {
-    let host =
-        gleam::compile(project, GLEAM, Target::JavaScript)?.join("runner/javascript/host.mjs");
+    let host = gleam::compile(project, GLEAM, Target::JavaScript)?.join("runner/javascript/host.mjs");
     let command = runtime.invocation(project)?.into_iter().chain([host]);
     Ok(new(
         &format!("Gleam on {}", runtime.name()),
@@ -91,9 +97,7 @@ pub fn otp_atomics(project: &Project) -> Result<Runner> {
     );
     gleam::erlc(
         project,
-        &[PathBuf::from(
-            "tests/runners/oracles/erlang/otp_atomics.erl",
-        )],
+        &[PathBuf::from("tests/runners/oracles/erlang/otp_atomics.erl")],
         &ebin,
     )?;
     let mut command = gleam::erl_invocation(

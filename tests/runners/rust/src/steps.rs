@@ -1,73 +1,17 @@
-//! The steps that act on one array.
+//! The operations on an array: one entry for each.
 
-use std::fmt::{Debug, Display};
 use std::sync::{Condvar, Mutex};
 use std::time::Duration;
 
 use atomic_array::{
-    AddError, AtomicArray, ByteOrder, CompareError, Error, Integer, Operation, Signedness,
-    WaitError, WaitOutcome,
+    AddError, AtomicArray, CompareError, Error, Operation, Signedness, WaitError, WaitOutcome,
 };
 
-/// The text after `ok`, or after `error `.
-pub type Reply = Result<String, String>;
-
-pub trait Number: Integer + Display + Into<i128> {
-    fn of(bits: u64) -> Self;
-    fn bits(self) -> u64 {
-        self.into() as u64
-    }
-}
-
-impl Number for i64 {
-    fn of(bits: u64) -> Self {
-        bits as i64
-    }
-}
-
-impl Number for u64 {
-    fn of(bits: u64) -> Self {
-        bits
-    }
-}
+use crate::loops::repeat;
+use crate::text::{Number, Reply, byte_order, done, list, name_of, narrow, one};
 
 /// How many `wait_async` calls have been woken.
 static WOKEN: (Mutex<u64>, Condvar) = (Mutex::new(0), Condvar::new());
-
-/// The name of a variant, in snake case.
-pub fn name_of(variant: impl Debug) -> String {
-    let mut name = String::new();
-    for letter in format!("{variant:?}")
-        .chars()
-        .take_while(char::is_ascii_alphabetic)
-    {
-        if letter.is_uppercase() && !name.is_empty() {
-            name.push('_');
-        }
-        name.push(letter.to_ascii_lowercase());
-    }
-    name
-}
-
-pub fn byte_order(is_big: u64) -> ByteOrder {
-    if is_big == 1 {
-        ByteOrder::Big
-    } else {
-        ByteOrder::Little
-    }
-}
-
-fn list<T: Display>(items: impl IntoIterator<Item = T>) -> Reply {
-    Ok(items.into_iter().map(|item| format!(" {item}")).collect())
-}
-
-fn done(result: Result<(), Error>) -> Reply {
-    result.map(|()| String::new()).map_err(name_of)
-}
-
-fn one<T: Display>(result: Result<T, impl Debug>) -> Reply {
-    list([result.map_err(name_of)?])
-}
 
 fn bit(result: Result<bool, Error>) -> Reply {
     one(result.map(u8::from))
@@ -85,7 +29,7 @@ pub fn merge<T: Number>(array: &AtomicArray<T>, source: &AtomicArray<T>, code: u
 }
 
 pub fn perform<T: Number>(array: &AtomicArray<T>, name: &str, arguments: &[u64]) -> Reply {
-    let index = arguments.first().map_or(0, |&index| index as usize);
+    let index = arguments.first().map_or(0, |&index| narrow(index));
     let value = |position: usize| T::of(arguments[position]);
     let wide = |position: usize| {
         i128::from(arguments[position] as i64) << 64 | i128::from(arguments[position + 1])
@@ -111,7 +55,7 @@ pub fn perform<T: Number>(array: &AtomicArray<T>, name: &str, arguments: &[u64])
         "fetch_max" => one(array.fetch_max(index, value(1))),
         "compare_exchange" => match array.compare_exchange(index, value(1), value(2)) {
             Err(CompareError::Failed { actual }) => Err(format!("failed {actual}")),
-            result => result.map(|()| String::new()).map_err(name_of),
+            result => done(result),
         },
         "add_within" => match array.add_within(index, wide(1), wide(3), wide(5)) {
             Err(AddError::OutOfRange { current }) => Err(format!("out_of_range {current}")),
@@ -140,18 +84,18 @@ pub fn perform<T: Number>(array: &AtomicArray<T>, name: &str, arguments: &[u64])
         "to_bytes" => list(array.to_bytes(byte_order(arguments[0]))),
         "fill" => {
             array.fill(value(0));
-            done(Ok(()))
+            Ok(String::new())
         }
         "sum" => list([array.sum()]),
         "drain" => list(array.drain()),
         "get_many" => {
-            let indexes: Vec<_> = arguments.iter().map(|&index| index as usize).collect();
+            let indexes: Vec<_> = arguments.iter().map(|&index| narrow(index)).collect();
             list(array.get_many(&indexes).map_err(name_of)?)
         }
         "add_many" => {
             let pairs: Vec<_> = arguments
                 .chunks(2)
-                .map(|pair| (pair[0] as usize, T::of(pair[1])))
+                .map(|pair| (narrow(pair[0]), T::of(pair[1])))
                 .collect();
             done(array.add_many(&pairs))
         }
@@ -163,64 +107,15 @@ pub fn perform<T: Number>(array: &AtomicArray<T>, name: &str, arguments: &[u64])
                 *WOKEN.0.lock().unwrap() += u64::from(outcome == WaitOutcome::Woken);
                 WOKEN.1.notify_all();
             };
-            array
-                .wait_async(index, value(1), None, record)
-                .map(|()| String::new())
-                .map_err(name_of)
+            done(array.wait_async(index, value(1), None, record))
         }
         "woken" => list([*WOKEN
             .1
             .wait_while(WOKEN.0.lock().unwrap(), |woken| *woken < arguments[0])
             .unwrap()]),
-        "notify" => one(array.notify(index, arguments[1] as usize)),
+        "notify" => one(array.notify(index, narrow(arguments[1]))),
         "notify_all" => one(array.notify_all(index)),
-        "flush" => array.flush().map(|()| String::new()).map_err(name_of),
+        "flush" => done(array.flush()),
         _ => list(repeat(array, name, arguments)),
     }
-}
-
-/// The steps that loop, for the checks with threads.
-fn repeat<T: Number>(array: &AtomicArray<T>, name: &str, arguments: &[u64]) -> Vec<u64> {
-    let get = |index: u64| array.get(index as usize).unwrap().bits();
-    let set = |index: u64, value| array.set(index as usize, T::of(value)).unwrap();
-    let mut seen = Vec::new();
-    match (name, arguments) {
-        ("add_times", &[index, times]) => {
-            (0..times).for_each(|_| array.add(index as usize, T::of(1)).unwrap())
-        }
-        ("meet", &[index, total]) => {
-            array.add(index as usize, T::of(1)).unwrap();
-            while get(index) < total {
-                std::thread::yield_now();
-            }
-        }
-        ("drain_until", &[total]) => {
-            seen.push(0);
-            while seen[0] < total {
-                seen[0] += array.drain().into_iter().map(T::bits).sum::<u64>();
-            }
-        }
-        ("volley", &[side, rounds]) => {
-            for turn in (0..rounds).map(|round| 2 * round + side) {
-                while get(0) != turn {
-                    array.wait_forever(0, T::of(turn.wrapping_sub(1))).unwrap();
-                }
-                set(0, turn + 1);
-                array.notify(0, 1).unwrap();
-            }
-        }
-        ("store_load", &[own, other, rounds]) => seen.extend((1..=rounds).map(|round| {
-            set(own, round);
-            get(other)
-        })),
-        ("publish", &[message, flag, rounds]) => (1..=rounds).for_each(|round| {
-            set(message, round);
-            set(flag, round);
-        }),
-        ("observe", &[flag, message, rounds]) => {
-            seen.extend((0..rounds).flat_map(|_| [get(flag), get(message)]))
-        }
-        _ => panic!("unknown step {name}"),
-    }
-    seen
 }
