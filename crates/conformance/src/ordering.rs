@@ -23,7 +23,7 @@ pub const CHECKS: &[Check] = &[
     (
         "a message is never overtaken by its flag",
         |runner, effort| {
-            let rounds = ROUNDS * effort.scale;
+            let rounds = effort.repetitions(runner, ROUNDS);
             let [_, seen] = observe(
                 runner,
                 [
@@ -78,7 +78,7 @@ fn observe(runner: &Runner, scripts: [Vec<Step>; 2]) -> Result<[Vec<i128>; 2]> {
 }
 
 fn store_buffering(runner: &Runner, name: &str, effort: Effort) -> Result<usize> {
-    let rounds = ROUNDS * effort.scale;
+    let rounds = effort.repetitions(runner, ROUNDS);
     let seen = observe(
         runner,
         [(X, Y), (Y, X)].map(|(own, other)| vec![step!("{name} {own} {other} {rounds}")]),

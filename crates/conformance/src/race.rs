@@ -2,6 +2,8 @@
 
 use anyhow::{Context, Result};
 
+use crate::check::Effort;
+use crate::dialect::Dialect;
 use crate::linearizability::Event;
 use crate::model::Model;
 use crate::runner::{Conversation, Runner};
@@ -52,4 +54,14 @@ pub fn start_with(runner: &Runner, step: &str) -> Result<Conversation> {
     let conversation = runner.start()?;
     conversation.expect(step, "ok")?;
     Ok(conversation)
+}
+
+/// How many threads 100 callers get. A JavaScript worker is slow to start, so
+/// at scale 1 they share a few.
+pub fn crowd(runner: &Runner, effort: Effort) -> usize {
+    if runner.dialect == Dialect::JavaScript && effort.scale == 1 {
+        4
+    } else {
+        100
+    }
 }

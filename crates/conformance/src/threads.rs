@@ -7,7 +7,7 @@ use crate::cases::random::contending;
 use crate::check::{Check, Effort};
 use crate::linearizability::{Event, is_linearizable};
 use crate::model::Model;
-use crate::race::{run, start_with};
+use crate::race::{crowd, run, start_with};
 use crate::runner::{Runner, numbers};
 use crate::step::{Step, step};
 
@@ -24,10 +24,11 @@ pub const CHECKS: &[Check] = &[
 ];
 
 /// For every adapter that can wait.
-pub const PING_PONG: Check = ("ping-pong of 100,000 rounds", ping_pong);
+pub const PING_PONG: Check = ("ping-pong between threads", ping_pong);
 
 fn adds_lose_nothing(runner: &Runner, effort: Effort) -> Result<()> {
-    let (conversation, times) = (start_with(runner, "new 2 0")?, 500_000 * effort.scale);
+    let conversation = start_with(runner, "new 2 0")?;
+    let times = effort.repetitions(runner, 500_000);
     run(
         runner,
         &conversation,
@@ -37,17 +38,16 @@ fn adds_lose_nothing(runner: &Runner, effort: Effort) -> Result<()> {
     conversation.finish()
 }
 
-fn tokens_are_never_overdrawn(runner: &Runner, _: Effort) -> Result<()> {
+fn tokens_are_never_overdrawn(runner: &Runner, effort: Effort) -> Result<()> {
     let conversation = start_with(runner, "from_list 0 50 0")?;
-    let events = run(
-        runner,
-        &conversation,
-        &vec![vec![step!("meet 1 100"), step!("add_within 0 -1 0 50")]; 100],
-    )?;
-    let mut replies: Vec<_> = events
-        .iter()
-        .map(|events| events[1].reply.clone())
-        .collect();
+    let threads = crowd(runner, effort);
+    let mut scripts = vec![vec![step!("meet 1 {threads}")]; threads];
+    for taker in 0..100 {
+        scripts[taker % threads].push(step!("add_within 0 -1 0 50"));
+    }
+    let events = run(runner, &conversation, &scripts)?;
+    let takes = events.iter().flat_map(|events| &events[1..]);
+    let mut replies: Vec<_> = takes.map(|event| event.reply.clone()).collect();
     let mut expected: Vec<_> = (0..50)
         .flat_map(|left| [format!("ok {left}"), "error out_of_range 0".to_owned()])
         .collect();
@@ -61,7 +61,7 @@ fn tokens_are_never_overdrawn(runner: &Runner, _: Effort) -> Result<()> {
 fn drain_loses_nothing(runner: &Runner, effort: Effort) -> Result<()> {
     let (conversation, times) = (
         start_with(runner, "new 3 0")?,
-        1_000_000 * effort.scale as i128,
+        effort.repetitions(runner, 1_000_000) as i128,
     );
     let adder = |index| vec![step!("add_times {index} {times}")];
     // The drainer goes on until it has collected every add, so a lost one is a hang.
@@ -81,18 +81,19 @@ fn drain_loses_nothing(runner: &Runner, effort: Effort) -> Result<()> {
     conversation.finish()
 }
 
-fn ping_pong(runner: &Runner, _: Effort) -> Result<()> {
+fn ping_pong(runner: &Runner, effort: Effort) -> Result<()> {
+    let rounds = effort.repetitions(runner, 10_000);
     let conversation = start_with(runner, "new 1 0")?;
     let events = run(
         runner,
         &conversation,
-        &[0, 1].map(|side| vec![step!("volley {side} 100000")]),
+        &[0, 1].map(|side| vec![step!("volley {side} {rounds}")]),
     )?;
     ensure!(
         events.iter().all(|events| events[0].reply == "ok"),
         "a side failed: {events:?}"
     );
-    conversation.expect("get 0", "ok 200000")?;
+    conversation.expect("get 0", &format!("ok {}", 2 * rounds))?;
     conversation.finish()
 }
 
