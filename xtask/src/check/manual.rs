@@ -75,8 +75,9 @@ fn doc_examples(source: &str) -> Result<String> {
             .map(|line| line.trim_start_matches('/').trim_start().to_owned() + "\n")
             .collect();
         let found = blocks(&comment, "gleam");
+        let is_public = paragraph.contains("pub fn ") && !paragraph.contains("@internal");
         ensure!(
-            !found.is_empty() || !paragraph.contains("pub fn "),
+            !found.is_empty() || !is_public,
             "this has no example:\n{paragraph}"
         );
         examples.extend(
@@ -95,7 +96,11 @@ fn doc_examples(source: &str) -> Result<String> {
     let modules = [
         "atomic_array",
         "atomic_array/bit",
+        "atomic_array/bloom",
         "atomic_array/file",
+        "atomic_array/histogram",
+        "atomic_array/limiter",
+        "atomic_array/structure",
         "atomic_array/word",
         "atomic_array/worker",
     ];

@@ -1,0 +1,316 @@
+//// A histogram of values from 0 to 2^63 - 1, which any number of processes can
+//// record in at once.
+////
+//// ```gleam
+//// let assert Ok(latency) = histogram.new(digits: 2)
+//// assert histogram.record(latency, 42) == Ok(Nil)
+//// assert histogram.percentile(latency, 99.0) == Ok(42)
+//// ```
+////
+//// It keeps a count for each of HdrHistogram's buckets, and nothing else. So
+//// recording is one atomic add, and a reading is as exact as a bucket is narrow.
+//// Readings are linear in the buckets, and may run while others record.
+////
+//// On JavaScript a result beyond 2^53 is rounded, and a value that is not whole
+//// is an error.
+
+import atomic_array.{type AtomicArray}
+import atomic_array/structure.{type Failure, type StructureError, from_codes}
+
+/// A view over an array. Copies of this value, in any process, are one
+/// histogram.
+pub type Histogram
+
+/// How many values were recorded from `lowest` to `highest`, both included.
+pub type Bucket {
+  Bucket(lowest: Int, highest: Int, count: Int)
+}
+
+// Making and sharing. The bodies run on JavaScript only, and hand its engine
+// the constructors that it cannot name.
+
+/// Makes a histogram that keeps 1, 2 or 3 significant digits of each value. They
+/// take 8, 58 and 442 kB.
+///
+/// ```gleam
+/// let assert Ok(_within_one_percent) = histogram.new(digits: 2)
+/// assert histogram.new(digits: 4)
+///   == Error(structure.InvalidParameter(structure.Digits))
+/// ```
+@external(erlang, "atomic_array_structures", "histogram_new")
+pub fn new(digits digits: Int) -> Result(Histogram, StructureError) {
+  js_new(digits, from_codes)
+}
+
+@external(javascript, "./internal/javascript/structures.mjs", "histogram_new")
+fn js_new(digits: Int, fail: Failure) -> Result(Histogram, StructureError)
+
+/// The size of the array that `lay_over` needs for these digits.
+///
+/// ```gleam
+/// assert histogram.size_for(digits: 2) == Ok(7304)
+/// ```
+@external(erlang, "atomic_array_structures", "histogram_size_for")
+pub fn size_for(digits digits: Int) -> Result(Int, StructureError) {
+  js_size_for(digits, from_codes)
+}
+
+@external(javascript, "./internal/javascript/structures.mjs", "histogram_size_for")
+fn js_size_for(digits: Int, fail: Failure) -> Result(Int, StructureError)
+
+/// Lays a histogram over an array of zeros, or checks that the one which is
+/// there has these digits. Any number of programs may race to do so, as when
+/// each opens one file.
+///
+/// ```gleam
+/// let assert Ok(size) = histogram.size_for(digits: 2)
+/// let array = atomic_array.new_unsigned(size)
+/// let assert Ok(_) = histogram.lay_over(array, digits: 2)
+/// assert histogram.lay_over(array, digits: 3)
+///   == Error(structure.Mismatch(structure.Digits))
+/// ```
+@external(erlang, "atomic_array_structures", "histogram_lay_over")
+pub fn lay_over(
+  array: AtomicArray,
+  digits digits: Int,
+) -> Result(Histogram, StructureError) {
+  js_lay_over(array, digits, from_codes)
+}
+
+@external(javascript, "./internal/javascript/structures.mjs", "histogram_lay_over")
+fn js_lay_over(
+  array: AtomicArray,
+  digits: Int,
+  fail: Failure,
+) -> Result(Histogram, StructureError)
+
+/// The histogram that was laid over an array, whatever its digits.
+///
+/// ```gleam
+/// let assert Ok(latency) = histogram.new(digits: 2)
+/// let assert Ok(_the_same) = histogram.open(histogram.array(latency))
+/// assert limiter.open(histogram.array(latency))
+///   == Error(structure.WrongKind(structure.Histogram))
+/// ```
+@external(erlang, "atomic_array_structures", "histogram_open")
+pub fn open(array: AtomicArray) -> Result(Histogram, StructureError) {
+  js_open(array, from_codes)
+}
+
+@external(javascript, "./internal/javascript/structures.mjs", "histogram_open")
+fn js_open(
+  array: AtomicArray,
+  fail: Failure,
+) -> Result(Histogram, StructureError)
+
+/// The array beneath a histogram, to share with a worker or to flush. Writing to
+/// it spoils the histogram.
+///
+/// ```gleam
+/// let assert Ok(latency) = histogram.new(digits: 2)
+/// assert atomic_array.size(histogram.array(latency)) == 7304
+/// ```
+@external(erlang, "atomic_array_structures", "array")
+@external(javascript, "./internal/javascript/structures.mjs", "histogram_array")
+pub fn array(histogram: Histogram) -> AtomicArray
+
+/// The significant digits that a histogram keeps.
+///
+/// ```gleam
+/// let assert Ok(latency) = histogram.new(digits: 2)
+/// assert histogram.digits(latency) == 2
+/// ```
+@external(erlang, "atomic_array_ffi", "digits")
+@external(javascript, "./internal/javascript/structures.mjs", "histogram_digits")
+pub fn digits(histogram: Histogram) -> Int
+
+// Recording
+
+/// Counts a value. One that is negative, or 2^63 or more, is an error.
+///
+/// ```gleam
+/// let assert Ok(latency) = histogram.new(digits: 2)
+/// assert histogram.record(latency, 42) == Ok(Nil)
+/// assert histogram.record(latency, -1) == Error(Nil)
+/// ```
+@external(erlang, "atomic_array_ffi", "record")
+@external(javascript, "./internal/javascript/structures.mjs", "histogram_record")
+pub fn record(in histogram: Histogram, value value: Int) -> Result(Nil, Nil)
+
+/// Counts a value several times, in one step. `times` has the range of a value.
+///
+/// ```gleam
+/// let assert Ok(latency) = histogram.new(digits: 2)
+/// assert histogram.record_times(latency, 42, times: 100) == Ok(Nil)
+/// assert histogram.record_times(latency, 42, times: -1) == Error(Nil)
+/// assert histogram.count(latency) == 100
+/// ```
+@external(erlang, "atomic_array_ffi", "record_times")
+@external(javascript, "./internal/javascript/structures.mjs", "histogram_record_times")
+pub fn record_times(
+  in histogram: Histogram,
+  value value: Int,
+  times times: Int,
+) -> Result(Nil, Nil)
+
+/// Counts each value, or none if one is out of range. Linear in the list.
+///
+/// ```gleam
+/// let assert Ok(latency) = histogram.new(digits: 2)
+/// assert histogram.record_all(latency, [10, 20]) == Ok(Nil)
+/// assert histogram.record_all(latency, [30, -1]) == Error(Nil)
+/// assert histogram.count(latency) == 2
+/// ```
+@external(erlang, "atomic_array_ffi", "record_all")
+@external(javascript, "./internal/javascript/structures.mjs", "histogram_record_all")
+pub fn record_all(
+  in histogram: Histogram,
+  values values: List(Int),
+) -> Result(Nil, Nil)
+
+// Reading
+
+/// How many values were recorded: the sum of the buckets, modulo 2^64.
+///
+/// ```gleam
+/// let assert Ok(latency) = histogram.new(digits: 2)
+/// let _ = histogram.record_all(latency, [10, 20, 30, 1000])
+/// assert histogram.count(latency) == 4
+/// ```
+@external(erlang, "atomic_array_ffi", "count")
+@external(javascript, "./internal/javascript/structures.mjs", "histogram_count")
+pub fn count(histogram: Histogram) -> Int
+
+/// The bottom of the first bucket in use. An error if there is none.
+///
+/// ```gleam
+/// let assert Ok(latency) = histogram.new(digits: 2)
+/// assert histogram.minimum(latency) == Error(Nil)
+/// let _ = histogram.record(latency, 1001)
+/// assert histogram.minimum(latency) == Ok(1000)
+/// ```
+@external(erlang, "atomic_array_ffi", "minimum")
+@external(javascript, "./internal/javascript/structures.mjs", "histogram_minimum")
+pub fn minimum(histogram: Histogram) -> Result(Int, Nil)
+
+/// The top of the last bucket in use. An error if there is none.
+///
+/// ```gleam
+/// let assert Ok(latency) = histogram.new(digits: 2)
+/// let _ = histogram.record(latency, 1001)
+/// assert histogram.maximum(latency) == Ok(1003)
+/// ```
+@external(erlang, "atomic_array_ffi", "maximum")
+@external(javascript, "./internal/javascript/structures.mjs", "histogram_maximum")
+pub fn maximum(histogram: Histogram) -> Result(Int, Nil)
+
+/// The mean, with each value taken as the middle of its bucket. An error if the
+/// histogram is empty.
+///
+/// ```gleam
+/// let assert Ok(latency) = histogram.new(digits: 2)
+/// let _ = histogram.record_all(latency, [10, 15])
+/// assert histogram.mean(latency) == Ok(12.5)
+/// ```
+@external(erlang, "atomic_array_ffi", "mean")
+@external(javascript, "./internal/javascript/structures.mjs", "histogram_mean")
+pub fn mean(histogram: Histogram) -> Result(Float, Nil)
+
+/// The value that `percent` of those recorded do not exceed: the top of the
+/// bucket with the ⌈percent × count / 100⌉th smallest, the first at least. An
+/// error if the histogram is empty, or the percent is not from 0 to 100.
+///
+/// ```gleam
+/// let assert Ok(latency) = histogram.new(digits: 2)
+/// let _ = histogram.record_all(latency, [10, 20, 30, 1000])
+/// assert histogram.percentile(latency, 50.0) == Ok(20)
+/// assert histogram.percentile(latency, 99.9) == Ok(1003)
+/// assert histogram.percentile(latency, 101.0) == Error(Nil)
+/// ```
+@external(erlang, "atomic_array_structures", "percentile")
+@external(javascript, "./internal/javascript/structures.mjs", "histogram_percentile")
+pub fn percentile(
+  of histogram: Histogram,
+  percent percent: Float,
+) -> Result(Int, Nil)
+
+/// Several percentiles for the price of one, in the order asked for. A higher
+/// percent never gives a lower value, even while others record.
+///
+/// ```gleam
+/// let assert Ok(latency) = histogram.new(digits: 2)
+/// let _ = histogram.record_all(latency, [10, 20, 30, 1000])
+/// assert histogram.percentiles(latency, [75.0, 0.0]) == Ok([30, 10])
+/// ```
+@external(erlang, "atomic_array_structures", "percentiles")
+@external(javascript, "./internal/javascript/structures.mjs", "histogram_percentiles")
+pub fn percentiles(
+  of histogram: Histogram,
+  percents percents: List(Float),
+) -> Result(List(Int), Nil)
+
+/// The buckets in use, from the lowest up.
+///
+/// ```gleam
+/// let assert Ok(latency) = histogram.new(digits: 2)
+/// let _ = histogram.record_all(latency, [7, 1000, 1001])
+/// assert histogram.buckets(latency)
+///   == [histogram.Bucket(7, 7, count: 1), histogram.Bucket(1000, 1003, count: 2)]
+/// ```
+@external(erlang, "atomic_array_ffi", "buckets")
+pub fn buckets(histogram: Histogram) -> List(Bucket) {
+  js_buckets(histogram, Bucket)
+}
+
+@external(javascript, "./internal/javascript/structures.mjs", "histogram_buckets")
+fn js_buckets(
+  histogram: Histogram,
+  bucket: fn(Int, Int, Int) -> Bucket,
+) -> List(Bucket)
+
+// Moving counts
+
+/// Adds the counts of `source`, which must have the same digits.
+///
+/// ```gleam
+/// let assert Ok(latency) = histogram.new(digits: 2)
+/// let assert Ok(total) = histogram.new(digits: 2)
+/// let _ = histogram.record(latency, 42)
+/// assert histogram.merge(into: total, from: latency) == Ok(Nil)
+/// assert histogram.count(total) == 1
+/// ```
+@external(erlang, "atomic_array_ffi", "merge_histogram")
+pub fn merge(
+  into histogram: Histogram,
+  from source: Histogram,
+) -> Result(Nil, StructureError) {
+  js_merge(histogram, source, from_codes)
+}
+
+@external(javascript, "./internal/javascript/structures.mjs", "histogram_merge")
+fn js_merge(
+  histogram: Histogram,
+  source: Histogram,
+  fail: Failure,
+) -> Result(Nil, StructureError)
+
+/// Moves the counts into a new histogram, as at the end of a reporting period. A
+/// value that is recorded meanwhile either moves or stays, so none is lost. It
+/// fails only for lack of memory.
+///
+/// ```gleam
+/// let assert Ok(latency) = histogram.new(digits: 2)
+/// let _ = histogram.record(latency, 42)
+/// let assert Ok(snapshot) = histogram.drain(latency)
+/// assert #(histogram.count(snapshot), histogram.count(latency)) == #(1, 0)
+/// ```
+@external(erlang, "atomic_array_structures", "drain")
+pub fn drain(histogram: Histogram) -> Result(Histogram, StructureError) {
+  js_drain(histogram, from_codes)
+}
+
+@external(javascript, "./internal/javascript/structures.mjs", "histogram_drain")
+fn js_drain(
+  histogram: Histogram,
+  fail: Failure,
+) -> Result(Histogram, StructureError)
