@@ -128,7 +128,7 @@ pub fn array(bloom: Bloom) -> AtomicArray
 /// bloom.insert(seen, "alice")
 /// assert bloom.contains(seen, "alice")
 /// ```
-@external(erlang, "atomic_array_ffi", "insert")
+@external(erlang, "atomic_array_ffi", "bloom_insert")
 @external(javascript, "./internal/javascript/structures.mjs", "bloom_insert")
 pub fn insert(into bloom: Bloom, key key: String) -> Nil
 
@@ -139,7 +139,7 @@ pub fn insert(into bloom: Bloom, key key: String) -> Nil
 /// bloom.insert_bits(seen, <<97>>)
 /// assert bloom.contains(seen, "a")
 /// ```
-@external(erlang, "atomic_array_ffi", "insert")
+@external(erlang, "atomic_array_ffi", "bloom_insert")
 @external(javascript, "./internal/javascript/structures.mjs", "bloom_insert_bits")
 pub fn insert_bits(into bloom: Bloom, key key: BitArray) -> Nil
 
@@ -150,7 +150,7 @@ pub fn insert_bits(into bloom: Bloom, key key: BitArray) -> Nil
 /// bloom.insert_all(seen, ["alice", "bob"])
 /// assert bloom.contains(seen, "bob")
 /// ```
-@external(erlang, "atomic_array_structures", "insert_all")
+@external(erlang, "atomic_array_structures", "bloom_insert_all")
 @external(javascript, "./internal/javascript/structures.mjs", "bloom_insert_all")
 pub fn insert_all(into bloom: Bloom, keys keys: List(String)) -> Nil
 
@@ -161,7 +161,7 @@ pub fn insert_all(into bloom: Bloom, keys keys: List(String)) -> Nil
 /// bloom.insert_all_bits(seen, [<<1>>, <<2>>])
 /// assert bloom.contains_bits(seen, <<2>>)
 /// ```
-@external(erlang, "atomic_array_structures", "insert_all")
+@external(erlang, "atomic_array_structures", "bloom_insert_all")
 @external(javascript, "./internal/javascript/structures.mjs", "bloom_insert_all_bits")
 pub fn insert_all_bits(into bloom: Bloom, keys keys: List(BitArray)) -> Nil
 
@@ -171,7 +171,7 @@ pub fn insert_all_bits(into bloom: Bloom, keys keys: List(BitArray)) -> Nil
 /// let assert Ok(seen) = bloom.new(1000, 0.01)
 /// assert !bloom.contains(seen, "alice")
 /// ```
-@external(erlang, "atomic_array_ffi", "contains")
+@external(erlang, "atomic_array_ffi", "bloom_contains")
 @external(javascript, "./internal/javascript/structures.mjs", "bloom_contains")
 pub fn contains(in bloom: Bloom, key key: String) -> Bool
 
@@ -182,7 +182,7 @@ pub fn contains(in bloom: Bloom, key key: String) -> Bool
 /// bloom.insert(seen, "a")
 /// assert bloom.contains_bits(seen, <<97>>)
 /// ```
-@external(erlang, "atomic_array_ffi", "contains")
+@external(erlang, "atomic_array_ffi", "bloom_contains")
 @external(javascript, "./internal/javascript/structures.mjs", "bloom_contains_bits")
 pub fn contains_bits(in bloom: Bloom, key key: BitArray) -> Bool
 
@@ -193,7 +193,7 @@ pub fn contains_bits(in bloom: Bloom, key key: BitArray) -> Bool
 /// bloom.insert(seen, "bob")
 /// assert bloom.contains_each(seen, ["alice", "bob"]) == [False, True]
 /// ```
-@external(erlang, "atomic_array_structures", "contains_each")
+@external(erlang, "atomic_array_structures", "bloom_contains_each")
 @external(javascript, "./internal/javascript/structures.mjs", "bloom_contains_each")
 pub fn contains_each(in bloom: Bloom, keys keys: List(String)) -> List(Bool)
 
@@ -204,7 +204,7 @@ pub fn contains_each(in bloom: Bloom, keys keys: List(String)) -> List(Bool)
 /// bloom.insert_bits(seen, <<2>>)
 /// assert bloom.contains_each_bits(seen, [<<1>>, <<2>>]) == [False, True]
 /// ```
-@external(erlang, "atomic_array_structures", "contains_each")
+@external(erlang, "atomic_array_structures", "bloom_contains_each")
 @external(javascript, "./internal/javascript/structures.mjs", "bloom_contains_each_bits")
 pub fn contains_each_bits(
   in bloom: Bloom,
@@ -223,7 +223,7 @@ pub fn contains_each_bits(
 /// assert bloom.merge(into: seen, from: other) == Ok(Nil)
 /// assert bloom.contains(seen, "alice")
 /// ```
-@external(erlang, "atomic_array_ffi", "merge_bloom")
+@external(erlang, "atomic_array_ffi", "bloom_merge")
 pub fn merge(
   into bloom: Bloom,
   from source: Bloom,
@@ -246,7 +246,7 @@ fn js_merge(
 /// bloom.clear(seen)
 /// assert !bloom.contains(seen, "alice")
 /// ```
-@external(erlang, "atomic_array_ffi", "clear")
+@external(erlang, "atomic_array_ffi", "bloom_clear")
 @external(javascript, "./internal/javascript/structures.mjs", "bloom_clear")
 pub fn clear(bloom: Bloom) -> Nil
 
@@ -257,7 +257,7 @@ pub fn clear(bloom: Bloom) -> Nil
 /// bloom.insert_all(seen, ["alice", "bob", "alice"])
 /// assert bloom.estimate_count(seen) == 2
 /// ```
-@external(erlang, "atomic_array_ffi", "estimate_count")
+@external(erlang, "atomic_array_ffi", "bloom_estimate_count")
 @external(javascript, "./internal/javascript/structures.mjs", "bloom_estimate_count")
 pub fn estimate_count(bloom: Bloom) -> Int
 
@@ -267,7 +267,7 @@ pub fn estimate_count(bloom: Bloom) -> Int
 /// let assert Ok(tiny) = bloom.new(1, 0.01)
 /// assert bloom.to_bit_array(tiny) == <<0:size(256)>>
 /// ```
-@external(erlang, "atomic_array_structures", "to_bit_array")
+@external(erlang, "atomic_array_structures", "bloom_to_bit_array")
 @external(javascript, "./internal/javascript/structures.mjs", "bloom_to_bit_array")
 pub fn to_bit_array(bloom: Bloom) -> BitArray
 
@@ -281,7 +281,7 @@ pub fn to_bit_array(bloom: Bloom) -> BitArray
 /// assert bloom.from_bit_array(<<1, 2, 3>>)
 ///   == Error(structure.InvalidParameter(structure.Length))
 /// ```
-@external(erlang, "atomic_array_structures", "from_bit_array")
+@external(erlang, "atomic_array_structures", "bloom_from_bit_array")
 pub fn from_bit_array(bytes: BitArray) -> Result(Bloom, StructureError) {
   js_from_bit_array(bytes, from_codes)
 }

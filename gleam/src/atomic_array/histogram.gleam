@@ -120,7 +120,7 @@ pub fn array(histogram: Histogram) -> AtomicArray
 /// let assert Ok(latency) = histogram.new(digits: 2)
 /// assert histogram.digits(latency) == 2
 /// ```
-@external(erlang, "atomic_array_ffi", "digits")
+@external(erlang, "atomic_array_ffi", "histogram_digits")
 @external(javascript, "./internal/javascript/structures.mjs", "histogram_digits")
 pub fn digits(histogram: Histogram) -> Int
 
@@ -133,7 +133,7 @@ pub fn digits(histogram: Histogram) -> Int
 /// assert histogram.record(latency, 42) == Ok(Nil)
 /// assert histogram.record(latency, -1) == Error(Nil)
 /// ```
-@external(erlang, "atomic_array_ffi", "record")
+@external(erlang, "atomic_array_ffi", "histogram_record")
 @external(javascript, "./internal/javascript/structures.mjs", "histogram_record")
 pub fn record(in histogram: Histogram, value value: Int) -> Result(Nil, Nil)
 
@@ -145,7 +145,7 @@ pub fn record(in histogram: Histogram, value value: Int) -> Result(Nil, Nil)
 /// assert histogram.record_times(latency, 42, times: -1) == Error(Nil)
 /// assert histogram.count(latency) == 100
 /// ```
-@external(erlang, "atomic_array_ffi", "record_times")
+@external(erlang, "atomic_array_ffi", "histogram_record_times")
 @external(javascript, "./internal/javascript/structures.mjs", "histogram_record_times")
 pub fn record_times(
   in histogram: Histogram,
@@ -161,7 +161,7 @@ pub fn record_times(
 /// assert histogram.record_all(latency, [30, -1]) == Error(Nil)
 /// assert histogram.count(latency) == 2
 /// ```
-@external(erlang, "atomic_array_ffi", "record_all")
+@external(erlang, "atomic_array_ffi", "histogram_record_all")
 @external(javascript, "./internal/javascript/structures.mjs", "histogram_record_all")
 pub fn record_all(
   in histogram: Histogram,
@@ -177,7 +177,7 @@ pub fn record_all(
 /// let _ = histogram.record_all(latency, [10, 20, 30, 1000])
 /// assert histogram.count(latency) == 4
 /// ```
-@external(erlang, "atomic_array_ffi", "count")
+@external(erlang, "atomic_array_ffi", "histogram_count")
 @external(javascript, "./internal/javascript/structures.mjs", "histogram_count")
 pub fn count(histogram: Histogram) -> Int
 
@@ -189,7 +189,7 @@ pub fn count(histogram: Histogram) -> Int
 /// let _ = histogram.record(latency, 1001)
 /// assert histogram.minimum(latency) == Ok(1000)
 /// ```
-@external(erlang, "atomic_array_ffi", "minimum")
+@external(erlang, "atomic_array_ffi", "histogram_minimum")
 @external(javascript, "./internal/javascript/structures.mjs", "histogram_minimum")
 pub fn minimum(histogram: Histogram) -> Result(Int, Nil)
 
@@ -200,7 +200,7 @@ pub fn minimum(histogram: Histogram) -> Result(Int, Nil)
 /// let _ = histogram.record(latency, 1001)
 /// assert histogram.maximum(latency) == Ok(1003)
 /// ```
-@external(erlang, "atomic_array_ffi", "maximum")
+@external(erlang, "atomic_array_ffi", "histogram_maximum")
 @external(javascript, "./internal/javascript/structures.mjs", "histogram_maximum")
 pub fn maximum(histogram: Histogram) -> Result(Int, Nil)
 
@@ -212,7 +212,7 @@ pub fn maximum(histogram: Histogram) -> Result(Int, Nil)
 /// let _ = histogram.record_all(latency, [10, 15])
 /// assert histogram.mean(latency) == Ok(12.5)
 /// ```
-@external(erlang, "atomic_array_ffi", "mean")
+@external(erlang, "atomic_array_ffi", "histogram_mean")
 @external(javascript, "./internal/javascript/structures.mjs", "histogram_mean")
 pub fn mean(histogram: Histogram) -> Result(Float, Nil)
 
@@ -227,7 +227,7 @@ pub fn mean(histogram: Histogram) -> Result(Float, Nil)
 /// assert histogram.percentile(latency, 99.9) == Ok(1003)
 /// assert histogram.percentile(latency, 101.0) == Error(Nil)
 /// ```
-@external(erlang, "atomic_array_structures", "percentile")
+@external(erlang, "atomic_array_structures", "histogram_percentile")
 @external(javascript, "./internal/javascript/structures.mjs", "histogram_percentile")
 pub fn percentile(
   of histogram: Histogram,
@@ -242,7 +242,7 @@ pub fn percentile(
 /// let _ = histogram.record_all(latency, [10, 20, 30, 1000])
 /// assert histogram.percentiles(latency, [75.0, 0.0]) == Ok([30, 10])
 /// ```
-@external(erlang, "atomic_array_structures", "percentiles")
+@external(erlang, "atomic_array_structures", "histogram_percentiles")
 @external(javascript, "./internal/javascript/structures.mjs", "histogram_percentiles")
 pub fn percentiles(
   of histogram: Histogram,
@@ -257,7 +257,7 @@ pub fn percentiles(
 /// assert histogram.buckets(latency)
 ///   == [histogram.Bucket(7, 7, count: 1), histogram.Bucket(1000, 1003, count: 2)]
 /// ```
-@external(erlang, "atomic_array_ffi", "buckets")
+@external(erlang, "atomic_array_ffi", "histogram_buckets")
 pub fn buckets(histogram: Histogram) -> List(Bucket) {
   js_buckets(histogram, Bucket)
 }
@@ -279,7 +279,7 @@ fn js_buckets(
 /// assert histogram.merge(into: total, from: latency) == Ok(Nil)
 /// assert histogram.count(total) == 1
 /// ```
-@external(erlang, "atomic_array_ffi", "merge_histogram")
+@external(erlang, "atomic_array_ffi", "histogram_merge")
 pub fn merge(
   into histogram: Histogram,
   from source: Histogram,
@@ -304,7 +304,7 @@ fn js_merge(
 /// let assert Ok(snapshot) = histogram.drain(latency)
 /// assert #(histogram.count(snapshot), histogram.count(latency)) == #(1, 0)
 /// ```
-@external(erlang, "atomic_array_structures", "drain")
+@external(erlang, "atomic_array_structures", "histogram_drain")
 pub fn drain(histogram: Histogram) -> Result(Histogram, StructureError) {
   js_drain(histogram, from_codes)
 }

@@ -165,7 +165,7 @@ pub fn array(limiter: Limiter) -> AtomicArray
 /// assert limiter.take(logins, "alice", cost: 1) == limiter.Allowed(1)
 /// assert limiter.take(logins, "alice", cost: 3) == limiter.Impossible
 /// ```
-@external(erlang, "atomic_array_ffi", "take")
+@external(erlang, "atomic_array_ffi", "limiter_take")
 pub fn take(limiter: Limiter, key key: String, cost cost: Int) -> Decision {
   js_take(limiter, key, cost, decisions)
 }
@@ -187,7 +187,7 @@ fn js_take(
 /// assert limiter.take_at(logins, "alice", 1, 0) == limiter.Denied(200)
 /// assert limiter.take_at(logins, "alice", 1, 200_000) == limiter.Allowed(0)
 /// ```
-@external(erlang, "atomic_array_ffi", "take_at")
+@external(erlang, "atomic_array_ffi", "limiter_take_at")
 pub fn take_at(
   limiter: Limiter,
   key key: String,
@@ -212,7 +212,7 @@ fn js_take_at(
 /// let assert Ok(logins) = limiter.new(100, 5, 1000, 2)
 /// assert limiter.take_bits(logins, <<10, 0, 0, 1>>, 1) == limiter.Allowed(1)
 /// ```
-@external(erlang, "atomic_array_ffi", "take")
+@external(erlang, "atomic_array_ffi", "limiter_take")
 pub fn take_bits(
   limiter: Limiter,
   key key: BitArray,
@@ -228,7 +228,7 @@ pub fn take_bits(
 /// let _ = limiter.take_at(logins, "a", 2, 0)
 /// assert limiter.take_bits_at(logins, <<97>>, 1, 0) == limiter.Denied(200)
 /// ```
-@external(erlang, "atomic_array_ffi", "take_at")
+@external(erlang, "atomic_array_ffi", "limiter_take_at")
 pub fn take_bits_at(
   limiter: Limiter,
   key key: BitArray,
@@ -275,7 +275,7 @@ pub fn take_unkeyed_at(
 /// assert limiter.peek(logins, "alice", cost: 1) == limiter.Allowed(1)
 /// assert limiter.peek(logins, "alice", cost: 0) == limiter.Allowed(2)
 /// ```
-@external(erlang, "atomic_array_ffi", "peek")
+@external(erlang, "atomic_array_ffi", "limiter_peek")
 pub fn peek(limiter: Limiter, key key: String, cost cost: Int) -> Decision {
   js_peek(limiter, key, cost, decisions)
 }
@@ -295,7 +295,7 @@ fn js_peek(
 /// let _ = limiter.take_at(logins, "alice", 2, 0)
 /// assert limiter.peek_at(logins, "alice", 1, 50_000) == limiter.Denied(150)
 /// ```
-@external(erlang, "atomic_array_ffi", "peek_at")
+@external(erlang, "atomic_array_ffi", "limiter_peek_at")
 pub fn peek_at(
   limiter: Limiter,
   key key: String,
@@ -320,7 +320,7 @@ fn js_peek_at(
 /// let assert Ok(logins) = limiter.new(100, 5, 1000, 2)
 /// assert limiter.peek_bits(logins, <<10, 0, 0, 1>>, 0) == limiter.Allowed(2)
 /// ```
-@external(erlang, "atomic_array_ffi", "peek")
+@external(erlang, "atomic_array_ffi", "limiter_peek")
 pub fn peek_bits(
   limiter: Limiter,
   key key: BitArray,
@@ -335,7 +335,7 @@ pub fn peek_bits(
 /// let assert Ok(logins) = limiter.new(100, 5, 1000, 2)
 /// assert limiter.peek_bits_at(logins, <<1>>, 2, 0) == limiter.Allowed(0)
 /// ```
-@external(erlang, "atomic_array_ffi", "peek_at")
+@external(erlang, "atomic_array_ffi", "limiter_peek_at")
 pub fn peek_bits_at(
   limiter: Limiter,
   key key: BitArray,
@@ -353,7 +353,7 @@ pub fn peek_bits_at(
 /// limiter.reset(logins, "alice")
 /// assert limiter.take(logins, "alice", 2) == limiter.Allowed(0)
 /// ```
-@external(erlang, "atomic_array_ffi", "reset")
+@external(erlang, "atomic_array_ffi", "limiter_reset")
 @external(javascript, "./internal/javascript/structures.mjs", "limiter_reset")
 pub fn reset(limiter: Limiter, key key: String) -> Nil
 
@@ -365,7 +365,7 @@ pub fn reset(limiter: Limiter, key key: String) -> Nil
 /// limiter.reset_bits(logins, <<1>>)
 /// assert limiter.take_bits(logins, <<1>>, 2) == limiter.Allowed(0)
 /// ```
-@external(erlang, "atomic_array_ffi", "reset")
+@external(erlang, "atomic_array_ffi", "limiter_reset")
 @external(javascript, "./internal/javascript/structures.mjs", "limiter_reset_bits")
 pub fn reset_bits(limiter: Limiter, key key: BitArray) -> Nil
 
@@ -376,7 +376,7 @@ pub fn reset_bits(limiter: Limiter, key key: BitArray) -> Nil
 /// let _ = limiter.take(daily, "alice", 1)
 /// assert limiter.active_keys(daily) == 1
 /// ```
-@external(erlang, "atomic_array_structures", "active_keys")
+@external(erlang, "atomic_array_structures", "limiter_active_keys")
 @external(javascript, "./internal/javascript/structures.mjs", "limiter_active_keys")
 pub fn active_keys(limiter: Limiter) -> Int
 
@@ -388,6 +388,6 @@ pub fn active_keys(limiter: Limiter) -> Int
 /// assert limiter.active_keys_at(logins, 199_999) == 1
 /// assert limiter.active_keys_at(logins, 200_000) == 0
 /// ```
-@external(erlang, "atomic_array_ffi", "active_keys")
+@external(erlang, "atomic_array_ffi", "limiter_active_keys")
 @external(javascript, "./internal/javascript/structures.mjs", "limiter_active_keys_at")
 pub fn active_keys_at(limiter: Limiter, microseconds microseconds: Int) -> Int
