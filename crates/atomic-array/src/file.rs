@@ -5,6 +5,8 @@
 //! program truncates a file in use, the next access to a lost page ends this
 //! process with `SIGBUS`, as with any mapping.
 
+pub(crate) mod create;
+mod draft;
 pub(crate) mod error;
 mod header;
 mod lease;
@@ -15,5 +17,5 @@ pub(crate) mod table;
 mod watched;
 mod watcher;
 
+pub use create::PRIVATE;
 pub use error::FileError;
-pub use open::PRIVATE;

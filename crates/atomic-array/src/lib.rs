@@ -34,6 +34,7 @@ mod error;
 pub mod file;
 mod integer;
 mod os;
+mod per_process;
 #[doc(hidden)]
 pub mod raw;
 mod structures;

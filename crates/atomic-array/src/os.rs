@@ -1,11 +1,13 @@
-//! Everything that differs between operating systems. Only arrays in files use it.
+//! Everything that differs between operating systems.
 //!
 //! | Item | Job |
 //! | --- | --- |
-//! | `create_whole` | names a new file only once it is prepared, never replacing one |
+//! | `open`, `Kept`, `Unshared` | descriptors that are safe among a daemon's habits |
+//! | `generation` | which changes in the child of a `fork` |
+//! | `unnamed_file`, `link`, `Turn` | a file that is named only once it is whole, by one creator at a time |
 //! | `reserve`, `fill_holes` | give a file its disk blocks |
 //! | `set_permissions`, `file_id` | who may open a file, and which file it is |
-//! | `take_lease`, `is_leased` | a lock that ends with its process |
+//! | `Lessor`, `is_leased` | a lock that ends with its process |
 //! | `sleep_while`, `wake_all` | sleeping on a word that processes share |
 //!
 //! Building with `--cfg atomic_array_generic_os` selects the generic versions on
@@ -16,10 +18,17 @@
     expect(dead_code)
 )]
 mod generic;
+mod kept;
 #[cfg(all(target_os = "linux", not(atomic_array_generic_os)))]
 mod linux;
+#[cfg(all(target_os = "linux", not(atomic_array_generic_os)))]
+mod linux_locks;
+#[cfg_attr(not(unix), path = "os/process_without_fork.rs")]
+mod process;
 
 #[cfg(not(all(target_os = "linux", not(atomic_array_generic_os))))]
 pub use generic::*;
+pub use kept::{FileId, Kept, file_id};
+pub use process::{generation, open};
 #[cfg(all(target_os = "linux", not(atomic_array_generic_os)))]
-pub use linux::*;
+pub use {linux::*, linux_locks::*};

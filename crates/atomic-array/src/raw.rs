@@ -11,5 +11,5 @@ pub use array::RawArray;
 pub use atomic_array_core as core;
 pub use wait::Ticket;
 
-pub use crate::file::reader::{Reader, Window};
+pub use crate::file::reader::{CopyError, Reader, Window};
 pub use crate::wait::waiter::Waiter;

@@ -4,8 +4,9 @@ use std::io;
 use std::path::Path;
 
 use super::AtomicArray;
+use crate::file::create::PRIVATE;
 use crate::file::error::FileError;
-use crate::file::open::{self, PRIVATE};
+use crate::file::open;
 use crate::file::reader::Reader;
 use crate::integer::Integer;
 use crate::raw::array::RawArray;

@@ -13,7 +13,7 @@ pub const CONTROL_OFFSET: usize = LENGTH;
 pub const CELLS_OFFSET: usize = 4096;
 
 const MAGIC: [u8; 8] = *b"\x89AARRAY\n";
-const CURRENT_VERSION: u32 = 1;
+pub const CURRENT_VERSION: u32 = 1;
 const NATIVE_BYTE_ORDER: u8 = if cfg!(target_endian = "little") { 1 } else { 2 };
 const FOREIGN_BYTE_ORDER: u8 = 3 - NATIVE_BYTE_ORDER;
 const DEFAULT_SLOTS: usize = 1 << 14;

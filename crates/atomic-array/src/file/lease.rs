@@ -7,83 +7,134 @@
 use std::collections::HashMap;
 use std::fs::File;
 use std::hash::{BuildHasher, RandomState};
-use std::path::PathBuf;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::time::SystemTime;
 use std::{io, process};
 
-use crate::os;
+use crate::os::{self, FileId, Kept};
+use crate::per_process::PerProcess;
+
+/// The leases that closing a descriptor can end.
+static FRAGILE: PerProcess<Mutex<Vec<Weak<Leases>>>> = PerProcess::new();
+
+fn lock<T: Default + Send>(state: &PerProcess<Mutex<T>>) -> MutexGuard<'_, T> {
+    state.get().lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Renews fragile leases when dropped. Whatever opens an array file holds one
+/// until it has closed the file again.
+#[derive(Debug)]
+pub struct RenewsLeases;
+
+impl Drop for RenewsLeases {
+    fn drop(&mut self) {
+        let fragile: Vec<_> = lock(&FRAGILE).iter().filter_map(Weak::upgrade).collect();
+        for leases in fragile {
+            _ = leases.own();
+        }
+    }
+}
 
 pub struct Leases {
-    file: File,
+    file: Kept,
+    /// Stands in for `file` once the program has closed that.
+    reopened: PerProcess<Mutex<Option<Arc<Kept>>>>,
     path: PathBuf,
-    own: Mutex<Option<Own>>,
+    lessor: os::Lessor,
+    own: PerProcess<Mutex<Option<Own>>>,
 }
 
 struct Own {
     owner: u32,
     process: u32,
-    _lease: os::Lease,
+    lease: os::Lease,
 }
 
 impl Leases {
-    pub fn new(file: File, path: PathBuf) -> Self {
-        let leases = Self {
-            file,
-            path,
-            own: Mutex::new(None),
-        };
+    pub fn new(file: File, id: FileId, path: &Path) -> Arc<Self> {
+        let leases = Arc::new(Self {
+            lessor: os::Lessor::new(&file, path),
+            file: Kept::known_as(file, id),
+            reopened: PerProcess::new(),
+            path: os::settle(path),
+            own: PerProcess::new(),
+        });
         // Taken now, while file I/O is expected. An array that is never waited
         // on needs none, so a failure is left for the first wait to report.
         _ = leases.own();
         leases
     }
 
-    pub fn file(&self) -> &File {
-        &self.file
+    pub fn file_id(&self) -> FileId {
+        self.file.id()
     }
 
-    /// A forked child lets go of its parent's lease here.
-    fn current(&self) -> MutexGuard<'_, Option<Own>> {
-        let mut own = self.own.lock().unwrap_or_else(PoisonError::into_inner);
-        own.take_if(|own| own.process != process::id());
-        own
-    }
-
-    /// This process's owner number: from 1 to 2^31 − 1.
-    pub fn own(&self) -> io::Result<u32> {
-        let mut own = self.current();
-        if let Some(own) = &*own {
-            return Ok(own.owner);
+    pub fn with_file<T>(&self, call: impl FnOnce(&File) -> io::Result<T>) -> io::Result<T> {
+        if let Some(file) = self.file.get() {
+            return call(file);
         }
-        let process = process::id();
-        for _ in 0..8 {
-            let random = RandomState::new().hash_one((process, SystemTime::now()));
-            let owner = ((random >> 33) as u32).max(1);
-            if let Some(_lease) = os::take_lease(&self.file, &self.path, owner)? {
-                *own = Some(Own {
-                    owner,
-                    process,
-                    _lease,
-                });
-                return Ok(owner);
+        let lost = || io::Error::other("the file was closed by the program, and then replaced");
+        let kept = {
+            let mut reopened = lock(&self.reopened);
+            reopened.take_if(|kept| kept.get().is_none());
+            if reopened.is_none() {
+                let kept = Kept::new(os::open_regular(&self.path, true)?)?;
+                *reopened = (kept.id() == self.file.id()).then(|| Arc::new(kept));
             }
+            reopened.clone().ok_or_else(lost)?
+        };
+        call(kept.get().ok_or_else(lost)?)
+    }
+
+    /// This process's owner number, from 1 to 2^31 − 1, with its lease in force.
+    pub fn own(self: &Arc<Self>) -> io::Result<u32> {
+        self.with_file(|file| {
+            let (mut own, process) = (lock(&self.own), process::id());
+            own.take_if(|own| {
+                own.process != process || !self.lessor.renew(&own.lease, file, own.owner)
+            });
+            if let Some(own) = &*own {
+                return Ok(own.owner);
+            }
+            for _ in 0..8 {
+                let random = RandomState::new().hash_one((process, SystemTime::now()));
+                let owner = ((random >> 33) as u32).max(1);
+                if let Some(lease) = self.lessor.take(file, &self.path, owner)? {
+                    if lease.is_fragile() {
+                        let mut fragile = lock(&FRAGILE);
+                        fragile.retain(|leases| leases.strong_count() > 0);
+                        fragile.push(Arc::downgrade(self));
+                    }
+                    *own = Some(Own {
+                        owner,
+                        process,
+                        lease,
+                    });
+                    return Ok(owner);
+                }
+            }
+            Err(io::Error::other("another program has locked the file"))
+        })
+    }
+
+    fn is_alive(&self, owner: u32) -> bool {
+        let is_own = |own: &Own| own.owner == owner && own.process == process::id();
+        if lock(&self.own).as_ref().is_some_and(is_own) {
+            return true;
         }
-        Err(io::Error::other("another program has locked the file"))
+        // When in doubt an owner lives: dropping its waiter would lose a wake-up.
+        let is_leased = self.with_file(|file| os::is_leased(file, &self.path, owner));
+        let is_alive = is_leased.unwrap_or(true);
+        if !is_alive {
+            os::forget_lease(&self.path, owner);
+        }
+        is_alive
     }
 
     /// Says whether an owner is alive, asking the system once for each.
     pub fn checker(&self) -> impl FnMut(u32) -> bool {
         let mut known = HashMap::new();
-        move |owner| {
-            *known.entry(owner).or_insert_with(|| {
-                let is_own = self
-                    .current()
-                    .as_ref()
-                    .is_some_and(|own| own.owner == owner);
-                // When in doubt an owner lives: dropping its waiter would lose a wake-up.
-                is_own || os::is_leased(&self.file, &self.path, owner).unwrap_or(true)
-            })
-        }
+        move |owner| *known.entry(owner).or_insert_with(|| self.is_alive(owner))
     }
 }

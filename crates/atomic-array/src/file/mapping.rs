@@ -2,19 +2,20 @@
 
 use std::collections::HashMap;
 use std::fs::File;
-use std::path::PathBuf;
+use std::path::Path;
 use std::sync::atomic::AtomicU64;
-use std::sync::{Arc, LazyLock, Mutex, PoisonError, Weak};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::{io, slice};
 
 use memmap2::{MmapOptions, MmapRaw};
 
 use super::header::{CELLS_OFFSET, CONTROL_OFFSET, Header};
-use super::lease::Leases;
+use super::lease::{Leases, RenewsLeases};
 use super::table::{Control, Entry, Liveness, Table};
 use super::watched::Watched;
 use crate::error::WaitError;
-use crate::os;
+use crate::os::{self, FileId};
+use crate::per_process::PerProcess;
 
 /// Files up to this length are read in when opened, so that the first use of a
 /// cell does not wait for the disk.
@@ -22,38 +23,75 @@ const PRELOAD_LIMIT: usize = 256 << 20;
 
 const _: () = assert!(CONTROL_OFFSET + size_of::<Control>() <= CELLS_OFFSET);
 
+type Open = HashMap<(FileId, Header), Weak<Mapping>>;
+
+/// So that opening a file many times costs no more descriptors or threads.
+fn open_mappings() -> MutexGuard<'static, Open> {
+    static OPEN: PerProcess<Mutex<Open>> = PerProcess::new();
+    OPEN.get().lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// A file's bytes in memory: all of mapping it that can fail.
+pub struct Memory {
+    bytes: MmapRaw,
+    id: FileId,
+    header: Header,
+}
+
+impl Memory {
+    pub fn map(file: &File, header: Header, preload: bool) -> io::Result<Self> {
+        let mut options = MmapOptions::new();
+        if preload && header.file_length() <= PRELOAD_LIMIT {
+            options.populate();
+        }
+        Ok(Self {
+            bytes: options.len(header.file_length()).map_raw(file)?,
+            id: os::file_id(file)?,
+            header,
+        })
+    }
+}
+
 pub struct Mapping {
     memory: MmapRaw,
     header: Header,
-    leases: Leases,
+    leases: Arc<Leases>,
     pub(super) watched: Watched,
+    _after_closing: RenewsLeases,
 }
 
 impl Mapping {
-    /// Maps `file`, or gives the mapping that this process has of it already,
-    /// so that opening a file many times costs no more descriptors or threads.
-    pub(super) fn shared(file: File, path: PathBuf, header: Header) -> io::Result<Arc<Self>> {
-        type Open = HashMap<(os::FileId, Header), Weak<Mapping>>;
-        static OPEN: LazyLock<Mutex<Open>> = LazyLock::new(Mutex::default);
+    /// Maps `file`, or gives the mapping that this process has of it already.
+    pub(super) fn shared(file: File, path: &Path, header: Header) -> io::Result<Arc<Self>> {
+        let key = (os::file_id(&file)?, header);
+        let known = open_mappings().get(&key).and_then(Weak::upgrade);
+        match known {
+            Some(mapping) => Ok(mapping),
+            None => Ok(Self::adopt(Memory::map(&file, header, true)?, file, path)),
+        }
+    }
 
-        let key = (os::file_id(&file, &path)?, header);
-        let mut open = OPEN.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(mapping) = open.get(&key).and_then(Weak::upgrade) {
-            return Ok(mapping);
-        }
-        let mut options = MmapOptions::new();
-        if header.file_length() <= PRELOAD_LIMIT {
-            options.populate();
-        }
+    /// Takes over `memory`, unless another thread has mapped the file meanwhile.
+    pub(super) fn adopt(memory: Memory, file: File, path: &Path) -> Arc<Self> {
         let mapping = Arc::new(Self {
-            memory: options.len(header.file_length()).map_raw(&file)?,
-            header,
-            leases: Leases::new(file, path),
-            watched: Watched::default(),
+            memory: memory.bytes,
+            header: memory.header,
+            leases: Leases::new(file, memory.id, path),
+            watched: Watched::new(),
+            _after_closing: RenewsLeases,
         });
+        let key = (memory.id, memory.header);
+        let mut open = open_mappings();
+        if let Some(earlier) = open.get(&key).and_then(Weak::upgrade) {
+            return earlier;
+        }
         open.retain(|_, mapping| mapping.strong_count() > 0);
         open.insert(key, Arc::downgrade(&mapping));
-        Ok(mapping)
+        mapping
+    }
+
+    pub fn file_id(&self) -> FileId {
+        self.leases.file_id()
     }
 
     pub fn header(&self) -> Header {
@@ -89,7 +127,7 @@ impl Mapping {
     pub fn flush(&self) -> io::Result<()> {
         self.memory.flush()?;
         // Windows and macOS reach the device only through the file.
-        self.leases.file().sync_data()
+        self.leases.with_file(File::sync_data)
     }
 
     /// Takes a waiter slot, unless `holds` is false.

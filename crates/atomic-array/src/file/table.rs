@@ -47,7 +47,11 @@ pub struct Entry {
 
 impl Entry {
     fn bell(self) -> u8 {
-        (self.state >> BELL_SHIFT) as u8
+        bell_of(self.state)
+    }
+
+    fn woken_state(self) -> u64 {
+        self.state & !PHASE | WOKEN
     }
 }
 
@@ -99,23 +103,27 @@ impl<'a> Table<'a> {
         self.slots[entry.slot].state.load(SeqCst) != entry.state
     }
 
-    /// Frees the slot, unless a notify came first.
-    pub fn withdraw(self, entry: Entry) -> bool {
-        let slot = &self.slots[entry.slot];
-        let withdrawn = slot
+    fn free(self, slot: usize, state: u64) -> bool {
+        let slot = &self.slots[slot];
+        let is_ours = slot
             .state
-            .compare_exchange(entry.state, 0, SeqCst, SeqCst)
+            .compare_exchange(state, 0, SeqCst, SeqCst)
             .is_ok();
-        if withdrawn {
+        if is_ours {
             slot.key.store(0, SeqCst);
         }
-        withdrawn
+        is_ours
     }
 
-    /// Frees the slot of a waiter that was woken.
+    /// Frees the slot, unless a notify came first.
+    pub fn withdraw(self, entry: Entry) -> bool {
+        self.free(entry.slot, entry.state)
+    }
+
+    /// Frees the slot of a waiter that was woken, unless it was taken for dead
+    /// and the slot is another's by now.
     pub fn release(self, entry: Entry) {
-        self.slots[entry.slot].state.store(0, SeqCst);
-        self.slots[entry.slot].key.store(0, SeqCst);
+        self.free(entry.slot, entry.woken_state());
     }
 
     /// Sleeps until woken (`true`) or the deadline, and frees the slot.
@@ -192,7 +200,7 @@ impl<'a> Table<'a> {
     }
 
     fn mark_woken(self, entry: Entry) -> bool {
-        let (state, woken) = (&self.slots[entry.slot].state, entry.state & !PHASE | WOKEN);
+        let (state, woken) = (&self.slots[entry.slot].state, entry.woken_state());
         entry.state & PHASE == WAITING
             && state
                 .compare_exchange(entry.state, woken, SeqCst, SeqCst)
@@ -220,10 +228,23 @@ impl<'a> Table<'a> {
                 .is_ok()
         {
             _ = slot.key.compare_exchange(key, 0, SeqCst, SeqCst);
+            // The owner may only have lost its lease, and must then not sleep on.
+            if state != 0 {
+                self.ring(bell_of(state));
+            }
         }
     }
 }
 
 fn owner_of(key: u64) -> u32 {
     (key >> 32) as u32
+}
+
+fn bell_of(state: u64) -> u8 {
+    (state >> BELL_SHIFT) as u8
+}
+
+/// The owner and the cell of a slot with these two words, if it is waiting.
+pub fn waiting_on(key: u64, state: u64) -> Option<(u32, usize)> {
+    (key != 0 && state & PHASE == WAITING).then_some((owner_of(key), key as u32 as usize))
 }

@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::table::Entry;
+use crate::per_process::PerProcess;
 use crate::wait::waiter::Waiter;
 
-#[derive(Default)]
-pub struct Watched(Mutex<State>);
+pub struct Watched(PerProcess<Mutex<State>>);
 
 #[derive(Default)]
 pub struct State {
@@ -16,8 +16,12 @@ pub struct State {
 }
 
 impl Watched {
+    pub fn new() -> Self {
+        Self(PerProcess::new())
+    }
+
     pub fn lock(&self) -> MutexGuard<'_, State> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.0.get().lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn has_died(&self, entry: Entry) -> bool {

@@ -1,33 +1,73 @@
 //! The system interface on std alone: it polls, and leases are small files.
 
-use std::fs::{self, File, TryLockError};
+use std::ffi::OsStr;
+use std::fs::{self, File, Metadata, TryLockError};
 use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU32, Ordering::SeqCst};
 use std::time::Duration;
 use std::{process, thread};
 
+use super::process::{Unshared, open};
+
 const POLL: Duration = Duration::from_millis(1);
 
-/// A creator that is killed leaves a hidden temporary file behind.
-pub fn create_whole(
-    folder: &Path,
-    path: &Path,
-    prepare: &dyn Fn(&File) -> io::Result<()>,
-) -> io::Result<()> {
-    let draft = tempfile::Builder::new()
-        .prefix(".atomic_array")
-        .tempfile_in(folder)?;
-    prepare(draft.as_file())?;
-    draft.persist_noclobber(path)?;
-    sync_folder(folder);
+/// Opens a file that should be a regular one. If it has just become a FIFO or a
+/// terminal, this neither blocks nor adopts it.
+pub fn open_regular(path: &Path, writable: bool) -> io::Result<File> {
+    let mut options = File::options();
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::custom_flags(
+        &mut options,
+        libc::O_NONBLOCK | libc::O_NOCTTY,
+    );
+    open(|| options.read(true).write(writable).open(path))
+}
+
+pub fn unnamed_file(_: &Path) -> Option<File> {
+    None
+}
+
+pub fn link(_: &File, _: &Path) -> io::Result<()> {
+    Err(ErrorKind::Unsupported.into())
+}
+
+/// The right to create a file, as a lock on its whole folder.
+pub struct Turn {
+    _folder: Unshared,
+}
+
+impl Turn {
+    /// Gives `None` while another creator has the turn.
+    pub fn try_take(folder: &Path, _name: &OsStr) -> io::Result<Option<Self>> {
+        let folder = Unshared::new(|| File::open(folder), None)?;
+        match folder.get().ok_or(ErrorKind::NotFound)?.try_lock() {
+            Ok(()) => Ok(Some(Self { _folder: folder })),
+            Err(TryLockError::WouldBlock) => Ok(None),
+            Err(TryLockError::Error(error)) => Err(error),
+        }
+    }
+}
+
+/// Passing the process's limit on file size would end it with SIGXFSZ.
+#[cfg(unix)]
+#[allow(clippy::unnecessary_cast, reason = "the limit's type varies")]
+pub fn check_length(length: u64) -> io::Result<()> {
+    let mut limit = libc::rlimit {
+        rlim_cur: libc::RLIM_INFINITY,
+        rlim_max: libc::RLIM_INFINITY,
+    };
+    // SAFETY: the pointer is to a limit that may be overwritten.
+    unsafe { libc::getrlimit(libc::RLIMIT_FSIZE, &raw mut limit) };
+    if length > limit.rlim_cur as u64 {
+        return Err(ErrorKind::FileTooLarge.into());
+    }
     Ok(())
 }
 
-/// Makes a new name durable where folders can be opened and synced. The file is
-/// in use by now, so a failure is no reason to refuse it.
-pub fn sync_folder(folder: &Path) {
-    _ = File::open(folder).and_then(|folder| folder.sync_all());
+#[cfg(not(unix))]
+pub fn check_length(_: u64) -> io::Result<()> {
+    Ok(())
 }
 
 /// Extends a new file, positioned at its end, with zeros.
@@ -52,29 +92,25 @@ pub fn set_permissions(_: &File, _: u32) -> io::Result<()> {
     Ok(())
 }
 
-#[cfg(unix)]
-pub type FileId = (u64, u64);
-
-#[cfg(unix)]
-pub fn file_id(file: &File, _: &Path) -> io::Result<FileId> {
-    use std::os::unix::fs::MetadataExt;
-    file.metadata()
-        .map(|metadata| (metadata.dev(), metadata.ino()))
-}
-
-#[cfg(not(unix))]
-pub type FileId = (PathBuf, std::time::SystemTime);
-
-#[cfg(not(unix))]
-pub fn file_id(file: &File, path: &Path) -> io::Result<FileId> {
-    Ok((path.canonicalize()?, file.metadata()?.created()?))
+/// The Unix permission bits of a file, where it has any.
+pub fn permissions(_metadata: &Metadata) -> u32 {
+    #[cfg(unix)]
+    return std::os::unix::fs::MetadataExt::mode(_metadata) & 0o777;
+    #[cfg(not(unix))]
+    0
 }
 
 /// A locked, empty file beside the array's.
 pub struct Lease {
-    _lock: File,
+    lock: Unshared,
     path: PathBuf,
     process: u32,
+}
+
+impl Lease {
+    pub fn is_fragile(&self) -> bool {
+        false
+    }
 }
 
 impl Drop for Lease {
@@ -85,40 +121,61 @@ impl Drop for Lease {
     }
 }
 
-fn lease_path(path: &Path, owner: u32) -> io::Result<PathBuf> {
-    Ok(path
-        .canonicalize()?
-        .with_added_extension(format!("{owner}.lease")))
+/// Files may be deleted or renamed while in use, so the name is settled when one is opened.
+pub fn settle(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }
 
-pub fn take_lease(_: &File, path: &Path, owner: u32) -> io::Result<Option<Lease>> {
-    let path = lease_path(path, owner)?;
-    let lock = match File::create_new(&path) {
-        Err(error) if error.kind() == ErrorKind::AlreadyExists => return Ok(None),
-        created => created?,
-    };
-    lock.lock()?;
-    Ok(Some(Lease {
-        _lock: lock,
-        path,
-        process: process::id(),
-    }))
+fn lease_path(path: &Path, owner: u32) -> PathBuf {
+    path.with_added_extension(format!("{owner}.lease"))
+}
+
+pub struct Lessor;
+
+impl Lessor {
+    pub fn new(_: &File, _: &Path) -> Self {
+        Self
+    }
+
+    pub fn take(&self, _: &File, path: &Path, owner: u32) -> io::Result<Option<Lease>> {
+        let path = lease_path(path, owner);
+        let lock = match Unshared::new(|| File::create_new(&path), None) {
+            Err(error) if error.kind() == ErrorKind::AlreadyExists => return Ok(None),
+            created => created?,
+        };
+        let process = process::id();
+        let lease = Lease {
+            lock,
+            path,
+            process,
+        };
+        let lock = lease.lock.get().ok_or(ErrorKind::NotFound)?;
+        // Whatever the umask, since other users' processes must look at it.
+        set_permissions(lock, 0o644)?;
+        lock.lock()?;
+        Ok(Some(lease))
+    }
+
+    pub fn renew(&self, lease: &Lease, _: &File, _: u32) -> bool {
+        lease.lock.get().is_some()
+    }
 }
 
 pub fn is_leased(_: &File, path: &Path, owner: u32) -> io::Result<bool> {
-    let path = lease_path(path, owner)?;
-    let lease = match File::open(&path) {
+    let lease = match open(|| File::open(lease_path(path, owner))) {
         Err(error) if error.kind() == ErrorKind::NotFound => return Ok(false),
         opened => opened?,
     };
     match lease.try_lock_shared() {
-        Ok(()) => {
-            _ = fs::remove_file(path);
-            Ok(false)
-        }
+        Ok(()) => Ok(false),
         Err(TryLockError::WouldBlock) => Ok(true),
         Err(TryLockError::Error(error)) => Err(error),
     }
+}
+
+/// Tidies up after a dead owner.
+pub fn forget_lease(path: &Path, owner: u32) {
+    _ = fs::remove_file(lease_path(path, owner));
 }
 
 pub fn sleep_while(word: &AtomicU32, value: u32, timeout: Option<Duration>) {

@@ -7,8 +7,8 @@ use atomic_array_core::Signedness;
 
 use super::array::RawArray;
 use crate::file::error::FileError;
-use crate::file::open;
 use crate::file::reader::Reader;
+use crate::file::{create, open};
 
 impl RawArray {
     /// See [`AtomicArray::open_with_permissions`](crate::AtomicArray::open_with_permissions).
@@ -18,7 +18,7 @@ impl RawArray {
         signedness: Signedness,
         permissions: u32,
     ) -> Result<Self, FileError> {
-        open::or_create(path, size, signedness, permissions).map(Self::mapped)
+        create::open_or_create(path, size, signedness, permissions).map(Self::mapped)
     }
 
     /// Opens the array at `path`, whatever its size and signedness.

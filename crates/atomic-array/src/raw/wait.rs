@@ -11,15 +11,24 @@ use super::array::RawArray;
 use crate::error::WaitError;
 use crate::file::mapping::Mapping;
 use crate::file::table::Entry;
+use crate::per_process::PerProcess;
 use crate::wait::queue::Queue;
 use crate::wait::signal::Signal;
 use crate::wait::waiter::Waiter;
 
 /// Cells share a few queues, so that an array pays no memory for waiting.
+struct Queues([Queue; 61]);
+
+impl Default for Queues {
+    fn default() -> Self {
+        Self(std::array::from_fn(|_| Queue::default()))
+    }
+}
+
 fn queue_of(address: usize) -> &'static Queue {
-    static QUEUES: std::sync::LazyLock<[Queue; 61]> =
-        std::sync::LazyLock::new(|| std::array::from_fn(|_| Queue::default()));
-    &QUEUES[address / 8 % QUEUES.len()]
+    static QUEUES: PerProcess<Queues> = PerProcess::new();
+    let Queues(queues) = QUEUES.get();
+    &queues[address / 8 % queues.len()]
 }
 
 /// A [`Waiter`]'s place in line.

@@ -1,0 +1,195 @@
+//! Living in a Unix process that closes its standard streams, and forks.
+
+use std::cell::Cell;
+use std::fs::File;
+use std::os::fd::AsRawFd;
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering::SeqCst};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::{io, mem, process};
+
+use super::kept::Kept;
+
+/// The first descriptor that is no standard stream's.
+const FIRST_FREE: libc::c_int = 3;
+
+static GENERATION: AtomicUsize = AtomicUsize::new(0);
+
+/// The one lock that a child inherits. `fork` takes it first, so it is never
+/// copied while another thread has it.
+static DESCRIPTORS: Mutex<Descriptors> = Mutex::new(Descriptors {
+    openers: 0,
+    plugs: Vec::new(),
+    unshared: Vec::new(),
+});
+
+struct Descriptors {
+    /// How many threads are in [`open`].
+    openers: usize,
+    /// What stands in for closed streams until they have finished.
+    plugs: Vec<Kept>,
+    unshared: Vec<Arc<Entry>>,
+}
+
+type Locked = MutexGuard<'static, Descriptors>;
+
+thread_local! {
+    /// Without a destructor, so that a thread can fork while it ends.
+    static HELD_OVER_FORK: Cell<Option<mem::ManuallyDrop<Locked>>> = const { Cell::new(None) };
+}
+
+fn lock() -> Locked {
+    watch_forks();
+    DESCRIPTORS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// `Once` would be a lock that a child could inherit. Instead, threads that race
+/// here each register the handlers, which do their work once however often they run.
+#[inline]
+fn watch_forks() {
+    static IS_WATCHING: AtomicBool = AtomicBool::new(false);
+
+    extern "C" fn before() {
+        let held = HELD_OVER_FORK.take().map(mem::ManuallyDrop::into_inner);
+        let held =
+            held.unwrap_or_else(|| DESCRIPTORS.lock().unwrap_or_else(PoisonError::into_inner));
+        HELD_OVER_FORK.set(Some(mem::ManuallyDrop::new(held)));
+    }
+    extern "C" fn in_parent() {
+        drop(HELD_OVER_FORK.take().map(mem::ManuallyDrop::into_inner));
+    }
+    extern "C" fn in_child() {
+        if let Some(mut held) = HELD_OVER_FORK.take().map(mem::ManuallyDrop::into_inner) {
+            GENERATION.fetch_add(1, SeqCst);
+            held.openers = 0;
+            held.plugs.clear();
+            held.unshared.iter().for_each(|entry| entry.leave_parent());
+        }
+    }
+
+    if !IS_WATCHING.load(SeqCst) {
+        // SAFETY: the handlers neither allocate nor unwind, and the C library
+        // forgets them if this library is unloaded.
+        if unsafe { libc::pthread_atfork(Some(before), Some(in_parent), Some(in_child)) } == 0 {
+            IS_WATCHING.store(true, SeqCst);
+        }
+    }
+}
+
+/// A number that is greater in a forked child than it was in the parent.
+#[inline]
+pub fn generation() -> usize {
+    watch_forks();
+    GENERATION.load(SeqCst)
+}
+
+/// Runs `opener` so that its file is never descriptor 0, 1 or 2, where a stray
+/// `printf` would overwrite it. Moving it afterwards would leave a moment for
+/// another thread to do that, so closed streams are plugged meanwhile.
+pub fn open(opener: impl FnOnce() -> io::Result<File>) -> io::Result<File> {
+    lock().begin_opening();
+    let file = opener();
+    lock().end_opening();
+    above_streams(file?)
+}
+
+impl Descriptors {
+    fn begin_opening(&mut self) {
+        self.openers += 1;
+        // SAFETY: asking for a descriptor's flags has no effect, open or not.
+        let is_closed = |stream| unsafe { libc::fcntl(stream, libc::F_GETFD) } == -1;
+        for _ in (0..FIRST_FREE).filter(|&stream| is_closed(stream)) {
+            // Writing to a folder fails as writing to a closed stream does.
+            self.plugs.extend(File::open("/").and_then(Kept::new));
+        }
+    }
+
+    fn end_opening(&mut self) {
+        self.openers = self.openers.saturating_sub(1);
+        if self.openers == 0 {
+            self.plugs.clear();
+        }
+    }
+}
+
+/// For a stream that could not be plugged, or was closed since.
+fn above_streams(file: File) -> io::Result<File> {
+    if file.as_raw_fd() < FIRST_FREE {
+        // The standard library's duplicates start at 3.
+        file.try_clone()
+    } else {
+        Ok(file)
+    }
+}
+
+/// Opens a file anew. It runs in a forked child, so it may only make system calls.
+pub type Reopen = fn(&File) -> io::Result<File>;
+
+struct Entry {
+    file: Kept,
+    process: AtomicU32,
+    reopen: Option<Reopen>,
+}
+
+impl Entry {
+    fn leave_parent(&self) {
+        let Some(inherited) = self.file.get() else {
+            return;
+        };
+        let number = inherited.as_raw_fd();
+        // SAFETY: both descriptors are open and ours, and name the same file.
+        let replace = |fresh: File| unsafe {
+            libc::dup2(fresh.as_raw_fd(), number) != -1
+                && libc::fcntl(number, libc::F_SETFD, libc::FD_CLOEXEC) != -1
+        };
+        if self
+            .reopen
+            .is_some_and(|reopen| reopen(inherited).is_ok_and(replace))
+        {
+            self.process.store(process::id(), SeqCst);
+        } else {
+            // SAFETY: the child has one thread, and that is here.
+            unsafe { self.file.close() }
+        }
+    }
+}
+
+/// An open file that no child shares, so that its locks end with this process.
+/// A forked child gets one of its own from `reopen`, or none.
+pub struct Unshared(Arc<Entry>);
+
+impl Unshared {
+    pub fn new(
+        opener: impl FnOnce() -> io::Result<File>,
+        reopen: Option<Reopen>,
+    ) -> io::Result<Self> {
+        // Held throughout, so that no fork comes between opening and listing.
+        let mut descriptors = lock();
+        descriptors.begin_opening();
+        let file = opener();
+        descriptors.end_opening();
+        let entry = Arc::new(Entry {
+            file: Kept::new(above_streams(file?)?)?,
+            process: process::id().into(),
+            reopen,
+        });
+        descriptors.unshared.push(entry.clone());
+        Ok(Self(entry))
+    }
+
+    /// Gives `None` also in a child that was made without the handlers, as by `clone`.
+    pub fn get(&self) -> Option<&File> {
+        let is_ours = self.0.process.load(SeqCst) == process::id();
+        self.0.file.get().filter(|_| is_ours)
+    }
+}
+
+impl Drop for Unshared {
+    fn drop(&mut self) {
+        let mut descriptors = lock();
+        descriptors
+            .unshared
+            .retain(|entry| !Arc::ptr_eq(entry, &self.0));
+        // SAFETY: nothing borrows `self`, and the list no longer has the entry.
+        unsafe { self.0.file.close() }
+    }
+}

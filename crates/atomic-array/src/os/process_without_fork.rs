@@ -1,0 +1,26 @@
+//! What `process.rs` offers, where there is no `fork` and streams have no numbers.
+
+use std::fs::File;
+use std::io;
+
+pub fn generation() -> usize {
+    0
+}
+
+pub fn open(opener: impl FnOnce() -> io::Result<File>) -> io::Result<File> {
+    opener()
+}
+
+pub type Reopen = fn(&File) -> io::Result<File>;
+
+pub struct Unshared(File);
+
+impl Unshared {
+    pub fn new(opener: impl FnOnce() -> io::Result<File>, _: Option<Reopen>) -> io::Result<Self> {
+        opener().map(Self)
+    }
+
+    pub fn get(&self) -> Option<&File> {
+        Some(&self.0)
+    }
+}
