@@ -15,6 +15,7 @@ use atomic_array_core::{ByteOrder, Cells, Error, Signedness, cells_in_bytes};
 
 use crate::integer::Integer;
 use crate::raw::array::RawArray;
+use crate::values::Values;
 
 /// A fixed number of 64-bit atomic cells, read as `i64` or `u64`.
 ///
@@ -92,6 +93,22 @@ impl<T: Integer> AtomicArray<T> {
         T::SIGNEDNESS
     }
 
+    /// Whether both handles refer to the same cells: one is a clone of the
+    /// other, or they opened the same file, by whatever path.
+    ///
+    #[doc = example!("assert!(array.same_cells(&array.clone()));", "assert!(!array.same_cells(&AtomicArray::from_slice(&[10, 20, 30])?));")]
+    pub fn same_cells(&self, other: &Self) -> bool {
+        self.raw.same_cells(&other.raw)
+    }
+
+    /// Reads each cell as the iterator reaches it. Use it to fold, with or
+    /// without an early stop.
+    ///
+    #[doc = example!("assert_eq!(array.values().take_while(|&n| n < 30).count(), 2);")]
+    pub fn values(&self) -> Values<'_, T> {
+        Values::new(self.as_atomics())
+    }
+
     /// The cells themselves, for other orderings or for code that takes atomics.
     /// A signed value is stored as its two's complement.
     ///
@@ -102,8 +119,32 @@ impl<T: Integer> AtomicArray<T> {
     }
 }
 
+/// Lists the first 32 cells, and says how many more there are.
 impl<T: Integer> fmt::Debug for AtomicArray<T> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_list().entries(self.values()).finish()
+        self.values().fmt(formatter)
+    }
+}
+
+impl<T: Integer> AsRef<[AtomicU64]> for AtomicArray<T> {
+    fn as_ref(&self) -> &[AtomicU64] {
+        self.as_atomics()
+    }
+}
+
+impl<T: Integer> TryFrom<&[T]> for AtomicArray<T> {
+    type Error = Error;
+
+    fn try_from(values: &[T]) -> Result<Self, Error> {
+        Self::from_slice(values)
+    }
+}
+
+impl<'a, T: Integer> IntoIterator for &'a AtomicArray<T> {
+    type Item = T;
+    type IntoIter = Values<'a, T>;
+
+    fn into_iter(self) -> Values<'a, T> {
+        self.values()
     }
 }

@@ -5,7 +5,7 @@ use std::{error, fmt, io};
 use atomic_array_core::Error;
 
 /// Why [`compare_exchange`](crate::AtomicArray::compare_exchange) wrote nothing.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum CompareError<T> {
     /// No cell has that index.
     OutOfBounds,
@@ -17,7 +17,7 @@ pub enum CompareError<T> {
 }
 
 /// Why [`add_within`](crate::AtomicArray::add_within) added nothing.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum AddError<T> {
     /// No cell has that index.
     OutOfBounds,
@@ -29,7 +29,7 @@ pub enum AddError<T> {
 }
 
 /// Why [`try_update`](crate::AtomicArray::try_update) wrote nothing.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum UpdateError<E> {
     /// No cell has that index.
     OutOfBounds,

@@ -1,9 +1,13 @@
-use std::fmt::Debug;
+use std::fmt::{Debug, Display};
+use std::hash::Hash;
 
 use atomic_array_core::Signedness;
 
 /// What a cell is read as: `i64` or `u64`.
-pub trait Integer: sealed::Bits + Copy + Debug + Send + Sync + 'static {}
+pub trait Integer:
+    sealed::Bits + Copy + Default + Ord + Hash + Debug + Display + Into<i128> + Send + Sync + 'static
+{
+}
 
 impl Integer for i64 {}
 impl Integer for u64 {}

@@ -16,6 +16,13 @@
 //!
 //! Every access is sequentially consistent, arithmetic wraps, and a call that
 //! fails changes nothing. Methods take constant time unless they say otherwise.
+//!
+//! # Errors
+//!
+//! No method panics. One that takes an index gives [`Error::OutOfBounds`], or
+//! its own error type's variant of that name, when no cell has it. One that
+//! makes an array gives [`Error::InvalidSize`], [`Error::SizeTooLarge`] or
+//! [`Error::OutOfMemory`]. Those that take a path give a [`file::FileError`].
 
 /// A doc example on the signed array `[10, 20, 30]`.
 macro_rules! example {
@@ -39,6 +46,7 @@ mod per_process;
 pub mod raw;
 mod structures;
 mod sync;
+mod values;
 mod wait;
 
 pub use any::AnyArray;
@@ -54,3 +62,4 @@ pub use integer::Integer;
 pub use structures::bloom::Bloom;
 pub use structures::histogram::Histogram;
 pub use structures::limiter::Limiter;
+pub use values::Values;

@@ -3,10 +3,12 @@
 use std::fs;
 
 use atomic_array::file::FileError;
-use atomic_array::{AtomicArray, Signedness};
+use atomic_array::{AnyArray, AtomicArray, Signedness};
 
+#[cfg(target_endian = "little")]
 const SAMPLE: &[u8] = include_bytes!("../../conformance/cases/version-1.aarray");
 
+#[cfg(target_endian = "little")]
 #[test]
 fn a_new_file_has_the_layout_of_the_sample() {
     let folder = tempfile::tempdir().unwrap();
@@ -23,6 +25,7 @@ fn a_new_file_has_the_layout_of_the_sample() {
     assert_eq!(bytes.len(), 4160 + 16_384 * 16);
 }
 
+#[cfg(target_endian = "little")]
 #[test]
 fn errors_say_what_the_file_holds() {
     let folder = tempfile::tempdir().unwrap();
@@ -93,4 +96,46 @@ fn a_sparse_copy_gets_its_space_when_opened() {
         .unwrap();
     AtomicArray::<u64>::open_existing(&copy).unwrap();
     assert!(fs::metadata(copy).unwrap().blocks() * 512 >= bytes.len() as u64);
+}
+
+#[test]
+fn reading_copies_every_cell_and_writes_nothing() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("array");
+    // More than is mapped at once.
+    let live = AtomicArray::<i64>::open(&path, 140_000).unwrap();
+    live.add_many(&[(0, -1), (131_071, 2), (131_072, 3), (139_999, 4)])
+        .unwrap();
+    let files = || fs::read_dir(folder.path()).unwrap().count();
+    let before = (fs::read(&path).unwrap(), files());
+
+    let Ok(AnyArray::Signed(copy)) = AnyArray::read(&path) else {
+        panic!("the copy is not signed");
+    };
+    assert!(copy.values().eq(&live));
+    copy.fill(9);
+    assert!(before == (fs::read(&path).unwrap(), files()));
+    let found = Signedness::Signed;
+    let error = AtomicArray::<u64>::read(&path).unwrap_err();
+    assert!(matches!(error, FileError::WrongSignedness { found: actual } if actual == found));
+}
+
+#[test]
+fn reading_beside_a_writer_sees_only_whole_values() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("array");
+    let live = AtomicArray::<i64>::open(&path, 512).unwrap();
+    std::thread::scope(|scope| {
+        let reader = scope.spawn(|| {
+            let read = |_| AtomicArray::<i64>::read(&path).unwrap();
+            (0..200)
+                .map(read)
+                .all(|copy| copy.values().all(|value| matches!(value, -1 | 0)))
+        });
+        while !reader.is_finished() {
+            live.fill(-1);
+            live.fill(0);
+        }
+        assert!(reader.join().unwrap());
+    });
 }

@@ -6,22 +6,31 @@ use super::AtomicArray;
 use crate::integer::Integer;
 
 impl<T: Integer> AtomicArray<T> {
-    /// Reads each cell as the iterator reaches it. Use it to fold, with or
-    /// without an early stop.
-    ///
-    #[doc = example!("assert_eq!(array.values().take_while(|&n| n < 30).count(), 2);")]
-    pub fn values(&self) -> impl DoubleEndedIterator<Item = T> + ExactSizeIterator {
-        self.cells().values().map(T::from_bits)
-    }
-
-    /// Reads every cell. Linear in the size.
+    /// Reads every cell. Linear in the size. Like any vector, it aborts the process
+    /// if memory runs out; [`try_to_vec`](Self::try_to_vec) does not.
     ///
     #[doc = example!("assert_eq!(array.to_vec(), [10, 20, 30]);")]
     pub fn to_vec(&self) -> Vec<T> {
-        self.values().collect()
+        self.cells().values().map(T::from_bits).collect()
     }
 
-    /// Every cell as 8 bytes. Linear in the size.
+    /// As [`to_vec`](Self::to_vec), but gives [`Error::OutOfMemory`] if there is no room.
+    ///
+    #[doc = example!("assert_eq!(array.try_to_vec()?, [10, 20, 30]);")]
+    pub fn try_to_vec(&self) -> Result<Vec<T>, Error> {
+        try_collect(self.cells().values().map(T::from_bits))
+    }
+
+    /// Reads every cell into `buffer`, or gives [`Error::SizeMismatch`] if that has
+    /// another length. Linear in the size.
+    ///
+    #[doc = example!("let mut buffer = [0; 3];", "array.copy_to_slice(&mut buffer)?;", "assert_eq!(buffer, [10, 20, 30]);")]
+    pub fn copy_to_slice(&self, buffer: &mut [T]) -> Result<(), Error> {
+        fill_exactly(buffer, self.values())
+    }
+
+    /// Every cell as 8 bytes. Linear in the size. It aborts the process if memory
+    /// runs out; [`try_to_bytes`](Self::try_to_bytes) does not.
     ///
     #[doc = example!("assert_eq!(array.to_bytes(ByteOrder::Big)[..8], [0, 0, 0, 0, 0, 0, 0, 10]);")]
     pub fn to_bytes(&self, order: ByteOrder) -> Vec<u8> {
@@ -31,6 +40,24 @@ impl<T: Integer> AtomicArray<T> {
             .map(|bits| order.encode(bits))
             .collect();
         cells.into_flattened()
+    }
+
+    /// As [`to_bytes`](Self::to_bytes), but gives [`Error::OutOfMemory`] if there is no room.
+    ///
+    #[doc = example!("assert_eq!(array.try_to_bytes(ByteOrder::Little)?[8], 20);")]
+    pub fn try_to_bytes(&self, order: ByteOrder) -> Result<Vec<u8>, Error> {
+        try_collect(self.cells().values().map(|bits| order.encode(bits))).map(Vec::into_flattened)
+    }
+
+    /// Writes every cell as 8 bytes into `buffer`, or gives [`Error::SizeMismatch`]
+    /// if that has another length. Linear in the size.
+    ///
+    #[doc = example!("let mut buffer = [0; 24];", "array.copy_to_bytes(ByteOrder::Big, &mut buffer)?;", "assert_eq!(buffer[23], 30);")]
+    pub fn copy_to_bytes(&self, order: ByteOrder, buffer: &mut [u8]) -> Result<(), Error> {
+        let (cells, []) = buffer.as_chunks_mut() else {
+            return Err(Error::SizeMismatch);
+        };
+        fill_exactly(cells, self.cells().values().map(|bits| order.encode(bits)))
     }
 
     /// Writes `value` to every cell. Linear in the size.
@@ -67,11 +94,28 @@ impl<T: Integer> AtomicArray<T> {
     }
 
     /// Swaps every cell with zero and gives the old values. A concurrent add is
-    /// either among them or stays in its cell. Linear in the size.
+    /// either among them or stays in its cell. Linear in the size. It aborts the
+    /// process if memory runs out; [`try_drain`](Self::try_drain) does not.
     ///
     #[doc = example!("assert_eq!(array.drain(), [10, 20, 30]);", "assert_eq!(array.sum(), 0);")]
     pub fn drain(&self) -> Vec<T> {
         self.cells().drain().map(T::from_bits).collect()
+    }
+
+    /// As [`drain`](Self::drain), but gives [`Error::OutOfMemory`] if there is no
+    /// room, and then leaves the cells alone.
+    ///
+    #[doc = example!("assert_eq!(array.try_drain()?, [10, 20, 30]);", "assert_eq!(array.sum(), 0);")]
+    pub fn try_drain(&self) -> Result<Vec<T>, Error> {
+        try_collect(self.cells().drain().map(T::from_bits))
+    }
+
+    /// As [`drain`](Self::drain), into `buffer`. If that has another length, it
+    /// gives [`Error::SizeMismatch`] and leaves the cells alone.
+    ///
+    #[doc = example!("let mut buffer = [0; 3];", "array.drain_to_slice(&mut buffer)?;", "assert_eq!((buffer, array.sum()), ([10, 20, 30], 0));")]
+    pub fn drain_to_slice(&self, buffer: &mut [T]) -> Result<(), Error> {
+        fill_exactly(buffer, self.cells().drain().map(T::from_bits))
     }
 
     /// Combines each cell with the one at the same index of `source`, which has
@@ -81,4 +125,24 @@ impl<T: Integer> AtomicArray<T> {
     pub fn merge(&self, source: &Self, operation: Operation) -> Result<(), Error> {
         self.cells().merge(source.cells(), operation)
     }
+}
+
+/// Takes no item unless there is room for all.
+fn try_collect<I: ExactSizeIterator>(items: I) -> Result<Vec<I::Item>, Error> {
+    let mut all = Vec::new();
+    all.try_reserve_exact(items.len())
+        .map_err(|_| Error::OutOfMemory)?;
+    all.extend(items);
+    Ok(all)
+}
+
+/// Takes no item unless there is a place for each, and no more.
+fn fill_exactly<I: ExactSizeIterator>(buffer: &mut [I::Item], items: I) -> Result<(), Error> {
+    if buffer.len() != items.len() {
+        return Err(Error::SizeMismatch);
+    }
+    for (place, item) in buffer.iter_mut().zip(items) {
+        *place = item;
+    }
+    Ok(())
 }

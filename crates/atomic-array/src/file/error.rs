@@ -101,3 +101,21 @@ impl fmt::Display for FileError {
 }
 
 impl std::error::Error for FileError {}
+
+/// Keeps the nearest [`io::ErrorKind`], and this error as the cause.
+impl From<FileError> for io::Error {
+    fn from(error: FileError) -> Self {
+        use io::ErrorKind as Kind;
+        let kind = match error {
+            FileError::Io(error) => return error,
+            FileError::NotFound | FileError::MissingFolder => Kind::NotFound,
+            FileError::PermissionDenied => Kind::PermissionDenied,
+            FileError::IsDirectory => Kind::IsADirectory,
+            FileError::NoSpace => Kind::StorageFull,
+            FileError::Size(Error::OutOfMemory) => Kind::OutOfMemory,
+            FileError::Size(_) | FileError::NotRegularFile => Kind::InvalidInput,
+            _ => Kind::InvalidData,
+        };
+        Self::new(kind, error)
+    }
+}

@@ -93,6 +93,15 @@ impl RawArray {
         Cells::new(self.atomics(), self.signedness)
     }
 
+    /// See [`AtomicArray::same_cells`](crate::AtomicArray::same_cells).
+    pub fn same_cells(&self, other: &Self) -> bool {
+        match (self.mapping(), other.mapping()) {
+            // A forked child that opens a file again has two mappings of it.
+            (Some(one), Some(other)) => one.file_id() == other.file_id(),
+            _ => std::ptr::eq(self.atomics(), other.atomics()),
+        }
+    }
+
     /// Whether dropping the last handle frees memory or closes a file.
     #[inline]
     pub fn owns_storage(&self) -> bool {
