@@ -7,7 +7,7 @@ use atomic_array::raw::RawArray;
 use atomic_array::raw::core::{CELL_BYTES, cells_in_bytes};
 
 use crate::buffer;
-use crate::call::{answer, create};
+use crate::call::{answer, create, required};
 use crate::constants::{
     self, AARRAY_SIGNED, AARRAY_UNSIGNED, aarray_byte_order, aarray_signedness,
 };
@@ -104,6 +104,20 @@ pub extern "C" fn aarray_get_signedness(
             Signedness::Signed => AARRAY_SIGNED,
             Signedness::Unsigned => AARRAY_UNSIGNED,
         })
+    })
+}
+
+/// Gives whether both handles refer to the same cells, as two that opened one file do.
+///
+/// Example: `aarray_same_cells(array, other, &flag);`
+#[unsafe(no_mangle)]
+pub extern "C" fn aarray_same_cells(
+    array: Option<&aarray>,
+    other: Option<&aarray>,
+    same: Option<&mut MaybeUninit<bool>>,
+) -> aarray_status {
+    answer(array, same, |array| {
+        Ok(array.same_cells(&required(other)?.0))
     })
 }
 

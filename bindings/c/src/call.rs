@@ -7,6 +7,7 @@ use atomic_array::raw::RawArray;
 
 use crate::handle::aarray;
 use crate::status::aarray_status;
+use crate::system_error;
 
 pub(crate) type Outcome<T> = Result<T, aarray_status>;
 
@@ -19,6 +20,10 @@ pub(crate) fn required<T>(pointer: Option<T>) -> Outcome<T> {
 pub(crate) fn guard(call: impl FnOnce() -> Outcome<()>) -> aarray_status {
     match catch_unwind(AssertUnwindSafe(call)) {
         Ok(Ok(())) => aarray_status::AarrayOk,
+        Ok(Err(status @ aarray_status::AarraySystemError)) => {
+            system_error::set_errno();
+            status
+        }
         Ok(Err(status)) => status,
         Err(_) => aarray_status::AarrayInternalError,
     }

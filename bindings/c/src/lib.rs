@@ -16,4 +16,6 @@ mod file;
 mod handle;
 mod status;
 mod structures;
+mod system_error;
+mod version;
 mod wait;

@@ -6,6 +6,8 @@ use std::io;
 use atomic_array::file::FileError;
 use atomic_array::{Error, Parameter, StructureError, WaitError};
 
+use crate::system_error;
+
 /// How a call ended. The numbers never change; later releases may add more.
 #[repr(u32)]
 #[derive(Clone, Copy)]
@@ -117,7 +119,10 @@ const TEXTS: &[(aarray_status, &CStr)] = &[
         c"the file was written with the other byte order",
     ),
     (AarrayNoSpace, c"there is no space for the file"),
-    (AarraySystemError, c"the system refused; errno says why"),
+    (
+        AarraySystemError,
+        c"the system refused; errno and aarray_system_error_text say why",
+    ),
     (AarrayInternalError, c"atomic_array has a bug"),
     (AarrayInvalidParameter, c"a parameter is out of its range"),
     (AarrayNotLaidOut, c"nothing has been laid over the array"),
@@ -176,10 +181,11 @@ impl From<Error> for aarray_status {
 
 impl From<io::Error> for aarray_status {
     fn from(error: io::Error) -> Self {
-        if error.kind() == io::ErrorKind::InvalidInput {
+        // The library's own refusal of an argument, unlike the system's EINVAL.
+        if error.kind() == io::ErrorKind::InvalidInput && error.raw_os_error().is_none() {
             return AarrayInvalidArgument;
         }
-        errno::set_errno(errno::Errno(error.raw_os_error().unwrap_or_default()));
+        system_error::remember(&error);
         AarraySystemError
     }
 }
