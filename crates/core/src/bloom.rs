@@ -133,6 +133,12 @@ impl<'a> Bloom<'a> {
         f64::from_bits(read(self.cells, ERROR_RATE))
     }
 
+    /// The bytes in its bitset.
+    #[inline(always)]
+    pub fn length(self) -> u64 {
+        read(self.cells, LENGTH)
+    }
+
     /// Adds a key. Once this returns, every caller finds it.
     #[inline(always)]
     pub fn insert(self, hash: u64) {
@@ -157,24 +163,32 @@ impl<'a> Bloom<'a> {
     /// either was made from a bitset, the same length. Linear in the size.
     #[inline(always)]
     pub fn merge(self, source: Bloom<'_>) -> Result<(), StructureError> {
-        let agree = |parameter, index| {
-            same(
-                parameter,
-                read(self.cells, index),
-                read(source.cells, index),
-            )
-        };
-        if self.capacity() != 0 && source.capacity() != 0 {
-            agree(Parameter::Capacity, CAPACITY)?;
-            agree(Parameter::ErrorRate, ERROR_RATE)?;
+        self.check_merge(source.capacity(), source.error_rate(), source.length())?;
+        self.add_bits(0, source.bitset().values());
+        Ok(())
+    }
+
+    /// Whether a filter with these parameters can be merged into this one. This
+    /// and the next are the steps of a merge, for a caller whose two arrays are
+    /// in separate memories.
+    #[inline(always)]
+    pub fn check_merge(self, capacity: u64, rate: f64, length: u64) -> Result<(), StructureError> {
+        if self.capacity() != 0 && capacity != 0 {
+            same(Parameter::Capacity, self.capacity(), capacity)?;
+            let own_rate = self.error_rate().to_bits();
+            same(Parameter::ErrorRate, own_rate, rate.to_bits())?;
         }
-        agree(Parameter::Length, LENGTH)?;
-        for (cell, bits) in self.bitset().each().zip(source.bitset().values()) {
+        same(Parameter::Length, self.length(), length)
+    }
+
+    /// Sets the bits of `cells` in the bitset's cells from `start` on.
+    #[inline(always)]
+    pub fn add_bits(self, start: usize, cells: impl Iterator<Item = u64>) {
+        for (cell, bits) in self.bitset().window(start, usize::MAX).each().zip(cells) {
             if cell.get() & bits != bits {
                 cell.fetch(Operation::Or, bits);
             }
         }
-        Ok(())
     }
 
     /// Forgets every key. One that is added meanwhile may be forgotten too.

@@ -161,38 +161,55 @@ impl<'a> Histogram<'a> {
     /// Adds the counts of `source`, which must have the same digits.
     #[inline(always)]
     pub fn merge(self, source: Histogram<'_>) -> Result<(), StructureError> {
-        self.absorb(source, false)
+        self.check_merge(source.digits())?;
+        self.add_counts(0, source.counts().values());
+        Ok(())
     }
 
     /// Moves the counts into `target`, which must have the same digits. A value
     /// recorded meanwhile is either moved or stays.
     #[inline(always)]
     pub fn drain_into(self, target: Histogram<'_>) -> Result<(), StructureError> {
-        target.absorb(self, true)
+        target.check_merge(self.digits())?;
+        target.add_counts(0, self.drain_counts(0));
+        Ok(())
     }
 
+    /// Whether a histogram with these digits can be merged into this one. This
+    /// and the next three are the steps of a merge or a drain, for a caller
+    /// whose two arrays are in separate memories.
     #[inline(always)]
-    fn absorb(self, source: Histogram<'_>, drain: bool) -> Result<(), StructureError> {
-        same(Parameter::Digits, self.digits(), source.digits())?;
-        for (target, source) in self.counts().each().zip(source.counts().each()) {
+    pub fn check_merge(self, digits: u64) -> Result<(), StructureError> {
+        same(Parameter::Digits, self.digits(), digits)
+    }
+
+    /// The cells after the header: one for each bucket.
+    #[inline(always)]
+    pub fn counts(self) -> Cells<'a> {
+        self.cells.window(HEADER, usize::MAX)
+    }
+
+    /// Adds `counts` to the buckets from `start` on.
+    #[inline(always)]
+    pub fn add_counts(self, start: usize, counts: impl Iterator<Item = u64>) {
+        for (cell, count) in self.counts().window(start, usize::MAX).each().zip(counts) {
             // Most buckets are empty, and a write would commit their pages.
-            let count = source.get();
             if count != 0 {
-                let count = if drain { source.exchange(0) } else { count };
-                target.fetch(Operation::Add, count);
+                cell.fetch(Operation::Add, count);
             }
         }
-        Ok(())
+    }
+
+    /// Empties each bucket from `start` on as the iterator reaches it.
+    #[inline(always)]
+    pub fn drain_counts(self, start: usize) -> impl Iterator<Item = u64> {
+        let cells = self.counts().window(start, usize::MAX).each();
+        cells.map(|cell| if cell.get() == 0 { 0 } else { cell.exchange(0) })
     }
 
     #[inline(always)]
     fn precision(self) -> Precision {
         Precision::of(self.digits())
-    }
-
-    #[inline(always)]
-    fn counts(self) -> Cells<'a> {
-        self.cells.window(HEADER, usize::MAX)
     }
 
     #[inline(always)]
