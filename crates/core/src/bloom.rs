@@ -15,6 +15,8 @@
 
 mod sizing;
 
+use core::ops::Range;
+
 use crate::hash::xxh64;
 use crate::structure::header::{self, Draft, checked_size, intact, read, require, same};
 use crate::structure::{Kind, Parameter, StructureError};
@@ -195,7 +197,13 @@ impl<'a> Bloom<'a> {
     /// Linear in the size.
     #[inline(always)]
     pub fn clear(self) {
-        for cell in self.bitset().each() {
+        self.clear_part(0..usize::MAX);
+    }
+
+    /// Zeroes these cells of the bitset.
+    #[inline(always)]
+    pub fn clear_part(self, part: Range<usize>) {
+        for cell in self.bitset().window(part.start, part.len()).each() {
             if cell.get() != 0 {
                 cell.set(0);
             }
@@ -205,8 +213,13 @@ impl<'a> Bloom<'a> {
     /// About how many different keys were added. Linear in the size.
     #[inline(always)]
     pub fn estimate_count(self) -> u64 {
-        let bitset = self.bitset();
-        sizing::keys_for(bitset.bits().count_ones(), bitset.size() as u64 * 64)
+        self.estimate_from_ones(self.bitset().bits().count_ones())
+    }
+
+    /// The estimate for a caller that has counted the bitset's ones itself.
+    #[inline(always)]
+    pub fn estimate_from_ones(self, ones: u64) -> u64 {
+        sizing::keys_for(ones, self.bitset().size() as u64 * 64)
     }
 
     /// Visits the four cells of a key's block with their masks, while `visit` agrees.

@@ -18,6 +18,8 @@ mod clock;
 mod rate;
 mod set;
 
+use core::ops::Range;
+
 use clock::{Clock, GRACE, STEP, usable};
 pub use rate::Rate;
 use rate::Scale;
@@ -211,10 +213,18 @@ impl<'a> Limiter<'a> {
     /// in the size.
     #[inline(always)]
     pub fn active_keys(self, now: u64) -> u64 {
+        self.active_keys_in(now, 0..usize::MAX)
+    }
+
+    /// Those of the active keys that are in this part of the array.
+    #[inline(always)]
+    pub fn active_keys_in(self, now: u64, part: Range<usize>) -> u64 {
+        let start = part.start.max(HEADER);
+        let slots = self.cells.window(start, part.end.saturating_sub(start));
         let Some(clock) = self.clock() else { return 0 };
         let window = self.window(self.scale(), clock.read(now, false).time);
         let mut active = 0;
-        for slot in self.table().values() {
+        for slot in slots.values() {
             active += u64::from(window.debt(slot) > 0);
         }
         active

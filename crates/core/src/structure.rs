@@ -10,5 +10,5 @@ pub(crate) mod header;
 mod kind;
 
 pub use error::{Parameter, StructureError};
-pub use header::identify;
+pub use header::{claim, identify};
 pub use kind::Kind;

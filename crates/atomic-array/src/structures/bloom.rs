@@ -1,7 +1,7 @@
 use std::fmt;
 
 use atomic_array_core::bloom::{Bloom as View, hash};
-use atomic_array_core::structure::StructureError;
+use atomic_array_core::structure::{Kind, StructureError};
 use atomic_array_core::{ByteOrder, CELL_BYTES};
 
 use super::storage::allocate;
@@ -41,11 +41,14 @@ impl Bloom {
     }
 
     /// An empty filter whose rate of false positives stays under `error_rate`
-    /// until it holds `capacity` keys. Linear in the size.
+    /// until it holds `capacity` keys. At most linear in the size.
     ///
     #[doc = bloom_example!("assert_eq!(Bloom::new(1000, 1.0).err(), Some(StructureError::Invalid(Parameter::ErrorRate)));")]
     pub fn new(capacity: u64, error_rate: f64) -> Result<Self, StructureError> {
-        let array = AtomicArray::from(allocate(Self::size_for(capacity, error_rate)?)?);
+        let array = AtomicArray::from(allocate(
+            Kind::Bloom,
+            Self::size_for(capacity, error_rate)?,
+        )?);
         Self::lay_over(&array, capacity, error_rate)
     }
 
@@ -78,7 +81,7 @@ impl Bloom {
     #[doc = bloom_example!("assert!(Bloom::from_bytes(&seen.to_bytes())?.contains(\"alice\"));")]
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, StructureError> {
         let length = bytes.len() as u64;
-        let raw = allocate(View::size_for_bitset(length)?)?;
+        let raw = allocate(Kind::Bloom, View::size_for_bitset(length)?)?;
         let bitset = View::lay_over_for_bitset(raw.cells(), length)?.bitset();
         bitset.write(ByteOrder::Little.decode_all(bytes));
         Ok(Self { raw })

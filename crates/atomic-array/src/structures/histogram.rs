@@ -3,7 +3,7 @@ use std::fmt;
 
 use atomic_array_core::Error;
 use atomic_array_core::histogram::{Bucket, Histogram as View};
-use atomic_array_core::structure::StructureError;
+use atomic_array_core::structure::{Kind, StructureError};
 
 use super::storage::allocate;
 use crate::array::AtomicArray;
@@ -47,7 +47,7 @@ impl Histogram {
     ///
     #[doc = histogram_example!("assert_eq!(Histogram::new(4).err(), Some(StructureError::Invalid(Parameter::Digits)));")]
     pub fn new(digits: u32) -> Result<Self, StructureError> {
-        let array = AtomicArray::from(allocate(Self::size_for(digits)?)?);
+        let array = AtomicArray::from(allocate(Kind::Histogram, Self::size_for(digits)?)?);
         Self::lay_over(&array, digits)
     }
 

@@ -3,7 +3,7 @@ use std::hash::{BuildHasher, RandomState};
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use atomic_array_core::limiter::{Decision, Limiter as View, Rate};
-use atomic_array_core::structure::StructureError;
+use atomic_array_core::structure::{Kind, StructureError};
 
 use super::storage::allocate;
 use crate::array::AtomicArray;
@@ -43,11 +43,11 @@ impl Limiter {
     }
 
     /// A limiter with room for `keys` active at once. A key is active until it
-    /// has its whole burst again. Linear in the size.
+    /// has its whole burst again. At most linear in the size.
     ///
     #[doc = limiter_example!("assert_eq!(Limiter::new(0, rate).err(), Some(StructureError::Invalid(Parameter::Keys)));")]
     pub fn new(keys: u64, rate: Rate) -> Result<Self, StructureError> {
-        let array = AtomicArray::from(allocate(Self::size_for(keys, rate)?)?);
+        let array = AtomicArray::from(allocate(Kind::Limiter, Self::size_for(keys, rate)?)?);
         Self::lay_over(&array, keys, rate)
     }
 

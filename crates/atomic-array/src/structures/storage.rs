@@ -1,12 +1,16 @@
 use atomic_array_core::Signedness;
-use atomic_array_core::structure::StructureError;
+use atomic_array_core::structure::{Kind, StructureError, claim};
 
 use crate::array::AtomicArray;
 use crate::raw::array::RawArray;
 
-/// Zeroed cells of a size that the core has checked.
-pub(super) fn allocate(size: usize) -> Result<RawArray, StructureError> {
-    RawArray::new(size as u64, Signedness::Unsigned).map_err(|_| StructureError::OutOfMemory)
+/// New cells of a size that the core has checked. They are claimed at once, so
+/// that laying out does not read them all.
+pub(super) fn allocate(kind: Kind, size: usize) -> Result<RawArray, StructureError> {
+    let raw = RawArray::new(size as u64, Signedness::Unsigned);
+    let raw = raw.map_err(|_| StructureError::OutOfMemory)?;
+    claim(raw.cells(), kind, size, true)?;
+    Ok(raw)
 }
 
 // With these two the C adapter passes an array of either signedness through a

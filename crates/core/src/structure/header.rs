@@ -119,6 +119,37 @@ pub(crate) fn check(cells: Cells<'_>, kind: Kind, last_field: usize) -> Result<(
     }
 }
 
+#[inline(always)]
+fn check_size(cells: Cells<'_>, expected: usize) -> Result<(), StructureError> {
+    match cells.size() {
+        actual if actual == expected => Ok(()),
+        actual => Err(StructureError::WrongSize { expected, actual }),
+    }
+}
+
+/// Marks `cells` as a structure of `size` cells, unless they have a mark. It is
+/// the first step of laying one over, for a caller that has itself found out
+/// whether they are zeroed. The rest then takes constant time.
+#[inline(always)]
+pub fn claim(
+    cells: Cells<'_>,
+    kind: Kind,
+    size: usize,
+    is_zeroed: bool,
+) -> Result<(), StructureError> {
+    // What the caller's scan met may be the work of a rival that has claimed them since.
+    if read(cells, IDENTITY) != 0 {
+        return Ok(());
+    } else if !is_zeroed {
+        return Err(StructureError::Occupied);
+    }
+    check_size(cells, size)?;
+    if let Ok(cell) = cells.cell(IDENTITY) {
+        _ = cell.compare_exchange(0, MAGIC << 32 | (kind as u64) << 16 | VERSION as u64);
+    }
+    Ok(())
+}
+
 /// One caller's walk through a header, writing what is missing and comparing the rest.
 #[derive(Clone, Copy)]
 pub(crate) struct Draft<'a> {
@@ -138,39 +169,20 @@ impl<'a> Draft<'a> {
         size: usize,
         last_field: usize,
     ) -> Result<Self, StructureError> {
-        let mut draft = Self {
+        if read(cells, IDENTITY) == 0 {
+            claim(cells, kind, size, cells.values().all(|value| value == 0))?;
+        }
+        check_kind(cells, kind)?;
+        let is_sealed = read(cells, SEAL) != 0;
+        if is_sealed {
+            check(cells, kind, last_field)?;
+        }
+        Ok(Self {
             cells,
             size,
             last_field,
-            is_sealed: false,
-        };
-        if read(cells, IDENTITY) == 0 {
-            let is_zeroed = cells.values().all(|value| value == 0);
-            // What the scan met may be the work of a rival that has claimed the array since.
-            if read(cells, IDENTITY) == 0 {
-                if !is_zeroed {
-                    return Err(StructureError::Occupied);
-                }
-                draft.check_size()?;
-                draft.offer(IDENTITY, MAGIC << 32 | (kind as u64) << 16 | VERSION as u64);
-            }
-        }
-        check_kind(cells, kind)?;
-        draft.is_sealed = read(cells, SEAL) != 0;
-        if draft.is_sealed {
-            check(cells, kind, last_field)?;
-        }
-        Ok(draft)
-    }
-
-    #[inline(always)]
-    fn check_size(self) -> Result<(), StructureError> {
-        let (expected, actual) = (self.size, self.cells.size());
-        if expected == actual {
-            Ok(())
-        } else {
-            Err(StructureError::WrongSize { expected, actual })
-        }
+            is_sealed,
+        })
     }
 
     /// Writes a field unless it has a value. A caller whose parameters do not
@@ -202,7 +214,7 @@ impl<'a> Draft<'a> {
 
     #[inline(always)]
     pub(crate) fn seal(self) -> Result<(), StructureError> {
-        self.check_size()?;
+        check_size(self.cells, self.size)?;
         self.offer(SEAL, seal_of(self.cells, self.last_field));
         Ok(())
     }
