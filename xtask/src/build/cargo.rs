@@ -1,7 +1,8 @@
 //! Building the native libraries and programs.
 
 use std::env::consts::{DLL_EXTENSION, DLL_PREFIX};
-use std::path::PathBuf;
+use std::fs;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use xshell::cmd;
@@ -36,16 +37,14 @@ pub fn nif_name(target: &str) -> String {
     }
 }
 
-/// Builds the NIF into gleam/priv.
-pub fn nif(project: &Project) -> Result<()> {
-    project.once("the NIF", || {
-        let library =
-            release(project, "atomic-array-nif")?.join(shared_library("atomic_array_nif"));
-        install(
-            &library,
-            &project
-                .path("gleam/priv")
-                .join(nif_name(&tools::host(project)?)),
-        )
-    })
+/// Builds this machine's NIF from the source as it is now, into the `priv` of a
+/// compiled or packed copy of the package.
+pub fn nif_into(project: &Project, package: &Path) -> Result<()> {
+    let library = release(project, "atomic-array-nif")?.join(shared_library("atomic_array_nif"));
+    let folder = package.join("priv");
+    // The official Gleam CLI makes it a link to gleam/priv, which is committed.
+    if folder.is_symlink() {
+        fs::remove_file(&folder)?;
+    }
+    install(&library, &folder.join(nif_name(&tools::host(project)?)))
 }

@@ -56,15 +56,18 @@ pub fn command(project: &Project, target: Target) -> Result<Cmd<'_>> {
 
 /// Builds the project in `folder`, with warnings as errors, and gives the
 /// folder that has one folder for each package.
+///
+/// A project in the checkout gets a NIF built from today's source. One outside
+/// it is a consumer, and keeps what its dependency came with.
 pub fn compile(project: &Project, folder: impl AsRef<Path>, target: Target) -> Result<PathBuf> {
     let (sh, folder, name) = (&project.sh, project.path(folder), target.name());
+    let _lock = project.lock(&format!("{folder:?} {name}"))?;
     let mut inputs = ["gleam.toml", "src", "test"]
         .map(|part| folder.join(part))
         .to_vec();
     inputs.extend(["gleam/src", "tools/gleamc"].map(PathBuf::from));
     let mut fingerprint = String::new();
     if target == Target::Erlang {
-        cargo::nif(project)?;
         inputs.push("gleam/priv".into());
         fingerprint = Otp::any(project)?.release.to_string();
     }
@@ -88,6 +91,9 @@ pub fn compile(project: &Project, folder: impl AsRef<Path>, target: Target) -> R
     } else if sh.read_file(&stamp).ok().as_ref() != Some(&fingerprint) {
         perform(&what, command(project, target)?.arg(&folder).arg(name))?;
         sh.write_file(stamp, fingerprint)?;
+    }
+    if target == Target::Erlang && folder.starts_with(&project.root) {
+        cargo::nif_into(project, &output.join("atomic_array"))?;
     }
     Ok(output)
 }

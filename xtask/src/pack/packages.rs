@@ -18,8 +18,8 @@ fn write(project: &Project, name: &str, fill: impl FnOnce(&Path) -> Result<()>) 
 /// The package, with this machine's NIF and any others that are in gleam/priv.
 pub fn gleam(project: &Project) -> Result<PathBuf> {
     write(project, "gleam", |folder| {
-        cargo::nif(project)?;
-        project.copy_tree("gleam", folder)
+        project.copy_tree("gleam", folder)?;
+        cargo::nif_into(project, folder)
     })
 }
 
