@@ -19,18 +19,13 @@ pub struct Generated {
 
 pub const HEADER: Generated = Generated {
     path: "bindings/c/include/atomic_array.h",
-    inputs: &[
-        "bindings/c/src",
-        "bindings/c/cbindgen.toml",
-        "tools/c-header",
-    ],
+    inputs: &["bindings/c/src", "bindings/c/cbindgen.toml"],
     generate: |project| {
-        output(
-            project
-                .sh
-                .cmd(tools::own(project, "c-header")?)
-                .arg("bindings/c"),
-        )
+        let cbindgen = tools::of_crate(project, "cbindgen", "0.29.4")?;
+        output(cmd!(
+            project.sh,
+            "{cbindgen} --config bindings/c/cbindgen.toml bindings/c/src/lib.rs"
+        ))
     },
 };
 

@@ -68,12 +68,10 @@ pub fn rust(project: &Project, selection: Selection, report: &mut Report) {
     }
     if selection.0.is_none() {
         report.check("clippy of tools/", || {
-            ["gleamc", "embed-wasm", "c-header"]
-                .into_iter()
-                .try_for_each(|name| {
-                    let _lock = tools::lock(project, name)?;
-                    clippy_in(project, tools::cargo(project, "build", name))
-                })
+            ["gleamc", "embed-wasm"].into_iter().try_for_each(|name| {
+                let _lock = tools::lock(project, name)?;
+                clippy_in(project, tools::cargo(project, "build", name))
+            })
         });
     }
 }

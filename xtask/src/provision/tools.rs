@@ -118,6 +118,21 @@ pub fn own(project: &Project, name: &str) -> Result<PathBuf> {
     Ok(program)
 }
 
+/// A program from crates.io, built without optimisation.
+pub fn of_crate(project: &Project, name: &str, version: &str) -> Result<PathBuf> {
+    provide(project, name, &format!("{name}-{version}"), |folder| {
+        let install = cmd!(
+            project.sh,
+            "cargo install {name}@{version} --locked --debug --root {folder}"
+        );
+        let install = install
+            .env_remove("CARGO_TARGET_DIR")
+            .env("CARGO_PROFILE_DEV_DEBUG", "false");
+        perform(&format!("building {name}"), install)?;
+        Ok((folder.join("bin").join(name), vec![]))
+    })
+}
+
 /// The target triple of this machine.
 pub fn host(project: &Project) -> Result<String> {
     Ok(cmd!(project.sh, "rustc --print host-tuple").read()?)
