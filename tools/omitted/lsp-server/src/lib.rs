@@ -1,0 +1,1 @@
+//! Gleam's compiler names this crate, and never calls it.

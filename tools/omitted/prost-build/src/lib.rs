@@ -1,0 +1,1 @@
+//! Gleam's Hex client names this crate, and never calls it.
