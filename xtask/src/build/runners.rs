@@ -80,7 +80,8 @@ pub fn erlang(project: &Project, otp: &Otp, dialect: Dialect) -> Result<Runner> 
 }
 
 pub fn javascript(project: &Project, runtime: Runtime) -> Result<Runner> {
-    let host = gleam::compile(project, GLEAM, Target::JavaScript)?.join("runner/javascript/host.mjs");
+    let host =
+        gleam::compile(project, GLEAM, Target::JavaScript)?.join("runner/javascript/host.mjs");
     let command = runtime.invocation(project)?.into_iter().chain([host]);
     Ok(new(
         &format!("Gleam on {}", runtime.name()),
@@ -97,7 +98,9 @@ pub fn otp_atomics(project: &Project) -> Result<Runner> {
     );
     gleam::erlc(
         project,
-        &[PathBuf::from("tests/runners/oracles/erlang/otp_atomics.erl")],
+        &[PathBuf::from(
+            "tests/runners/oracles/erlang/otp_atomics.erl",
+        )],
         &ebin,
     )?;
     let mut command = gleam::erl_invocation(

@@ -69,6 +69,7 @@ pub fn check(project: &Project, plan: Plan, report: &mut Report) {
             });
             let runner = sanitizer.link(project, "runner", &runners::C_SOURCES);
             let runner = runner.map(|program| runners::new(&name("C"), Dialect::Typed, [program]));
+            let runner = runner.map(|runner| if plan.is_soak { runner } else { runner.slow() });
             let mut checks = [
                 &sequential::CHECKS[..1],
                 &files::CHECKS[..4],
@@ -129,6 +130,7 @@ impl Sanitizer {
         };
         let flags = [
             format!("-Zsanitizer={}", self.kind),
+            "--cfg=sanitized".to_owned(),
             "-Zexternal-clangrt".to_owned(),
             format!("-Zpre-link-arg={}", self.link_argument(project)?),
         ];
