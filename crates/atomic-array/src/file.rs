@@ -5,6 +5,7 @@
 //! program truncates a file in use, the next access to a lost page ends this
 //! process with `SIGBUS`, as with any mapping.
 
+pub(crate) mod copy;
 pub(crate) mod create;
 mod draft;
 pub(crate) mod error;

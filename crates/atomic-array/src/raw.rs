@@ -11,5 +11,6 @@ pub use array::RawArray;
 pub use atomic_array_core as core;
 pub use wait::Ticket;
 
-pub use crate::file::reader::{CopyError, Reader, Window};
+pub use crate::file::copy::CopyError;
+pub use crate::file::reader::{Reader, View, Window};
 pub use crate::wait::waiter::Waiter;

@@ -2,17 +2,15 @@
 
 use std::collections::{BTreeMap, HashMap};
 use std::fs::File;
-use std::io::{self, ErrorKind, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::{self, Path, PathBuf};
 use std::slice;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, SeqCst};
 use std::sync::atomic::{AtomicU64, fence};
 
-use atomic_array_core::{CELL_BYTES, Error, Signedness};
+use atomic_array_core::{CELL_BYTES, Cells, Error, Signedness};
 use memmap2::{MmapOptions, MmapRaw};
 
-use super::draft::{Draft, folder_of};
 use super::error::FileError;
 use super::header::{CELLS_OFFSET, CURRENT_VERSION, Header};
 use super::lease::RenewsLeases;
@@ -25,9 +23,9 @@ const WINDOW: usize = 1 << 17;
 /// A live file, open for reading. It writes nothing and takes no lock.
 #[derive(Debug)]
 pub struct Reader {
-    file: File,
+    pub(super) file: File,
     path: PathBuf,
-    header: Header,
+    pub(super) header: Header,
     _after_closing: RenewsLeases,
 }
 
@@ -95,70 +93,46 @@ impl Reader {
         Ok(cells)
     }
 
-    /// Makes a file with these cells and no waiters, which appears only once it is
-    /// whole and on the device. It has this one's permissions, and its owner may
-    /// write it. Unless it `replaces` what is at `path`, that is an
-    /// [`AlreadyExists`](ErrorKind::AlreadyExists) error.
-    pub fn copy_to(&self, path: &Path, replaces: bool) -> Result<(), CopyError> {
-        let path = &path::absolute(path)?;
-        self.check_target(path, replaces)
-            .map_err(CopyError::Target)?;
-        let draft = Draft::new(path, self.header, replaces)?;
-        let (mut file, mut bytes) = (draft.file(), Vec::new());
-        file.seek(SeekFrom::Start(CELLS_OFFSET as u64))?;
-        for window in self.windows(0..self.size()) {
-            let (_, window) = window.map_err(CopyError::Source)?;
-            bytes.clear();
-            bytes.extend(window.values().map(u64::to_ne_bytes));
-            file.write_all(bytes.as_flattened())?;
-        }
-        let permissions = os::permissions(&self.file.metadata()?) | 0o600;
-        draft.publish(path, permissions)?;
-        Ok(())
-    }
-
-    fn check_target(&self, path: &Path, replaces: bool) -> Result<(), FileError> {
-        let Ok(found) = path.symlink_metadata() else {
-            return folder_of(path)
-                .is_dir()
-                .then_some(())
-                .ok_or(FileError::MissingFolder);
-        };
-        open::regular_length(&path.metadata().unwrap_or(found))?;
-        let id = os::open_regular(path, false).and_then(|file| os::file_id(&file));
-        if id.ok() == Some(os::file_id(&self.file)?) {
-            Err(io::Error::new(ErrorKind::InvalidInput, "it is the file being copied").into())
-        } else if replaces {
-            Ok(())
-        } else {
-            Err(io::Error::from(ErrorKind::AlreadyExists).into())
-        }
+    /// The first `count` cells, or all if there are fewer, for the core to read.
+    pub fn view(&self, count: usize) -> Result<View, FileError> {
+        let mut options = self.part(CELLS_OFFSET, count.min(self.size()))?;
+        // SAFETY: the bytes are only ever accessed as atomics.
+        let memory = unsafe { options.no_reserve_swap().map_copy(&self.file) }?;
+        Ok(View(memory.into(), self.signedness()))
     }
 
     /// `read(2)` would not do: the kernel may copy a word in pieces.
     fn window(&self, offset: usize, words: usize) -> Result<Window, FileError> {
+        Ok(Window(
+            self.part(offset, words)?.map_raw_read_only(&self.file)?,
+        ))
+    }
+
+    fn part(&self, offset: usize, words: usize) -> Result<MmapOptions, FileError> {
         // A file cut short since it was opened is an error here, not a SIGBUS later.
         if self.file.metadata()?.len() < self.header.file_length() as u64 {
             return Err(FileError::Truncated);
         }
         let mut options = MmapOptions::new();
         options.offset(offset as u64).len(words * CELL_BYTES);
-        Ok(Window(options.map_raw_read_only(&self.file)?))
+        Ok(options)
     }
 }
 
-/// Which of its two files a copy failed on.
-#[derive(Debug)]
-pub enum CopyError {
-    /// The one being read.
-    Source(FileError),
-    /// The one being made.
-    Target(FileError),
+fn words(memory: &MmapRaw) -> &[AtomicU64] {
+    // SAFETY: every mapping here starts at a multiple of 8, and atomics are valid
+    // whatever other processes write to them.
+    unsafe { slice::from_raw_parts(memory.as_ptr().cast(), memory.len() / CELL_BYTES) }
 }
 
-impl From<io::Error> for CopyError {
-    fn from(error: io::Error) -> Self {
-        Self::Target(error.into())
+/// Cells of a file, mapped copy-on-write: nothing done to them reaches the file.
+#[derive(Debug)]
+pub struct View(MmapRaw, Signedness);
+
+impl View {
+    /// The cells, for any operation of the core.
+    pub fn cells(&self) -> Cells<'_> {
+        Cells::new(words(&self.0), self.1)
     }
 }
 
@@ -169,17 +143,10 @@ pub struct Window(MmapRaw);
 impl Window {
     /// Loads each word, atomically, as the iterator reaches it.
     pub fn values(&self) -> impl ExactSizeIterator<Item = u64> {
-        let (start, count) = (
-            self.0.as_ptr().cast::<AtomicU64>(),
-            self.0.len() / CELL_BYTES,
-        );
-        // SAFETY: the mapping starts at a multiple of 8 and lives as long as `self`,
-        // and atomics are valid whatever other processes write to them.
-        let words = unsafe { slice::from_raw_parts(start, count) };
         // Only a relaxed load is sure not to write, which would fault here.
         // Acquiring after it keeps the loads in order.
         fence(SeqCst);
-        words.iter().map(|word| {
+        words(&self.0).iter().map(|word| {
             let value = word.load(Relaxed);
             fence(Acquire);
             value
