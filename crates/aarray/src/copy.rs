@@ -1,0 +1,32 @@
+//! `aarray copy`.
+
+use std::io::ErrorKind;
+use std::path::PathBuf;
+
+use atomic_array::file::FileError;
+use atomic_array::raw::{CopyError, Reader};
+
+use crate::failure::Failure;
+use crate::source::unreadable;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// An array file
+    from: PathBuf,
+    /// The new file
+    to: PathBuf,
+    /// Replace TO if it exists. Programs that have it open stay on the old file
+    #[arg(short, long)]
+    force: bool,
+}
+
+pub fn run(Arguments { from, to, force }: &Arguments) -> Result<(), Failure> {
+    let reader = Reader::open(from).map_err(|error| unreadable(from, error))?;
+    reader.copy_to(to, *force).map_err(|error| match error {
+        CopyError::Source(error) => unreadable(from, error),
+        CopyError::Target(FileError::Io(error)) if error.kind() == ErrorKind::AlreadyExists => {
+            Failure::of(to, "the file exists; --force replaces it")
+        }
+        CopyError::Target(error) => Failure::of(to, error),
+    })
+}

@@ -1,0 +1,184 @@
+//! What matters about a limiter, a histogram or a Bloom filter.
+
+use std::collections::BTreeMap;
+use std::sync::atomic::AtomicU64;
+use std::time::SystemTime;
+
+use atomic_array::file::FileError;
+use atomic_array::raw::Reader;
+use atomic_array::raw::core::Cells;
+use atomic_array::raw::core::bloom::Bloom;
+use atomic_array::raw::core::histogram::{Bucket, Histogram};
+use atomic_array::raw::core::limiter::Limiter;
+use atomic_array::raw::core::structure::{Kind, StructureError, identify};
+
+use crate::facts::{Facts, Value};
+
+const PERCENTS: [f64; 6] = [50.0, 75.0, 90.0, 95.0, 99.0, 99.9];
+
+/// The characters in the longest bar.
+const BAR: u128 = 40;
+
+pub struct Summary {
+    pub facts: Facts,
+    /// What text has in place of rows.
+    pub chart: String,
+}
+
+/// Gives `None` for an ordinary array, and maps the whole file only for a structure.
+pub fn summarise(reader: &Reader) -> Result<Result<Option<Summary>, StructureError>, FileError> {
+    let kind = identify(reader.view(1)?.cells());
+    let summary = match kind {
+        Ok(kind) => {
+            let view = reader.view(reader.size())?;
+            match kind {
+                Kind::Limiter => limiter(view.cells()),
+                Kind::Histogram => histogram(view.cells()),
+                Kind::Bloom => bloom(view.cells()),
+                _ => Err(StructureError::NewerVersion),
+            }
+        }
+        Err(error) => Err(error),
+    };
+    Ok(match summary {
+        Err(StructureError::NotLaidOut | StructureError::Occupied) => Ok(None),
+        summary => summary.map(Some),
+    })
+}
+
+fn limiter(cells: Cells<'_>) -> Result<Summary, StructureError> {
+    let limiter = Limiter::open(cells)?;
+    let now = SystemTime::UNIX_EPOCH
+        .elapsed()
+        .unwrap_or_default()
+        .as_micros() as u64;
+    let (rate, active) = (limiter.rate(), limiter.active_keys(now));
+    let facts = Facts::default()
+        .with("kind", "limiter")
+        .with("limit", rate.limit)
+        .with("per_milliseconds", rate.per_milliseconds)
+        .with("burst", rate.burst)
+        .with("room_for_keys", limiter.keys())
+        .with("active_keys", active);
+    Ok(Summary {
+        facts,
+        chart: gauge(active, limiter.keys()),
+    })
+}
+
+fn bloom(cells: Cells<'_>) -> Result<Summary, StructureError> {
+    let bloom = Bloom::open(cells)?;
+    let (bits, set) = (
+        bloom.bitset().size() as u64 * 64,
+        bloom.bitset().bits().count_ones(),
+    );
+    // One that was made from a bitset has neither parameter.
+    let is_sized = bloom.capacity() > 0;
+    let facts = Facts::default()
+        .with("kind", "bloom")
+        .with("capacity", is_sized.then(|| bloom.capacity()))
+        .with(
+            "error_rate",
+            is_sized.then(|| Value::Share(bloom.error_rate())),
+        )
+        .with("estimated_keys", bloom.estimate_count())
+        .with("bits", bits)
+        .with("bits_set", set)
+        .with("full", Value::Share(set as f64 / bits as f64));
+    Ok(Summary {
+        facts,
+        chart: gauge(set, bits),
+    })
+}
+
+fn histogram(live: Cells<'_>) -> Result<Summary, StructureError> {
+    // A copy, so that the figures agree while others record. Opening bounds its size.
+    let copy: Vec<_> = Histogram::open(live)?
+        .cells()
+        .values()
+        .map(AtomicU64::new)
+        .collect();
+    let histogram = Histogram::open(Cells::new(&copy, live.signedness()))?;
+    let percentile = |percent| Some((percent, histogram.percentile(percent)?));
+    let percentiles: Vec<_> = PERCENTS.into_iter().filter_map(percentile).collect();
+    let percentile_row = |&(percent, value): &(f64, u64)| {
+        Facts::default()
+            .with("percent", percent)
+            .with("value", value)
+    };
+    let bucket_row = |Bucket {
+                          lowest,
+                          highest,
+                          count,
+                      }| {
+        Facts::default()
+            .with("lowest", lowest)
+            .with("highest", highest)
+            .with("count", count)
+    };
+    let facts = Facts::default()
+        .with("kind", "histogram")
+        .with("digits", histogram.digits())
+        .with("count", histogram.count())
+        .with("minimum", histogram.minimum())
+        .with("mean", histogram.mean())
+        .with("maximum", histogram.maximum())
+        .with(
+            "percentiles",
+            Value::Rows(percentiles.iter().map(percentile_row).collect()),
+        )
+        .with(
+            "buckets",
+            Value::Rows(histogram.buckets().map(bucket_row).collect()),
+        );
+    let percentiles = percentiles
+        .iter()
+        .map(|(percent, value)| (format!("p{percent}"), *value));
+    let chart = bars(["percentile", "value"], percentiles.collect())
+        + &bars(["from", "count"], by_power_of_two(histogram));
+    Ok(Summary { facts, chart })
+}
+
+/// The counts from each power of two to the next, over the span that is in use.
+fn by_power_of_two(histogram: Histogram<'_>) -> Vec<(String, u64)> {
+    let mut counts = BTreeMap::<u32, u64>::new();
+    for bucket in histogram.buckets() {
+        let count = counts
+            .entry(u64::BITS - bucket.lowest.leading_zeros())
+            .or_default();
+        *count = count.saturating_add(bucket.count);
+    }
+    let Some((&first, &last)) = counts.keys().next().zip(counts.keys().last()) else {
+        return Vec::new();
+    };
+    let row = |length: u32| {
+        (
+            (1_u64 << length >> 1).to_string(),
+            counts.get(&length).copied().unwrap_or(0),
+        )
+    };
+    (first..=last).map(row).collect()
+}
+
+/// Any part that is not nothing gets a character.
+fn bar(part: u64, whole: u64) -> String {
+    "#".repeat((u128::from(part.min(whole)) * BAR).div_ceil(whole.max(1).into()) as usize)
+}
+
+fn gauge(part: u64, whole: u64) -> String {
+    format!("{:18}[{:.<2$}]\n", "", bar(part, whole), BAR as usize)
+}
+
+fn bars([name, unit]: [&str; 2], rows: Vec<(String, u64)>) -> String {
+    let Some(largest) = rows.iter().map(|row| row.1).max() else {
+        return String::new();
+    };
+    let left = rows.iter().map(|row| row.0.len()).fold(10, usize::max);
+    let right = largest.to_string().len().max(10);
+    let mut chart = format!("\n{name:>left$}  {unit:>right$}\n");
+    for (label, value) in rows {
+        chart += format!("{label:>left$}  {value:>right$}  {}", bar(value, largest)).trim_end();
+        chart.push('\n');
+    }
+    chart
+}
