@@ -21,9 +21,6 @@
 //// `atomic_array/word` gives exact values. A number that is not whole gives the
 //// function's out-of-bounds error there, or throws where it has none.
 
-import atomic_array/internal/exact
-import atomic_array/internal/operation
-
 /// A fixed number of 64-bit cells. Copies of this value, in any process, refer
 /// to the same cells, which are freed when nothing refers to them.
 pub type AtomicArray
@@ -143,6 +140,29 @@ const wait_outcomes: WaitOutcomes = #(Woken, NotEqual, TimedOut)
 @external(javascript, "./atomic_array/internal/javascript/engine.mjs", "flag")
 fn js_flag(value: a, off: a, on: a) -> Int
 
+// The codes by which the Rust core names its operations.
+
+@internal
+pub const add_code: Int = 0
+
+@internal
+pub const subtract_code: Int = 1
+
+@internal
+pub const and_code: Int = 2
+
+@internal
+pub const or_code: Int = 3
+
+@internal
+pub const xor_code: Int = 4
+
+@internal
+pub const min_code: Int = 5
+
+@internal
+pub const max_code: Int = 6
+
 // Making arrays
 
 /// Makes an array of zeros. At most linear in the size.
@@ -200,7 +220,7 @@ fn at_least_one(size: Int) -> Int {
   }
 }
 
-@external(erlang, "atomic_array_convert", "new_or_raise")
+@external(erlang, "atomic_array_handle", "new_or_raise")
 fn new_or_raise(
   size: Int,
   signedness: Signedness,
@@ -227,19 +247,21 @@ fn js_create_or_raise(
 pub fn describe_new_error(error: NewError) -> String {
   case error {
     InvalidSize(size) ->
-      "invalid size "
-      <> exact.decimal(size)
-      <> ": an array needs at least one cell"
+      "invalid size " <> decimal(size) <> ": an array needs at least one cell"
     SizeTooLarge(size, limit) ->
       "size "
-      <> exact.decimal(size)
+      <> decimal(size)
       <> " is above the limit of "
-      <> exact.decimal(limit)
+      <> decimal(limit)
       <> " cells"
     OutOfMemory(size) ->
-      "there is not enough memory for " <> exact.decimal(size) <> " cells"
+      "there is not enough memory for " <> decimal(size) <> " cells"
   }
 }
+
+@external(erlang, "atomic_array_convert", "decimal")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "decimal")
+fn decimal(value: Int) -> String
 
 /// Makes an array of these values. Linear in the list.
 ///
@@ -483,7 +505,7 @@ pub fn fetch_add(
   at index: Int,
   amount amount: Int,
 ) -> Result(Int, Nil) {
-  fetch(array, index, amount, operation.add)
+  fetch(array, index, amount, add_code)
 }
 
 /// Subtracts from a cell, wrapping, and gives the old value.
@@ -498,7 +520,7 @@ pub fn fetch_subtract(
   at index: Int,
   amount amount: Int,
 ) -> Result(Int, Nil) {
-  fetch(array, index, amount, operation.subtract)
+  fetch(array, index, amount, subtract_code)
 }
 
 /// Keeps the bits of a cell that are also in `value`, and gives the old value.
@@ -513,7 +535,7 @@ pub fn fetch_and(
   at index: Int,
   value value: Int,
 ) -> Result(Int, Nil) {
-  fetch(array, index, value, operation.and)
+  fetch(array, index, value, and_code)
 }
 
 /// Sets the bits of `value` in a cell, and gives the old value.
@@ -528,7 +550,7 @@ pub fn fetch_or(
   at index: Int,
   value value: Int,
 ) -> Result(Int, Nil) {
-  fetch(array, index, value, operation.or)
+  fetch(array, index, value, or_code)
 }
 
 /// Flips the bits of `value` in a cell, and gives the old value.
@@ -543,7 +565,7 @@ pub fn fetch_xor(
   at index: Int,
   value value: Int,
 ) -> Result(Int, Nil) {
-  fetch(array, index, value, operation.xor)
+  fetch(array, index, value, xor_code)
 }
 
 /// Lowers a cell to `value` if that is smaller, and gives the old value.
@@ -558,7 +580,7 @@ pub fn fetch_min(
   at index: Int,
   value value: Int,
 ) -> Result(Int, Nil) {
-  fetch(array, index, value, operation.min)
+  fetch(array, index, value, min_code)
 }
 
 /// Raises a cell to `value` if that is larger, and gives the old value.
@@ -573,7 +595,7 @@ pub fn fetch_max(
   at index: Int,
   value value: Int,
 ) -> Result(Int, Nil) {
-  fetch(array, index, value, operation.max)
+  fetch(array, index, value, max_code)
 }
 
 @external(erlang, "atomic_array_ffi", "fetch")
@@ -633,6 +655,7 @@ fn js_add_within(
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
 /// assert atomic_array.update(array, 1, fn(n) { n * 2 }) == Ok(40)
 /// ```
+@external(erlang, "atomic_array_update", "update")
 pub fn update(
   in array: AtomicArray,
   at index: Int,
@@ -657,32 +680,49 @@ pub fn update(
 /// }
 /// assert result == Error(atomic_array.UpdateRejected("too few"))
 /// ```
+@external(erlang, "atomic_array_update", "try_update")
 pub fn try_update(
   in array: AtomicArray,
   at index: Int,
   with change: fn(Int) -> Result(Int, reason),
 ) -> Result(Int, UpdateError(reason)) {
-  let signedness = signedness(array)
-  let outcome = {
-    use old <- exact.try_update(array, index, UpdateOutOfBounds)
-    case change(bits_to_int(old, signedness)) {
-      Ok(new) -> Ok(exact.from_int(new))
-      Error(reason) -> Error(UpdateRejected(reason))
-    }
-  }
-  case outcome {
-    Ok(new) -> Ok(bits_to_int(new, signedness))
-    Error(error) -> Error(error)
+  let signed = js_flag(signedness(array), Unsigned, Signed)
+  case js_get_bits(array, index) {
+    Error(Nil) -> Error(UpdateOutOfBounds)
+    Ok(old) ->
+      case change(js_to_int(old, signed)) {
+        Error(reason) -> Error(UpdateRejected(reason))
+        Ok(value) -> {
+          let new = js_from_int(value)
+          case js_swap_bits(array, index, old, new) {
+            Ok(found) if found == old -> Ok(js_to_int(new, signed))
+            _ -> try_update(array, index, change)
+          }
+        }
+      }
   }
 }
 
-@external(erlang, "atomic_array_convert", "to_int")
-fn bits_to_int(bits: exact.Bits, signedness: Signedness) -> Int {
-  js_to_int(bits, js_flag(signedness, Unsigned, Signed))
-}
+/// A cell's exact value. Comparing rounded numbers, `try_update` might never end.
+type Bits
+
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "exact_get")
+fn js_get_bits(array: AtomicArray, index: Int) -> Result(Bits, Nil)
+
+/// Gives the value that was found.
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "exact_compare_exchange")
+fn js_swap_bits(
+  array: AtomicArray,
+  index: Int,
+  expected: Bits,
+  value: Bits,
+) -> Result(Bits, Nil)
+
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "from_int")
+fn js_from_int(value: Int) -> Bits
 
 @external(javascript, "./atomic_array/internal/javascript/engine.mjs", "to_int")
-fn js_to_int(bits: exact.Bits, signed: Int) -> Int
+fn js_to_int(bits: Bits, signed: Int) -> Int
 
 // Waiting
 
@@ -815,7 +855,7 @@ pub fn wait_forever_async(
 /// assert atomic_array.notify(array, 0, 5) == Ok(0)
 /// assert atomic_array.notify(array, 3, 5) == Error(Nil)
 /// ```
-@external(erlang, "atomic_array_ffi", "notify")
+@external(erlang, "atomic_array_wait", "notify")
 @external(javascript, "./atomic_array/internal/javascript/engine.mjs", "notify")
 pub fn notify(
   in array: AtomicArray,
@@ -1007,12 +1047,12 @@ pub fn merge(
   with combine: MergeOperation,
 ) -> Result(Nil, MergeError) {
   merge_by_code(array, source, case combine {
-    Add -> operation.add
-    And -> operation.and
-    Or -> operation.or
-    Xor -> operation.xor
-    Min -> operation.min
-    Max -> operation.max
+    Add -> add_code
+    And -> and_code
+    Or -> or_code
+    Xor -> xor_code
+    Min -> min_code
+    Max -> max_code
   })
 }
 

@@ -60,10 +60,11 @@ insisting_on_native_names_the_cause_test() ->
     {{raised, Unknown}, []} = with_copy(present, "fast", fun count/0),
     mentions(Unknown, ["must be native or portable, not fast"]).
 
-the_portable_engine_says_how_to_get_the_rest_test() ->
-    Try = fun() -> {atomic_array:wait(atomic_array:new_signed(1), 0, 0, 5), atomic_array@file:open(<<"unused">>, 1, signed)} end,
-    {{{error, {wait_unavailable, Waiting}}, {error, {unsupported, Files}}}, []} = with_copy(absent, "", Try),
-    [mentions(Reason, ["needs the native engine", "cargo xtask dist"]) || Reason <- [Waiting, Files]].
+the_portable_engine_says_how_to_get_files_test() ->
+    Path = <<"unused">>,
+    Try = fun() -> [atomic_array@file:open(Path, 1, signed), atomic_array@file:open_existing(Path), atomic_array@file:read(Path)] end,
+    {[{error, {unsupported, Reason}} = Error, Error, Error], []} = with_copy(absent, "", Try),
+    mentions(Reason, ["needs the native engine", "cargo xtask dist"]).
 
 the_portable_engine_takes_arbitrary_terms_and_large_arrays_test() ->
     Work = fun() ->
@@ -72,8 +73,8 @@ the_portable_engine_takes_arbitrary_terms_and_large_arrays_test() ->
         terms_tests:huge_bignums_are_reduced_test(),
         lifetime_tests:large_values_survive_collection_test(),
         Array = atomic_array:new_signed(140000),
-        {ok, nil} = atomic_array:add_many(Array, [{65535, 1}, {65536, 2}, {139999, 4}]),
-        {atomic_array:sum(Array), atomic_array:get(Array, 65536)}
+        {ok, nil} = atomic_array:add_many(Array, [{131071, 1}, {131072, 2}, {139999, 4}]),
+        {atomic_array:sum(Array), atomic_array:get(Array, 131072)}
     end,
     ?assertEqual({{7, {ok, 2}}, []}, with_copy(absent, "", Work)).
 

@@ -40,8 +40,9 @@ bulk_calls(Size, Items) ->
 short_calls_stay_on_their_scheduler_test() ->
     [?assertEqual({Name, []}, {Name, dirty_calls(Call)}) || {Name, Call} <- bulk_calls(1024, 1024)].
 
-long_calls_move_to_a_dirty_scheduler_test() ->
-    [?assertEqual([Name], dirty_calls(Call)) || {Name, Call} <- bulk_calls(200000, 20000)].
+only_long_lists_move_to_a_dirty_scheduler_test() ->
+    Moved = [Name || {Name, Call} <- bulk_calls(200000, 70000), dirty_calls(Call) =:= [Name]],
+    ?assertEqual([add_many, drain, from_list, get_many, set_bits, test_bits, window], Moved).
 
 short_calls_are_billed_test() ->
     Array = atomic_array:new_signed(50000),

@@ -20,7 +20,7 @@ waiter(Array, Label, Milliseconds) ->
 
 await_asleep(Pid) ->
     case process_info(Pid, [status, current_function]) of
-        [{status, waiting}, {current_function, {atomic_array_wait, _, _}}] -> ok;
+        [{status, waiting}, _] -> ok;
         undefined -> ok;
         _ -> erlang:yield(), await_asleep(Pid)
     end.

@@ -1,4 +1,4 @@
-//! Arrays as Erlang terms: where their memory is and when it is freed.
+//! Arrays as Erlang terms, and making them.
 
 use std::ptr::NonNull;
 
@@ -7,36 +7,42 @@ use atomic_array::raw::core::{CELL_BYTES, check_size};
 use atomic_array::{Error, MAX_SIZE, Signedness};
 use rustler::{Atom, Encoder, Term};
 
-use crate::call::{Call, Reply, Stop, cost, has_room};
+use crate::call::{Call, Reply, Stop, Table, cost, has_room, nifs};
+use crate::job::{self, Job};
 use crate::resource::{Resource, ResourceType};
+use crate::storage::{self, Array, INLINE_BYTES};
 use crate::{atoms, integer, janitor};
 
-/// Cells up to this many bytes live inside the resource.
-///
-/// Larger arrays are allocated apart, where failure is an error and not an
-/// abort. Their resource still has this many bytes, never touched: the BEAM
-/// collects by the size of resources, and would let dropped arrays pile up.
-const INLINE_BYTES: usize = 512 << 10;
+pub const FUNCTIONS: Table = nifs! {
+    c"new" / 2 => |call| job::run(call, new),
+    c"size" / 1 => |call| Ok(call.encode(subject(call)?.cells().size())),
+    c"signedness" / 1 => |call| Ok(call.encode(signedness_atom(subject(call)?.cells().signedness()))),
+};
 
-pub static TYPE: ResourceType<RawArray> = ResourceType::new();
+pub static TYPE: ResourceType<Array> = ResourceType::new();
 
-impl Resource for RawArray {
+impl Resource for Array {
     fn finish(self) {
-        if self.owns_storage() {
+        if !self.is_inline() {
             janitor::discard(self);
         }
     }
 }
 
+#[inline(always)]
+pub fn read(term: Term<'_>) -> Result<&RawArray, Stop> {
+    Ok(TYPE.get(term)?.raw())
+}
+
 /// The array that is every function's first argument.
 #[inline(always)]
 pub fn subject<'a>(call: &Call<'a>) -> Result<&'a RawArray, Stop> {
-    TYPE.get(call.argument(0))
+    read(call.argument(0))
 }
 
 /// What reaching an arbitrary cell may cost.
 pub fn access_cost(array: &RawArray) -> usize {
-    if array.owns_storage() {
+    if array.owns_storage() || array.cells().size() > INLINE_BYTES / CELL_BYTES {
         cost::FAULT
     } else {
         cost::WRITE
@@ -78,64 +84,88 @@ pub fn new_error<'a>(call: &Call<'a>, error: Error, size: impl Encoder) -> Term<
     }
 }
 
-/// The term for an array that owns its storage.
-pub fn adopt<'a>(call: &Call<'a>, array: RawArray) -> Result<Term<'a>, Error> {
-    if !has_room(2 * INLINE_BYTES) {
-        return Err(Error::OutOfMemory);
-    }
-    Ok(TYPE.make(call, INLINE_BYTES, |_| array))
+/// The term for an array whose cells lie elsewhere. `weight` is from [`storage::weight`].
+pub fn adopt<'a>(call: &Call<'a>, array: Array, weight: usize) -> Term<'a> {
+    TYPE.make(call, weight, |_| array)
 }
 
-/// A new array that starts with `values` and has zeros after them.
 #[inline]
-pub fn create<'a>(
-    call: &Call<'a>,
-    size: u64,
-    signedness: Signedness,
-    values: impl IntoIterator<Item = u64>,
-) -> Result<Result<Term<'a>, Error>, Stop> {
-    let cells = match check_size(size) {
-        Ok(cells) => cells,
-        Err(error) => return Ok(Err(error)),
-    };
-    call.spend(cells, cost::READ)?;
+fn inline<'a>(call: &Call<'a>, cells: usize, signedness: Signedness) -> Option<Term<'a>> {
     let bytes = cells * CELL_BYTES;
-    if bytes > INLINE_BYTES {
-        call.may_run_long()?;
-        janitor::catch_up();
-        let array = RawArray::new(size, signedness).inspect(|array| array.cells().write(values));
-        return Ok(array.and_then(|array| adopt(call, array)));
-    }
     if bytes > INLINE_BYTES / 64 && !has_room(2 * bytes) {
-        return Ok(Err(Error::OutOfMemory));
+        return None;
     }
-    Ok(Ok(TYPE.make(call, bytes, |start| {
+    call.charge(cells, cost::READ);
+    Some(TYPE.make(call, bytes, |start| {
         // SAFETY: `start` has `bytes` aligned bytes that nobody else has seen.
-        // They live as long as the resource, and the handle is never cloned.
-        let array = unsafe {
+        // They live as long as the resource, and no clone of the handle outlives it.
+        unsafe {
             start.write_bytes(0, bytes);
             RawArray::borrowing(
                 NonNull::slice_from_raw_parts(start.cast(), cells),
                 signedness,
             )
-        };
-        array.cells().write(values);
-        array
-    })))
+            .into()
+        }
+    }))
 }
 
-pub fn new<'a>(call: &Call<'a>) -> Reply<'a> {
-    let size = call.argument(0);
-    match create(call, read_size(size), read_signedness(call, 1)?, [])? {
+fn apart<'a>(
+    call: &Call<'a>,
+    cells: usize,
+    signedness: Signedness,
+) -> Result<Option<Term<'a>>, Stop> {
+    let make = || {
+        let array = Array::in_pages(cells, signedness)?;
+        Some(adopt(call, array, storage::weight(cells * CELL_BYTES)?))
+    };
+    let array = make();
+    if array.is_none() && janitor::is_behind() {
+        call.may_run_long()?;
+        janitor::catch_up();
+    }
+    Ok(array.or_else(make))
+}
+
+/// The stages that make an array of zeros.
+#[inline]
+pub fn create<'a>(
+    job: &mut Job<'_, 'a>,
+    size: u64,
+    signedness: Signedness,
+) -> Result<Result<Term<'a>, Error>, Stop> {
+    let (call, cells) = match check_size(size) {
+        Ok(cells) => (job.call, cells),
+        Err(error) => return Ok(Err(error)),
+    };
+    let is_inline = cells <= INLINE_BYTES / CELL_BYTES;
+    if !is_inline {
+        // Freeing as much as it takes bounds the memory, however little time the janitor gets.
+        job.stage(|work, _| {
+            let freed = janitor::help();
+            call.charge(freed / CELL_BYTES, 2);
+            work.position += freed;
+            Ok(freed == 0 || work.position >= cells * CELL_BYTES)
+        })?;
+    }
+    let mut is_made = true;
+    let array = job.stage(|_, array| {
+        let made = if is_inline {
+            inline(call, cells, signedness)
+        } else {
+            apart(call, cells, signedness)?
+        };
+        (is_made, *array) = (made.is_some(), made.unwrap_or(*array));
+        Ok(true)
+    })?;
+    Ok(is_made.then_some(array).ok_or(Error::OutOfMemory))
+}
+
+#[inline]
+fn new<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
+    let (call, size) = (job.call, job.call.argument(0));
+    match create(job, read_size(size), read_signedness(call, 1)?)? {
         Ok(array) => call.ok(array),
         Err(error) => call.error(new_error(call, error, size)),
     }
-}
-
-pub fn size<'a>(call: &Call<'a>) -> Reply<'a> {
-    Ok(call.encode(subject(call)?.cells().size()))
-}
-
-pub fn signedness<'a>(call: &Call<'a>) -> Reply<'a> {
-    Ok(call.encode(signedness_atom(subject(call)?.cells().signedness())))
 }

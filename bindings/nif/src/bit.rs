@@ -1,15 +1,29 @@
 //! The array as bits.
 
+use std::ptr::NonNull;
+
+use atomic_array::raw::RawArray;
 use atomic_array::raw::core::Bit;
 
 use crate::array::{access_cost, subject};
-use crate::call::{Call, Reply, cost};
+use crate::call::{Call, Reply, Stop, Table, cost, nifs};
 use crate::integer::bit_index;
+use crate::job::{self, Job};
 use crate::{atoms, list};
+
+pub const FUNCTIONS: Table = nifs! {
+    c"get_bit" / 4 => |call| one(call, |bit| bit.get()),
+    c"set_bit" / 4 => |call| one(call, |bit| bit.set()),
+    c"clear_bit" / 4 => |call| one(call, |bit| bit.clear()),
+    c"toggle_bit" / 4 => |call| one(call, |bit| bit.toggle()),
+    c"set_bits" / 2 => |call| job::run(call, set_many),
+    c"test_bits" / 2 => |call| job::run(call, test_many),
+    c"count_ones" / 1 => |call| job::run(call, count_ones),
+};
 
 /// The last two arguments are the constant replies for a clear and a set bit.
 #[inline(always)]
-pub fn one<'a>(call: &Call<'a>, act: impl FnOnce(Bit<'a>) -> bool) -> Reply<'a> {
+fn one<'a>(call: &Call<'a>, act: impl FnOnce(Bit<'a>) -> bool) -> Reply<'a> {
     match subject(call)?
         .cells()
         .bits()
@@ -20,35 +34,50 @@ pub fn one<'a>(call: &Call<'a>, act: impl FnOnce(Bit<'a>) -> bool) -> Reply<'a> 
     }
 }
 
-pub fn set_many<'a>(call: &Call<'a>) -> Reply<'a> {
-    let array = subject(call)?;
-    let indexes = list::read(call, call.argument(1), access_cost(array), |term| {
-        Ok(bit_index(term))
+/// Reads the list of indexes, which must all be in bounds before any slice acts.
+fn read_indexes<'a>(job: &mut Job<'_, 'a>) -> Result<&'a RawArray, Stop> {
+    let array = subject(job.call)?;
+    let bits = array.cells().bits();
+    list::read(job, 1, |term| {
+        let index = bit_index(term);
+        Ok(bits.bit(index).map(|_| [index])?)
     })?;
-    match array.cells().bits().set_many(indexes.iter().copied()) {
-        Ok(()) => call.ok(atoms::nil()),
-        Err(_) => call.out_of_bounds(),
-    }
+    Ok(array)
 }
 
-pub fn test_many<'a>(call: &Call<'a>) -> Reply<'a> {
-    let array = subject(call)?;
-    let indexes = list::read(call, call.argument(1), access_cost(array), |term| {
-        Ok(bit_index(term))
+fn set_many<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
+    let array = read_indexes(job)?;
+    job.slices(job.work.words.len(), access_cost(array), |work, range| {
+        Ok(array
+            .cells()
+            .bits()
+            .set_many(work.words[range].iter().copied())?)
     })?;
-    let Ok(bits) = array.cells().bits().test_many(indexes.iter().copied()) else {
-        return call.out_of_bounds();
-    };
+    job.call.ok(atoms::nil())
+}
+
+fn test_many<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
+    let (call, array) = (job.call, read_indexes(job)?);
+    let (bits, length) = (array.cells().bits(), job.work.words.len());
+    list::expect(job, length)?;
+    job.slices(length, access_cost(array), |work, range| {
+        for word in &mut work.words[range] {
+            *word = bits.bit(*word)?.get().into();
+        }
+        Ok(())
+    })?;
     let booleans = [call.encode(false), call.encode(true)];
-    call.ok(list::make(
-        call,
-        indexes.len(),
-        bits.map(|bit| booleans[usize::from(bit)]),
-    )?)
+    call.ok(list::make(job, |bit| booleans[usize::from(bit != 0)])?)
 }
 
-pub fn count_ones<'a>(call: &Call<'a>) -> Reply<'a> {
-    let array = subject(call)?;
-    call.spend(array.cells().size(), cost::READ)?;
-    Ok(call.encode(array.count_ones()))
+fn count_ones<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
+    let array = subject(job.call)?;
+    job.slices(array.cells().size(), cost::READ, |work, range| {
+        let atomics = NonNull::from(&array.atomics()[range]);
+        // SAFETY: `array` outlives this handle.
+        work.total +=
+            unsafe { RawArray::borrowing(atomics, array.cells().signedness()) }.count_ones();
+        Ok(())
+    })?;
+    Ok(job.call.encode(job.work.total))
 }

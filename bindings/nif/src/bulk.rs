@@ -1,13 +1,29 @@
-//! Operations on many cells. Each declares its cost before it changes anything,
-//! so that a long one can start again on a dirty scheduler.
+//! Operations on many cells. Each is a job, and checks all its arguments before
+//! the stage that changes anything.
 
-use atomic_array::raw::core::{CELL_BYTES, Cells, cells_in_bytes};
+use std::ops::Range;
+
+use atomic_array::raw::core::{CELL_BYTES, Cells, check_merge};
 use atomic_array::{ByteOrder, Error};
-use rustler::{Binary, NewBinary};
+use rustler::{Binary, OwnedBinary, Term, sys};
 
 use crate::array::{self, access_cost, read_signedness, subject};
-use crate::call::{Call, Reply, Stop, cost, has_room};
+use crate::call::{Call, Reply, Stop, Table, cost, has_room, nifs};
+use crate::job::{self, Job, Work};
 use crate::{atoms, integer, list};
+
+pub const FUNCTIONS: Table = nifs! {
+    c"from_list" / 2 => |call| job::run(call, from_list),
+    c"from_bit_array" / 4 => |call| job::run(call, from_bit_array),
+    c"to_bit_array" / 2 => |call| job::run(call, to_bit_array),
+    c"window" / 3 => |call| job::run(call, window),
+    c"drain" / 1 => |call| job::run(call, drain),
+    c"fill" / 2 => |call| job::run(call, fill),
+    c"sum" / 1 => |call| job::run(call, sum),
+    c"get_many" / 2 => |call| job::run(call, get_many),
+    c"add_many" / 2 => |call| job::run(call, add_many),
+    c"merge" / 3 => |call| job::run(call, merge),
+};
 
 fn read_byte_order(call: &Call<'_>, position: usize) -> Result<ByteOrder, Stop> {
     let term = call.argument(position);
@@ -20,124 +36,202 @@ fn read_byte_order(call: &Call<'_>, position: usize) -> Result<ByteOrder, Stop> 
     }
 }
 
-/// The subject's cells, paid for at `each` apiece.
-fn all_cells<'a>(call: &Call<'a>, each: usize) -> Result<Cells<'a>, Stop> {
-    let cells = subject(call)?.cells();
-    call.spend(cells.size(), each)?;
-    Ok(cells)
-}
-
+/// The stage that gives `act` every cell, a slice at a time, with the slice's indexes.
 #[inline]
-fn integers<'a>(
-    call: &Call<'a>,
-    cells: Cells<'_>,
-    length: usize,
-    values: impl Iterator<Item = u64>,
+fn each_slice<'a>(
+    job: &mut Job<'_, '_>,
+    cells: Cells<'a>,
+    each: usize,
+    mut act: impl FnMut(&mut Work, Cells<'a>, Range<usize>) -> Result<(), Stop>,
+) -> Result<(), Stop> {
+    job.slices(cells.size(), each, |work, range| {
+        act(work, cells.window(range.start, range.len()), range)
+    })
+}
+
+/// The list of what `take` gets from `cells`.
+#[inline]
+fn listed<'a, Values: Iterator<Item = u64>>(
+    job: &mut Job<'_, 'a>,
+    cells: Cells<'a>,
+    each: usize,
+    take: impl Fn(Cells<'a>) -> Values,
 ) -> Reply<'a> {
-    list::make(
-        call,
-        length,
-        values.map(|bits| integer::term(call, bits, cells.signedness())),
-    )
-}
-
-pub fn from_list<'a>(call: &Call<'a>) -> Reply<'a> {
-    let signedness = read_signedness(call, 1)?;
-    let values = list::read(call, call.argument(0), cost::WRITE, |term| {
-        integer::listed_bits(call, term)
+    let call = job.call;
+    list::expect(job, cells.size())?;
+    each_slice(job, cells, each, |work, slice, _| {
+        work.words.extend(take(slice));
+        Ok(())
     })?;
-    let size = values.len();
-    match array::create(call, size as u64, signedness, values)? {
-        Ok(array) => call.ok(array),
-        Err(error) => call.error(array::new_error(call, error, size)),
-    }
+    list::make(job, |bits| integer::term(call, bits, cells.signedness()))
 }
 
-/// The Erlang side has checked that the first argument is whole bytes. Reading
-/// a binary that starts mid-byte copies it, so that side also says how long it is.
-pub fn from_bit_array<'a>(call: &Call<'a>) -> Reply<'a> {
+#[inline(always)]
+fn checked_index(cells: Cells<'_>, term: Term<'_>) -> Result<u64, Stop> {
+    let index = integer::index(term);
+    Ok(cells.cell(index).map(|_| index as u64)?)
+}
+
+fn from_list<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
+    let (call, signedness) = (job.call, read_signedness(job.call, 1)?);
+    list::read(job, 0, |term| Ok([integer::listed_bits(call, term)?]))?;
+    let size = job.work.words.len();
+    let array = match array::create(job, size as u64, signedness)? {
+        Ok(array) => array,
+        Err(error) => return call.error(array::new_error(call, error, size)),
+    };
+    each_slice(
+        job,
+        array::read(array)?.cells(),
+        cost::WRITE,
+        |work, slice, range| {
+            slice.write(work.words[range].iter().copied());
+            Ok(())
+        },
+    )?;
+    call.ok(array)
+}
+
+/// Reading a binary that starts mid-byte copies it, so it is read in parts. The
+/// Erlang side has checked that it is whole cells, and gives its length.
+fn from_bit_array<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
+    let call = job.call;
     let (signedness, order) = (read_signedness(call, 1)?, read_byte_order(call, 2)?);
-    call.spend(call.decode::<usize>(3)? / CELL_BYTES, cost::WRITE)?;
-    let bytes: Binary = call.decode(0)?;
-    let Ok(size) = cells_in_bytes(bytes.len()) else {
-        return call.error(call.pair(atoms::partial_cell(), bytes.len() as u64 * 8));
-    };
-    match array::create(call, size as u64, signedness, order.decode_all(&bytes))? {
-        Ok(array) => call.ok(array),
+    let (bytes, size) = (
+        call.argument(0).as_c_arg(),
+        call.decode::<usize>(3)? / CELL_BYTES,
+    );
+    let array = match array::create(job, size as u64, signedness)? {
+        Ok(array) => array,
         Err(error) => {
-            call.error(call.pair(atoms::cannot_create(), array::new_error(call, error, size)))
+            return call
+                .error(call.pair(atoms::cannot_create(), array::new_error(call, error, size)));
         }
-    }
-}
-
-pub fn to_bit_array<'a>(call: &Call<'a>) -> Reply<'a> {
-    let (cells, order) = (all_cells(call, cost::WRITE)?, read_byte_order(call, 1)?);
-    let length = cells.size() * CELL_BYTES;
-    if length > 1 << 16 && !has_room(length) {
-        return Err(Stop::OutOfMemory);
-    }
-    let mut binary = NewBinary::new(call.env, length);
-    for (bytes, bits) in binary.as_chunks_mut().0.iter_mut().zip(cells.values()) {
-        *bytes = order.encode(bits);
-    }
-    Ok(binary.into())
-}
-
-pub fn window<'a>(call: &Call<'a>) -> Reply<'a> {
-    let (start, count) = (
-        integer::index(call.argument(1)),
-        integer::index(call.argument(2)),
-    );
-    let cells = subject(call)?.cells().window(start, count);
-    integers(call, cells, cells.size(), cells.values())
-}
-
-pub fn drain<'a>(call: &Call<'a>) -> Reply<'a> {
-    let cells = all_cells(call, cost::WRITE)?;
-    integers(call, cells, cells.size(), cells.drain())
-}
-
-pub fn fill<'a>(call: &Call<'a>) -> Reply<'a> {
-    all_cells(call, cost::WRITE)?.fill(integer::bits(call.argument(1))?);
-    Ok(call.encode(atoms::nil()))
-}
-
-pub fn sum<'a>(call: &Call<'a>) -> Reply<'a> {
-    let cells = all_cells(call, cost::READ)?;
-    Ok(integer::term(call, cells.sum(), cells.signedness()))
-}
-
-pub fn get_many<'a>(call: &Call<'a>) -> Reply<'a> {
-    let array = subject(call)?;
-    let indexes = list::read(call, call.argument(1), access_cost(array), |term| {
-        Ok(integer::index(term))
-    })?;
-    let Ok(values) = array.cells().get_many(indexes.iter().copied()) else {
-        return call.out_of_bounds();
     };
-    call.ok(integers(call, array.cells(), indexes.len(), values)?)
+    each_slice(
+        job,
+        array::read(array)?.cells(),
+        2 * cost::WRITE,
+        |_, slice, range| {
+            let (start, length) = (range.start * CELL_BYTES, range.len() * CELL_BYTES);
+            // SAFETY: the part is within the binary. This function is not exported, and
+            // its one caller takes the length from the binary itself.
+            let part =
+                unsafe { sys::enif_make_sub_binary(call.env.as_c_arg(), bytes, start, length) };
+            let part = Binary::from_term(call.wrap(part)).map_err(|_| Stop::BadArgument)?;
+            slice.write(order.decode_all(&part));
+            Ok(())
+        },
+    )?;
+    call.ok(array)
 }
 
-pub fn add_many<'a>(call: &Call<'a>) -> Reply<'a> {
-    let array = subject(call)?;
-    let amounts = list::read(call, call.argument(1), access_cost(array), |term| {
-        let [index, amount] = list::read_pair(call, term)?;
-        Ok((integer::index(index), integer::listed_bits(call, amount)?))
+fn to_bit_array<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
+    let (cells, order) = (subject(job.call)?.cells(), read_byte_order(job.call, 1)?);
+    let length = cells.size() * CELL_BYTES;
+    each_slice(job, cells, cost::WRITE, |work, slice, range| {
+        if range.start == 0 && length > 1 << 16 && !has_room(length) {
+            return Err(Stop::OutOfMemory);
+        }
+        let binary = work.bytes.get_or_insert_with(|| OwnedBinary::new(length));
+        for (bytes, bits) in binary.as_chunks_mut().0[range]
+            .iter_mut()
+            .zip(slice.values())
+        {
+            *bytes = order.encode(bits);
+        }
+        Ok(())
     })?;
-    match array.cells().add_many(amounts.iter().copied()) {
-        Ok(()) => call.ok(atoms::nil()),
-        Err(_) => call.out_of_bounds(),
-    }
+    let binary = job.work.bytes.take().ok_or(Stop::Panicked)?;
+    Ok(binary.release(job.call.env).into())
 }
 
-pub fn merge<'a>(call: &Call<'a>) -> Reply<'a> {
-    let (source, operation) = (
-        array::TYPE.get(call.argument(1))?,
-        integer::operation(call.argument(2))?,
+fn window<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
+    let [start, count] = [1, 2].map(|position| integer::index(job.call.argument(position)));
+    let cells = subject(job.call)?.cells().window(start, count);
+    listed(job, cells, cost::READ, Cells::values)
+}
+
+fn drain<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
+    listed(job, subject(job.call)?.cells(), cost::WRITE, Cells::drain)
+}
+
+fn fill<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
+    let (cells, value) = (
+        subject(job.call)?.cells(),
+        integer::bits(job.call.argument(1))?,
     );
-    match all_cells(call, cost::READ + cost::WRITE)?.merge(source.cells(), operation) {
-        Ok(()) => call.ok(atoms::nil()),
-        Err(Error::SizeMismatch) => call.error(atoms::size_mismatch()),
-        Err(_) => call.error(atoms::signedness_mismatch()),
+    each_slice(job, cells, cost::WRITE, |_, slice, _| {
+        slice.fill(value);
+        Ok(())
+    })?;
+    Ok(job.call.encode(atoms::nil()))
+}
+
+fn sum<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
+    let cells = subject(job.call)?.cells();
+    each_slice(job, cells, cost::READ, |work, slice, _| {
+        work.total = work.total.wrapping_add(slice.sum());
+        Ok(())
+    })?;
+    Ok(integer::term(job.call, job.work.total, cells.signedness()))
+}
+
+fn get_many<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
+    let (call, array) = (job.call, subject(job.call)?);
+    let cells = array.cells();
+    list::read(job, 1, |term| Ok([checked_index(cells, term)?]))?;
+    let length = job.work.words.len();
+    list::expect(job, length)?;
+    job.slices(length, access_cost(array), |work, range| {
+        for word in &mut work.words[range] {
+            *word = cells.cell(*word as usize)?.get();
+        }
+        Ok(())
+    })?;
+    call.ok(list::make(job, |bits| {
+        integer::term(call, bits, cells.signedness())
+    })?)
+}
+
+fn add_many<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
+    let (call, array) = (job.call, subject(job.call)?);
+    let cells = array.cells();
+    list::read(job, 1, |term| {
+        let [index, amount] = list::read_pair(call, term)?;
+        Ok([
+            checked_index(cells, index)?,
+            integer::listed_bits(call, amount)?,
+        ])
+    })?;
+    job.slices(
+        job.work.words.len() / 2,
+        access_cost(array),
+        |work, range| {
+            let amounts = work.words.as_chunks().0[range].iter();
+            Ok(cells.add_many(amounts.map(|&[index, amount]| (index as usize, amount)))?)
+        },
+    )?;
+    call.ok(atoms::nil())
+}
+
+fn merge<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
+    let call = job.call;
+    let (cells, source) = (
+        subject(call)?.cells(),
+        array::read(call.argument(1))?.cells(),
+    );
+    let operation = integer::operation(call.argument(2))?;
+    match check_merge(
+        (cells.size(), cells.signedness()),
+        (source.size(), source.signedness()),
+    ) {
+        Ok(()) => {}
+        Err(Error::SizeMismatch) => return call.error(atoms::size_mismatch()),
+        Err(_) => return call.error(atoms::signedness_mismatch()),
     }
+    each_slice(job, cells, cost::READ + cost::WRITE, |_, slice, range| {
+        Ok(slice.merge(source.window(range.start, range.len()), operation)?)
+    })?;
+    call.ok(atoms::nil())
 }

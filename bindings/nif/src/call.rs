@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::ffi::{CStr, c_int};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use atomic_array::Error;
 use rustler::sys::{self, ErlNifEnv, ErlNifTerm};
 use rustler::{Encoder, Env, Term};
 
@@ -14,19 +15,33 @@ use crate::atoms;
 pub enum Stop {
     /// An argument has a type that Gleam would not have allowed.
     BadArgument,
+    /// An index in a list is out of bounds: Gleam's `Error(Nil)`.
+    OutOfBounds,
     /// The result would not fit in memory.
     OutOfMemory,
-    /// The work is too long for a normal scheduler. Nothing has been changed,
-    /// and the call starts again on a dirty one.
+    /// The call has had its turn. Only a `Job` stops so, and it goes on later.
+    Later,
+    /// The work cannot be done in slices, and moves to a dirty CPU scheduler. A
+    /// `Job` goes on there. Any other call starts again, so it must have changed nothing.
     Long,
-    /// As `Long`, for work that touches files.
+    /// The work touches files. It starts again on a dirty I/O scheduler.
     Blocking,
     Panicked,
 }
 
+impl From<Error> for Stop {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::OutOfBounds => Self::OutOfBounds,
+            Error::OutOfMemory => Self::OutOfMemory,
+            _ => Self::BadArgument,
+        }
+    }
+}
+
 pub type Reply<'a> = Result<Term<'a>, Stop>;
 
-/// Cautious estimates in nanoseconds, for [`Call::spend`].
+/// Cautious estimates in nanoseconds, for [`Call::charge`].
 pub mod cost {
     /// Reading a cell in sequence, with its share of a page fault.
     pub const READ: usize = 4;
@@ -36,7 +51,7 @@ pub mod cost {
     pub const TERM: usize = 30;
     /// Reaching a cell whose page may not have been touched yet.
     pub const FAULT: usize = 1000;
-    /// The most that a call may spend on a normal scheduler.
+    /// The most that a call may spend in one turn on a normal scheduler.
     pub const BUDGET: usize = 400_000;
     /// One percent of a process's time slice.
     pub const PERCENT: usize = 10_000;
@@ -45,6 +60,9 @@ pub mod cost {
 pub struct Call<'a> {
     pub env: Env<'a>,
     arguments: &'a [ErlNifTerm],
+    /// What an earlier turn of this call put after the arguments.
+    handed_on: &'a [ErlNifTerm],
+    function: (&'static CStr, RawNif),
     spent: Cell<usize>,
 }
 
@@ -119,20 +137,72 @@ impl<'a> Call<'a> {
         self.error(atoms::nil())
     }
 
-    /// Declares work before doing it. Call it before changing any cell.
+    /// Counts work against this turn.
     #[inline]
-    pub fn spend(&self, items: usize, each: usize) -> Result<(), Stop> {
+    pub fn charge(&self, items: usize, each: usize) {
         self.spent
             .set(self.spent.get().saturating_add(items.saturating_mul(each)));
-        if self.spent.get() > cost::BUDGET && is_on_normal_scheduler() {
-            return Err(Stop::Long);
-        }
-        Ok(())
     }
 
-    /// Moves the call to a dirty CPU scheduler, for work whose length is not known.
+    /// Whether the turn is over. On a dirty scheduler it never is.
+    #[inline]
+    pub fn is_spent(&self) -> bool {
+        if self.spent.get() >= cost::BUDGET && !is_on_normal_scheduler() {
+            self.spent.set(0);
+        }
+        self.spent.get() >= cost::BUDGET
+    }
+
+    /// Charges for as many of `items` as fit in this turn, and gives how many. It
+    /// is at least one, if there are any.
+    #[inline]
+    pub fn afford(&self, items: usize, each: usize) -> usize {
+        let count = items.min(cost::BUDGET.saturating_sub(self.spent.get()) / each + 1);
+        self.charge(count, each);
+        count
+    }
+
+    /// Moves the call to a dirty CPU scheduler, where it queues behind other programs' work.
     pub fn may_run_long(&self) -> Result<(), Stop> {
-        self.spend(1, usize::MAX)
+        if is_on_normal_scheduler() {
+            Err(Stop::Long)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// The terms that the last turn gave to [`Self::again`].
+    #[inline]
+    pub fn handed_on(&self) -> Option<[Term<'a>; 2]> {
+        let terms: [_; 2] = self.handed_on.try_into().ok()?;
+        Some(terms.map(|term| self.wrap(term)))
+    }
+
+    /// The reply that has the BEAM call this function again, where `reason` says.
+    #[cold]
+    pub fn again(&self, reason: Stop, hand_on: &[Term<'a>]) -> Term<'a> {
+        let scheduler = match reason {
+            Stop::Long => sys::ERL_NIF_DIRTY_JOB_CPU_BOUND as c_int,
+            Stop::Blocking => sys::ERL_NIF_DIRTY_JOB_IO_BOUND as c_int,
+            _ => 0,
+        };
+        let mut terms = self.arguments.to_vec();
+        terms.extend(hand_on.iter().map(|term| term.as_c_arg()));
+        self.settle();
+        self.spent.set(0);
+        let ((name, nif), count) = (self.function, terms.len() as c_int);
+        // SAFETY: the terms belong to this environment, the BEAM copies the list
+        // of them, and the NIF returns the result.
+        self.wrap(unsafe {
+            sys::enif_schedule_nif(
+                self.env.as_c_arg(),
+                name.as_ptr(),
+                scheduler,
+                nif,
+                count,
+                terms.as_ptr(),
+            )
+        })
     }
 
     /// Moves the call to a dirty I/O scheduler.
@@ -160,73 +230,64 @@ type RawNif = unsafe extern "C" fn(*mut ErlNifEnv, c_int, *const ErlNifTerm) -> 
 
 /// # Safety
 ///
-/// `env` and `arguments` must be those that the BEAM passed to `nif`.
+/// `env` and `terms` must be those that the BEAM passed to `function`, and there
+/// must be at least `arity` terms.
 #[inline(always)]
 pub unsafe fn run(
     env: *mut ErlNifEnv,
-    arguments: &[ErlNifTerm],
-    (name, nif): (&'static CStr, RawNif),
+    (terms, arity): (&[ErlNifTerm], usize),
+    function: (&'static CStr, RawNif),
     body: impl for<'a> FnOnce(&Call<'a>) -> Reply<'a>,
 ) -> ErlNifTerm {
-    // SAFETY: the environment is valid until the NIF returns.
-    let env = unsafe { Env::new(&arguments, env) };
-    let call = Call {
+    // SAFETY: the environment is valid until the NIF returns, and the caller vouches for `arity`.
+    let (env, (arguments, handed_on)) =
+        unsafe { (Env::new(&terms, env), terms.split_at_unchecked(arity)) };
+    let call = || Call {
         env,
         arguments,
+        handed_on,
+        function,
         spent: Cell::new(0),
     };
-    match catch_unwind(AssertUnwindSafe(|| body(&call))).unwrap_or(Err(Stop::Panicked)) {
-        Ok(term) => {
-            call.settle();
-            term.as_c_arg()
-        }
-        Err(reason) => stop(env, arguments, name, nif, reason),
+    let reply = catch_unwind(AssertUnwindSafe(|| {
+        let call = call();
+        body(&call).inspect(|_| call.settle())
+    }));
+    match reply.unwrap_or(Err(Stop::Panicked)) {
+        Ok(term) => term.as_c_arg(),
+        Err(reason) => stop(call(), reason),
     }
 }
 
 #[cold]
-fn stop(
-    env: Env<'_>,
-    arguments: &[ErlNifTerm],
-    name: &'static CStr,
-    nif: RawNif,
-    reason: Stop,
-) -> ErlNifTerm {
+fn stop(call: Call<'_>, reason: Stop) -> ErlNifTerm {
+    let env = call.env.as_c_arg();
     let raise = |message: &str| {
-        let exception = (atoms::atomic_array(), message).encode(env);
+        let exception = call.pair(atoms::atomic_array(), message);
         // SAFETY: the term belongs to this environment, and the NIF returns the result.
-        unsafe { sys::enif_raise_exception(env.as_c_arg(), exception.as_c_arg()) }
+        unsafe { sys::enif_raise_exception(env, exception.as_c_arg()) }
     };
-    let scheduler = match reason {
+    match reason {
         // SAFETY: the NIF returns the result.
-        Stop::BadArgument => return unsafe { sys::enif_make_badarg(env.as_c_arg()) },
-        Stop::OutOfMemory => return raise("there is not enough memory for the result"),
-        Stop::Panicked => return raise("atomic_array has a bug: its native code panicked"),
-        Stop::Long => sys::ERL_NIF_DIRTY_JOB_CPU_BOUND,
-        Stop::Blocking => sys::ERL_NIF_DIRTY_JOB_IO_BOUND,
-    };
-    let (count, start) = (arguments.len() as c_int, arguments.as_ptr());
-    // SAFETY: these are the call's own arguments, and the NIF returns the result.
-    unsafe {
-        sys::enif_schedule_nif(
-            env.as_c_arg(),
-            name.as_ptr(),
-            scheduler as c_int,
-            nif,
-            count,
-            start,
-        )
+        Stop::BadArgument => unsafe { sys::enif_make_badarg(env) },
+        Stop::OutOfBounds => call.pair(atoms::error(), atoms::nil()).as_c_arg(),
+        Stop::OutOfMemory => raise("there is not enough memory for the result"),
+        Stop::Panicked => raise("atomic_array has a bug: its native code panicked"),
+        Stop::Later | Stop::Long | Stop::Blocking => call.again(reason, &[]).as_c_arg(),
     }
 }
 
-/// The table of native functions, from lines of `name / arity => body`.
+pub type Table = &'static [sys::ErlNifFunc];
+
+/// A [`Table`] of native functions, from lines of `name / arity => body`.
 macro_rules! nifs {
     ($($name:literal / $arity:literal => $body:expr,)+) => {
         &[$({
-            unsafe extern "C" fn nif(env: *mut ErlNifEnv, _: c_int, start: *const ErlNifTerm) -> ErlNifTerm {
-                // SAFETY: the BEAM passes a valid environment and as many
-                // arguments as the table says.
-                unsafe { call::run(env, std::slice::from_raw_parts(start, $arity), ($name, nif), $body) }
+            use rustler::sys::{ErlNifEnv, ErlNifFunc, ErlNifTerm};
+            unsafe extern "C" fn nif(env: *mut ErlNifEnv, count: std::ffi::c_int, start: *const ErlNifTerm) -> ErlNifTerm {
+                // SAFETY: the BEAM passes a valid environment and `count` terms:
+                // as many as the table says, and any that were handed on.
+                unsafe { $crate::call::run(env, (std::slice::from_raw_parts(start, count as usize), $arity), ($name, nif), $body) }
             }
             ErlNifFunc { name: $name.as_ptr(), arity: $arity, function: nif, flags: 0 }
         },)+]

@@ -7,9 +7,23 @@ use atomic_array::raw::core::Cell;
 use atomic_array::{Operation, Signedness};
 use rustler::Term;
 
-use crate::call::{Call, Reply, Stop};
+use crate::call::{Call, Reply, Stop, Table, nifs};
 use crate::integer::{self, bits};
 use crate::{array, atoms};
+
+pub const FUNCTIONS: Table = nifs! {
+    c"get" / 2 => |call| number(call, Cell::get),
+    c"get_or" / 3 => get_or,
+    c"set" / 4 => |call| done(call, Cell::set),
+    c"add" / 4 => |call| apply(call, Operation::Add),
+    c"subtract" / 4 => |call| apply(call, Operation::Subtract),
+    c"add_get" / 3 => add_get,
+    c"exchange" / 3 => exchange,
+    c"compare_exchange" / 5 => compare_exchange,
+    c"replace" / 4 => replace,
+    c"fetch" / 4 => fetch,
+    c"add_within" / 5 => add_within,
+};
 
 #[inline(always)]
 fn locate<'a>(call: &Call<'a>) -> Result<Option<(Cell<'a>, Signedness)>, Stop> {
@@ -42,12 +56,7 @@ fn done<'a>(call: &Call<'a>, act: impl FnOnce(Cell<'a>, u64)) -> Reply<'a> {
 }
 
 #[inline(always)]
-pub fn get<'a>(call: &Call<'a>) -> Reply<'a> {
-    number(call, Cell::get)
-}
-
-#[inline(always)]
-pub fn get_or<'a>(call: &Call<'a>) -> Reply<'a> {
+fn get_or<'a>(call: &Call<'a>) -> Reply<'a> {
     let read = |(cell, signedness): (Cell<'_>, _)| -> Term<'a> {
         integer::term(call, cell.get(), signedness)
     };
@@ -55,29 +64,24 @@ pub fn get_or<'a>(call: &Call<'a>) -> Reply<'a> {
 }
 
 #[inline(always)]
-pub fn set<'a>(call: &Call<'a>) -> Reply<'a> {
-    done(call, Cell::set)
-}
-
-#[inline(always)]
-pub fn apply<'a>(call: &Call<'a>, operation: Operation) -> Reply<'a> {
+fn apply<'a>(call: &Call<'a>, operation: Operation) -> Reply<'a> {
     done(call, |cell, value| _ = cell.fetch(operation, value))
 }
 
 #[inline(always)]
-pub fn add_get<'a>(call: &Call<'a>) -> Reply<'a> {
+fn add_get<'a>(call: &Call<'a>) -> Reply<'a> {
     let amount = bits(call.argument(2))?;
     number(call, |cell| cell.add_get(amount))
 }
 
 #[inline(always)]
-pub fn exchange<'a>(call: &Call<'a>) -> Reply<'a> {
+fn exchange<'a>(call: &Call<'a>) -> Reply<'a> {
     let value = bits(call.argument(2))?;
     number(call, |cell| cell.exchange(value))
 }
 
 #[inline(always)]
-pub fn fetch<'a>(call: &Call<'a>) -> Reply<'a> {
+fn fetch<'a>(call: &Call<'a>) -> Reply<'a> {
     let (value, operation) = (
         bits(call.argument(2))?,
         integer::operation(call.argument(3))?,
@@ -86,7 +90,7 @@ pub fn fetch<'a>(call: &Call<'a>) -> Reply<'a> {
 }
 
 #[inline(always)]
-pub fn compare_exchange<'a>(call: &Call<'a>) -> Reply<'a> {
+fn compare_exchange<'a>(call: &Call<'a>) -> Reply<'a> {
     let (expected, value) = (bits(call.argument(2))?, bits(call.argument(3))?);
     let Some((cell, signedness)) = locate(call)? else {
         return call.error(atoms::comparison_out_of_bounds());
@@ -100,7 +104,18 @@ pub fn compare_exchange<'a>(call: &Call<'a>) -> Reply<'a> {
     }
 }
 
-pub fn add_within<'a>(call: &Call<'a>) -> Reply<'a> {
+/// A step of `update`. Its success is the bare new value, which needs no allocation.
+#[inline(always)]
+fn replace<'a>(call: &Call<'a>) -> Reply<'a> {
+    let (old, new) = (bits(call.argument(2))?, bits(call.argument(3))?);
+    let (cell, signedness) = locate(call)?.ok_or(Stop::BadArgument)?;
+    match cell.compare_exchange(old, new) {
+        Ok(()) => Ok(integer::term(call, new, signedness)),
+        Err(actual) => call.error(integer::term(call, actual, signedness)),
+    }
+}
+
+fn add_within<'a>(call: &Call<'a>) -> Reply<'a> {
     let wide = |position| integer::wide(call.argument(position));
     let (amount, minimum, maximum) = (wide(2)?, wide(3)?, wide(4)?);
     let Some((cell, signedness)) = locate(call)? else {

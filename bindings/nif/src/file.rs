@@ -1,14 +1,23 @@
-//! Arrays kept in a file. Every function here runs on a dirty I/O scheduler.
+//! Arrays kept in a file. Whatever touches one runs on a dirty I/O scheduler.
 
 use std::path::Path;
 
+use atomic_array::Error;
 use atomic_array::file::FileError;
 use atomic_array::raw::RawArray;
+use atomic_array::raw::core::CELL_BYTES;
 use rustler::Term;
 
 use crate::array::{self, read_signedness, signedness_atom};
-use crate::atoms;
-use crate::call::{Call, Reply};
+use crate::call::{Call, Reply, Stop, Table, nifs};
+use crate::{atoms, janitor, storage};
+
+pub const FUNCTIONS: Table = nifs! {
+    c"open" / 4 => open,
+    c"open_existing" / 1 => open_existing,
+    c"read" / 1 => read,
+    c"flush" / 1 => flush,
+};
 
 /// Gleam's `FileError`.
 fn file_error<'a>(call: &Call<'a>, error: FileError, size: Term<'a>) -> Reply<'a> {
@@ -36,36 +45,62 @@ fn file_error<'a>(call: &Call<'a>, error: FileError, size: Term<'a>) -> Reply<'a
     })
 }
 
+const NO_MEMORY: FileError = FileError::Size(Error::OutOfMemory);
+
+/// The first argument, once the call is where it may block.
+fn path<'a>(call: &Call<'a>) -> Result<&'a Path, Stop> {
+    call.may_block()?;
+    janitor::catch_up();
+    Ok(Path::new(call.decode::<&str>(0)?))
+}
+
 /// `size` is the size that was asked for, or any term but a number.
-fn opened<'a>(call: &Call<'a>, array: Result<RawArray, FileError>, size: Term<'a>) -> Reply<'a> {
-    match array.and_then(|array| array::adopt(call, array).map_err(FileError::Size)) {
+fn mapped<'a>(
+    call: &Call<'a>,
+    size: Term<'a>,
+    open: impl FnOnce() -> Result<RawArray, FileError>,
+) -> Reply<'a> {
+    // The cells are the system's pages, so they weigh nothing. The room is found
+    // first, so that a failure leaves no new file.
+    let weight = storage::weight(0).ok_or(NO_MEMORY);
+    match weight.and_then(|weight| Ok(array::adopt(call, open()?.into(), weight))) {
         Ok(array) => call.ok(array),
         Err(error) => file_error(call, error, size),
     }
 }
 
-pub fn open<'a>(call: &Call<'a>) -> Reply<'a> {
-    call.may_block()?;
-    let (path, size) = (Path::new(call.decode::<&str>(0)?), call.argument(1));
+fn open<'a>(call: &Call<'a>) -> Reply<'a> {
+    let (path, size, signedness) = (path(call)?, call.argument(1), read_signedness(call, 2)?);
     let permissions = call.decode(3).unwrap_or(u32::MAX);
-    let array = RawArray::open(
-        path,
-        array::read_size(size),
-        read_signedness(call, 2)?,
-        permissions,
-    );
-    opened(call, array, size)
+    mapped(call, size, || {
+        RawArray::open(path, array::read_size(size), signedness, permissions)
+    })
 }
 
-pub fn open_existing<'a>(call: &Call<'a>) -> Reply<'a> {
-    call.may_block()?;
-    let array = RawArray::open_existing(Path::new(call.decode::<&str>(0)?));
-    opened(call, array, call.encode(atoms::nil()))
+fn open_existing<'a>(call: &Call<'a>) -> Reply<'a> {
+    let path = path(call)?;
+    mapped(call, call.encode(atoms::nil()), || {
+        RawArray::open_existing(path)
+    })
 }
 
-pub fn flush<'a>(call: &Call<'a>) -> Reply<'a> {
-    call.may_block()?;
-    match array::subject(call)?.flush() {
+fn read<'a>(call: &Call<'a>) -> Reply<'a> {
+    let adopt = |copy: RawArray| {
+        let weight = storage::weight(copy.cells().size() * CELL_BYTES).ok_or(NO_MEMORY)?;
+        Ok(array::adopt(call, copy.into(), weight))
+    };
+    match RawArray::read(path(call)?).and_then(adopt) {
+        Ok(array) => call.ok(array),
+        Err(error) => file_error(call, error, call.encode(atoms::nil())),
+    }
+}
+
+fn flush<'a>(call: &Call<'a>) -> Reply<'a> {
+    let array = array::subject(call)?;
+    if array.owns_storage() {
+        call.may_block()?;
+    }
+    match array.flush() {
         Ok(()) => call.ok(atoms::nil()),
         Err(error) => file_error(call, error.into(), call.encode(atoms::nil())),
     }

@@ -101,7 +101,7 @@ pub fn listed_bits(call: &Call<'_>, term: Term<'_>) -> Result<u64, Stop> {
         return Ok(bits);
     }
     let bignum = bignum(term)?;
-    call.spend(bignum.bytes + 200, 1)?;
+    call.charge(bignum.bytes + 200, 1);
     Ok(bignum.bits)
 }
 
@@ -136,6 +136,10 @@ pub fn operation(term: Term<'_>) -> Result<Operation, Stop> {
 /// The integer that `bits` stand for.
 #[inline(always)]
 pub fn term<'a>(call: &Call<'a>, bits: u64, signedness: Signedness) -> Term<'a> {
+    let is_exact = signedness == Signedness::Signed || bits.cast_signed() >= 0;
+    if let Some(term) = small::make(bits.cast_signed()).filter(|_| is_exact) {
+        return call.wrap(term);
+    }
     let env = call.env.as_c_arg();
     // SAFETY: the environment is this call's.
     call.wrap(unsafe {

@@ -2,12 +2,12 @@
 
 use std::sync::{Condvar, LazyLock, Mutex, MutexGuard, PoisonError};
 
-use atomic_array::raw::RawArray;
+use crate::storage::Array;
 
-static BACKLOG: Mutex<Vec<RawArray>> = Mutex::new(Vec::new());
+static BACKLOG: Mutex<Vec<Array>> = Mutex::new(Vec::new());
 static ARRIVED: Condvar = Condvar::new();
 
-fn backlog() -> MutexGuard<'static, Vec<RawArray>> {
+fn backlog() -> MutexGuard<'static, Vec<Array>> {
     BACKLOG.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -19,7 +19,7 @@ fn work() {
 }
 
 /// Has a thread drop `array`, or drops it here if none could be started.
-pub fn discard(array: RawArray) {
+pub fn discard(array: Array) {
     static IS_RUNNING: LazyLock<bool> = LazyLock::new(|| {
         let thread = std::thread::Builder::new().name("aarray-janitor".into());
         thread.spawn(work).is_ok()
@@ -30,8 +30,23 @@ pub fn discard(array: RawArray) {
     }
 }
 
-/// Drops what is waiting. Whoever makes a large array calls this first, so that
-/// memory stays bounded when the thread gets too little time.
+pub fn is_behind() -> bool {
+    !backlog().is_empty()
+}
+
+/// Frees a piece of what is waiting, small enough for a normal scheduler, and gives how many bytes.
+pub fn help() -> usize {
+    let array = {
+        let mut arrays = backlog();
+        let last = arrays.iter().rposition(Array::has_pages);
+        last.map(|position| arrays.swap_remove(position))
+    };
+    let (freed, rest) = array.map_or((0, None), Array::shed);
+    rest.into_iter().for_each(discard);
+    freed
+}
+
+/// Drops all that is waiting. Not for a normal scheduler.
 pub fn catch_up() {
     let waiting = backlog().len();
     for _ in 0..waiting {

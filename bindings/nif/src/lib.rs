@@ -5,6 +5,7 @@
 //! of an add, and they cannot survive a reload of the module.
 
 mod array;
+mod atoms;
 mod bit;
 mod bulk;
 mod call;
@@ -12,87 +13,50 @@ mod cell;
 mod file;
 mod integer;
 mod janitor;
+mod job;
 mod list;
 mod resource;
 mod small;
+mod storage;
 mod wait;
 mod word;
 
 use std::ffi::{c_int, c_void};
+use std::sync::LazyLock;
 
-use atomic_array::Operation::{Add, Subtract};
-use call::{Call, Reply, nifs};
+use call::{Call, Reply, Table, nifs};
 use rustler::sys::{self, ErlNifEntry, ErlNifEnv, ErlNifFunc, ErlNifTerm};
 
-mod atoms {
-    rustler::atoms! {
-        ok, error, nil, atomic_array, native, signed, unsigned, little_endian, big_endian,
-        invalid_size, size_too_large, out_of_memory, partial_cell, cannot_create,
-        comparison_out_of_bounds, comparison_failed, add_out_of_bounds, out_of_range,
-        size_mismatch, signedness_mismatch,
-        woken, not_equal, wait_out_of_bounds, wait_unavailable,
-        not_found, missing_folder, permission_denied, is_directory, not_regular_file, empty,
-        truncated, not_array_file, damaged_header, newer_version, foreign_byte_order,
-        wrong_size, wrong_signedness, no_space, system_error,
-    }
-}
+/// Each file lists its own functions.
+const TABLES: &[Table] = &[
+    FUNCTIONS,
+    array::FUNCTIONS,
+    bit::FUNCTIONS,
+    bulk::FUNCTIONS,
+    cell::FUNCTIONS,
+    file::FUNCTIONS,
+    wait::FUNCTIONS,
+    word::FUNCTIONS,
+];
 
-const FUNCTIONS: &[ErlNifFunc] = nifs! {
+const FUNCTIONS: Table = nifs! {
     c"prepare" / 0 => prepare,
     c"engine" / 0 => |call| Ok(call.encode(atoms::native())),
     c"is_lock_free" / 0 => |call| Ok(call.encode(atomic_array::is_lock_free())),
-    c"new" / 2 => array::new,
-    c"size" / 1 => array::size,
-    c"signedness" / 1 => array::signedness,
-    c"get" / 2 => cell::get,
-    c"get_or" / 3 => cell::get_or,
-    c"set" / 4 => cell::set,
-    c"add" / 4 => |call| cell::apply(call, Add),
-    c"subtract" / 4 => |call| cell::apply(call, Subtract),
-    c"add_get" / 3 => cell::add_get,
-    c"exchange" / 3 => cell::exchange,
-    c"compare_exchange" / 5 => cell::compare_exchange,
-    c"fetch" / 4 => cell::fetch,
-    c"add_within" / 5 => cell::add_within,
-    c"get_bit" / 4 => |call| bit::one(call, |bit| bit.get()),
-    c"set_bit" / 4 => |call| bit::one(call, |bit| bit.set()),
-    c"clear_bit" / 4 => |call| bit::one(call, |bit| bit.clear()),
-    c"toggle_bit" / 4 => |call| bit::one(call, |bit| bit.toggle()),
-    c"set_bits" / 2 => bit::set_many,
-    c"test_bits" / 2 => bit::test_many,
-    c"count_ones" / 1 => bit::count_ones,
-    c"from_list" / 2 => bulk::from_list,
-    c"from_bit_array" / 4 => bulk::from_bit_array,
-    c"to_bit_array" / 2 => bulk::to_bit_array,
-    c"window" / 3 => bulk::window,
-    c"drain" / 1 => bulk::drain,
-    c"fill" / 2 => bulk::fill,
-    c"sum" / 1 => bulk::sum,
-    c"get_many" / 2 => bulk::get_many,
-    c"add_many" / 2 => bulk::add_many,
-    c"merge" / 3 => bulk::merge,
-    c"word_apply" / 4 => word::apply,
-    c"word_multiply" / 2 => word::multiply,
-    c"word_shift" / 3 => word::shift,
-    c"enqueue" / 4 => wait::enqueue,
-    c"cancel" / 2 => wait::cancel,
-    c"notify" / 3 => wait::notify,
-    c"open" / 4 => file::open,
-    c"open_existing" / 1 => file::open_existing,
-    c"flush" / 1 => file::flush,
 };
 
 /// What must follow each load, and may not be done during one.
 fn prepare<'a>(call: &Call<'a>) -> Reply<'a> {
     small::calibrate(call.env);
     array::TYPE.pin();
+    job::TYPE.pin();
     wait::TYPE.pin();
     Ok(call.encode(atoms::ok()))
 }
 
 unsafe extern "C" fn load(env: *mut ErlNifEnv, _: *mut *mut c_void, _: ErlNifTerm) -> c_int {
     // SAFETY: the BEAM calls this with the environment of a load or an upgrade.
-    let opened = unsafe { array::TYPE.open(env) && wait::TYPE.open(env) };
+    let opened = unsafe { array::TYPE.open(env) && job::TYPE.open(env) && wait::TYPE.open(env) };
     c_int::from(!opened)
 }
 
@@ -108,12 +72,18 @@ unsafe extern "C" fn upgrade(
 
 struct Entry(ErlNifEntry);
 
-// SAFETY: its pointers are to constants, which nobody writes.
+// SAFETY: its pointers are to data that lives for ever, and that nobody writes.
 unsafe impl Sync for Entry {}
+// SAFETY: as for `Sync`.
+unsafe impl Send for Entry {}
 
-static ENTRY: Entry = Entry(ErlNifEntry {
-    upgrade: Some(upgrade),
-    ..ErlNifEntry::new(c"atomic_array_ffi", FUNCTIONS, load)
+static ENTRY: LazyLock<Entry> = LazyLock::new(|| {
+    let functions = TABLES.iter().copied().flatten();
+    let functions = Vec::from_iter(functions.map(|function| ErlNifFunc { ..*function }));
+    Entry(ErlNifEntry {
+        upgrade: Some(upgrade),
+        ..ErlNifEntry::new(c"atomic_array_ffi", functions.leak(), load)
+    })
 });
 
 #[cfg(not(windows))]

@@ -1,53 +1,72 @@
-//! Erlang lists, to and from vectors, without ever aborting for lack of memory.
+//! Erlang lists, to and from a job's words, without ever aborting for lack of memory.
 
-use std::mem::MaybeUninit;
+use std::mem::{self, MaybeUninit};
 
 use rustler::Term;
 use rustler::sys::{self, ErlNifTerm};
 
-use crate::call::{Call, Stop, cost, has_room};
+use crate::call::{Call, Stop, cost, has_room, is_on_normal_scheduler};
+use crate::job::Job;
 
-/// How many items are read between looks at the budget.
+/// How many items are read between looks at the vector's room.
 const STRIDE: usize = 64;
 
-/// Reads a proper list. `each` is the cost of the work to come on one item.
+/// A longer list is left to a dirty scheduler. Slices would gain nothing, since
+/// the BEAM collects a heap of this size there too.
+const LONG: usize = 1 << 16;
+
+/// The stage that reads the proper list at `position` into the job's words, `N` to an item.
 #[inline]
-pub fn read<'a, T>(
-    call: &Call<'a>,
-    list: Term<'a>,
-    each: usize,
-    mut convert: impl FnMut(Term<'a>) -> Result<T, Stop>,
-) -> Result<Vec<T>, Stop> {
-    let (env, mut rest) = (call.env.as_c_arg(), list.as_c_arg());
-    let (mut head, mut items) = (ErlNifTerm::default(), Vec::new());
-    loop {
+pub fn read<'a, const N: usize>(
+    job: &mut Job<'_, 'a>,
+    position: usize,
+    mut convert: impl FnMut(Term<'a>) -> Result<[u64; N], Stop>,
+) -> Result<(), Stop> {
+    let call = job.call;
+    let stage = job.stage(|work, unread| {
+        let words = &mut work.words;
+        let list = if words.is_empty() {
+            call.argument(position)
+        } else {
+            *unread
+        };
+        if words.len() > LONG * N {
+            call.may_run_long()?;
+        }
         // Short lists get a small block, and the rest one that seldom has to grow.
-        let room = if items.is_empty() {
+        let room = if words.is_empty() {
             STRIDE
         } else {
-            STRIDE.max(2048_usize.saturating_sub(items.len()))
+            STRIDE.max(2048_usize.saturating_sub(words.len() / N))
         };
-        items.try_reserve(room).map_err(|_| Stop::OutOfMemory)?;
-        let mut count = 0;
-        for item in &mut items.spare_capacity_mut()[..STRIDE] {
+        words.try_reserve(room * N).map_err(|_| Stop::OutOfMemory)?;
+        let (env, mut head, mut rest) =
+            (call.env.as_c_arg(), ErlNifTerm::default(), list.as_c_arg());
+        let (mut count, mut is_end) = (0, false);
+        for item in &mut words.spare_capacity_mut().as_chunks_mut::<N>().0[..STRIDE] {
             // SAFETY: `rest` belongs to this environment, and both outputs are writable.
-            if unsafe { sys::enif_get_list_cell(env, rest, &raw mut head, &raw mut rest) } == 0 {
+            is_end =
+                unsafe { sys::enif_get_list_cell(env, rest, &raw mut head, &raw mut rest) } == 0;
+            if is_end {
                 break;
             }
-            item.write(convert(call.wrap(head))?);
+            *item = convert(call.wrap(head))?.map(MaybeUninit::new);
             count += 1;
+            // One huge integer can use up a turn.
+            if call.is_spent() {
+                break;
+            }
         }
-        // SAFETY: that many more items have been written.
-        unsafe { items.set_len(items.len() + count) };
-        call.spend(count, cost::TERM + each)?;
-        if count < STRIDE {
-            return call
-                .wrap(rest)
-                .is_empty_list()
-                .then_some(items)
-                .ok_or(Stop::BadArgument);
+        // SAFETY: that many more words have been written.
+        unsafe { words.set_len(words.len() + count * N) };
+        call.charge(count, cost::TERM);
+        *unread = call.wrap(rest);
+        if is_end && !unread.is_empty_list() {
+            return Err(Stop::BadArgument);
         }
-    }
+        Ok(is_end)
+    });
+    stage.map(drop)
 }
 
 #[inline(always)]
@@ -71,28 +90,57 @@ pub fn read_pair<'a>(call: &Call<'a>, term: Term<'a>) -> Result<[Term<'a>; 2], S
     }
 }
 
-/// Makes a list of `length` terms. It fails, if at all, before taking the first.
+/// The stage that finds room for a list of `length` items, and for as many words.
+/// It comes before any change, so that a lack of memory changes nothing.
 #[inline]
-pub fn make<'a>(
-    call: &Call<'a>,
-    length: usize,
-    terms: impl Iterator<Item = Term<'a>>,
-) -> Result<Term<'a>, Stop> {
+pub fn expect(job: &mut Job<'_, '_>, length: usize) -> Result<(), Stop> {
     /// A list cell and a bignum, twice over for the copying collector.
     const BYTES_PER_ITEM: usize = 64;
-    call.spend(length, cost::TERM)?;
-    let count = u32::try_from(length).map_err(|_| Stop::OutOfMemory)?;
-    let mut items = Vec::new();
-    items
-        .try_reserve_exact(length)
-        .map_err(|_| Stop::OutOfMemory)?;
-    if length > 1 << 16 && !has_room(length.saturating_mul(BYTES_PER_ITEM)) {
-        return Err(Stop::OutOfMemory);
-    }
-    items.extend(terms.map(|term| term.as_c_arg()));
-    assert_eq!(items.len(), length);
-    // SAFETY: `items` holds `count` terms of this environment.
-    Ok(call.wrap(unsafe {
-        sys::enif_make_list_from_array(call.env.as_c_arg(), items.as_ptr(), count)
-    }))
+    let call = job.call;
+    let stage = job.stage(|work, _| {
+        if length > LONG {
+            call.may_run_long()?;
+        }
+        let has_room = u32::try_from(length).is_ok()
+            && work
+                .words
+                .try_reserve_exact(length - work.words.len())
+                .is_ok()
+            && (length <= LONG || has_room(length.saturating_mul(BYTES_PER_ITEM)));
+        has_room.then_some(true).ok_or(Stop::OutOfMemory)
+    });
+    stage.map(drop)
+}
+
+/// The stage that makes a list of the job's words. [`expect`] must have come before.
+#[inline]
+pub fn make<'a>(
+    job: &mut Job<'_, 'a>,
+    convert: impl Fn(u64) -> Term<'a>,
+) -> Result<Term<'a>, Stop> {
+    let (call, env) = (job.call, job.call.env.as_c_arg());
+    job.stage(|work, list| {
+        let (words, is_first) = (&mut work.words, work.position == 0);
+        let count = call.afford(words.len(), cost::TERM);
+        if is_first && (count == words.len() || !is_on_normal_scheduler()) {
+            let items = mem::take(words)
+                .into_iter()
+                .map(|word| convert(word).as_c_arg());
+            let items: Vec<_> = items.collect();
+            // SAFETY: these are terms of this environment, and `expect` saw that their number fits.
+            *list = call.wrap(unsafe {
+                sys::enif_make_list_from_array(env, items.as_ptr(), items.len() as u32)
+            });
+            return Ok(true);
+        }
+        let tail = if is_first {
+            Term::list_new_empty(call.env)
+        } else {
+            *list
+        };
+        let last = words.drain(words.len() - count..);
+        *list = last.rfold(tail, |tail, word| tail.list_prepend(convert(word)));
+        work.position += count;
+        Ok(words.is_empty())
+    })
 }

@@ -1,4 +1,4 @@
-//! Reads small integers without calling the BEAM, which halves the cost of a list item.
+//! Reads and makes small integers without calling the BEAM, which halves the cost of a list item.
 //!
 //! The BEAM keeps such an integer in the term itself, above a four-bit tag. That
 //! is not part of the NIF interface, so it is tested at load and used only if it
@@ -6,6 +6,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use rustler::sys::ErlNifTerm;
 use rustler::{Encoder, Env, Term};
 
 const TAG_BITS: u32 = 4;
@@ -18,7 +19,7 @@ static TAG: AtomicUsize = AtomicUsize::new(NO_TAG);
 #[inline(always)]
 fn decode(term: Term<'_>, tag: usize) -> Option<i64> {
     // SAFETY: a term is a transparent wrapper of a `usize`.
-    let word = unsafe { std::mem::transmute::<rustler::sys::ErlNifTerm, usize>(term.as_c_arg()) };
+    let word = unsafe { std::mem::transmute::<ErlNifTerm, usize>(term.as_c_arg()) };
     (word & TAG_MASK == tag).then_some((word.cast_signed() >> TAG_BITS) as i64)
 }
 
@@ -26,6 +27,18 @@ fn decode(term: Term<'_>, tag: usize) -> Option<i64> {
 #[inline(always)]
 pub fn read(term: Term<'_>) -> Option<i64> {
     decode(term, TAG.load(Relaxed))
+}
+
+/// `None` means that the BEAM must make it.
+#[inline(always)]
+pub fn make(value: i64) -> Option<ErlNifTerm> {
+    let (shifted, tag) = ((value as isize) << TAG_BITS, TAG.load(Relaxed));
+    let fits = (shifted >> TAG_BITS) as i64 == value && tag == TAG_MASK;
+    // SAFETY: a term is a transparent wrapper of a `usize`, and `calibrate` saw
+    // that the BEAM writes the integers of this range so.
+    fits.then(|| unsafe {
+        std::mem::transmute::<usize, ErlNifTerm>(shifted.cast_unsigned() | TAG_MASK)
+    })
 }
 
 pub fn calibrate(env: Env<'_>) {

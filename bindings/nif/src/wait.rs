@@ -3,25 +3,28 @@
 
 use std::cell::Cell;
 use std::ptr;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use atomic_array::WaitError;
-use atomic_array::raw::{Ticket, Waiter};
+use atomic_array::raw::{RawArray, Ticket, Waiter};
 use rustler::env::SavedTerm;
 use rustler::sys::{self, ErlNifEnv};
-use rustler::{LocalPid, OwnedEnv};
+use rustler::{LocalPid, OwnedEnv, Term};
 
 use crate::array::subject;
-use crate::call::{Call, Reply, Stop, cost, is_on_normal_scheduler};
+use crate::call::{Call, Reply, Stop, Table, cost, nifs};
 use crate::resource::{Resource, ResourceType};
 use crate::{atoms, integer};
 
-/// The most processes that a normal scheduler wakes in one call.
+pub const FUNCTIONS: Table = nifs! {
+    c"enqueue" / 4 => enqueue,
+    c"cancel" / 2 => cancel,
+    c"redirect" / 2 => redirect,
+    c"notify" / 4 => notify,
+};
+
+/// The most processes that a scheduler wakes by itself.
 const CROWD: usize = 128;
-const _: () = assert!(
-    CROWD * cost::FAULT < cost::BUDGET,
-    "a finished notify must not start again"
-);
 
 thread_local! {
     /// The environment of the notify running on this thread, or null on a
@@ -29,8 +32,16 @@ thread_local! {
     static CALLER: Cell<*mut ErlNifEnv> = const { Cell::new(ptr::null_mut()) };
 }
 
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Who is to hear of a wake-up, until a notify takes it.
+type Recipient = Arc<Mutex<Option<LocalPid>>>;
+
 struct Process {
     pid: LocalPid,
+    recipient: Recipient,
     storage: OwnedEnv,
     message: SavedTerm,
 }
@@ -41,21 +52,25 @@ impl Waiter for Process {
     }
 
     fn wake(self: Box<Self>) {
+        let recipient = lock(&self.recipient).take().unwrap_or(self.pid);
         self.storage.run(|env| {
             let message = self.message.load(env).as_c_arg();
             // SAFETY: `CALLER` is right for this thread, and the message's own
             // environment is dropped straight after, as sending requires.
-            unsafe { sys::enif_send(CALLER.get(), self.pid.as_c_arg(), env.as_c_arg(), message) };
+            unsafe { sys::enif_send(CALLER.get(), recipient.as_c_arg(), env.as_c_arg(), message) };
         });
     }
 }
 
-/// Only the waiting process refers to this, so its death gives up its place.
-pub struct Place(Mutex<Option<Ticket>>);
+/// Only the waiter and its keeper refer to this, so their deaths give up the place.
+pub struct Place {
+    ticket: Mutex<Option<Ticket>>,
+    recipient: Recipient,
+}
 
 impl Place {
     fn cancel(&self) -> bool {
-        let ticket = self.0.lock().unwrap_or_else(PoisonError::into_inner).take();
+        let ticket = lock(&self.ticket).take();
         ticket.is_some_and(Ticket::cancel)
     }
 }
@@ -68,24 +83,31 @@ impl Resource for Place {
 
 pub static TYPE: ResourceType<Place> = ResourceType::new();
 
-pub fn enqueue<'a>(call: &Call<'a>) -> Reply<'a> {
+/// The reference that a message will carry.
+fn tag<'a>(call: &Call<'a>) -> Result<Term<'a>, Stop> {
+    Some(call.argument(3))
+        .filter(|tag| tag.is_ref())
+        .ok_or(Stop::BadArgument)
+}
+
+fn enqueue<'a>(call: &Call<'a>) -> Reply<'a> {
     let (index, expected) = (
         integer::index(call.argument(1)),
         integer::bits(call.argument(2))?,
     );
-    let (array, reference) = (subject(call)?, call.argument(3));
-    if !reference.is_ref() {
-        return Err(Stop::BadArgument);
-    }
-    let storage = OwnedEnv::new();
-    let message = storage.save(call.pair(reference, atoms::woken()));
+    let (array, pid, storage) = (subject(call)?, call.env.pid(), OwnedEnv::new());
+    let recipient = Arc::new(Mutex::new(Some(pid)));
     let process = Process {
-        pid: call.env.pid(),
+        pid,
+        recipient: recipient.clone(),
+        message: storage.save(call.pair(tag(call)?, atoms::woken())),
         storage,
-        message,
     };
     match array.enqueue(index, expected, Box::new(process)) {
-        Ok(Some(ticket)) => call.ok(TYPE.make(call, 0, |_| Place(Mutex::new(Some(ticket))))),
+        Ok(Some(ticket)) => {
+            let ticket = Mutex::new(Some(ticket));
+            call.ok(TYPE.make(call, 0, |_| Place { ticket, recipient }))
+        }
         Ok(None) => Ok(call.encode(atoms::not_equal())),
         Err(WaitError::OutOfBounds) => call.error(atoms::wait_out_of_bounds()),
         Err(error) => call.error(call.pair(atoms::wait_unavailable(), error.to_string())),
@@ -93,37 +115,55 @@ pub fn enqueue<'a>(call: &Call<'a>) -> Reply<'a> {
 }
 
 /// Takes the array first only so that the process keeps it alive while it waits.
-pub fn cancel<'a>(call: &Call<'a>) -> Reply<'a> {
+fn cancel<'a>(call: &Call<'a>) -> Reply<'a> {
     Ok(call.encode(TYPE.get(call.argument(1))?.cancel()))
 }
 
-pub fn notify<'a>(call: &Call<'a>) -> Reply<'a> {
-    let (array, index) = (subject(call)?, integer::index(call.argument(1)));
+/// Has the message go to another process, unless it is on its way already.
+fn redirect<'a>(call: &Call<'a>) -> Reply<'a> {
+    let (place, pid) = (TYPE.get(call.argument(0))?, call.decode(1)?);
+    let changed = lock(&place.recipient)
+        .as_mut()
+        .map(|recipient| *recipient = pid);
+    Ok(call.encode(changed.is_some()))
+}
+
+fn notify<'a>(call: &Call<'a>) -> Reply<'a> {
+    let (array, index, tag) = (subject(call)?, integer::index(call.argument(1)), tag(call)?);
     let count = usize::try_from(integer::wide(call.argument(2))?.max(0)).unwrap_or(usize::MAX);
-    let from_here = || {
-        CALLER.set(call.env.as_c_arg());
-        let woken = array.notify(index, count);
-        CALLER.set(ptr::null_mut());
-        woken
-    };
-    let woken = if is_on_normal_scheduler() {
-        if count > CROWD && array.is_crowded(index, CROWD) == Ok(true) {
-            return Err(Stop::Long);
-        }
-        from_here()
-    } else {
-        // A process can be killed during a dirty call, and from then on its sends
-        // are dropped. A plain thread's are not.
-        std::thread::scope(|scope| {
-            match std::thread::Builder::new().spawn_scoped(scope, || array.notify(index, count)) {
-                Ok(thread) => thread.join().map_err(|_| Stop::Panicked),
-                Err(_) => Ok(from_here()),
-            }
-        })?
-    };
-    let Ok(woken) = woken else {
-        return call.out_of_bounds();
-    };
-    call.spend(woken.min(CROWD), cost::FAULT)?;
+    let is_long = count > CROWD && array.is_crowded(index, CROWD) == Ok(true);
+    if is_long && notify_on_a_thread(call, array, index, count, tag).is_ok() {
+        call.charge(CROWD, cost::FAULT);
+        return Ok(call.encode(atoms::later()));
+    }
+    CALLER.set(call.env.as_c_arg());
+    let woken = array.notify(index, count);
+    CALLER.set(ptr::null_mut());
+    let woken = woken.map_err(|_| Stop::OutOfBounds)?;
+    call.charge(woken, cost::FAULT);
     call.ok(woken)
+}
+
+/// Wakes a crowd, and then sends the caller `{Tag, Woken}`.
+///
+/// A dirty scheduler may be busy with other programs' work. Slices would stop if
+/// the caller were killed, and leave the rest of the crowd asleep.
+fn notify_on_a_thread(
+    call: &Call<'_>,
+    array: &RawArray,
+    index: usize,
+    count: usize,
+    tag: Term<'_>,
+) -> std::io::Result<()> {
+    let (caller, mut storage) = (call.env.pid(), OwnedEnv::new());
+    // The array's term keeps its cells alive until the message is sent.
+    storage.save(call.argument(0));
+    let (array, tag) = (array.clone(), storage.save(tag));
+    let wake = move || {
+        let woken = array.notify(index, count).unwrap_or(0);
+        drop(array);
+        _ = storage.send_and_clear(&caller, |env| (tag.load(env), woken));
+    };
+    let thread = std::thread::Builder::new().name("aarray-notify".into());
+    thread.spawn(wake).map(drop)
 }

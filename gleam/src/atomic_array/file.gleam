@@ -13,7 +13,6 @@
 import atomic_array.{
   type AtomicArray, type NewError, type Signedness, Signed, Unsigned,
 }
-import atomic_array/internal/exact
 
 /// Why a file could not be used. The file is left as it was.
 pub type FileError {
@@ -95,6 +94,24 @@ pub fn open_existing(path: String) -> Result(AtomicArray, FileError) {
   Error(erlang_only)
 }
 
+/// Copies the cells of the array at `path` into a new array in memory. It needs
+/// only permission to read, and writes nothing. Each cell is loaded atomically
+/// while others go on writing, so the copy is not a snapshot. Linear in the size.
+///
+/// ```gleam
+/// let assert Ok(live) = file.open("seen.aarray", 2, atomic_array.Unsigned)
+/// assert atomic_array.set(live, 0, 7) == Ok(Nil)
+/// let assert Ok(copy) = file.read("seen.aarray")
+/// assert atomic_array.set(live, 0, 8) == Ok(Nil)
+/// assert atomic_array.get(copy, 0) == Ok(7)
+/// assert file.read("absent.aarray") == Error(file.NotFound)
+/// ```
+@external(erlang, "atomic_array_ffi", "read")
+pub fn read(path: String) -> Result(AtomicArray, FileError) {
+  let _ = path
+  Error(erlang_only)
+}
+
 /// Returns once every write so far is on the storage device, where it survives
 /// a power loss. Surviving a crash of the program needs no flush. Does nothing
 /// for an array in memory. Linear in the changed pages.
@@ -118,7 +135,7 @@ pub fn describe_error(error: FileError) -> String {
   case error {
     NotFound -> "the file does not exist"
     MissingFolder -> "the file's folder does not exist"
-    PermissionDenied -> "there is no permission to read and write the file"
+    PermissionDenied -> "there is no permission to open or create the file"
     IsDirectory -> "the path is a directory"
     NotRegularFile -> "the path is a FIFO, a socket or a device"
     Empty -> "the file is empty"
@@ -127,10 +144,10 @@ pub fn describe_error(error: FileError) -> String {
     DamagedHeader -> "the file's header is damaged"
     NewerVersion(found) ->
       "the file has format version "
-      <> exact.decimal(found)
+      <> decimal(found)
       <> ", which needs a newer release"
     ForeignByteOrder -> "the file was written with the other byte order"
-    WrongSize(found) -> "the file's array has size " <> exact.decimal(found)
+    WrongSize(found) -> "the file's array has size " <> decimal(found)
     WrongSignedness(Signed) -> "the file's array is signed"
     WrongSignedness(Unsigned) -> "the file's array is unsigned"
     NoSpace -> "there is no space for the file"
@@ -138,3 +155,7 @@ pub fn describe_error(error: FileError) -> String {
     SystemError(reason) | Unsupported(reason) -> reason
   }
 }
+
+@external(erlang, "atomic_array_convert", "decimal")
+@external(javascript, "./internal/javascript/engine.mjs", "decimal")
+fn decimal(value: Int) -> String

@@ -7,9 +7,8 @@
 import atomic_array.{
   type AtomicArray, type Signedness, type UpdateError, type WaitError,
   type WaitOutcome, Signed, Unsigned, UpdateOutOfBounds, UpdateRejected,
+  add_code, and_code, max_code, min_code, or_code, subtract_code, xor_code,
 }
-import atomic_array/internal/exact.{type Bits}
-import atomic_array/internal/operation
 
 /// 64 bits.
 pub opaque type Word {
@@ -43,7 +42,7 @@ pub type AddError {
 /// assert word.to_halves(word.from_int(-1)) == #(0xffffffff, 0xffffffff)
 /// ```
 pub fn from_int(value: Int) -> Word {
-  Word(exact.from_int(value))
+  Word(bits_from_int(value))
 }
 
 /// The integer that a word stands for. On JavaScript one beyond 2^53 is
@@ -129,7 +128,7 @@ pub fn to_string(word: Word, signedness: Signedness) -> String {
 /// assert word.add(word.from_int(-1), word.from_int(3)) == word.from_int(2)
 /// ```
 pub fn add(left: Word, right: Word) -> Word {
-  Word(bits_apply(left.bits, right.bits, operation.add, Signed))
+  Word(bits_apply(left.bits, right.bits, add_code, Signed))
 }
 
 /// The difference, wrapping.
@@ -138,7 +137,7 @@ pub fn add(left: Word, right: Word) -> Word {
 /// assert word.subtract(word.from_int(0), word.from_int(1)) == word.from_int(-1)
 /// ```
 pub fn subtract(left: Word, right: Word) -> Word {
-  Word(bits_apply(left.bits, right.bits, operation.subtract, Signed))
+  Word(bits_apply(left.bits, right.bits, subtract_code, Signed))
 }
 
 /// The product, wrapping.
@@ -147,7 +146,7 @@ pub fn subtract(left: Word, right: Word) -> Word {
 /// assert word.multiply(word.from_int(-2), word.from_int(3)) == word.from_int(-6)
 /// ```
 pub fn multiply(left: Word, right: Word) -> Word {
-  Word(exact.multiply(left.bits, right.bits))
+  Word(bits_multiply(left.bits, right.bits))
 }
 
 /// The bits that are in both.
@@ -156,7 +155,7 @@ pub fn multiply(left: Word, right: Word) -> Word {
 /// assert word.bitwise_and(word.from_int(6), word.from_int(3)) == word.from_int(2)
 /// ```
 pub fn bitwise_and(left: Word, right: Word) -> Word {
-  Word(bits_apply(left.bits, right.bits, operation.and, Signed))
+  Word(bits_apply(left.bits, right.bits, and_code, Signed))
 }
 
 /// The bits that are in either.
@@ -165,7 +164,7 @@ pub fn bitwise_and(left: Word, right: Word) -> Word {
 /// assert word.bitwise_or(word.from_int(6), word.from_int(3)) == word.from_int(7)
 /// ```
 pub fn bitwise_or(left: Word, right: Word) -> Word {
-  Word(bits_apply(left.bits, right.bits, operation.or, Signed))
+  Word(bits_apply(left.bits, right.bits, or_code, Signed))
 }
 
 /// The bits that are in exactly one.
@@ -174,7 +173,7 @@ pub fn bitwise_or(left: Word, right: Word) -> Word {
 /// assert word.bitwise_xor(word.from_int(6), word.from_int(3)) == word.from_int(5)
 /// ```
 pub fn bitwise_xor(left: Word, right: Word) -> Word {
-  Word(bits_apply(left.bits, right.bits, operation.xor, Signed))
+  Word(bits_apply(left.bits, right.bits, xor_code, Signed))
 }
 
 /// Every bit flipped.
@@ -219,7 +218,7 @@ pub fn shift_right(
 /// assert word.compare(a, b, atomic_array.Unsigned) == word.Greater
 /// ```
 pub fn compare(left: Word, right: Word, signedness: Signedness) -> Ordering {
-  case bits_apply(left.bits, right.bits, operation.min, signedness) {
+  case bits_apply(left.bits, right.bits, min_code, signedness) {
     _ if left == right -> Equal
     smaller if smaller == left.bits -> Less
     _ -> Greater
@@ -236,7 +235,7 @@ pub fn compare(left: Word, right: Word, signedness: Signedness) -> Ordering {
 /// assert word.get(array, 3) == Error(Nil)
 /// ```
 pub fn get(in array: AtomicArray, at index: Int) -> Result(Word, Nil) {
-  wrap(exact.get(array, index))
+  wrap(bits_get(array, index))
 }
 
 fn wrap(result: Result(Bits, error)) -> Result(Word, error) {
@@ -340,7 +339,7 @@ pub fn exchange(
   at index: Int,
   replace_with value: Word,
 ) -> Result(Word, Nil) {
-  wrap(exact.exchange(array, index, value.bits))
+  wrap(bits_exchange(array, index, value.bits))
 }
 
 /// The exact form of `atomic_array.compare_exchange`.
@@ -356,7 +355,7 @@ pub fn compare_exchange(
   expect expected: Word,
   replace_with value: Word,
 ) -> Result(Nil, CompareError) {
-  case exact.compare_exchange(array, index, expected.bits, value.bits) {
+  case bits_compare_exchange(array, index, expected.bits, value.bits) {
     Ok(found) if found == expected.bits -> Ok(Nil)
     Ok(found) -> Error(ComparisonFailed(Word(found)))
     Error(Nil) -> Error(ComparisonOutOfBounds)
@@ -374,7 +373,7 @@ pub fn fetch_add(
   at index: Int,
   amount amount: Word,
 ) -> Result(Word, Nil) {
-  wrap(exact.fetch(array, index, amount.bits, operation.add))
+  wrap(bits_fetch(array, index, amount.bits, add_code))
 }
 
 /// The exact form of `atomic_array.fetch_subtract`.
@@ -388,7 +387,7 @@ pub fn fetch_subtract(
   at index: Int,
   amount amount: Word,
 ) -> Result(Word, Nil) {
-  wrap(exact.fetch(array, index, amount.bits, operation.subtract))
+  wrap(bits_fetch(array, index, amount.bits, subtract_code))
 }
 
 /// The exact form of `atomic_array.fetch_and`.
@@ -402,7 +401,7 @@ pub fn fetch_and(
   at index: Int,
   value value: Word,
 ) -> Result(Word, Nil) {
-  wrap(exact.fetch(array, index, value.bits, operation.and))
+  wrap(bits_fetch(array, index, value.bits, and_code))
 }
 
 /// The exact form of `atomic_array.fetch_or`.
@@ -416,7 +415,7 @@ pub fn fetch_or(
   at index: Int,
   value value: Word,
 ) -> Result(Word, Nil) {
-  wrap(exact.fetch(array, index, value.bits, operation.or))
+  wrap(bits_fetch(array, index, value.bits, or_code))
 }
 
 /// The exact form of `atomic_array.fetch_xor`.
@@ -430,7 +429,7 @@ pub fn fetch_xor(
   at index: Int,
   value value: Word,
 ) -> Result(Word, Nil) {
-  wrap(exact.fetch(array, index, value.bits, operation.xor))
+  wrap(bits_fetch(array, index, value.bits, xor_code))
 }
 
 /// The exact form of `atomic_array.fetch_min`.
@@ -444,7 +443,7 @@ pub fn fetch_min(
   at index: Int,
   value value: Word,
 ) -> Result(Word, Nil) {
-  wrap(exact.fetch(array, index, value.bits, operation.min))
+  wrap(bits_fetch(array, index, value.bits, min_code))
 }
 
 /// The exact form of `atomic_array.fetch_max`.
@@ -458,7 +457,7 @@ pub fn fetch_max(
   at index: Int,
   value value: Word,
 ) -> Result(Word, Nil) {
-  wrap(exact.fetch(array, index, value.bits, operation.max))
+  wrap(bits_fetch(array, index, value.bits, max_code))
 }
 
 /// The exact form of `atomic_array.add_within`. The amount is read as signed,
@@ -477,7 +476,7 @@ pub fn add_within(
   minimum minimum: Word,
   maximum maximum: Word,
 ) -> Result(Word, AddError) {
-  case exact.add_within(array, index, amount.bits, minimum.bits, maximum.bits) {
+  case bits_add_within(array, index, amount.bits, minimum.bits, maximum.bits) {
     Ok(Ok(new)) -> Ok(Word(new))
     Ok(Error(current)) -> Error(OutOfRange(Word(current)))
     Error(Nil) -> Error(AddOutOfBounds)
@@ -495,10 +494,10 @@ pub fn update(
   at index: Int,
   with change: fn(Word) -> Word,
 ) -> Result(Word, Nil) {
-  wrap({
-    use old <- exact.try_update(array, index, Nil)
-    Ok(change(Word(old)).bits)
-  })
+  case try_update(array, index, fn(old) { Ok(change(old)) }) {
+    Ok(new) -> Ok(new)
+    Error(_) -> Error(Nil)
+  }
 }
 
 /// The exact form of `atomic_array.try_update`.
@@ -513,13 +512,27 @@ pub fn try_update(
   at index: Int,
   with change: fn(Word) -> Result(Word, reason),
 ) -> Result(Word, UpdateError(reason)) {
-  wrap({
-    use old <- exact.try_update(array, index, UpdateOutOfBounds)
-    case change(Word(old)) {
-      Ok(new) -> Ok(new.bits)
-      Error(reason) -> Error(UpdateRejected(reason))
-    }
-  })
+  retry(array, index, bits_get(array, index), change)
+}
+
+fn retry(
+  array: AtomicArray,
+  index: Int,
+  seen: Result(Bits, Nil),
+  change: fn(Word) -> Result(Word, reason),
+) -> Result(Word, UpdateError(reason)) {
+  case seen {
+    Error(Nil) -> Error(UpdateOutOfBounds)
+    Ok(old) ->
+      case change(Word(old)) {
+        Error(reason) -> Error(UpdateRejected(reason))
+        Ok(new) ->
+          case bits_compare_exchange(array, index, old, new.bits) {
+            Ok(found) if found == old -> Ok(new)
+            seen -> retry(array, index, seen, change)
+          }
+      }
+  }
 }
 
 /// The exact form of `atomic_array.wait`.
@@ -587,9 +600,96 @@ pub fn wait_forever_async(
   atomic_array.wait_forever_async(array, index, expected, callback)
 }
 
-// The engines
+// The engines. An `Int` is exact on Erlang, so there the cell's operations are
+// those of `atomic_array`. JavaScript's engine has forms that take bits.
 
-/// What the waits compare with. JavaScript's take the bits in place of an `Int`.
+/// An unsigned integer on Erlang, and a signed `BigInt` on JavaScript.
+type Bits
+
+@external(javascript, "./internal/javascript/engine.mjs", "exact_get")
+fn bits_get(array: AtomicArray, index: Int) -> Result(Bits, Nil) {
+  as_bits(atomic_array.get(array, index))
+}
+
+@external(javascript, "./internal/javascript/engine.mjs", "exact_exchange")
+fn bits_exchange(
+  array: AtomicArray,
+  index: Int,
+  value: Bits,
+) -> Result(Bits, Nil) {
+  as_bits(atomic_array.exchange(array, index, unrounded(value)))
+}
+
+@external(javascript, "./internal/javascript/engine.mjs", "exact_fetch")
+fn bits_fetch(
+  array: AtomicArray,
+  index: Int,
+  value: Bits,
+  operation: Int,
+) -> Result(Bits, Nil) {
+  as_bits(erlang_fetch(array, index, value, operation))
+}
+
+@external(erlang, "atomic_array_ffi", "fetch")
+fn erlang_fetch(
+  array: AtomicArray,
+  index: Int,
+  value: Bits,
+  operation: Int,
+) -> Result(Int, Nil)
+
+/// Gives the value that was found, which is `expected` on success.
+@external(javascript, "./internal/javascript/engine.mjs", "exact_compare_exchange")
+fn bits_compare_exchange(
+  array: AtomicArray,
+  index: Int,
+  expected: Bits,
+  value: Bits,
+) -> Result(Bits, Nil) {
+  let old = unrounded(expected)
+  case atomic_array.compare_exchange(array, index, old, unrounded(value)) {
+    Ok(Nil) -> Ok(expected)
+    Error(atomic_array.ComparisonFailed(actual)) -> Ok(bits_from_int(actual))
+    Error(atomic_array.ComparisonOutOfBounds) -> Error(Nil)
+  }
+}
+
+/// The inner result is the new value or the current one.
+@external(javascript, "./internal/javascript/engine.mjs", "exact_add_within")
+fn bits_add_within(
+  array: AtomicArray,
+  index: Int,
+  amount: Bits,
+  minimum: Bits,
+  maximum: Bits,
+) -> Result(Result(Bits, Bits), Nil) {
+  let signedness = atomic_array.signedness(array)
+  let amount = bits_to_int(amount, Signed)
+  let minimum = bits_to_int(minimum, signedness)
+  let maximum = bits_to_int(maximum, signedness)
+  case atomic_array.add_within(array, index, amount, minimum, maximum) {
+    Ok(new) -> Ok(Ok(bits_from_int(new)))
+    Error(atomic_array.OutOfRange(current)) -> Ok(Error(bits_from_int(current)))
+    Error(atomic_array.AddOutOfBounds) -> Error(Nil)
+  }
+}
+
+fn as_bits(result: Result(Int, Nil)) -> Result(Bits, Nil) {
+  case result {
+    Ok(value) -> Ok(bits_from_int(value))
+    Error(Nil) -> Error(Nil)
+  }
+}
+
+@external(erlang, "atomic_array_convert", "from_int")
+@external(javascript, "./internal/javascript/engine.mjs", "from_int")
+fn bits_from_int(value: Int) -> Bits
+
+@external(erlang, "atomic_array_ffi", "word_multiply")
+@external(javascript, "./internal/javascript/engine.mjs", "multiply")
+fn bits_multiply(left: Bits, right: Bits) -> Bits
+
+/// The bits as an `Int`. On JavaScript only the waits may be given it.
 @external(javascript, "./internal/javascript/engine.mjs", "unrounded")
 fn unrounded(bits: Bits) -> Int {
   bits_to_int(bits, Unsigned)

@@ -27,7 +27,7 @@ pub type ShareError {
 /// let array = atomic_array.new_signed(size: 3)
 /// let assert Ok(_message) = worker.share(array)
 /// ```
-@external(erlang, "atomic_array_convert", "share")
+@external(erlang, "atomic_array_handle", "share")
 pub fn share(array: AtomicArray) -> Result(Shared, ShareError) {
   js_share(array, NotIsolated)
 }
@@ -46,7 +46,7 @@ fn js_share(
 /// let assert Ok(message) = worker.share(array)
 /// assert worker.attach(message) == Ok(array)
 /// ```
-@external(erlang, "atomic_array_convert", "attach")
+@external(erlang, "atomic_array_handle", "attach")
 pub fn attach(message: Shared) -> Result(AtomicArray, ShareError) {
   js_attach(message, InvalidMessage)
 }

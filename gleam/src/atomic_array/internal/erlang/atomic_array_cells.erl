@@ -1,91 +1,108 @@
-%% The portable engine's primitives, on OTP's `atomics`. Values going in may be
-%% any integer; values coming out are read by the array's signedness.
+%% The portable engine's storage, on OTP's `atomics`, and the steps that its
+%% operations are made of. Indexes must be in bounds. Values going in may be any
+%% integer; values coming out are read by the array's signedness.
 -module(atomic_array_cells).
 
--export([new/2, size/1, signedness/1, has/2, read/2, load/2, add_get/3, exchange/3, swap/4]).
+-export([new/2, size/1, signedness/1, identity/2, wrap/2, load/2, store/3, swap/4, retry/3, fold/3, slice/3]).
 -export_type([cells/0]).
 
 -compile({no_auto_import, [size/1]}).
+-include("atomic_array_cells.hrl").
 
--record(atomic_array, {
-    size :: pos_integer(),
-    signedness :: atomic_array_ffi:signedness(),
-    segments :: tuple()
-}).
--opaque cells() :: #atomic_array{}.
+-type cells() :: #atomic_array{}.
+-type index() :: non_neg_integer().
+-type signedness() :: atomic_array_convert:signedness().
+-type change() :: fun((integer()) -> integer() | false).
 
 -define(MAX_SIZE, (1 bsl 32)).
-%% `atomics:new/2` zeroes its cells without yielding, so large arrays are made
-%% in segments of this many.
--define(SEGMENT, (1 bsl 16)).
+%% Zeroing this many cells takes about as long as a reduction.
+-define(CELLS_PER_REDUCTION, 32).
 
--spec new(integer(), atomic_array_ffi:signedness()) -> {ok, cells()} | {error, tuple()}.
-new(_, Signedness) when Signedness =/= signed, Signedness =/= unsigned -> error(badarg);
-new(Size, _) when not is_integer(Size); Size < 1 -> {error, {invalid_size, Size}};
-new(Size, _) when Size > ?MAX_SIZE -> {error, {size_too_large, Size, ?MAX_SIZE}};
+-spec new(integer(), signedness()) -> {ok, cells()} | {error, tuple()}.
+new(_, Signedness) when Signedness =/= signed, Signedness =/= unsigned ->
+    error(badarg);
+new(Size, _) when not is_integer(Size); Size < 1 ->
+    {error, {invalid_size, Size}};
+new(Size, _) when Size > ?MAX_SIZE ->
+    {error, {size_too_large, Size, ?MAX_SIZE}};
+new(Size, Signedness) when Size =< ?SEGMENT ->
+    {ok, #atomic_array{size = Size, signedness = Signedness, segments = {segment(Size, Signedness)}}};
 new(Size, Signedness) ->
-    case Size =< ?SEGMENT orelse has_room(Size * 9) of
-        true ->
-            Starts = lists:seq(0, Size - 1, ?SEGMENT),
-            Segments = [atomics:new(min(?SEGMENT, Size - Start), [{signed, true}]) || Start <- Starts],
-            {ok, #atomic_array{size = Size, signedness = Signedness, segments = list_to_tuple(Segments)}};
-        false ->
-            {error, {out_of_memory, Size}}
+    Make = fun(Start) -> segment(min(?SEGMENT, Size - Start), Signedness) end,
+    case atomic_array_memory:allocate(Make, lists:seq(0, Size - 1, ?SEGMENT), ?SEGMENT * 8) of
+        {ok, Segments} -> {ok, #atomic_array{size = Size, signedness = Signedness, segments = list_to_tuple(Segments)}};
+        error -> {error, {out_of_memory, Size}}
     end.
 
-%% The VM aborts when `atomics:new/2` finds no memory. The buffer of a raw read
-%% is the one allocation that Erlang code can see fail, so it goes first.
--spec has_room(pos_integer()) -> boolean().
-has_room(Bytes) ->
-    Null = case os:type() of {win32, _} -> "NUL"; _ -> "/dev/null" end,
-    case file:open(Null, [read, raw, binary]) of
-        {ok, File} ->
-            Read = file:read(File, Bytes),
-            _ = file:close(File),
-            Read =/= {error, enomem};
-        {error, _} ->
-            true
+-spec segment(pos_integer(), signedness()) -> atomics:atomics_ref().
+segment(Size, Signedness) ->
+    _ = Size > ?CELLS_PER_REDUCTION andalso erlang:bump_reductions(Size div ?CELLS_PER_REDUCTION),
+    case Signedness of
+        signed -> atomics:new(Size, []);
+        unsigned -> atomics:new(Size, [{signed, false}])
     end.
 
 -spec size(cells()) -> pos_integer().
 size(#atomic_array{size = Size}) -> Size;
 size(_) -> error(badarg).
 
--spec signedness(cells()) -> atomic_array_ffi:signedness().
+-spec signedness(cells()) -> signedness().
 signedness(#atomic_array{signedness = Signedness}) -> Signedness;
 signedness(_) -> error(badarg).
 
--spec has(cells(), term()) -> boolean().
-has(Cells, Index) -> Index < size(Cells) andalso is_integer(Index) andalso Index >= 0.
+%% A term that is the same for one cell, and differs for any other.
+-spec identity(cells(), index()) -> {atomics:atomics_ref(), pos_integer()}.
+identity(Cells, Index) -> {?CELL(Cells, Index)}.
 
 %% What a cell holds once `Value` is written to it.
--spec read(cells(), integer()) -> integer().
-read(Cells, Value) -> wrap(Value, signedness(Cells)).
+-spec wrap(cells(), integer()) -> integer().
+wrap(Cells, Value) -> atomic_array_convert:wrap(Value, signedness(Cells)).
 
--spec load(cells(), non_neg_integer()) -> integer().
-load(Cells, Index) -> read(Cells, atomics:get(segment(Cells, Index), slot(Index))).
+-spec load(cells(), index()) -> integer().
+load(Cells, Index) -> atomics:get(?CELL(Cells, Index)).
 
--spec add_get(cells(), non_neg_integer(), integer()) -> integer().
-add_get(Cells, Index, Amount) ->
-    read(Cells, atomics:add_get(segment(Cells, Index), slot(Index), wrap(Amount, signed))).
+%% Gives the old value.
+-spec store(cells(), index(), integer()) -> integer().
+store(Cells, Index, Value) -> atomics:exchange(?CELL(Cells, Index), wrap(Cells, Value)).
 
--spec exchange(cells(), non_neg_integer(), integer()) -> integer().
-exchange(Cells, Index, Value) ->
-    read(Cells, atomics:exchange(segment(Cells, Index), slot(Index), wrap(Value, signed))).
-
--spec swap(cells(), non_neg_integer(), integer(), integer()) -> ok | integer().
+%% Gives the value that was found, if it was not the expected one.
+-spec swap(cells(), index(), integer(), integer()) -> ok | integer().
 swap(Cells, Index, Expected, Value) ->
-    {Old, New} = {wrap(Expected, signed), wrap(Value, signed)},
-    case atomics:compare_exchange(segment(Cells, Index), slot(Index), Old, New) of
-        ok -> ok;
-        Actual -> read(Cells, Actual)
+    atomics:compare_exchange(?CELL(Cells, Index), wrap(Cells, Expected), wrap(Cells, Value)).
+
+%% Writes what `Change` makes of a cell. Gives the old value, and the new one
+%% before it was reduced, or `false` if `Change` declined.
+-spec retry(cells(), index(), change()) -> {integer(), integer() | false}.
+retry(Cells, Index, Change) -> retry(Cells, Index, Change, load(Cells, Index)).
+
+-spec retry(cells(), index(), change(), integer()) -> {integer(), integer() | false}.
+retry(Cells, Index, Change, Old) ->
+    New = Change(Old),
+    case New =/= false andalso atomics:compare_exchange(?CELL(Cells, Index), Old, wrap(Cells, New)) of
+        Actual when is_integer(Actual) -> retry(Cells, Index, Change, Actual);
+        _ -> {Old, New}
     end.
 
--spec segment(cells(), non_neg_integer()) -> atomics:atomics_ref().
-segment(#atomic_array{segments = Segments}, Index) -> element(Index div ?SEGMENT + 1, Segments).
+%% Folds over the indexes.
+-spec fold(cells(), Acc, fun((index(), Acc) -> Acc)) -> Acc.
+fold(Cells, Acc, Step) -> fold(0, size(Cells), Acc, Step).
 
--spec slot(non_neg_integer()) -> pos_integer().
-slot(Index) -> Index rem ?SEGMENT + 1.
+-spec fold(index(), index(), Acc, fun((index(), Acc) -> Acc)) -> Acc.
+fold(Index, End, Acc, _) when Index >= End -> Acc;
+fold(Index, End, Acc, Step) -> fold(Index + 1, End, Step(Index, Acc), Step).
 
--spec wrap(integer(), atomic_array_ffi:signedness()) -> integer().
-wrap(Value, Signedness) -> atomic_array_convert:to_int(atomic_array_convert:from_int(Value), Signedness).
+%% The values from `Start` up to `End`, read in that order.
+-spec slice(cells(), index(), index()) -> [integer()].
+slice(Cells, Start, End) -> slice(Cells, Start, End, []).
+
+-spec slice(cells(), index(), index(), [integer()]) -> [integer()].
+slice(_, Start, End, Values) when Start >= End ->
+    lists:reverse(Values);
+slice(Cells, Start, End, Values) ->
+    {Segment, First} = identity(Cells, Start),
+    Count = min(End - Start, ?SEGMENT + 1 - First),
+    slice(Cells, Start + Count, End, read(Segment, First, First + Count, Values)).
+
+-spec read(atomics:atomics_ref(), pos_integer(), pos_integer(), [integer()]) -> [integer()].
+read(Segment, Slot, End, Values) when Slot < End -> read(Segment, Slot + 1, End, [atomics:get(Segment, Slot) | Values]);
+read(_, _, _, Values) -> Values.

@@ -1,37 +1,44 @@
-%% The engine's functions, in the shapes that Gleam expects.
+%% Every operation, in the shape that Gleam expects.
 %%
-%% Each body is the portable engine. Loading the NIF replaces the bodies, so the
-%% native path has no test for which engine is in use.
+%% The bodies are the portable engine, which restates the core's meanings for
+%% where the core cannot run. Loading the NIF replaces those in `NATIVE`, so
+%% neither engine ever tests which is in use.
 -module(atomic_array_ffi).
 
--export([
-    engine/0, is_lock_free/0, new/2, size/1, signedness/1, get/2, get_or/3, add_get/3,
-    exchange/3, fetch/4, add_within/5, set_bits/2, test_bits/2, count_ones/1, from_list/2,
-    to_bit_array/2, window/3, drain/1, fill/2, sum/1, get_many/2, add_many/2, merge/3,
-    word_apply/4, word_multiply/2, word_shift/3, enqueue/4, cancel/2, notify/3, open/4,
-    open_existing/1, flush/1, set/3, add/3, subtract/3, compare_exchange/4, get_bit/2,
-    set_bit/2, clear_bit/2, toggle_bit/2, from_bit_array/3
+-define(NATIVE, [
+    engine/0, is_lock_free/0, new/2, size/1, signedness/1,
+    get/2, get_or/3, add_get/3, exchange/3, replace/4, fetch/4, add_within/5,
+    set_bits/2, test_bits/2, count_ones/1,
+    from_list/2, to_bit_array/2, window/3, drain/1, fill/2, sum/1, get_many/2, add_many/2, merge/3,
+    word_apply/4, word_multiply/2, word_shift/3,
+    enqueue/4, cancel/2, redirect/2, notify/4, open/4, open_existing/1, read/1, flush/1
 ]).
--nifs([
-    prepare/0, engine/0, is_lock_free/0, new/2, size/1, signedness/1, get/2, get_or/3, add_get/3,
-    exchange/3, fetch/4, add_within/5, set_bits/2, test_bits/2, count_ones/1, from_list/2,
-    to_bit_array/2, window/3, drain/1, fill/2, sum/1, get_many/2, add_many/2, merge/3,
-    word_apply/4, word_multiply/2, word_shift/3, enqueue/4, cancel/2, notify/3, open/4,
-    open_existing/1, flush/1, set/4, add/4, subtract/4, compare_exchange/5, get_bit/4,
-    set_bit/4, clear_bit/4, toggle_bit/4, from_bit_array/4
-]).
--export_type([array/0, signedness/0, byte_order/0, operation/0, bits/0, done/0, wait_error/0]).
+-export(?NATIVE).
+-nifs(?NATIVE).
+
+%% These hand the NIF something more: most often a constant result, which it would have to allocate.
+-export([set/3, add/3, subtract/3, compare_exchange/4, get_bit/2, set_bit/2, clear_bit/2, toggle_bit/2, from_bit_array/3]).
+-nifs([set/4, add/4, subtract/4, compare_exchange/5, get_bit/4, set_bit/4, clear_bit/4, toggle_bit/4, from_bit_array/4]).
+
+-nifs([prepare/0]).
 -on_load(load/0).
+-export_type([array/0, place/0, wait_error/0]).
+
+-compile({no_auto_import, [size/1]}).
+-import(atomic_array_cells, [fold/3, load/2, retry/3, store/3, swap/4, wrap/2]).
+-import(atomic_array_convert, [combine/3, from_int/1, to_int/2]).
+-include("atomic_array_cells.hrl").
 
 -type array() :: reference() | atomic_array_cells:cells().
--type signedness() :: signed | unsigned.
+-type place() :: reference() | atomic_array_line:place().
+-type signedness() :: atomic_array_convert:signedness().
+-type operation() :: atomic_array_convert:operation().
+-type bits() :: atomic_array_convert:bits().
 -type byte_order() :: little_endian | big_endian.
--type operation() :: 0..6.
--type bits() :: 0..16#ffffffffffffffff.
--type done() :: {ok, nil} | {error, nil}.
--type bit() :: {ok, boolean()} | {error, nil}.
--type compared() ::
-    {ok, nil} | {error, comparison_out_of_bounds | {comparison_failed, integer()}}.
+-type result(Value) :: {ok, Value} | {error, nil}.
+-type created() :: {ok, array()} | {error, term()}.
+-type bit() :: result(boolean()).
+-type compared() :: {ok, nil} | {error, comparison_out_of_bounds | {comparison_failed, integer()}}.
 -type wait_error() :: wait_out_of_bounds | {wait_unavailable, binary()}.
 
 -spec load() -> ok | {error, term()}.
@@ -47,166 +54,284 @@ load() ->
 prepare() -> erlang:nif_error(not_loaded).
 
 -spec engine() -> native | portable.
-engine() -> atomic_array_portable:engine().
+engine() -> atomic_array_loader:engine().
 
 -spec is_lock_free() -> boolean().
-is_lock_free() -> atomic_array_portable:is_lock_free().
+is_lock_free() -> erlang:system_info(wordsize) =:= 8.
 
--spec new(integer(), signedness()) -> {ok, array()} | {error, tuple()}.
-new(Size, Signedness) -> atomic_array_portable:new(Size, Signedness).
+-spec new(integer(), signedness()) -> created().
+new(Size, Signedness) ->
+    _ = atomic_array_loader:engine(),
+    atomic_array_cells:new(Size, Signedness).
 
 -spec size(array()) -> pos_integer().
-size(Array) -> atomic_array_portable:size(Array).
+size(Array) -> atomic_array_cells:size(Array).
 
 -spec signedness(array()) -> signedness().
-signedness(Array) -> atomic_array_portable:signedness(Array).
+signedness(Array) -> atomic_array_cells:signedness(Array).
 
--spec get(array(), integer()) -> {ok, integer()} | {error, nil}.
-get(Array, Index) -> atomic_array_portable:get(Array, Index).
+%% Gives `Result`, unless `Array` is not one.
+-spec checked(array(), Result) -> Result.
+checked(Array, Result) ->
+    _ = size(Array),
+    Result.
 
--spec get_or(array(), integer(), integer()) -> integer().
-get_or(Array, Index, Default) -> atomic_array_portable:get_or(Array, Index, Default).
+%% One cell. `atomics` refuses a value that does not fit the cell. Reducing only
+%% after a refusal keeps every value that does fit at OTP's own speed.
 
--spec add_get(array(), integer(), integer()) -> {ok, integer()} | {error, nil}.
-add_get(Array, Index, Amount) -> atomic_array_portable:add_get(Array, Index, Amount).
+-spec get(array(), integer()) -> result(integer()).
+get(Array, Index) when ?HAS(Array, Index) -> {ok, atomics:get(?CELL(Array, Index))};
+get(Array, _) -> checked(Array, {error, nil}).
 
--spec exchange(array(), integer(), integer()) -> {ok, integer()} | {error, nil}.
-exchange(Array, Index, Value) -> atomic_array_portable:exchange(Array, Index, Value).
+-spec get_or(array(), integer(), Default) -> integer() | Default.
+get_or(Array, Index, _) when ?HAS(Array, Index) -> atomics:get(?CELL(Array, Index));
+get_or(Array, _, Default) -> checked(Array, Default).
 
--spec fetch(array(), integer(), integer(), operation()) -> {ok, integer()} | {error, nil}.
-fetch(Array, Index, Value, Operation) ->
-    atomic_array_portable:fetch(Array, Index, Value, Operation).
+-spec set(array(), integer(), integer()) -> result(nil).
+set(Array, Index, Value) -> set(Array, Index, Value, {ok, nil}).
+
+-spec set(array(), integer(), integer(), {ok, nil}) -> result(nil).
+set(Array, Index, Value, _Done) when ?HAS(Array, Index) ->
+    _ = try atomics:put(?CELL(Array, Index), Value) catch error:badarg -> store(Array, Index, Value) end,
+    {ok, nil};
+set(Array, _, _, _) -> checked(Array, {error, nil}).
+
+-spec add(array(), integer(), integer()) -> result(nil).
+add(Array, Index, Amount) -> add(Array, Index, Amount, {ok, nil}).
+
+-spec add(array(), integer(), integer(), {ok, nil}) -> result(nil).
+add(Array, Index, Amount, _Done) when ?HAS(Array, Index) ->
+    try atomics:add(?CELL(Array, Index), Amount)
+    catch error:badarg -> atomics:add(?CELL(Array, Index), wrap(Array, Amount))
+    end,
+    {ok, nil};
+add(Array, _, _, _) -> checked(Array, {error, nil}).
+
+-spec subtract(array(), integer(), integer()) -> result(nil).
+subtract(Array, Index, Amount) -> subtract(Array, Index, Amount, {ok, nil}).
+
+-spec subtract(array(), integer(), integer(), {ok, nil}) -> result(nil).
+subtract(Array, Index, Amount, Done) -> add(Array, Index, -Amount, Done).
+
+-spec add_get(array(), integer(), integer()) -> result(integer()).
+add_get(Array, Index, Amount) when ?HAS(Array, Index) ->
+    try {ok, atomics:add_get(?CELL(Array, Index), Amount)}
+    catch error:badarg -> {ok, atomics:add_get(?CELL(Array, Index), wrap(Array, Amount))}
+    end;
+add_get(Array, _, _) -> checked(Array, {error, nil}).
+
+-spec exchange(array(), integer(), integer()) -> result(integer()).
+exchange(Array, Index, Value) when ?HAS(Array, Index) ->
+    try {ok, atomics:exchange(?CELL(Array, Index), Value)} catch error:badarg -> {ok, store(Array, Index, Value)} end;
+exchange(Array, _, _) -> checked(Array, {error, nil}).
+
+-spec compare_exchange(array(), integer(), integer(), integer()) -> compared().
+compare_exchange(Array, Index, Expected, Value) -> compare_exchange(Array, Index, Expected, Value, {ok, nil}).
+
+-spec compare_exchange(array(), integer(), integer(), integer(), {ok, nil}) -> compared().
+compare_exchange(Array, Index, Expected, Value, _Done) when ?HAS(Array, Index) ->
+    Found =
+        try atomics:compare_exchange(?CELL(Array, Index), Expected, Value)
+        catch error:badarg -> swap(Array, Index, Expected, Value)
+        end,
+    if Found =:= ok -> {ok, nil}; true -> {error, {comparison_failed, Found}} end;
+compare_exchange(Array, _, _, _, _) -> checked(Array, {error, comparison_out_of_bounds}).
+
+%% A step of `update`. Gives `New` as the cell now holds it, or what it held in place of `Old`.
+-spec replace(array(), non_neg_integer(), integer(), integer()) -> integer() | {error, integer()}.
+replace(Array, Index, Old, New) when ?HAS(Array, Index) ->
+    try atomics:compare_exchange(?CELL(Array, Index), Old, New) of
+        ok -> New;
+        Actual -> {error, Actual}
+    catch error:badarg ->
+        case swap(Array, Index, Old, New) of ok -> wrap(Array, New); Actual -> {error, Actual} end
+    end.
+
+-spec fetch(array(), integer(), integer(), operation()) -> result(integer()).
+fetch(Array, Index, Value, Operation) when ?HAS(Array, Index) ->
+    Operand = wrap(Array, Value),
+    {Old, _} = retry(Array, Index, fun(Old) -> combine(Operation, Old, Operand) end),
+    {ok, Old};
+fetch(Array, _, _, _) -> checked(Array, {error, nil}).
 
 -spec add_within(array(), integer(), integer(), integer(), integer()) ->
     {ok, integer()} | {error, add_out_of_bounds | {out_of_range, integer()}}.
-add_within(Array, Index, Amount, Minimum, Maximum) ->
-    atomic_array_portable:add_within(Array, Index, Amount, Minimum, Maximum).
+add_within(Array, Index, Amount, Minimum, Maximum) when is_integer(Amount), is_integer(Minimum), is_integer(Maximum) ->
+    Change = fun(Old) ->
+        Sum = Old + Amount,
+        Minimum =< Sum andalso Sum =< Maximum andalso wrap(Array, Sum) =:= Sum andalso Sum
+    end,
+    case ?HAS(Array, Index) andalso retry(Array, Index, Change) of
+        false -> checked(Array, {error, add_out_of_bounds});
+        {Current, false} -> {error, {out_of_range, Current}};
+        {_, New} -> {ok, New}
+    end.
 
--spec set_bits(array(), [integer()]) -> done().
-set_bits(Array, Indexes) -> atomic_array_portable:set_bits(Array, Indexes).
-
--spec test_bits(array(), [integer()]) -> {ok, [boolean()]} | {error, nil}.
-test_bits(Array, Indexes) -> atomic_array_portable:test_bits(Array, Indexes).
-
--spec count_ones(array()) -> non_neg_integer().
-count_ones(Array) -> atomic_array_portable:count_ones(Array).
-
--spec from_list([integer()], signedness()) -> {ok, array()} | {error, tuple()}.
-from_list(Values, Signedness) -> atomic_array_portable:from_list(Values, Signedness).
-
--spec to_bit_array(array(), byte_order()) -> binary().
-to_bit_array(Array, Order) -> atomic_array_portable:to_bit_array(Array, Order).
-
--spec window(array(), non_neg_integer(), non_neg_integer()) -> [integer()].
-window(Array, Start, Count) -> atomic_array_portable:window(Array, Start, Count).
-
--spec drain(array()) -> [integer()].
-drain(Array) -> atomic_array_portable:drain(Array).
-
--spec fill(array(), integer()) -> nil.
-fill(Array, Value) -> atomic_array_portable:fill(Array, Value).
-
--spec sum(array()) -> integer().
-sum(Array) -> atomic_array_portable:sum(Array).
-
--spec get_many(array(), [integer()]) -> {ok, [integer()]} | {error, nil}.
-get_many(Array, Indexes) -> atomic_array_portable:get_many(Array, Indexes).
-
--spec add_many(array(), [{integer(), integer()}]) -> done().
-add_many(Array, Amounts) -> atomic_array_portable:add_many(Array, Amounts).
-
--spec merge(array(), array(), operation()) ->
-    {ok, nil} | {error, size_mismatch | signedness_mismatch}.
-merge(Array, Source, Operation) -> atomic_array_portable:merge(Array, Source, Operation).
-
--spec word_apply(bits(), bits(), operation(), signedness()) -> bits().
-word_apply(Left, Right, Operation, Signedness) ->
-    atomic_array_portable:word_apply(Left, Right, Operation, Signedness).
-
--spec word_multiply(bits(), bits()) -> bits().
-word_multiply(Left, Right) -> atomic_array_portable:word_multiply(Left, Right).
-
--spec word_shift(bits(), integer(), signedness()) -> bits().
-word_shift(Bits, Places, Signedness) -> atomic_array_portable:word_shift(Bits, Places, Signedness).
-
--spec enqueue(array(), integer(), integer(), reference()) ->
-    {ok, reference()} | not_equal | {error, wait_error()}.
-enqueue(Array, _Index, _Expected, _Tag) when is_reference(Array) -> erlang:nif_error(badarg);
-enqueue(Array, Index, Expected, Tag) -> atomic_array_portable:enqueue(Array, Index, Expected, Tag).
-
--spec cancel(array(), reference()) -> boolean().
-cancel(_Array, _Place) -> erlang:nif_error(not_loaded).
-
--spec notify(array(), integer(), integer()) -> {ok, non_neg_integer()} | {error, nil}.
-notify(Array, Index, Count) -> atomic_array_portable:notify(Array, Index, Count).
-
--spec open(binary(), integer(), signedness(), integer()) -> {ok, array()} | {error, term()}.
-open(_Path, _Size, _Signedness, _Permissions) -> atomic_array_portable:no_files().
-
--spec open_existing(binary()) -> {ok, array()} | {error, term()}.
-open_existing(_Path) -> atomic_array_portable:no_files().
-
--spec flush(array()) -> {ok, nil} | {error, term()}.
-flush(Array) -> atomic_array_portable:flush(Array).
-
-%% The NIF is told the length, since merely reading an unaligned binary copies it.
--spec from_bit_array(bitstring(), signedness(), byte_order()) -> {ok, array()} | {error, tuple()}.
-from_bit_array(Bits, _, _) when bit_size(Bits) rem 64 =/= 0 -> {error, {partial_cell, bit_size(Bits)}};
-from_bit_array(Bytes, Signedness, Order) -> from_bit_array(Bytes, Signedness, Order, byte_size(Bytes)).
-
--spec from_bit_array(binary(), signedness(), byte_order(), non_neg_integer()) ->
-    {ok, array()} | {error, tuple()}.
-from_bit_array(Bytes, Signedness, Order, _Length) ->
-    atomic_array_portable:from_bit_array(Bytes, Signedness, Order).
-
-%% The rest hand the NIF their constant results, which it would have to allocate.
-
--spec set(array(), integer(), integer()) -> done().
-set(Array, Index, Value) -> set(Array, Index, Value, {ok, nil}).
-
--spec set(array(), integer(), integer(), {ok, nil}) -> done().
-set(Array, Index, Value, _Done) -> atomic_array_portable:set(Array, Index, Value).
-
--spec add(array(), integer(), integer()) -> done().
-add(Array, Index, Value) -> add(Array, Index, Value, {ok, nil}).
-
--spec add(array(), integer(), integer(), {ok, nil}) -> done().
-add(Array, Index, Value, _Done) -> atomic_array_portable:add(Array, Index, Value).
-
--spec subtract(array(), integer(), integer()) -> done().
-subtract(Array, Index, Value) -> subtract(Array, Index, Value, {ok, nil}).
-
--spec subtract(array(), integer(), integer(), {ok, nil}) -> done().
-subtract(Array, Index, Value, _Done) -> atomic_array_portable:subtract(Array, Index, Value).
-
--spec compare_exchange(array(), integer(), integer(), integer()) -> compared().
-compare_exchange(Array, Index, Expected, Value) ->
-    compare_exchange(Array, Index, Expected, Value, {ok, nil}).
-
--spec compare_exchange(array(), integer(), integer(), integer(), {ok, nil}) -> compared().
-compare_exchange(Array, Index, Expected, Value, _Done) ->
-    atomic_array_portable:compare_exchange(Array, Index, Expected, Value).
+%% Bits
 
 -spec get_bit(array(), integer()) -> bit().
 get_bit(Array, Index) -> get_bit(Array, Index, {ok, false}, {ok, true}).
 
 -spec get_bit(array(), integer(), bit(), bit()) -> bit().
-get_bit(Array, Index, _Clear, _Set) -> atomic_array_portable:get_bit(Array, Index).
+get_bit(Array, Index, _Clear, _Set) -> on_bit(Array, Index, fun(_, _) -> false end).
 
 -spec set_bit(array(), integer()) -> bit().
 set_bit(Array, Index) -> set_bit(Array, Index, {ok, false}, {ok, true}).
 
 -spec set_bit(array(), integer(), bit(), bit()) -> bit().
-set_bit(Array, Index, _Clear, _Set) -> atomic_array_portable:set_bit(Array, Index).
+set_bit(Array, Index, _Clear, _Set) -> on_bit(Array, Index, fun(Old, Mask) -> Old bor Mask end).
 
 -spec clear_bit(array(), integer()) -> bit().
 clear_bit(Array, Index) -> clear_bit(Array, Index, {ok, false}, {ok, true}).
 
 -spec clear_bit(array(), integer(), bit(), bit()) -> bit().
-clear_bit(Array, Index, _Clear, _Set) -> atomic_array_portable:clear_bit(Array, Index).
+clear_bit(Array, Index, _Clear, _Set) -> on_bit(Array, Index, fun(Old, Mask) -> Old band bnot Mask end).
 
 -spec toggle_bit(array(), integer()) -> bit().
 toggle_bit(Array, Index) -> toggle_bit(Array, Index, {ok, false}, {ok, true}).
 
 -spec toggle_bit(array(), integer(), bit(), bit()) -> bit().
-toggle_bit(Array, Index, _Clear, _Set) -> atomic_array_portable:toggle_bit(Array, Index).
+toggle_bit(Array, Index, _Clear, _Set) -> on_bit(Array, Index, fun(Old, Mask) -> Old bxor Mask end).
+
+-spec on_bit(array(), integer(), fun((integer(), pos_integer()) -> integer() | false)) -> bit().
+on_bit(Array, Index, Change) when is_integer(Index), ?HAS(Array, (Index bsr 6)) ->
+    Mask = 1 bsl (Index band 63),
+    {Old, _} = retry(Array, Index bsr 6, fun(Old) -> Change(Old, Mask) end),
+    {ok, Old band Mask =/= 0};
+on_bit(Array, _, _) -> checked(Array, {error, nil}).
+
+-spec set_bits(array(), [integer()]) -> result(nil).
+set_bits(Array, Indexes) ->
+    provided(Indexes, size(Array) * 64, fun() -> each(fun(Index) -> set_bit(Array, Index) end, Indexes) end).
+
+-spec test_bits(array(), [integer()]) -> result([boolean()]).
+test_bits(Array, Indexes) ->
+    provided(Indexes, size(Array) * 64, fun() -> [get_bit(Array, Index) =:= {ok, true} || Index <- Indexes] end).
+
+-spec count_ones(array()) -> non_neg_integer().
+count_ones(Array) ->
+    fold(Array, 0, fun(Index, Ones) -> Ones + length([1 || <<1:1>> <= <<(load(Array, Index)):64>>]) end).
+
+%% Many cells
+
+%% Acts only if every index is below `Limit`.
+-spec provided([integer()], pos_integer(), fun(() -> Value)) -> result(Value).
+provided(Indexes, Limit, Act) ->
+    case lists:all(fun(Index) -> is_integer(Index) andalso Index >= 0 andalso Index < Limit end, Indexes) of
+        true -> {ok, Act()};
+        false -> {error, nil}
+    end.
+
+-spec each(fun((Item) -> term()), [Item]) -> nil.
+each(Act, Items) ->
+    lists:foreach(Act, Items),
+    nil.
+
+-spec each_index(array(), fun((non_neg_integer()) -> term())) -> nil.
+each_index(Array, Act) -> fold(Array, nil, fun(Index, nil) -> _ = Act(Index), nil end).
+
+-spec from_list([integer()], signedness()) -> created().
+from_list(Values, Signedness) ->
+    maybe
+        {ok, Array} ?= new(length(Values), Signedness),
+        [] = fold(Array, Values, fun(Index, [Value | Rest]) -> _ = store(Array, Index, Value), Rest end),
+        {ok, Array}
+    end.
+
+%% The NIF is told the length, since merely reading an unaligned binary copies it.
+-spec from_bit_array(bitstring(), signedness(), byte_order()) -> created().
+from_bit_array(Bits, _, _) when bit_size(Bits) rem 64 =/= 0 -> {error, {partial_cell, bit_size(Bits)}};
+from_bit_array(Bytes, Signedness, Order) -> from_bit_array(Bytes, Signedness, Order, byte_size(Bytes)).
+
+-spec from_bit_array(binary(), signedness(), byte_order(), non_neg_integer()) -> created().
+from_bit_array(Bytes, Signedness, Order, Length) ->
+    Endianness = case Order of little_endian -> little; big_endian -> big end,
+    Decode = fun(Index) -> binary:decode_unsigned(binary:part(Bytes, Index * 8, 8), Endianness) end,
+    case new(Length div 8, Signedness) of
+        {ok, Array} ->
+            each_index(Array, fun(Index) -> store(Array, Index, Decode(Index)) end),
+            {ok, Array};
+        {error, Error} ->
+            {error, {cannot_create, Error}}
+    end.
+
+-spec to_bit_array(array(), byte_order()) -> binary().
+to_bit_array(Array, little_endian) ->
+    fold(Array, <<>>, fun(Index, Bytes) -> <<Bytes/binary, (load(Array, Index)):64/little>> end);
+to_bit_array(Array, big_endian) ->
+    fold(Array, <<>>, fun(Index, Bytes) -> <<Bytes/binary, (load(Array, Index)):64/big>> end).
+
+-spec window(array(), non_neg_integer(), non_neg_integer()) -> [integer()].
+window(Array, Start, Count) -> atomic_array_cells:slice(Array, Start, min(Start + Count, size(Array))).
+
+-spec drain(array()) -> [integer()].
+drain(Array) -> lists:reverse(fold(Array, [], fun(Index, Values) -> [store(Array, Index, 0) | Values] end)).
+
+-spec fill(array(), integer()) -> nil.
+fill(Array, Value) ->
+    Reduced = wrap(Array, Value),
+    each_index(Array, fun(Index) -> set(Array, Index, Reduced) end).
+
+-spec sum(array()) -> integer().
+sum(Array) -> wrap(Array, fold(Array, 0, fun(Index, Sum) -> Sum + load(Array, Index) end)).
+
+-spec get_many(array(), [integer()]) -> result([integer()]).
+get_many(Array, Indexes) -> provided(Indexes, size(Array), fun() -> [load(Array, Index) || Index <- Indexes] end).
+
+-spec add_many(array(), [{integer(), integer()}]) -> result(nil).
+add_many(Array, Amounts) ->
+    Indexes = lists:map(fun({Index, Amount}) when is_integer(Amount) -> Index end, Amounts),
+    provided(Indexes, size(Array), fun() -> each(fun({Index, Amount}) -> add(Array, Index, Amount) end, Amounts) end).
+
+-spec merge(array(), array(), operation()) -> {ok, nil} | {error, size_mismatch | signedness_mismatch}.
+merge(Array, Source, Operation) ->
+    case {size(Array) =:= size(Source), signedness(Array) =:= signedness(Source)} of
+        {false, _} -> {error, size_mismatch};
+        {_, false} -> {error, signedness_mismatch};
+        _ -> {ok, each_index(Array, fun(Index) -> fetch(Array, Index, load(Source, Index), Operation) end)}
+    end.
+
+%% Words
+
+-spec word_apply(bits(), bits(), operation(), signedness()) -> bits().
+word_apply(Left, Right, Operation, Signedness) ->
+    from_int(combine(Operation, to_int(Left, Signedness), to_int(Right, Signedness))).
+
+-spec word_multiply(bits(), bits()) -> bits().
+word_multiply(Left, Right) -> from_int(Left * Right).
+
+-spec word_shift(bits(), integer(), signedness()) -> bits().
+word_shift(Bits, Places, Signedness) when is_integer(Places) ->
+    from_int(to_int(Bits, Signedness) bsl max(-64, min(Places, 64))).
+
+%% Lines of waiters, for `atomic_array_wait`
+
+-spec enqueue(array(), integer(), integer(), reference()) -> {ok, place()} | not_equal | {error, wait_error()}.
+enqueue(Array, Index, Expected, Tag) when ?HAS(Array, Index) -> atomic_array_line:enqueue(Array, Index, Expected, Tag);
+enqueue(Array, _, _, _) -> checked(Array, {error, wait_out_of_bounds}).
+
+-spec cancel(array(), place()) -> boolean().
+cancel(_Array, Place) -> atomic_array_line:cancel(Place).
+
+-spec redirect(place(), pid()) -> boolean().
+redirect(Place, Recipient) when is_pid(Recipient) -> atomic_array_line:redirect(Place, Recipient).
+
+%% After `later`, the count comes in the message `{Tag, Woken}`.
+-spec notify(array(), integer(), integer(), reference()) -> result(non_neg_integer()) | later.
+notify(Array, _, _, _) when is_reference(Array) -> erlang:nif_error(badarg);
+notify(Array, Index, Count, _Tag) when is_integer(Count), ?HAS(Array, Index) -> {ok, atomic_array_line:notify(Array, Index, Count)};
+notify(Array, _, Count, _) when is_integer(Count) -> checked(Array, {error, nil}).
+
+%% Files
+
+-spec open(binary(), integer(), signedness(), integer()) -> created().
+open(_Path, _Size, _Signedness, _Permissions) -> atomic_array_loader:no_files().
+
+-spec open_existing(binary()) -> created().
+open_existing(_Path) -> atomic_array_loader:no_files().
+
+-spec read(binary()) -> created().
+read(_Path) -> atomic_array_loader:no_files().
+
+-spec flush(array()) -> {ok, nil} | {error, term()}.
+flush(Array) -> checked(Array, {ok, nil}).

@@ -1,7 +1,7 @@
 %% Chooses the engine, once for the life of the VM.
 -module(atomic_array_loader).
 
--export([load/1, check/0, library_name/2]).
+-export([load/1, engine/0, no_files/0, library_name/2]).
 
 -type load_nif() :: fun((string()) -> ok | {error, {atom(), string()}}).
 
@@ -17,12 +17,23 @@ load(LoadNif) ->
 
 %% Raises if the portable engine is running only because the one that was asked
 %% for failed. Failing the load instead would give a bare `undef`.
--spec check() -> ok.
-check() ->
+-spec engine() -> native | portable.
+engine() ->
     case persistent_term:get(?MODULE, portable) of
-        {failed, Message} -> erlang:error({atomic_array, Message});
-        _ -> ok
+        portable -> portable;
+        {native, _} -> native;
+        {failed, Message} -> erlang:error({atomic_array, Message})
     end.
+
+%% The portable engine's answer to a request for a file.
+-spec no_files() -> {error, {unsupported, binary()}}.
+no_files() ->
+    _ = engine(),
+    {error, {unsupported, <<
+        "An array in a file needs the native engine, and the portable one is in use. An escript "
+        "cannot carry the library. For a platform that has none, `cargo xtask dist` builds it. "
+        "ATOMIC_ARRAY_ENGINE=native says why it did not load."
+    >>}}.
 
 -spec choose(string(), load_nif()) -> {native, string()} | portable | {failed, binary()}.
 choose("portable", _) ->

@@ -1,23 +1,39 @@
-%% A process waits here, in `receive`, so it holds no scheduler and no thread.
+%% Waiting, on either engine. A process sleeps in `receive`, so it holds no
+%% scheduler and no thread.
+%%
+%% Purging a module kills the processes that are inside it, so nobody sleeps here
+%% for long. A wait is kept by a process that hibernates, which leaves it in no
+%% module. A caller that blocks gets a keeper after a nap, and waits for its
+%% answer in OTP's code.
+%%
+%% Every `receive` of a caller matches one new reference in all its clauses. That
+%% lets the VM skip the messages that were there before.
 -module(atomic_array_wait).
 
--export([wait/4, wait_forever/3, wait_async/5, wait_forever_async/4]).
+-export([wait/4, wait_forever/3, wait_async/5, wait_forever_async/4, notify/3]).
+-export([relay/3, resume/3]).
 
 -type array() :: atomic_array_ffi:array().
 -type outcome() :: woken | not_equal | timed_out.
 -type failure() :: {error, atomic_array_ffi:wait_error()}.
 -type callback() :: fun((outcome()) -> term()).
+%% A native place is given up when it is collected, so it must stay in use throughout.
+-type wait() :: {array(), atomic_array_ffi:place(), Tag :: reference()}.
+%% Who gets the outcome.
+-type client() :: callback() | {caller, gen_server:from()}.
 
+%% In milliseconds. A wait that ends within its nap costs no process.
+-define(NAP, 1).
 %% The longest timeout that `receive` accepts.
 -define(LONGEST_SLEEP, 16#ffffffff).
 
 -spec wait(array(), integer(), integer(), integer()) -> {ok, outcome()} | failure().
 wait(Array, Index, Expected, Milliseconds) when is_integer(Milliseconds) ->
-    run(Array, Index, Expected, max(Milliseconds, 0), fun() -> ok end).
+    block(Array, Index, Expected, max(Milliseconds, 0)).
 
 -spec wait_forever(array(), integer(), integer()) -> {ok, outcome()} | failure().
 wait_forever(Array, Index, Expected) ->
-    run(Array, Index, Expected, infinity, fun() -> ok end).
+    block(Array, Index, Expected, infinity).
 
 -spec wait_async(array(), integer(), integer(), integer(), callback()) -> {ok, nil} | failure().
 wait_async(Array, Index, Expected, Milliseconds, Callback) when is_integer(Milliseconds) ->
@@ -27,61 +43,129 @@ wait_async(Array, Index, Expected, Milliseconds, Callback) when is_integer(Milli
 wait_forever_async(Array, Index, Expected, Callback) ->
     start(Array, Index, Expected, infinity, Callback).
 
-%% Returns only once the new process is in line, so that the next notify finds it.
+-spec notify(array(), integer(), integer()) -> {ok, non_neg_integer()} | {error, nil}.
+notify(Array, Index, Count) ->
+    Tag = make_ref(),
+    case atomic_array_ffi:notify(Array, Index, Count, Tag) of
+        later -> receive {Tag, Woken} -> {ok, Woken} end;
+        Result -> Result
+    end.
+
+%% The caller
+
+-spec block(array(), integer(), integer(), timeout()) -> {ok, outcome()} | failure().
+block(Array, Index, Expected, Timeout) ->
+    Tag = make_ref(),
+    case atomic_array_ffi:enqueue(Array, Index, Expected, Tag) of
+        {ok, Place} -> nap(Array, Place, Tag, Timeout, ?NAP);
+        not_equal -> {ok, not_equal};
+        Failure -> Failure
+    end.
+
+-spec nap(array(), atomic_array_ffi:place(), reference(), timeout(), pos_integer()) -> {ok, outcome()}.
+nap(Array, Place, Tag, Timeout, Nap) ->
+    receive
+        {Tag, woken} -> {ok, woken}
+    after min(Timeout, Nap) ->
+        case less(Timeout, Nap) of
+            0 -> {ok, give_up(Array, Place, Tag)};
+            Left -> hand_over(Array, Place, Tag, Left)
+        end
+    end.
+
+-spec hand_over(array(), atomic_array_ffi:place(), reference(), timeout()) -> {ok, outcome()}.
+hand_over(Array, Place, Tag, Timeout) ->
+    try spawn(?MODULE, relay, [self(), {Array, Place, Tag}, Timeout]) of
+        Keeper ->
+            case atomic_array_ffi:redirect(Place, Keeper) of
+                true ->
+                    gen_server:call(Keeper, outcome, infinity);
+                false ->
+                    exit(Keeper, kill),
+                    receive {Tag, woken} -> {ok, woken} end
+            end
+    catch
+        error:system_limit -> nap(Array, Place, Tag, Timeout, ?LONGEST_SLEEP)
+    end.
+
+%% Returns only once the keeper is in line, so that the next notify finds it.
 -spec start(array(), integer(), integer(), timeout(), callback()) -> {ok, nil} | failure().
 start(Array, Index, Expected, Timeout, Callback) when is_integer(Expected), is_function(Callback, 1) ->
     _ = atomic_array_ffi:size(Array),
-    {Caller, Tag} = {self(), make_ref()},
-    {_, Monitor} = spawn_monitor(fun() ->
-        case run(Array, Index, Expected, Timeout, fun() -> Caller ! {Tag, {ok, nil}} end) of
-            {ok, Outcome} -> Callback(Outcome);
-            Failure -> Caller ! {Tag, Failure}
-        end
-    end),
+    Caller = self(),
+    Tag = make_ref(),
+    Keep = fun() -> line_up({Caller, Tag}, Array, Index, Expected, Timeout, Callback) end,
+    {_, Monitor} = spawn_opt(Keep, [{monitor, [{tag, Tag}]}]),
     receive
         {Tag, Result} ->
-            demonitor(Monitor, [flush]),
+            _ = demonitor(Monitor, [info]) orelse receive {Tag, _, process, _, _} -> true end,
             Result;
-        {'DOWN', Monitor, process, _, Reason} ->
+        {Tag, _, process, _, Reason} ->
             exit(Reason)
     end.
 
-%% Calls `Begun` before any result but a failure.
--spec run(array(), integer(), integer(), timeout(), fun(() -> term())) -> {ok, outcome()} | failure().
-run(Array, Index, Expected, Timeout, Begun) ->
-    Tag = make_ref(),
+%% The keeper
+
+-spec line_up({pid(), reference()}, array(), integer(), integer(), timeout(), callback()) -> term().
+line_up({Caller, Tag}, Array, Index, Expected, Timeout, Callback) ->
     case atomic_array_ffi:enqueue(Array, Index, Expected, Tag) of
         {ok, Place} ->
-            Begun(),
-            {ok, sleep(Array, Place, Tag, Timeout)};
+            Caller ! {Tag, {ok, nil}},
+            keep({Array, Place, Tag}, Callback, Timeout);
         not_equal ->
-            Begun(),
-            {ok, not_equal};
-        {error, {wait_unavailable, _}} when Timeout =:= 0 ->
-            %% A wait of no time needs no place in line.
-            Begun(),
-            {ok, timed_out};
+            Caller ! {Tag, {ok, nil}},
+            Callback(not_equal);
         Failure ->
-            Failure
+            Caller ! {Tag, Failure}
     end.
 
-%% `Place` is given up when it is collected, so it must stay in use throughout.
--spec sleep(array(), reference(), reference(), timeout()) -> woken | timed_out.
-sleep(Array, Place, Tag, Timeout) ->
+-spec relay(pid(), wait(), timeout()) -> ok.
+relay(Caller, {_, _, Tag} = Wait, Timeout) ->
+    _ = monitor(process, Caller, [{tag, Tag}]),
     receive
-        {Tag, woken} -> woken
-    after min(Timeout, ?LONGEST_SLEEP) ->
-        if
-            Timeout =:= infinity -> sleep(Array, Place, Tag, infinity);
-            Timeout > ?LONGEST_SLEEP -> sleep(Array, Place, Tag, Timeout - ?LONGEST_SLEEP);
-            true -> give_up(Array, Place, Tag)
-        end
+        {'$gen_call', From, outcome} -> keep(Wait, {caller, From}, Timeout);
+        {Tag, _, process, _, _} -> ok
     end.
 
--spec give_up(array(), reference(), reference()) -> woken | timed_out.
+-spec keep(wait(), client(), timeout()) -> no_return().
+keep(Wait, Client, infinity) ->
+    erlang:hibernate(?MODULE, resume, [Wait, Client, none]);
+keep(Wait, Client, Timeout) ->
+    Timer = erlang:start_timer(min(Timeout, ?LONGEST_SLEEP), self(), less(Timeout, ?LONGEST_SLEEP)),
+    erlang:hibernate(?MODULE, resume, [Wait, Client, Timer]).
+
+-spec resume(wait(), client(), reference() | none) -> term().
+resume({Array, Place, Tag} = Wait, Client, Timer) ->
+    receive
+        {Tag, woken} ->
+            %% A callback must find its mailbox empty.
+            _ = Timer =/= none andalso erlang:cancel_timer(Timer) =:= false andalso
+                receive {timeout, Timer, _} -> true end,
+            finish(Client, woken);
+        {timeout, Timer, 0} ->
+            finish(Client, give_up(Array, Place, Tag));
+        {timeout, Timer, Left} ->
+            keep(Wait, Client, Left);
+        {Tag, _, process, _, _} ->
+            atomic_array_ffi:cancel(Array, Place);
+        _ ->
+            erlang:hibernate(?MODULE, resume, [Wait, Client, Timer])
+    end.
+
+-spec finish(client(), outcome()) -> term().
+finish({caller, From}, Outcome) -> gen_server:reply(From, {ok, Outcome});
+finish(Callback, Outcome) -> Callback(Outcome).
+
+%% Either of them
+
+-spec less(timeout(), pos_integer()) -> timeout().
+less(infinity, _) -> infinity;
+less(Timeout, Elapsed) -> max(Timeout - Elapsed, 0).
+
+-spec give_up(array(), atomic_array_ffi:place(), reference()) -> woken | timed_out.
 give_up(Array, Place, Tag) ->
     case atomic_array_ffi:cancel(Array, Place) of
         true -> timed_out;
-        %% A notify has counted this process, and its message is on the way.
+        %% A notify has counted this waiter, and its message is on the way.
         false -> receive {Tag, woken} -> woken end
     end.

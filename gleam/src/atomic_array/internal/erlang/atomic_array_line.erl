@@ -1,0 +1,139 @@
+%% The portable engine's lines of waiters.
+%%
+%% One process keeps them all, so a notifier that is killed strands nobody. The
+%% first wait starts it, outside any application. It is a `gen_server` because
+%% that waits in OTP's code, where reloading this package cannot kill it.
+-module(atomic_array_line).
+-behaviour(gen_server).
+
+-export([enqueue/4, cancel/1, redirect/2, notify/3]).
+-export([init/1, handle_call/3, handle_cast/2, handle_info/2]).
+-export_type([place/0]).
+
+-type cells() :: atomic_array_cells:cells().
+%% A cell's identity and a ticket, so that a cell's waiters sort together, oldest first.
+-type key() :: {term(), non_neg_integer()}.
+-opaque place() :: {pid(), key()}.
+
+%% These are in a table, since the VM collects a large heap on a dirty scheduler.
+-record(waiter, {key :: key(), owner :: pid(), monitor :: reference(), recipient :: pid(), tag :: reference()}).
+
+%% A public table that counts the waiters by a hash of their cell. A waiter is
+%% counted before its cell is read, so a notifier who wrote the cell and then
+%% finds no count has nobody to wake. The table's owner is the server.
+-define(COUNTS, ?MODULE).
+
+%% Lines the caller up for the message `{Tag, woken}`, if the cell holds `Expected`.
+-spec enqueue(cells(), non_neg_integer(), integer(), reference()) -> {ok, place()} | not_equal.
+enqueue(Cells, Index, Expected, Tag) ->
+    Value = atomic_array_cells:wrap(Cells, Expected),
+    case atomic_array_cells:load(Cells, Index) of
+        Value ->
+            {Server, Cell} = {server(), atomic_array_cells:identity(Cells, Index)},
+            count(Cell, 1),
+            gen_server:call(Server, {enqueue, Cell, Value, Tag}, infinity);
+        _ ->
+            not_equal
+    end.
+
+%% Gives `false` if a notify came first.
+-spec cancel(place()) -> boolean().
+cancel({Server, Key}) when is_pid(Server) -> gen_server:call(Server, {cancel, Key}, infinity).
+
+%% Has the message go to another process. Gives `false` if a notify came first.
+-spec redirect(place(), pid()) -> boolean().
+redirect({Server, Key}, Recipient) when is_pid(Server) ->
+    gen_server:call(Server, {redirect, Key, Recipient}, infinity).
+
+-spec notify(cells(), non_neg_integer(), integer()) -> non_neg_integer().
+notify(Cells, Index, Count) ->
+    Cell = atomic_array_cells:identity(Cells, Index),
+    case ets:whereis(?COUNTS) =/= undefined andalso ets:member(?COUNTS, erlang:phash2(Cell)) of
+        true -> gen_server:call(server(), {notify, Cell, Count}, infinity);
+        false -> 0
+    end.
+
+-spec count(term(), 1 | -1) -> true.
+count(Cell, Change) ->
+    None = {Hash, _} = {erlang:phash2(Cell), 0},
+    ets:update_counter(?COUNTS, Hash, Change, None) > 0 orelse ets:delete_object(?COUNTS, None).
+
+-spec server() -> pid().
+server() ->
+    case ets:info(?COUNTS, owner) of
+        undefined ->
+            %% Starting a server searches the mailbox, so a new process does it.
+            Options = [{hibernate_after, 100}, {spawn_opt, [{message_queue_data, off_heap}]}],
+            {_, Monitor} = spawn_monitor(gen_server, start, [?MODULE, [], Options]),
+            receive {'DOWN', Monitor, process, _, _} -> ok end,
+            case ets:info(?COUNTS, owner) of
+                undefined -> erlang:error({atomic_array, <<"the process that keeps the waiters could not start">>});
+                Server -> Server
+            end;
+        Server ->
+            Server
+    end.
+
+-spec init([]) -> {ok, ets:table()} | ignore.
+init([]) ->
+    %% An application that stops kills every process that has its group leader.
+    group_leader(whereis(init), self()),
+    proc_lib:set_label(?MODULE),
+    try ets:new(?COUNTS, [named_table, public, {write_concurrency, auto}]) of
+        _ -> {ok, ets:new(waiters, [ordered_set, private, {keypos, #waiter.key}])}
+    catch
+        %% Another first waiter has started a server.
+        error:badarg -> ignore
+    end.
+
+-spec handle_call(tuple(), gen_server:from(), ets:table()) -> {reply, term(), ets:table()}.
+handle_call({enqueue, {Segment, Slot} = Cell, Value, Tag}, {Owner, _}, Waiters) ->
+    case atomics:get(Segment, Slot) of
+        Value ->
+            Key = {Cell, erlang:unique_integer([monotonic, positive])},
+            Monitor = monitor(process, Owner, [{tag, {died, Key}}]),
+            ets:insert(Waiters, #waiter{key = Key, owner = Owner, monitor = Monitor, recipient = Owner, tag = Tag}),
+            {reply, {ok, {self(), Key}}, Waiters};
+        _ ->
+            count(Cell, -1),
+            {reply, not_equal, Waiters}
+    end;
+handle_call({cancel, Key}, _, Waiters) ->
+    {reply, take(Waiters, Key) =/= [], Waiters};
+handle_call({redirect, Key, Recipient}, _, Waiters) ->
+    {reply, ets:update_element(Waiters, Key, {#waiter.recipient, Recipient}), Waiters};
+handle_call({notify, Cell, Count}, _, Waiters) ->
+    {reply, wake(Waiters, Cell, Count, 0), Waiters}.
+
+-spec handle_cast(term(), ets:table()) -> {noreply, ets:table()}.
+handle_cast(_, Waiters) -> {noreply, Waiters}.
+
+-spec handle_info(term(), ets:table()) -> {noreply, ets:table()}.
+handle_info({{died, Key}, _, process, _, _}, Waiters) ->
+    _ = take(Waiters, Key),
+    {noreply, Waiters};
+handle_info(_, Waiters) ->
+    {noreply, Waiters}.
+
+-spec wake(ets:table(), term(), integer(), non_neg_integer()) -> non_neg_integer().
+wake(Waiters, Cell, Count, Woken) ->
+    case Woken < Count andalso ets:next(Waiters, {Cell, 0}) of
+        {Cell, _} = Key ->
+            [#waiter{owner = Owner, recipient = Recipient, tag = Tag}] = take(Waiters, Key),
+            %% The news of a death may be behind this call in the mailbox.
+            case is_process_alive(Owner) of
+                true ->
+                    Recipient ! {Tag, woken},
+                    wake(Waiters, Cell, Count, Woken + 1);
+                false ->
+                    wake(Waiters, Cell, Count, Woken)
+            end;
+        _ ->
+            Woken
+    end.
+
+-spec take(ets:table(), key()) -> [#waiter{}].
+take(Waiters, {Cell, _} = Key) ->
+    Taken = ets:take(Waiters, Key),
+    _ = [demonitor(Monitor) andalso count(Cell, -1) || #waiter{monitor = Monitor} <- Taken],
+    Taken.

@@ -1,0 +1,43 @@
+%% The retry loop around a Gleam callback, which a NIF cannot call. It runs on
+%% either engine, and builds nothing but its result.
+-module(atomic_array_update).
+
+-export([update/3, try_update/3]).
+
+-type array() :: atomic_array_ffi:array().
+-type attempt(Reason) :: fun((integer()) -> {ok, integer()} | {error, Reason}).
+
+-spec update(array(), integer(), fun((integer()) -> integer())) -> {ok, integer()} | {error, nil}.
+update(Array, Index, Change) ->
+    case atomic_array_ffi:get_or(Array, Index, nil) of
+        nil -> {error, nil};
+        Old -> update(Array, Index, Change, Old)
+    end.
+
+-spec update(array(), integer(), fun((integer()) -> integer()), integer()) -> {ok, integer()}.
+update(Array, Index, Change, Old) ->
+    case atomic_array_ffi:replace(Array, Index, Old, Change(Old)) of
+        {error, Actual} -> update(Array, Index, Change, Actual);
+        New -> {ok, New}
+    end.
+
+-spec try_update(array(), integer(), attempt(Reason)) ->
+    {ok, integer()} | {error, update_out_of_bounds | {update_rejected, Reason}}.
+try_update(Array, Index, Change) ->
+    case atomic_array_ffi:get_or(Array, Index, nil) of
+        nil -> {error, update_out_of_bounds};
+        Old -> try_update(Array, Index, Change, Old)
+    end.
+
+-spec try_update(array(), integer(), attempt(Reason), integer()) ->
+    {ok, integer()} | {error, {update_rejected, Reason}}.
+try_update(Array, Index, Change, Old) ->
+    case Change(Old) of
+        {ok, Value} ->
+            case atomic_array_ffi:replace(Array, Index, Old, Value) of
+                {error, Actual} -> try_update(Array, Index, Change, Actual);
+                New -> {ok, New}
+            end;
+        {error, Reason} ->
+            {error, {update_rejected, Reason}}
+    end.
