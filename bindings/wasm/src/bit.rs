@@ -2,7 +2,7 @@
 
 use atomic_array_core::{Bit, Cells, double};
 
-use crate::exports;
+use crate::arguments::exports;
 use crate::scratch::scratch_exports;
 
 fn one(cells: Cells<'_>, index: f64, act: impl FnOnce(Bit<'_>) -> bool) -> u32 {

@@ -5,9 +5,8 @@ use atomic_array_core::{
 };
 use js_sys::Uint8Array;
 
-use crate::exact::checked_operation;
+use crate::arguments::{self, checked_operation, exports, signedness};
 use crate::scratch::{self, Numbers, scratch_exports};
-use crate::{exports, signedness};
 
 /// A number as a cell's index; one that no array has if it is not an index.
 fn to_index(number: f64) -> usize {
@@ -53,7 +52,7 @@ exports! {
     /// Merges the `count` cells at `source`, in this memory, into those from `start` on.
     fn merge(cells, start: usize, source: usize, count: usize, operation: u32) {
         // SAFETY: `source` is an array or a scratch page.
-        let source = unsafe { crate::cells(source, count, cells.signedness() == Signedness::Signed) };
+        let source = unsafe { arguments::cells(source, count, cells.signedness() == Signedness::Signed) };
         let merged = cells.window(start, count).merge(source, checked_operation(operation));
         assert!(merged.is_ok(), "the caller checked the sizes");
     }

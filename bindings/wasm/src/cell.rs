@@ -1,8 +1,12 @@
-//! Operations on one cell, in doubles. NaN or `false` means a bad argument.
+//! Operations on one cell.
+//!
+//! In doubles, NaN or `false` means a bad argument. The `exact_` forms take and
+//! give BigInts, and trap on a bad index; callers ask `has_cell` first.
 
-use atomic_array_core::{Cell, Cells, Operation, double};
+use atomic_array_core::{Cell, Cells, Operation, Signedness, double};
 
-use crate::{cell_at, exports, host};
+use crate::arguments::{cell_at, checked_cell, checked_operation, exports};
+use crate::host;
 
 /// Acts on the cell with `value`, if both are valid.
 fn with<T>(
@@ -19,9 +23,19 @@ fn number(cells: Cells<'_>, bits: Option<u64>) -> f64 {
 }
 
 exports! {
+    /// Whether `index` names a cell.
+    fn has_cell(cells, index: usize) -> bool {
+        cell_at(cells, index).is_some()
+    }
+
     /// Reads a cell.
     fn get(cells, index: usize) -> f64 {
         number(cells, cell_at(cells, index).map(Cell::get))
+    }
+
+    /// Reads a cell.
+    fn exact_get(cells, index: usize) -> u64 {
+        checked_cell(cells, index).get()
     }
 
     /// Writes a cell.
@@ -50,9 +64,19 @@ exports! {
     }
 
     /// Gives the old value.
+    fn exact_exchange(cells, index: usize, value: u64) -> u64 {
+        checked_cell(cells, index).exchange(value)
+    }
+
+    /// Gives the old value.
     fn fetch(cells, index: usize, value: f64, operation: u32) -> f64 {
         let fetch = |operation| with(cells, index, value, |cell, value| cell.fetch(operation, value));
         number(cells, Operation::from_code(operation).and_then(fetch))
+    }
+
+    /// Gives the old value.
+    fn exact_fetch(cells, index: usize, value: u64, operation: u32) -> u64 {
+        checked_cell(cells, index).fetch(checked_operation(operation), value)
     }
 
     /// Gives infinity on success, else the actual value.
@@ -64,10 +88,21 @@ exports! {
         }
     }
 
+    /// Gives the value that was found, which is `expected` on success.
+    fn exact_compare_exchange(cells, index: usize, expected: u64, value: u64) -> u64 {
+        checked_cell(cells, index).compare_exchange(expected, value).err().unwrap_or(expected)
+    }
+
     /// Gives the new value, or the current one after calling `refuse`.
     fn add_within(cells, index: usize, amount: f64, minimum: f64, maximum: f64) -> f64 {
         let wide = double::to_wide;
         let attempt = || Some(cell_at(cells, index)?.add_within(wide(amount)?, wide(minimum)?, wide(maximum)?));
         number(cells, attempt().map(host::either))
+    }
+
+    /// The amount is signed, and the bounds are read as the cells are.
+    fn exact_add_within(cells, index: usize, amount: u64, minimum: u64, maximum: u64) -> u64 {
+        let (amount, read) = (Signedness::Signed.read(amount), |bits| cells.signedness().read(bits));
+        host::either(checked_cell(cells, index).add_within(amount, read(minimum), read(maximum)))
     }
 }

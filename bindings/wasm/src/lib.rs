@@ -15,53 +15,16 @@
 #![feature(stdarch_wasm_atomic_wait)]
 #![allow(clippy::missing_safety_doc, reason = "stated once, above")]
 
+mod arguments;
 mod bit;
 mod bulk;
 mod cell;
-mod exact;
 mod host;
 mod scratch;
 mod wait;
+mod word;
 
 use core::alloc::{GlobalAlloc, Layout};
-
-use atomic_array_core::{Cell, Cells, Signedness};
-
-fn signedness(signed: bool) -> Signedness {
-    if signed {
-        Signedness::Signed
-    } else {
-        Signedness::Unsigned
-    }
-}
-
-fn cell_at(cells: Cells<'_>, index: usize) -> Option<Cell<'_>> {
-    cells.cell(index).ok()
-}
-
-/// Exports each function, with `base`, `size` and `signed` in place of its first parameter.
-macro_rules! exports {
-    ($($(#[$meta:meta])* fn $name:ident($cells:ident $(, $parameter:ident: $kind:ty)*) $(-> $result:ty)? { $($body:tt)* })+) => {$(
-        $(#[$meta])*
-        #[wasm_bindgen::prelude::wasm_bindgen]
-        pub unsafe fn $name(base: usize, size: usize, signed: bool $(, $parameter: $kind)*) $(-> $result)? {
-            // SAFETY: that is the condition on every export.
-            let $cells = unsafe { crate::cells(base, size, signed) };
-            $($body)*
-        }
-    )+};
-}
-use exports;
-
-/// # Safety
-///
-/// `size` cells must lie at the aligned address `base`.
-unsafe fn cells<'a>(base: usize, size: usize, signed: bool) -> Cells<'a> {
-    // SAFETY: the caller vouches for the cells, and wasm memory never moves or shrinks.
-    let atomics =
-        unsafe { core::slice::from_raw_parts(core::ptr::with_exposed_provenance(base), size) };
-    Cells::new(atomics, signedness(signed))
-}
 
 /// See the core's function.
 #[wasm_bindgen::prelude::wasm_bindgen]

@@ -53,7 +53,7 @@ impl Numbers<'_> {
 /// As `exports`, with `scratch` and `count` in place of the second parameter.
 macro_rules! scratch_exports {
     ($($(#[$meta:meta])* fn $name:ident($cells:ident, $numbers:ident $(, $parameter:ident: $kind:ty)*) $(-> $result:ty)? { $($body:tt)* })+) => {
-        crate::exports! {$(
+        crate::arguments::exports! {$(
             $(#[$meta])*
             fn $name($cells, scratch: usize, count: usize $(, $parameter: $kind)*) $(-> $result)? {
                 // SAFETY: that is the condition on every export.

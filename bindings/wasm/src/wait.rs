@@ -3,8 +3,7 @@
 
 use core::arch::wasm32::{memory_atomic_notify, memory_atomic_wait64};
 
-use crate::exact::checked_cell;
-use crate::exports;
+use crate::arguments::{checked_cell, exports};
 
 const NO_TIMEOUT: i64 = -1;
 
