@@ -1,12 +1,19 @@
 // Everything that the Gleam modules call.
 
-export { create, create_or_raise, flag, is_lock_free, is_signed, size } from "./array.mjs";
-export * from "./bits.mjs";
-export * from "./bulk.mjs";
-export * from "./bytes.mjs";
-export * from "./cell.mjs";
-export * from "./sharing.mjs";
-export * from "./wait.mjs";
+export {
+  create,
+  create_or_raise,
+  flag,
+  is_lock_free,
+  is_signed,
+  size,
+} from "./operations/array.mjs";
+export * from "./operations/bits.mjs";
+export * from "./operations/bulk.mjs";
+export * from "./operations/bytes.mjs";
+export * from "./operations/cell.mjs";
+export * from "./operations/sharing.mjs";
+export * from "./operations/wait.mjs";
 export {
   add_within as exact_add_within,
   apply,
@@ -21,4 +28,4 @@ export {
   to_int,
   to_string,
   unrounded,
-} from "./words.mjs";
+} from "./operations/words.mjs";

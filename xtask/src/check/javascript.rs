@@ -96,7 +96,7 @@ pub fn page_invocation(
     module: &str,
 ) -> Result<Vec<PathBuf>> {
     let chromium = debian::tool(project, "chromium", "usr/lib/chromium/chromium")?;
-    let driver = project.path("tests/js/browser/chromium.mjs");
+    let driver = project.path("tests/js/browser/driver.mjs");
     Ok(vec![
         Runtime::Node.program(project)?,
         driver,

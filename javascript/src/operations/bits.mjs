@@ -1,12 +1,12 @@
 // The array as bits.
 
 import { Result$Ok } from "gleam";
-import * as handle from "./handle.mjs";
+import * as handle from "../memory/handle.mjs";
 import { askAbout, changeAll } from "./paging.mjs";
 import * as values from "./values.mjs";
 
 /** @import { List, Result } from "gleam" */
-/** @import { AtomicArray } from "./handle.mjs" */
+/** @import { AtomicArray } from "../memory/handle.mjs" */
 
 // Constants, for the reason given in cell.mjs.
 const { placeOf } = handle;

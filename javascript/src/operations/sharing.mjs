@@ -1,8 +1,8 @@
 // Arrays as messages between threads.
 
 import { Result$Error, Result$Ok } from "gleam";
-import { AtomicArray, placeOf } from "./handle.mjs";
-import { Pool } from "./pool.mjs";
+import { AtomicArray, placeOf } from "../memory/handle.mjs";
+import { Pool } from "../memory/pool.mjs";
 
 /** @import { Result } from "gleam" */
 

@@ -4,12 +4,12 @@
 // inline the call. A shared helper would halve the speed.
 
 import { Result$Error, Result$Ok } from "gleam";
-import * as handle from "./handle.mjs";
-import { wasRefused } from "./host.mjs";
+import { wasRefused } from "../host.mjs";
+import * as handle from "../memory/handle.mjs";
 import * as values from "./values.mjs";
 
 /** @import { Result } from "gleam" */
-/** @import { AtomicArray } from "./handle.mjs" */
+/** @import { AtomicArray } from "../memory/handle.mjs" */
 
 // V8 reads an import anew at each use, but folds a constant into the code.
 const { placeOf } = handle;

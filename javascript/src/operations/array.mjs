@@ -1,11 +1,11 @@
 // Making arrays, and facts about them.
 
 import { Result$Error, Result$Ok } from "gleam";
-import { AtomicArray, placeOf } from "./handle.mjs";
-import { Pool } from "./pool.mjs";
+import { AtomicArray, placeOf } from "../memory/handle.mjs";
+import { Pool } from "../memory/pool.mjs";
 
 /** @import { Result } from "gleam" */
-/** @import { Exports } from "./wasm.mjs" */
+/** @import { Exports } from "../wasm.mjs" */
 
 /** The core's limit where addresses have 32 bits. */
 export const MAX_SIZE = 2 ** 27;

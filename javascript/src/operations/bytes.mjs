@@ -9,13 +9,13 @@ import {
   Result$Ok,
   Result$Ok$0,
 } from "gleam";
+import { placeOf } from "../memory/handle.mjs";
+import { SCRATCH_ITEMS } from "../memory/pool.mjs";
 import { create } from "./array.mjs";
-import { placeOf } from "./handle.mjs";
-import { SCRATCH_ITEMS } from "./pool.mjs";
 
 /** @import { BitArray, Result } from "gleam" */
-/** @import { AtomicArray } from "./handle.mjs" */
-/** @import { Exports } from "./wasm.mjs" */
+/** @import { AtomicArray } from "../memory/handle.mjs" */
+/** @import { Exports } from "../wasm.mjs" */
 
 /**
  * @param {AtomicArray} array

@@ -4,7 +4,7 @@
 // private field. Reading it from anything but a real handle throws a `TypeError`.
 
 /** @import { Pool } from "./pool.mjs" */
-/** @import { Exports } from "./wasm.mjs" */
+/** @import { Exports } from "../wasm.mjs" */
 
 /**
  * Where an array's cells are.

@@ -7,14 +7,14 @@ import {
   Result$isOk,
   Result$Ok$0,
 } from "gleam";
+import { placeOf } from "../memory/handle.mjs";
+import { SCRATCH_ITEMS } from "../memory/pool.mjs";
 import { create, MAX_SIZE } from "./array.mjs";
-import { placeOf } from "./handle.mjs";
 import { askAbout, changeAll, collect } from "./paging.mjs";
-import { SCRATCH_ITEMS } from "./pool.mjs";
 import { DONE, hasItems, ListReader, prependNumbers, whole } from "./values.mjs";
 
 /** @import { List, Result } from "gleam" */
-/** @import { AtomicArray } from "./handle.mjs" */
+/** @import { AtomicArray } from "../memory/handle.mjs" */
 
 /**
  * @param {List<number>} values

@@ -1,12 +1,12 @@
 // wait and notify. `expected` is an `Int` or the bits of a `Word`.
 
 import { Result$Error, Result$Ok } from "gleam";
-import { placeOf } from "./handle.mjs";
+import { placeOf } from "../memory/handle.mjs";
 import { DONE, FAILED } from "./values.mjs";
 import { hasCell } from "./words.mjs";
 
 /** @import { Result } from "gleam" */
-/** @import { AtomicArray } from "./handle.mjs" */
+/** @import { AtomicArray } from "../memory/handle.mjs" */
 
 /** The longest delay that a timer accepts. */
 const LONGEST_TIMER = 2 ** 31 - 1;

@@ -8,7 +8,7 @@
 //
 // Only the thread that made a pool carves from it, so there is no lock.
 
-import { instantiate } from "./wasm.mjs";
+import { instantiate } from "../wasm.mjs";
 
 /** @import { Place } from "./handle.mjs" */
 

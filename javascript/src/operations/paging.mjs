@@ -1,13 +1,13 @@
 // Runs a bulk export over a list or a range of cells, a scratch page at a time.
 
 import { List$Empty, Result$Ok } from "gleam";
-import { placeOf } from "./handle.mjs";
-import { SCRATCH_ITEMS } from "./pool.mjs";
+import { placeOf } from "../memory/handle.mjs";
+import { SCRATCH_ITEMS } from "../memory/pool.mjs";
 import { DONE, FAILED, hasItems, ListReader, prependNumbers } from "./values.mjs";
 
 /** @import { List, Result } from "gleam" */
-/** @import { AtomicArray } from "./handle.mjs" */
-/** @import { Exports } from "./wasm.mjs" */
+/** @import { AtomicArray } from "../memory/handle.mjs" */
+/** @import { Exports } from "../wasm.mjs" */
 
 /**
  * Applies every item of a list, or none if one is bad.

@@ -1,13 +1,13 @@
 // Exact 64-bit values, as signed BigInts.
 
 import { Result$Error, Result$Ok } from "gleam";
+import { wasRefused } from "../host.mjs";
+import { placeOf } from "../memory/handle.mjs";
 import { anyWasm } from "./array.mjs";
-import { placeOf } from "./handle.mjs";
-import { wasRefused } from "./host.mjs";
 import { cellIndex, FAILED, whole } from "./values.mjs";
 
 /** @import { Result } from "gleam" */
-/** @import { AtomicArray } from "./handle.mjs" */
+/** @import { AtomicArray } from "../memory/handle.mjs" */
 
 /**
  * @param {number} value
