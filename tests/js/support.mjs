@@ -64,17 +64,3 @@ export function waiting(cells, index, expected, milliseconds) {
     );
   });
 }
-
-/** Fills and drops arrays of 1 MiB, keeping one small array for each thousand. */
-export function churn(count) {
-  const kept = [];
-  for (let made = 0; made < count; made++) {
-    const table = array.new_unsigned(2 ** 17);
-    array.fill(table, made + 1);
-    if (made % 1000 === 0) kept.push(ok(array.from_list(list([made]), array.Signedness$Signed())));
-  }
-  same(
-    kept.map(array.sum),
-    kept.map((_, thousand) => thousand * 1000),
-  );
-}

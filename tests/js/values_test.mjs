@@ -1,5 +1,6 @@
 // What JavaScript callers can pass that Gleam's types would not allow.
 
+import { readFileSync } from "node:fs";
 import * as file from "../../gleam/build/dev/javascript/atomic_array/atomic_array/file.mjs";
 import {
   array,
@@ -33,6 +34,18 @@ const NOT_WHOLE = [
   { valueOf: () => 1 },
 ];
 
+/**
+ * Each function from an array and numbers to a `Result`, with how many numbers it
+ * takes, as the module's type declarations have it.
+ */
+function numericOperations(module, path) {
+  const file = `../../gleam/build/dev/javascript/atomic_array/${path}.d.mts`;
+  const shape =
+    /function (\w+)\(\s*\w+: [\w$.]*AtomicArray\$((?:,\s*\w+: number)+)\s*\): _\.Result/g;
+  const found = readFileSync(new URL(file, import.meta.url), "utf8").matchAll(shape);
+  return Array.from(found, ([, name, numbers]) => [module[name], numbers.split(",").length - 1]);
+}
+
 /** Three arrays that lie side by side in memory. */
 function neighbours() {
   const [before, middle, after] = [0, 1, 2].map(() =>
@@ -44,32 +57,85 @@ function neighbours() {
   return { before, middle, after, untouched };
 }
 
+function callWithAnything({ before, middle, after, untouched }) {
+  const lying = new (class extends Uint8Array {
+    get length() {
+      return 1 << 20;
+    }
+  })(8);
+  const values = [
+    ...NOT_WHOLE,
+    -1,
+    0,
+    3,
+    4,
+    5,
+    256,
+    2 ** 29,
+    2 ** 32,
+    -(2 ** 32),
+    2 ** 64,
+    Symbol.iterator,
+    () => 1,
+    {},
+    { bits: "x" },
+    { ...middle, base: 0, size: 99 },
+    Object.create(middle),
+    new Proxy(middle, {}),
+    structuredClone(middle),
+    middle,
+    list([4]),
+    list([[4, 1]]),
+    list([null]),
+    gleam.List$NonEmpty(1, 2),
+    new gleam.BitArray(lying, 64 << 17),
+    SIGNED,
+    word.from_int(-1),
+    array.ByteOrder$BigEndian(),
+    array.MergeOperation$Xor(),
+  ];
+  const isCallable = ([name]) => /^[a-z][a-z_]*\$?$/.test(name) && !name.startsWith("wait");
+  const functions = [array, bit, word, worker].flatMap((module) =>
+    Object.entries(module).filter(isCallable),
+  );
+  assert(functions.length > 70, "the functions were not found");
+  let seed = 1;
+  const pick = () => {
+    seed = (seed * 48271) % 2147483647;
+    return values[seed % values.length];
+  };
+  for (const [name, call] of functions) {
+    for (let round = 0; round < 300; round++) {
+      const error = thrownBy(() =>
+        call(round % 3 ? middle : pick(), pick(), pick(), pick(), pick()),
+      );
+      assert(!(error instanceof WebAssembly.RuntimeError), `${name} trapped`);
+    }
+    untouched(before, after);
+  }
+}
+
 await run({
   "a number that is not whole is an error and changes nothing"() {
     const { middle, untouched } = neighbours();
-    const withValue = [
-      "set",
-      "add",
-      "subtract",
-      "add_get",
-      "exchange",
-      "fetch_add",
-      "fetch_or",
-      "fetch_min",
-      "notify",
+    const operations = [
+      ...numericOperations(array, "atomic_array"),
+      ...numericOperations(bit, "atomic_array/bit"),
+      ...numericOperations(word, "atomic_array/word"),
     ];
+    assert(operations.length > 20, "the operations were not found");
     for (const bad of NOT_WHOLE) {
-      for (const name of withValue) {
-        same(errorName(array[name](middle, 1, bad)), "Nil");
-        same(errorName(array[name](middle, bad, 1)), "Nil");
+      for (const [call, count] of operations) {
+        const withBad = (position, value) =>
+          call(middle, ...Array.from({ length: count }, (_, at) => (at === position ? value : 1)));
+        // A wait takes a BigInt from `word`.
+        for (let position = 0; position < count; position++) {
+          if (bad === 1n && position === 1 && call.name.startsWith("wait")) continue;
+          same(errorName(withBad(position, bad)), errorName(withBad(0, -1)));
+          assert(gleam.Result$isError(withBad(position, bad)), `${call.name} took ${bad}`);
+        }
       }
-      same(errorName(array.get(middle, bad)), "Nil");
-      same(errorName(word.get(middle, bad)), "Nil");
-      same(errorName(bit.set(middle, bad)), "Nil");
       same(array.get_or(middle, bad, -5), -5);
-      same(errorName(array.compare_exchange(middle, 1, 7, bad)), "ComparisonOutOfBounds");
-      same(errorName(array.add_within(middle, 1, 1, 0, bad)), "AddOutOfBounds");
-      same(errorName(array.wait(middle, 1, 7, bad)), "WaitOutOfBounds");
       same(
         errorName(
           array.add_many(
@@ -106,77 +172,43 @@ await run({
   },
 
   "arbitrary values never write outside the array"() {
-    const { before, middle, after, untouched } = neighbours();
-    const lying = new (class extends Uint8Array {
-      get length() {
-        return 1 << 20;
-      }
-    })(8);
-    const values = [
-      ...NOT_WHOLE,
-      -1,
-      0,
-      3,
-      4,
-      5,
-      256,
-      2 ** 29,
-      2 ** 32,
-      -(2 ** 32),
-      2 ** 64,
-      Symbol.iterator,
-      () => 1,
-      {},
-      { bits: "x" },
-      { ...middle, base: 0, size: 99 },
-      Object.create(middle),
-      new Proxy(middle, {}),
-      structuredClone(middle),
-      middle,
-      list([4]),
-      list([[4, 1]]),
-      list([null]),
-      gleam.List$NonEmpty(1, 2),
-      new gleam.BitArray(lying, 64 << 17),
-      SIGNED,
-      word.from_int(-1),
-      array.ByteOrder$BigEndian(),
-      array.MergeOperation$Xor(),
-    ];
-    const isCallable = ([name]) => /^[a-z][a-z_]*\$?$/.test(name) && !name.startsWith("wait");
-    const functions = [array, bit, word, worker].flatMap((module) =>
-      Object.entries(module).filter(isCallable),
-    );
-    assert(functions.length > 70, "the functions were not found");
-    let seed = 1;
-    const pick = () => {
-      seed = (seed * 48271) % 2147483647;
-      return values[seed % values.length];
-    };
-    for (const [name, call] of functions) {
-      for (let round = 0; round < 300; round++) {
-        const error = thrownBy(() =>
-          call(round % 3 ? middle : pick(), pick(), pick(), pick(), pick()),
-        );
-        assert(!(error instanceof WebAssembly.RuntimeError), `${name} trapped`);
-      }
-    }
-    untouched(before, after);
+    callWithAnything(neighbours());
+  },
+
+  "nor outside a shared one"() {
+    const arrays = neighbours();
+    for (const cells of [arrays.before, arrays.middle, arrays.after]) ok(worker.share(cells));
+    callWithAnything(arrays);
   },
 
   "the check on neighbours catches a stray write"() {
     const { before, untouched } = neighbours();
     const cells = new BigInt64Array(ok(worker.share(before)).memory.buffer);
-    cells[cells.lastIndexOf(7n, 2 ** 21) - 8] = 8n;
+    cells[cells.lastIndexOf(7n)] = 8n;
     assert(
       thrownBy(() => untouched(before)),
       "the stray write went unseen",
     );
   },
 
+  "an argument that uses arrays while it is read cannot move them"() {
+    const { before, middle, after, untouched } = neighbours();
+    const press = () => {
+      for (let made = 0; made < 2000; made++) array.add(array.new_signed(4), 0, 1);
+      return 1n;
+    };
+    const pair = Object.defineProperty([0], 1, { get: () => Number(press()) });
+    const calls = [
+      () => array.add_many(middle, list([pair])),
+      () => word.set(middle, 0, { bits: { valueOf: press } }),
+    ];
+    for (const call of calls) assert(thrownBy(call) instanceof TypeError, `${call} went on`);
+    untouched(before, middle, after);
+  },
+
   "a forged message is an error"() {
-    const { middle } = neighbours();
-    const message = ok(worker.share(middle));
+    const { before, middle, after } = neighbours();
+    const [, message] = [before, middle, after].map((cells) => ok(worker.share(cells)));
     const memory = (shared) => new WebAssembly.Memory({ initial: 1, maximum: 1, shared });
     const forgeries = [
       ...NOT_WHOLE,

@@ -27,7 +27,11 @@ const TASKS = {
     return messages.map((message) => [...array.to_list(attach(message))].at(-1));
   },
   waitOn: (shared) => ok(array.wait_forever(attach(shared), 0, -1)).constructor.name,
-  echo: (shared) => shared,
+  addToLast(shared) {
+    const cells = attach(shared);
+    ok(array.add(cells, array.size(cells) - 1, 1));
+    return share(cells);
+  },
   create: (shared) => forever(shared, () => share(array.new_signed(50_000))),
   attach: (shared) => forever(shared, () => attach(shared)),
   write: (shared) => forever(shared, (cells) => array.add_many(cells, PAIRS)),

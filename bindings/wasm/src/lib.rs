@@ -7,8 +7,8 @@
 //!
 //! Most exports start with `base`, `size` and `signed`, which describe an array.
 //! They are safe to call when `size` cells lie at the aligned address `base`,
-//! and any `scratch` is a page that the calling thread has claimed. handle.mjs
-//! and pool.mjs keep those numbers where users cannot change them.
+//! and any `scratch` is a page that the calling thread has claimed. The engine
+//! in javascript/ keeps those numbers where users cannot change them.
 
 #![cfg(target_arch = "wasm32")]
 #![no_std]
@@ -20,6 +20,7 @@ mod bit;
 mod bulk;
 mod cell;
 mod host;
+mod moving;
 mod scratch;
 mod wait;
 mod word;

@@ -3,35 +3,71 @@
 // The wasm trusts the address and size that it is given, so they are behind a
 // private field. Reading it from anything but a real handle throws a `TypeError`.
 
-/** @import { Pool } from "./pool.mjs" */
-/** @import { Exports } from "../wasm.mjs" */
+import { admit, withRoom } from "./cache.mjs";
+import { contents, summary } from "./display.mjs";
+import { Place } from "./place.mjs";
 
 /**
- * Where an array's cells are.
- * @typedef {object} Place
- * @property {Exports} wasm
- * @property {number} base their address
- * @property {number} size
- * @property {number} signed 1 or 0
- * @property {Pool} pool
- * @property {number} entry the array's number in the pool's directory
+ * An array's place, wherever its cells are.
+ * @type {(array: AtomicArray) => Place}
  */
+export const peek = (array) => privatePlace(array);
+
+/**
+ * An array's place, with its cells in a memory. Doing this for another array
+ * may move them again, so nothing may keep the address.
+ * @param {AtomicArray} array
+ * @returns {Place}
+ */
+export function placeOf(array) {
+  const place = privatePlace(array);
+  return place.base !== 0 ? place : admit(withRoom(), place, array);
+}
+
+/**
+ * As `placeOf`, for two arrays at once.
+ * @param {AtomicArray} first
+ * @param {AtomicArray} second
+ * @returns {[Place, Place]}
+ */
+export function placesOf(first, second) {
+  const [one, other] = [peek(first), peek(second)];
+  if (one.base === 0 || other.base === 0) {
+    const arena = withRoom();
+    if (one.base === 0) admit(arena, one, first);
+    if (other.base === 0) admit(arena, other, second);
+  }
+  return [one, other];
+}
+
+/** @this {AtomicArray} */
+function cells() {
+  return contents(() => placeOf(this));
+}
 
 export class AtomicArray {
   #place;
 
   /** @param {Place} place */
   constructor(place) {
+    if (!(place instanceof Place)) throw new TypeError("atomic_array: use new to make an array");
     this.#place = place;
+    // Gleam's `echo` and `assert.deepStrictEqual` see only an object's own
+    // properties. This is the quickest way to give it a getter.
+    /** @type {any} */ (this).__defineGetter__("cells", cells);
   }
 
   /**
    * Gleam's `==`: whether both are the same cells.
-   * @param {AtomicArray} other
+   * @param {AtomicArray} array
    * @returns {boolean}
    */
-  equals(other) {
-    return this.#place.pool === other.#place.pool && this.#place.entry === other.#place.entry;
+  equals(array) {
+    const [one, other] = [this.#place, array.#place];
+    if (one === other) return true;
+    // Only `attach` makes a second place for the same cells.
+    const identity = one.arena?.identity;
+    return identity > 0 && identity === other.arena?.identity && one.entry === other.entry;
   }
 
   /**
@@ -39,13 +75,21 @@ export class AtomicArray {
    * @returns {number}
    */
   hashCode() {
-    return this.#place.entry;
+    return this.#place.serial | 0;
+  }
+
+  /**
+   * What `console.log` prints on Node, Deno and Bun.
+   * @returns {string}
+   */
+  [Symbol.for("nodejs.util.inspect.custom")]() {
+    return summary(placeOf(this));
   }
 
   /** @type {(array: AtomicArray) => Place} */
-  static placeOf = (array) => array.#place;
+  static privatePlace = (array) => array.#place;
 }
 
-export const placeOf = AtomicArray.placeOf;
+const { privatePlace } = AtomicArray;
 // From here on only this package can reach it.
-Reflect.deleteProperty(AtomicArray, "placeOf");
+Reflect.deleteProperty(AtomicArray, "privatePlace");

@@ -1,57 +1,18 @@
 // Making arrays, and facts about them.
 
 import { Result$Error, Result$Ok } from "gleam";
-import { AtomicArray, placeOf } from "../memory/handle.mjs";
-import { Pool } from "../memory/pool.mjs";
+import { NoMemory } from "../memory/arena.mjs";
+import { cache, LARGEST_CACHED, newPlace } from "../memory/cache.mjs";
+import { AtomicArray, peek } from "../memory/handle.mjs";
+import { settle } from "../memory/settling.mjs";
+import { MAX_SIZE } from "./values.mjs";
 
 /** @import { Result } from "gleam" */
-/** @import { Exports } from "../wasm.mjs" */
-
-/** The core's limit where addresses have 32 bits. */
-export const MAX_SIZE = 2 ** 27;
-
-/** 32 MiB. Calls are fastest when most of a program's arrays share one pool. */
-const POOL_CELLS = 2 ** 22;
-
-// Once the first pool is full, small and large arrays get separate pools. A
-// counter that is kept then does not hold on to megabytes of dropped tables.
-const SMALL_CELLS = 512;
-/** @type {Pool[]} the pools for small and for large arrays */
-const open = [];
 
 /**
- * @param {0 | 1} kind
- * @returns {Pool}
+ * The variants `InvalidSize`, `SizeTooLarge` and `OutOfMemory`.
+ * @typedef {((size: number, limit?: number) => unknown)[]} NewErrors
  */
-function openPool(kind) {
-  if (open.length === 0) {
-    const first = Pool.create(POOL_CELLS);
-    open.push(first, first);
-  }
-  return open[kind];
-}
-
-/**
- * @param {number} size
- * @param {number} signed
- * @returns {AtomicArray}
- */
-function allocate(size, signed) {
-  const kind = size <= SMALL_CELLS ? 0 : 1;
-  const pool = size > POOL_CELLS / 2 ? Pool.create(size) : openPool(kind);
-  const place = pool.carve(size, signed);
-  if (place) return new AtomicArray(place);
-  open[kind] = Pool.create(POOL_CELLS);
-  return allocate(size, signed);
-}
-
-/**
- * An instance for the functions that touch no array.
- * @returns {Exports}
- */
-export function anyWasm() {
-  return openPool(0).wasm;
-}
 
 /**
  * Which of two variants a value is.
@@ -61,28 +22,31 @@ export function anyWasm() {
  * @returns {number}
  */
 export function flag(value, off, on) {
+  if (value === on) return 1;
+  if (value === off || value instanceof off.constructor) return 0;
   if (value instanceof on.constructor) return 1;
-  if (value instanceof off.constructor) return 0;
   throw new TypeError(`atomic_array: expected ${off.constructor.name} or ${on.constructor.name}`);
 }
-
-/** @typedef {((size: number, limit?: number) => unknown)[]} NewErrors */
 
 /**
  * @param {number} size
  * @param {number} signed
  * @param {NewErrors} errors
- * @returns {AtomicArray | unknown}
+ * @returns {unknown} the array or the error
  */
 function make(size, signed, errors) {
   if (typeof size === "number" && size > MAX_SIZE) return errors[1](size, MAX_SIZE);
   if (!Number.isInteger(size) || size < 1) return errors[0](size);
+  const place = newPlace(size | 0, signed);
   try {
-    return allocate(size, signed);
+    // A small array needs the cache only when it is used, but only now is there an error to give.
+    if (size > LARGEST_CACHED) settle(place);
+    else cache();
   } catch (error) {
-    if (error instanceof RangeError) return errors[2](size);
+    if (error instanceof NoMemory) return errors[2](size);
     throw error;
   }
+  return new AtomicArray(place);
 }
 
 /**
@@ -115,7 +79,7 @@ export function create_or_raise(size, signed, errors, describe) {
  * @returns {number}
  */
 export function size(array) {
-  return placeOf(array).size;
+  return peek(array).size;
 }
 
 /**
@@ -123,10 +87,10 @@ export function size(array) {
  * @returns {boolean}
  */
 export function is_signed(array) {
-  return placeOf(array).signed === 1;
+  return peek(array).signed === 1;
 }
 
 /** @returns {boolean} */
 export function is_lock_free() {
-  return anyWasm().is_lock_free() !== 0;
+  return cache().wasm.is_lock_free() !== 0;
 }

@@ -1,16 +1,12 @@
 // The array as bits.
 
 import { Result$Ok } from "gleam";
-import * as handle from "../memory/handle.mjs";
+import { placeOf } from "../memory/handle.mjs";
 import { askAbout, changeAll } from "./paging.mjs";
-import * as values from "./values.mjs";
+import { FAILED, prependBooleans, strict } from "./values.mjs";
 
 /** @import { List, Result } from "gleam" */
 /** @import { AtomicArray } from "../memory/handle.mjs" */
-
-// Constants, for the reason given in cell.mjs.
-const { placeOf } = handle;
-const { FAILED, prependBooleans, strict } = values;
 
 /** @type {Result<boolean, undefined>[]} by the wasm's result */
 const RESULTS = [Result$Ok(false), Result$Ok(true), FAILED];

@@ -7,19 +7,21 @@ import {
   Result$isOk,
   Result$Ok$0,
 } from "gleam";
-import { placeOf } from "../memory/handle.mjs";
-import { SCRATCH_ITEMS } from "../memory/pool.mjs";
-import { create, MAX_SIZE } from "./array.mjs";
+import { SCRATCH_ITEMS } from "../memory/arena.mjs";
+import { placeOf, placesOf } from "../memory/handle.mjs";
+import { create } from "./array.mjs";
 import { askAbout, changeAll, collect } from "./paging.mjs";
-import { DONE, hasItems, ListReader, prependNumbers, whole } from "./values.mjs";
+import { DONE, hasItems, ListReader, MAX_SIZE, prependNumbers, whole } from "./values.mjs";
 
 /** @import { List, Result } from "gleam" */
+/** @import { NewErrors } from "./array.mjs" */
+/** @import { Place } from "../memory/place.mjs" */
 /** @import { AtomicArray } from "../memory/handle.mjs" */
 
 /**
  * @param {List<number>} values
  * @param {number} flag
- * @param {import("./array.mjs").NewErrors} errors
+ * @param {NewErrors} errors
  * @returns {Result<AtomicArray, unknown>}
  */
 export function from_list(values, flag, errors) {
@@ -35,8 +37,8 @@ export function from_list(values, flag, errors) {
   const created = create(length, flag, errors);
   if (!Result$isOk(created)) return created;
   const array = /** @type {AtomicArray} */ (Result$Ok$0(created));
-  const { wasm, base, size, signed, pool } = placeOf(array);
-  pool.withScratch(({ address, numbers }) => {
+  const { wasm, base, size, signed, arena } = placeOf(array);
+  arena.withScratch(({ address, numbers }) => {
     const reader = new ListReader(values);
     for (let start = 0; start < size; start += SCRATCH_ITEMS) {
       wasm.write(base, size, signed, address, reader.numbers(numbers), start);
@@ -113,33 +115,32 @@ export function add_many(array, amounts) {
  * @returns {Result<undefined, unknown>}
  */
 export function merge(array, source, operation, sizeMismatch, signednessMismatch) {
-  const { wasm, base, size, signed, pool } = placeOf(array);
-  const from = placeOf(source);
+  const [to, from] = placesOf(array, source);
+  const { wasm, base, size, signed, arena } = to;
   const refusal = wasm.check_merge(size, signed, from.size, from.signed);
   if (refusal !== 0) return Result$Error(refusal === 1 ? sizeMismatch : signednessMismatch);
-  if (pool === from.pool) {
+  if (arena === from.arena) {
     wasm.merge(base, size, signed, 0, from.base, from.size, operation);
   } else {
-    mergeAcrossPools(array, source, operation);
+    mergeAcrossArenas(to, from, operation);
   }
   return DONE;
 }
 
 /**
  * An instance sees one memory, so the source is copied over page by page.
- * @param {AtomicArray} array
- * @param {AtomicArray} source
+ * @param {Place} to
+ * @param {Place} from
  * @param {number} operation
  * @returns {void}
  */
-function mergeAcrossPools(array, source, operation) {
-  const { wasm, base, size, signed, pool } = placeOf(array);
-  const from = placeOf(source);
-  pool.withScratch((here) =>
-    from.pool.withScratch((there) => {
+function mergeAcrossArenas(to, from, operation) {
+  const { wasm, base, size, signed, arena } = to;
+  arena.withScratch((here) =>
+    from.arena.withScratch((there) => {
       for (let start = 0; start < from.size; start += SCRATCH_ITEMS) {
         const count = Math.min(from.size - start, SCRATCH_ITEMS);
-        const bytes = new Uint8Array(here.numbers.buffer, here.address, count * 8);
+        const bytes = here.bytes.subarray(0, count * 8);
         from.wasm.export_bytes(from.base, from.size, from.signed, there.address, start, bytes, 0);
         wasm.merge(base, size, signed, start, here.address, count, operation);
       }

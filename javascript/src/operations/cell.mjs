@@ -1,19 +1,15 @@
-// Operations on one cell.
+// Operations on one cell. The `exact_` forms take and give the bits of a word.
 //
 // Each names its wasm export at a call site of its own, which lets the engine
 // inline the call. A shared helper would halve the speed.
 
 import { Result$Error, Result$Ok } from "gleam";
 import { wasRefused } from "../host.mjs";
-import * as handle from "../memory/handle.mjs";
-import * as values from "./values.mjs";
+import { placeOf } from "../memory/handle.mjs";
+import { bitsOf, cellIndex, DONE, FAILED, numberResult, strict } from "./values.mjs";
 
 /** @import { Result } from "gleam" */
 /** @import { AtomicArray } from "../memory/handle.mjs" */
-
-// V8 reads an import anew at each use, but folds a constant into the code.
-const { placeOf } = handle;
-const { cellIndex, DONE, FAILED, numberResult, strict } = values;
 
 /**
  * @param {AtomicArray} array
@@ -23,6 +19,17 @@ const { cellIndex, DONE, FAILED, numberResult, strict } = values;
 export function get(array, index) {
   const { wasm, base, size, signed } = placeOf(array);
   return numberResult(wasm.get(base, size, signed, cellIndex(index)));
+}
+
+/**
+ * @param {AtomicArray} array
+ * @param {number} index
+ * @returns {Result<bigint, undefined>}
+ */
+export function exact_get(array, index) {
+  const { wasm, base, size, signed } = placeOf(array);
+  if (!wasm.has_cell(base, size, signed, cellIndex(index))) return FAILED;
+  return Result$Ok(wasm.exact_get(base, size, signed, index));
 }
 
 /**
@@ -95,6 +102,18 @@ export function exchange(array, index, value) {
 /**
  * @param {AtomicArray} array
  * @param {number} index
+ * @param {bigint} value
+ * @returns {Result<bigint, undefined>}
+ */
+export function exact_exchange(array, index, value) {
+  const { wasm, base, size, signed } = placeOf(array);
+  if (!wasm.has_cell(base, size, signed, cellIndex(index))) return FAILED;
+  return Result$Ok(wasm.exact_exchange(base, size, signed, index, bitsOf(value)));
+}
+
+/**
+ * @param {AtomicArray} array
+ * @param {number} index
  * @param {number} value
  * @param {number} operation
  * @returns {Result<number, undefined>}
@@ -102,6 +121,19 @@ export function exchange(array, index, value) {
 export function fetch(array, index, value, operation) {
   const { wasm, base, size, signed } = placeOf(array);
   return numberResult(wasm.fetch(base, size, signed, cellIndex(index), strict(value), operation));
+}
+
+/**
+ * @param {AtomicArray} array
+ * @param {number} index
+ * @param {bigint} value
+ * @param {number} operation
+ * @returns {Result<bigint, undefined>}
+ */
+export function exact_fetch(array, index, value, operation) {
+  const { wasm, base, size, signed } = placeOf(array);
+  if (!wasm.has_cell(base, size, signed, cellIndex(index))) return FAILED;
+  return Result$Ok(wasm.exact_fetch(base, size, signed, index, bitsOf(value), operation));
 }
 
 /**
@@ -130,6 +162,21 @@ export function compare_exchange(array, index, expected, value, outOfBounds, fai
 /**
  * @param {AtomicArray} array
  * @param {number} index
+ * @param {bigint} expected
+ * @param {bigint} value
+ * @returns {Result<bigint, undefined>}
+ */
+export function exact_compare_exchange(array, index, expected, value) {
+  const { wasm, base, size, signed } = placeOf(array);
+  if (!wasm.has_cell(base, size, signed, cellIndex(index))) return FAILED;
+  return Result$Ok(
+    wasm.exact_compare_exchange(base, size, signed, index, bitsOf(expected), bitsOf(value)),
+  );
+}
+
+/**
+ * @param {AtomicArray} array
+ * @param {number} index
  * @param {number} amount
  * @param {number} minimum
  * @param {number} maximum
@@ -150,4 +197,27 @@ export function add_within(array, index, amount, minimum, maximum, outOfBounds, 
   );
   if (Number.isNaN(value)) return Result$Error(outOfBounds);
   return wasRefused() ? Result$Error(outOfRange(value)) : Result$Ok(value);
+}
+
+/**
+ * @param {AtomicArray} array
+ * @param {number} index
+ * @param {bigint} amount
+ * @param {bigint} minimum
+ * @param {bigint} maximum
+ * @returns {Result<Result<bigint, bigint>, undefined>}
+ */
+export function exact_add_within(array, index, amount, minimum, maximum) {
+  const { wasm, base, size, signed } = placeOf(array);
+  if (!wasm.has_cell(base, size, signed, cellIndex(index))) return FAILED;
+  const value = wasm.exact_add_within(
+    base,
+    size,
+    signed,
+    index,
+    bitsOf(amount),
+    bitsOf(minimum),
+    bitsOf(maximum),
+  );
+  return Result$Ok(wasRefused() ? Result$Error(value) : Result$Ok(value));
 }

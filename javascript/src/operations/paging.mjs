@@ -1,8 +1,8 @@
 // Runs a bulk export over a list or a range of cells, a scratch page at a time.
 
 import { List$Empty, Result$Ok } from "gleam";
+import { SCRATCH_ITEMS } from "../memory/arena.mjs";
 import { placeOf } from "../memory/handle.mjs";
-import { SCRATCH_ITEMS } from "../memory/pool.mjs";
 import { DONE, FAILED, hasItems, ListReader, prependNumbers } from "./values.mjs";
 
 /** @import { List, Result } from "gleam" */
@@ -18,8 +18,8 @@ import { DONE, FAILED, hasItems, ListReader, prependNumbers } from "./values.mjs
  * @returns {Result<undefined, undefined>}
  */
 export function changeAll(array, list, items, change) {
-  const { base, size, signed, pool } = placeOf(array);
-  return pool.withScratch(({ address, numbers }) => {
+  const { base, size, signed, arena } = placeOf(array);
+  return arena.withScratch(({ address, numbers }) => {
     const reader = new ListReader(list);
     let count = reader[items](numbers);
     /** @type {(isTrial: number) => number} */
@@ -49,8 +49,8 @@ export function changeAll(array, list, items, change) {
  * @returns {Result<List<T>, undefined>}
  */
 export function askAbout(array, indexes, ask, prepend) {
-  const { base, size, signed, pool } = placeOf(array);
-  return pool.withScratch(({ address, numbers }) => {
+  const { base, size, signed, arena } = placeOf(array);
+  return arena.withScratch(({ address, numbers }) => {
     const reader = new ListReader(indexes);
     /** @type {Float64Array[]} */
     const earlier = [];
@@ -76,8 +76,8 @@ export function askAbout(array, indexes, ask, prepend) {
  * @returns {List<number>}
  */
 export function collect(array, start, end, take) {
-  const { base, size, signed, pool } = placeOf(array);
-  return pool.withScratch(({ address, numbers }) => {
+  const { base, size, signed, arena } = placeOf(array);
+  return arena.withScratch(({ address, numbers }) => {
     /** @type {List<number>} */
     let values = List$Empty();
     for (let unread = end; unread > start; unread -= SCRATCH_ITEMS) {

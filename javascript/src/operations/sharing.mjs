@@ -1,8 +1,10 @@
 // Arrays as messages between threads.
 
 import { Result$Error, Result$Ok } from "gleam";
-import { AtomicArray, placeOf } from "../memory/handle.mjs";
-import { Pool } from "../memory/pool.mjs";
+import { program } from "../memory/arena.mjs";
+import { AtomicArray, peek } from "../memory/handle.mjs";
+import { publish, receive } from "../memory/known.mjs";
+import { settle } from "../memory/settling.mjs";
 
 /** @import { Result } from "gleam" */
 
@@ -19,58 +21,16 @@ const ISOLATION =
   "Cross-Origin-Embedder-Policy: require-corp";
 
 /**
- * Every message brings a new object for the same memory. This finds the
- * instance that the thread already has for it.
- * @type {Map<string, WeakRef<Pool>>}
- */
-const known = new Map();
-/** @type {WeakSet<Pool>} */
-const remembered = new WeakSet();
-/** @type {FinalizationRegistry<string>} */
-const forgetting = new FinalizationRegistry((identity) => {
-  if (known.get(identity)?.deref() === undefined) known.delete(identity);
-});
-
-/**
- * Pools are remembered only once shared, because a new `WeakRef` keeps its
- * target alive until the running synchronous code ends.
- * @param {Pool} pool
- * @returns {void}
- */
-function remember(pool) {
-  if (remembered.has(pool)) return;
-  const identity = pool.identity();
-  remembered.add(pool);
-  known.set(identity, new WeakRef(pool));
-  forgetting.register(pool, identity);
-}
-
-/**
  * @param {AtomicArray} array
- * @param {(detail: any) => unknown} notIsolated
+ * @param {(reason: string) => unknown} notIsolated
  * @returns {Result<Shared, unknown>}
  */
 export function share(array, notIsolated) {
-  const place = placeOf(array);
-  const { pool, entry } = place;
+  const place = peek(array);
   if (typeof SharedArrayBuffer === "undefined") return Result$Error(notIsolated(ISOLATION));
-  remember(pool);
-  return Result$Ok({ memory: pool.memory, entry, token: pool.token(place) });
-}
-
-/**
- * May throw on a value that is not a message.
- * @param {Shared} message
- * @returns {AtomicArray | undefined}
- */
-function open({ memory, entry, token }) {
-  const identity = memory instanceof WebAssembly.Memory ? Pool.identify(memory) : undefined;
-  if (identity === undefined) return undefined;
-  const pool = known.get(identity)?.deref() ?? new Pool(memory);
-  const place = pool.find(entry);
-  if (place === undefined || pool.token(place) !== token) return undefined;
-  remember(pool);
-  return new AtomicArray(place);
+  const pool = settle(place);
+  publish(pool);
+  return Result$Ok({ memory: pool.memory, entry: place.entry, token: pool.token(place.entry) });
 }
 
 /**
@@ -79,11 +39,15 @@ function open({ memory, entry, token }) {
  * @returns {Result<AtomicArray, unknown>}
  */
 export function attach(message, invalid) {
-  let array;
+  // A host that cannot run the engine is no fault of the message.
+  program.demand();
   try {
-    array = open(message);
+    const { memory, entry, token } = message;
+    const isMemory = memory instanceof WebAssembly.Memory && typeof entry === "number";
+    const place = isMemory && receive(memory)?.find(entry, token);
+    if (place) return Result$Ok(new AtomicArray(place));
   } catch {
-    array = undefined;
+    // Reading a value that is not a message may throw.
   }
-  return array ? Result$Ok(array) : Result$Error(invalid);
+  return Result$Error(invalid);
 }

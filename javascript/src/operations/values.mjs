@@ -13,6 +13,9 @@ import {
 
 /** @import { List, Result } from "gleam" */
 
+/** The core's limit where addresses have 32 bits. */
+export const MAX_SIZE = 2 ** 27;
+
 // Building a result costs many times what an operation does, so the constant
 // ones are built once.
 /** @type {Result<undefined, any>} */
@@ -38,6 +41,16 @@ export function strict(value) {
  */
 export function cellIndex(index) {
   return typeof index === "number" && index >>> 0 === index ? index : -1;
+}
+
+/**
+ * A word's bits. Wasm would call an object's `valueOf`, which could move the array.
+ * @param {unknown} value
+ * @returns {bigint}
+ */
+export function bitsOf(value) {
+  if (typeof value === "bigint") return value;
+  throw new TypeError("atomic_array: expected a word");
 }
 
 /**

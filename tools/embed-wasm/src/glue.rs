@@ -26,28 +26,18 @@ import * as host from "{HOST}";
  * @typedef {{object}} Exports
 {types} */
 
-const BASE64 = "{base64}";
-
-let compiled;
-
-function compile() {{
-  const text = atob(BASE64);
-  const bytes = new Uint8Array(text.length);
-  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  return new WebAssembly.Module(bytes);
-}}
+export const BASE64 = "{base64}";
 
 /**
  * @param {{WebAssembly.Memory}} memory
- * @returns {{Exports}}
+ * @returns {{WebAssembly.Imports}}
  */
-export function instantiate(memory) {{
+export function imports(memory) {{
   const getArrayU8FromWasm0 = (start, length) => new Uint8Array(memory.buffer, start >>> 0, length);
   const shims = {{
     memory,
 {imports}  }};
-  compiled ??= compile();
-  return {{ ...new WebAssembly.Instance(compiled, {{ shims, host }}).exports }};
+  return {{ shims, host }};
 }}
 "#
     ))

@@ -1,5 +1,5 @@
 //! `embed-wasm FILE.wasm` runs wasm-bindgen on the adapter and prints one
-//! JavaScript module that holds the result and instantiates it over any memory.
+//! JavaScript module that holds the result and gives its imports for any memory.
 
 mod glue;
 mod stateless;

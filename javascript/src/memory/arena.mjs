@@ -1,0 +1,95 @@
+// One wasm memory and the instance over it. The cache and the pools are the two kinds.
+
+import { Program } from "../program.mjs";
+import { BASE64, imports } from "../wasm.mjs";
+
+/** @import { Exports } from "../wasm.mjs" */
+
+export const PAGE_BYTES = 65536;
+
+/** A scratch page starts with the word by which a thread claims it. */
+const CLAIM_BYTES = 16;
+
+/** How many 8-byte items a scratch page holds. */
+export const SCRATCH_ITEMS = (PAGE_BYTES - CLAIM_BYTES) / 8;
+
+/** @type {Program<Exports>} */
+export const program = new Program({ base64: BASE64, imports });
+
+/** The host would not give a memory. */
+export class NoMemory extends RangeError {}
+
+/**
+ * @param {number} initial pages
+ * @param {number} maximum pages
+ * @returns {WebAssembly.Memory}
+ */
+export function reserve(initial, maximum) {
+  program.demand();
+  try {
+    return new WebAssembly.Memory({ initial, maximum, shared: true });
+  } catch (cause) {
+    // Most engines throw a RangeError, and Firefox a string.
+    throw new NoMemory("atomic_array: there is not enough memory", { cause });
+  }
+}
+
+/** A page through which JavaScript and wasm pass more than a call's arguments. */
+export class Scratch {
+  /**
+   * @param {WebAssembly.Memory} memory
+   * @param {number} start
+   */
+  constructor({ buffer }, start) {
+    this.claim = new Int32Array(buffer, start, 1);
+    this.address = start + CLAIM_BYTES;
+    this.numbers = new Float64Array(buffer, this.address, SCRATCH_ITEMS);
+    this.bytes = new Uint8Array(buffer, this.address, SCRATCH_ITEMS * 8);
+  }
+}
+
+export class Arena {
+  /** The same in every thread that has this memory, and 0 until it is shared. */
+  identity = 0;
+  /** @type {any} the instance of the structures' module, which sets this when it first needs one */
+  structures;
+
+  /** @param {WebAssembly.Memory} memory */
+  constructor(memory) {
+    this.memory = memory;
+    this.wasm = program.instantiate(memory);
+  }
+
+  /**
+   * A page that nobody else is using. Until it is released, no array moves, so
+   * call `placeOf` first.
+   * @abstract
+   * @returns {Scratch}
+   */
+  claim() {
+    throw new TypeError("each kind of arena has its own scratch pages");
+  }
+
+  /**
+   * @param {Scratch} scratch
+   * @returns {void}
+   */
+  release(scratch) {
+    Atomics.store(scratch.claim, 0, 0);
+  }
+
+  /**
+   * Runs `work` with a claimed page.
+   * @template T
+   * @param {(scratch: Scratch) => T} work
+   * @returns {T}
+   */
+  withScratch(work) {
+    const scratch = this.claim();
+    try {
+      return work(scratch);
+    } finally {
+      this.release(scratch);
+    }
+  }
+}

@@ -1,0 +1,103 @@
+// Where an array's cells are, and how they leave a wasm memory and come back.
+
+/** @import { Exports } from "../wasm.mjs" */
+/** @import { Arena } from "./arena.mjs" */
+
+/** Up to this many 32-bit words, a plain array is smaller and quicker to make than a typed one. */
+const FEW_WORDS = 16;
+
+/** What `wasm` and `arena` hold while the cells are in no memory. */
+const NOWHERE = /** @type {never} */ (undefined);
+
+export class Place {
+  /**
+   * Makes one that is in no memory yet, and all zeros.
+   * @param {number} size
+   * @param {number} signed 1 or 0
+   * @param {number} serial its number among the arrays of the thread that made it
+   */
+  constructor(size, signed, serial) {
+    /** @type {Exports} the arena's, kept here to spare each call a step */
+    this.wasm = NOWHERE;
+    /** The cells' address, or 0 while they are in no memory. */
+    this.base = 0;
+    this.size = size;
+    this.signed = signed;
+    /** @type {Arena} */
+    this.arena = NOWHERE;
+    /** Its number in the arena's list of arrays. */
+    this.entry = 0;
+    this.serial = serial;
+    /**
+     * While in no memory: the 32-bit words from the first cell that is not zero to
+     * the last, or the value of a single small one. Nothing if it never was in one.
+     * @type {number | number[] | Int32Array | undefined}
+     */
+    this.saved = undefined;
+    /** The cell at which `saved` starts. */
+    this.savedAt = 0;
+  }
+
+  /**
+   * Puts the cells at `base`, where there are zeros.
+   * @param {Arena} arena
+   * @param {Int32Array} words all of its memory
+   * @param {number} base
+   * @param {number} entry
+   * @returns {void}
+   */
+  enter(arena, words, base, entry) {
+    const { saved } = this;
+    const at = (base >>> 2) + this.savedAt * 2;
+    if (typeof saved === "number") {
+      words[at] = saved;
+      words[at + 1] = saved >> 31;
+    } else if (saved !== undefined) {
+      words.set(saved, at);
+    }
+    this.saved = undefined;
+    this.wasm = arena.wasm;
+    this.arena = arena;
+    this.base = base;
+    this.entry = entry;
+  }
+
+  /**
+   * Takes the cells out of a memory that no other thread has, and leaves zeros.
+   * If there is no room for the copy, it throws and changes nothing.
+   * @param {Int32Array} words all of that memory
+   * @returns {void}
+   */
+  leave(words) {
+    const { wasm, base, size } = this;
+    const end = size === 1 ? 1 : Math.max(size - wasm.trailing_zeros(base, size), 1);
+    const start = end === 1 ? 0 : wasm.leading_zeros(base, end);
+    const at = (base >>> 2) + start * 2;
+    const count = (end - start) * 2;
+    if (count === 2 && words[at + 1] === words[at] >> 31) {
+      this.saved = words[at];
+      words[at] = 0;
+      words[at + 1] = 0;
+    } else {
+      this.saved = copy(words, at, count);
+      wasm.erase(at * 4, end - start);
+    }
+    this.savedAt = start;
+    this.wasm = NOWHERE;
+    this.arena = NOWHERE;
+    this.base = 0;
+  }
+}
+
+/**
+ * @param {Int32Array} words
+ * @param {number} at
+ * @param {number} count
+ * @returns {number[] | Int32Array}
+ */
+function copy(words, at, count) {
+  if (count > FEW_WORDS) return words.slice(at, at + count);
+  const few = new Array(count);
+  for (let index = 0; index < count; index++) few[index] = words[at + index];
+  return few;
+}
