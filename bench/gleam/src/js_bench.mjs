@@ -1,8 +1,6 @@
-// js_bench.mjs SAMPLES: times each case against its baseline, and prints the
-// pairs for xtask. With 1 sample, each case runs once and briefly.
+// js_bench.mjs SAMPLES: times each operation against its baseline.
 
 import { once } from "node:events";
-import process from "node:process";
 import { isMainThread, parentPort, Worker } from "node:worker_threads";
 import * as worker from "../atomic_array/atomic_array/worker.mjs";
 import * as array from "../atomic_array/atomic_array.mjs";
@@ -10,36 +8,19 @@ import * as builtin from "./builtin.mjs";
 import { Result$Ok$0 } from "./gleam.mjs";
 import * as jobs from "./jobs.mjs";
 import * as loops from "./loops.mjs";
+import { IS_QUICK, pair } from "./timing.mjs";
 
-/** @typedef {(count: number) => unknown} Side */
+/** @import { Side } from "./timing.mjs" */
 
-const SAMPLES = Number(process.argv[2]);
 const SIZE = 1024;
 const LARGE = 2 ** 40;
 const LOOPS = { ...loops };
 
-/** @type {(name: string, count: number, units: number, ours: Side, baseline: Side) => void} */
-function pair(name, count, units, ours, baseline) {
-  const rounds = SAMPLES === 1 ? 1 : count;
-  /** @type {(side: Side) => number} */
-  const time = (side) => {
-    const started = performance.now();
-    if (side(rounds) === -1) throw new Error(`${name} failed`);
-    return ((performance.now() - started) * 1e6) / rounds / units;
-  };
-  // The samples below zero let the engine compile both sides.
-  for (let sample = SAMPLES === 1 ? 0 : -5; sample < SAMPLES; sample++) {
-    const times =
-      sample % 2 ? [time(ours), time(baseline)] : [time(baseline), time(ours)].reverse();
-    if (sample >= 0) console.log(["pair", name, ...times].join("\t"));
-  }
-}
-
-/** @type {(name: "add" | "set" | "get" | "get_or" | "exchange" | "sum" | "to_list", count: number, units: number, size?: number, label?: string) => void} */
-function loop(name, count, units, size = SIZE, label = name) {
+/** @type {(name: "add" | "set" | "get" | "get_or" | "exchange" | "sum" | "to_list", count: number, units: number, size?: number, label?: string) => Promise<void>} */
+async function loop(name, count, units, size = SIZE, label = name) {
   const [ours, cells] = [array.new_signed(size), builtin.create(size).fill(BigInt(LARGE))];
   array.fill(ours, LARGE);
-  pair(
+  await pair(
     label,
     count,
     units,
@@ -48,15 +29,18 @@ function loop(name, count, units, size = SIZE, label = name) {
   );
 }
 
-/** @type {(name: string, units: number, ours: Side, baseline: Side) => void} */
-function job(name, units, ours, baseline) {
+/** @type {(name: string, units: number, ours: Side, baseline: Side) => Promise<void>} */
+async function job(name, units, ours, baseline) {
   if (String(ours(1)) !== String(baseline(1))) throw new Error(`the two ${name} jobs disagree`);
-  pair(name, 1, units, ours, baseline);
+  await pair(name, 1, units, ours, baseline);
 }
 
 /** @returns {Promise<void>} */
 async function threads() {
-  const helpers = Array.from({ length: 8 }, () => new Worker(new URL(import.meta.url)));
+  const helpers = Array.from(
+    { length: IS_QUICK ? 1 : 8 },
+    () => new Worker(new URL(import.meta.url)),
+  );
   const messages = await Promise.all(helpers.map((helper) => once(helper, "message")));
   const [ours, cells] = [array.new_signed(1), builtin.create(1)];
   const shared = Result$Ok$0(worker.share(ours));
@@ -65,7 +49,7 @@ async function threads() {
     helpers[0].postMessage({ ...message, count });
     return count;
   };
-  pair(
+  await pair(
     "wake-up",
     300,
     2,
@@ -74,7 +58,9 @@ async function threads() {
   );
 
   // Last, since a call site that has seen several pools stays slower.
-  const spread = messages.map(([message]) => Result$Ok$0(worker.attach(message)));
+  const spread = Array.from({ length: 8 }, (_, index) =>
+    Result$Ok$0(worker.attach(messages[index % messages.length][0])),
+  );
   const builtins = spread.map(() => builtin.create(SIZE));
   /** @type {Side} */
   const addToOurs = (count) => {
@@ -84,17 +70,17 @@ async function threads() {
   const addToBuiltins = (count) => {
     for (; count > 0; count--) Atomics.add(builtins[count % 8], count % SIZE, BigInt(LARGE));
   };
-  pair("add to arrays of 8 threads", 300_000, 1, addToOurs, addToBuiltins);
+  await pair("add to arrays of 8 threads", 300_000, 1, addToOurs, addToBuiltins);
   await Promise.all(helpers.map((helper) => helper.terminate()));
 }
 
 if (isMainThread) {
-  for (const name of /** @type {const} */ (["add", "set", "get_or"])) loop(name, 500_000, 1);
-  for (const name of /** @type {const} */ (["get", "exchange"])) loop(name, 50_000, 1);
-  for (const name of /** @type {const} */ (["sum", "to_list"])) loop(name, 500, SIZE);
-  job("Bloom filter", 200_000, jobs.bloom_by_calls, builtin.bloom);
-  job("histogram", 500_000, jobs.histogram_by_calls, builtin.histogram);
-  pair(
+  for (const name of /** @type {const} */ (["add", "set", "get_or"])) await loop(name, 500_000, 1);
+  for (const name of /** @type {const} */ (["get", "exchange"])) await loop(name, 50_000, 1);
+  for (const name of /** @type {const} */ (["sum", "to_list"])) await loop(name, 500, SIZE);
+  await job("Bloom filter", 200_000, jobs.bloom_by_calls, builtin.bloom);
+  await job("histogram", 500_000, jobs.histogram_by_calls, builtin.histogram);
+  await pair(
     "new",
     10_000,
     1,
@@ -105,8 +91,10 @@ if (isMainThread) {
       return last;
     },
   );
-  for (const exponent of [3, 6, 7])
-    loop("sum", exponent === 3 ? 500 : 1, 10 ** exponent, 10 ** exponent, `sum of 10^${exponent}`);
+  for (const exponent of [3, 6, 7]) {
+    const size = IS_QUICK ? SIZE : 10 ** exponent;
+    await loop("sum", exponent === 3 ? 500 : 1, size, size, `sum of 10^${exponent}`);
+  }
   await threads();
 } else {
   parentPort?.postMessage(Result$Ok$0(worker.share(array.new_signed(SIZE))));

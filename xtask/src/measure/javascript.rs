@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 
+use super::cases;
 use super::results::Results;
 use crate::build::generated;
 use crate::build::gleam::{self, Target};
@@ -10,24 +11,28 @@ use crate::provision::npm::Runtime;
 
 pub fn measure(project: &Project, samples: usize, results: &mut Results) -> Result<()> {
     let package = gleam::compile(project, gleam::BENCH, Target::JavaScript)?.join("bench");
-    for runtime in Runtime::SUPPORTED {
-        results.take(
-            project,
-            runtime.name(),
-            "javascript",
-            runtime
-                .command(project)?
-                .arg(package.join("js_bench.mjs"))
-                .arg(samples.to_string()),
-        )?;
-        for _ in 0..samples.min(9) {
+    let is_quick = samples == 1;
+    let (samples_text, scale) = (samples.to_string(), if is_quick { "0.001" } else { "1" });
+    let cases = cases::read(project, "javascript")?;
+
+    let mut runs = vec![
+        vec!["js_bench.mjs", &samples_text],
+        vec!["js_lifetimes.mjs", &samples_text],
+    ];
+    runs.extend(vec![vec!["js_startup.mjs", &samples_text]; samples.min(9)]);
+    let memory = cases.iter().filter(|case| case.name.starts_with("memory:"));
+    runs.extend(memory.map(|case| vec!["js_memory.mjs", scale, &case.name]));
+
+    // The programs are the same everywhere, so one runtime shows that they work.
+    let runtimes = if is_quick { 1 } else { usize::MAX };
+    for runtime in Runtime::SUPPORTED.into_iter().take(runtimes) {
+        for run in &runs {
+            let command = runtime.command(project)?.arg(package.join(run[0]));
             results.take(
                 project,
                 runtime.name(),
                 "javascript",
-                runtime
-                    .command(project)?
-                    .arg(package.join("js_startup.mjs")),
+                command.args(&run[1..]),
             )?;
         }
     }
