@@ -1,6 +1,7 @@
 //! One module for each command.
 
 pub mod bench;
+pub mod browsers;
 pub mod build;
 pub mod ci;
 pub mod conformance;

@@ -69,6 +69,12 @@ enum Command {
         #[arg(long, default_value = "", hide_default_value = true)]
         only: String,
     },
+    /// Run the conformance suite and the page's tests in Firefox and WebKit
+    Browsers {
+        /// Run only the checks whose name has this text
+        #[arg(long, default_value = "", hide_default_value = true)]
+        only: String,
+    },
     /// Write the Gleam package, the C prefix and the Rust crates to target/dist
     Dist,
     /// Measure each case against its baseline
@@ -97,6 +103,7 @@ fn run(arguments: Arguments) -> Result<()> {
             };
             ci::soak(project, selection, effort, &only)
         }
+        Command::Browsers { only } => commands::browsers::run(project, &only),
         Command::Dist => dist::run(project, selection),
         Command::Bench { quick, update_docs } => bench::run(project, selection, quick, update_docs),
         Command::Conformance { seed } => {

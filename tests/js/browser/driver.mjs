@@ -1,18 +1,19 @@
-// node chromium.mjs CHROMIUM isolated|plain FOLDER MODULE
+// node driver.mjs chromium|firefox|webkit PROGRAM isolated|plain FOLDER MODULE
 //
 // Serves FOLDER on the loopback address and imports MODULE in a headless page.
 // The page's console.log and POST /output go to standard output, and GET /input
 // reads standard input. It ends when the import does, with 1 if that failed.
+// A URL that ends in ?strict gets a Content Security Policy that forbids wasm.
 
-import { spawn } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import process from "node:process";
 import { text } from "node:stream/consumers";
+import { LAUNCHERS } from "./launchers.mjs";
 
-const [chromium, mode, folder, module] = process.argv.slice(2);
+const [name, program, mode, folder, module] = process.argv.slice(2);
 const ISOLATION = {
   "Cross-Origin-Opener-Policy": "same-origin",
   "Cross-Origin-Embedder-Policy": "require-corp",
@@ -25,9 +26,11 @@ const PAGE = `<!doctype html><script type="module">
 </script>`;
 
 const input = process.stdin.setEncoding("utf8")[Symbol.asyncIterator]();
-let failure = "Chromium ended before the page did";
+let failure = `${name} ended before the page did`;
 
 async function answer(request) {
+  // Firefox has this server as its proxy, so that it reaches no other.
+  if (!request.url.startsWith("/")) return undefined;
   const path = new URL(request.url, "http://localhost").pathname;
   if (path === "/") return PAGE;
   if (path === "/input") return (await input.next()).value ?? "";
@@ -49,31 +52,14 @@ const server = createServer(async (request, response) => {
     "Content-Type": type,
     "Cache-Control": "no-store",
     ...(mode === "isolated" && ISOLATION),
+    ...(request.url.endsWith("?strict") && { "Content-Security-Policy": "script-src 'self'" }),
   };
   response.writeHead(body === undefined ? 404 : 200, headers).end(body);
 });
 await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
 
-const profile = mkdtempSync(join(tmpdir(), "atomic-array-chromium-"));
-const flags = [
-  "--headless",
-  "--disable-gpu",
-  "--disable-quic",
-  "--no-first-run",
-  "--disable-background-networking",
-  "--disable-component-update",
-  "--disable-sync",
-  "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-  // Chromium exits when this pipe closes, so it cannot outlive this process.
-  "--remote-debugging-pipe",
-  `--user-data-dir=${profile}`,
-  // It refuses to run its sandbox as root.
-  ...(process.getuid?.() === 0 ? ["--no-sandbox"] : []),
-];
-const stdio = ["ignore", "ignore", "pipe", "pipe", "pipe"];
-const browser = spawn(chromium, [...flags, `http://127.0.0.1:${server.address().port}/`], {
-  stdio,
-});
+const profile = mkdtempSync(join(tmpdir(), `atomic-array-${name}-`));
+const browser = await LAUNCHERS[name](program, server.address().port, profile);
 const log = text(browser.stderr);
 browser.on("close", async () => {
   rmSync(profile, { recursive: true, force: true, maxRetries: 10 });

@@ -120,3 +120,18 @@ pub fn tools(project: &Project) -> Result<PathBuf> {
     })?;
     Ok(tools::folder(project).join(name).join("node_modules"))
 }
+
+/// Cloudflare's runtime.
+pub fn workerd(project: &Project) -> Result<PathBuf> {
+    let (os, version) = (OS.replace("macos", "darwin"), "1.20261211.1");
+    let cpu = if ARCH == "x86_64" { "64" } else { "arm64" };
+    let (package, folder) = (
+        format!("@cloudflare/workerd-{os}-{cpu}"),
+        format!("workerd-{version}"),
+    );
+    provide(project, "workerd", &folder, |folder| {
+        install(project, folder, &[&format!("{package}@{version}")])?;
+        let program = folder.join("node_modules").join(package);
+        Ok((program.join("bin/workerd"), vec![]))
+    })
+}
