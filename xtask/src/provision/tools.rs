@@ -47,22 +47,25 @@ pub fn quote(path: &Path) -> String {
     format!("'{}'", path.display().to_string().replace('\'', r"'\''"))
 }
 
-/// Writes a script that runs `program` with the shared libraries in `libraries`.
-pub fn write_launcher(launcher: &Path, program: &Path, libraries: &[PathBuf]) -> Result<()> {
-    let mut script = "#!/bin/sh\n".to_owned();
-    if !libraries.is_empty() {
-        script += &format!(
-            "export LD_LIBRARY_PATH={}\n",
-            quote(Path::new(&env::join_paths(libraries)?))
-        );
-    }
-    fs::create_dir_all(launcher.parent().context("a launcher has a folder")?)?;
-    script += &format!("exec {} \"$@\"\n", quote(program));
-    if fs::read_to_string(launcher).ok().as_ref() != Some(&script) {
-        fs::write(launcher, script)?;
-        fs::set_permissions(launcher, fs::Permissions::from_mode(0o755))?;
+/// Writes a script that passes its arguments on to the shell's `command`.
+pub fn write_script(path: &Path, command: &str) -> Result<()> {
+    let script = format!("#!/bin/sh\n{command} \"$@\"\n");
+    fs::create_dir_all(path.parent().context("a script has a folder")?)?;
+    if fs::read_to_string(path).ok().as_ref() != Some(&script) {
+        fs::write(path, script)?;
+        fs::set_permissions(path, fs::Permissions::from_mode(0o755))?;
     }
     Ok(())
+}
+
+/// Writes a script that runs `program` with the shared libraries in `libraries`.
+pub fn write_launcher(launcher: &Path, program: &Path, libraries: &[PathBuf]) -> Result<()> {
+    let mut export = String::new();
+    if !libraries.is_empty() {
+        let path = quote(Path::new(&env::join_paths(libraries)?));
+        export = format!("export LD_LIBRARY_PATH={path}\n");
+    }
+    write_script(launcher, &format!("{export}exec {}", quote(program)))
 }
 
 /// The launcher `name`. If it is missing or is for another `folder`, as after a
