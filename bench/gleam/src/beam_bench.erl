@@ -1,7 +1,7 @@
 %% Times each case against its baseline, and prints the pairs for xtask.
 -module(beam_bench).
 
--export([main/2]).
+-export([main/2, portable/1]).
 
 -define(SIZE, 1024).
 -define(LARGE, (1 bsl 40)).
@@ -14,24 +14,56 @@ end).
 -define(KEPT(Pattern, Call), ?LOOP(Pattern, Call, keep(Total, Value))).
 
 -type side() :: fun((pos_integer()) -> term()).
+-type pair() :: fun((string(), pos_integer(), pos_integer(), side(), side()) -> ok).
 
 -spec keep(integer(), integer()) -> integer().
 keep(Total, Value) when Value >= ?LARGE -> Total + 1;
 keep(Total, _) -> Total.
 
 %% With `Samples` of 1, each case runs once and briefly.
+-spec pairing(pos_integer()) -> pair().
+pairing(Samples) ->
+    fun(Name, Count, Units, Ours, Baseline) ->
+        pair(Name, Samples, if Samples =:= 1 -> 1; true -> Count end, Units, Ours, Baseline)
+    end.
+
 -spec main(pos_integer(), string()) -> ok.
 main(Samples, FloorPath) ->
+    native = atomic_array:engine(),
     floor_nif:load(FloorPath),
-    Pair = fun(Name, Count, Units, Ours, Baseline) ->
-        pair(Name, Samples, if Samples =:= 1 -> 1; true -> Count end, Units, Ours, Baseline)
-    end,
+    Pair = pairing(Samples),
     single_cells(fun(Name, Ours, Baseline) -> Pair(Name, 300000, 1, Ours, Baseline) end),
     bulk(Pair),
     jobs(Pair),
     Pair("wake-up", 5000, 2, fun volley/1, fun volley_by_messages/1),
     io:format("figure\tbytes per size-1 array\t~.1f~n", [bytes_each(fun() -> atomic_array:new_signed(1) end)]),
     io:format("figure\tbytes per built-in size-1 array\t~.1f~n", [bytes_each(fun() -> atomics:new(1, []) end)]).
+
+-spec portable(pos_integer()) -> ok.
+portable(Samples) ->
+    portable = atomic_array:engine(),
+    Pair = pairing(Samples),
+    against_atomics(Pair, "", ?LARGE),
+    against_atomics(Pair, " of negative values", -?LARGE),
+    Array = atomic_array:new_signed(1),
+    Pair("new", 300000, 1, fun(Count) -> loops:new(Array, Count) end, ?LOOP(_, atomics:new(1, []), Total)),
+    Pair("wake-up", 5000, 2, fun volley/1, fun volley_by_messages/1).
+
+%% Both sides have the same loop. Ours makes the calls that Gleam compiles its own to.
+-spec against_atomics(pair(), string(), integer()) -> ok.
+against_atomics(Pair, Suffix, Base) ->
+    {Array, Atomics} = filled(?SIZE, Base),
+    One = fun(Name, Ours, Baseline) -> Pair(Name ++ Suffix, 300000, 1, Ours, Baseline) end,
+    One("compare_exchange", ?DONE(atomic_array_ffi:compare_exchange(Array, Count rem ?SIZE, Base, Base)), ?DONE(builtin:compare_exchange(Atomics, Count rem ?SIZE, Base, Base))),
+    One("get", ?KEPT({ok, Value}, atomic_array_ffi:get(Array, Count rem ?SIZE)), ?KEPT({ok, Value}, builtin:get(Atomics, Count rem ?SIZE))),
+    One("set", ?DONE(atomic_array_ffi:set(Array, Count rem ?SIZE, Base + Count)), ?DONE(builtin:set(Atomics, Count rem ?SIZE, Base + Count))),
+    One("exchange", ?KEPT({ok, Value}, atomic_array_ffi:exchange(Array, Count rem ?SIZE, Base + Count)), ?KEPT({ok, Value}, builtin:exchange(Atomics, Count rem ?SIZE, Base + Count))),
+    One("add", ?DONE(atomic_array_ffi:add(Array, Count rem ?SIZE, Base)), ?DONE(builtin:add(Atomics, Count rem ?SIZE, Base))),
+    One("update", fun(Count) -> true = loops:update(Array, Count, 0) >= 0 end, update_loop(Atomics)),
+    Pair("to_list" ++ Suffix, 300, ?SIZE, fun(Count) -> loops:to_list(Array, Count, 0) end, ?KEPT([Value | _], builtin:to_list(Atomics, ?SIZE))).
+
+-spec update_loop(atomics:atomics_ref()) -> side().
+update_loop(Atomics) -> ?KEPT({ok, Value}, builtin:update(Atomics, Count rem ?SIZE, fun(Old) -> Old + 1 end)).
 
 -spec pair(string(), pos_integer(), pos_integer(), pos_integer(), side(), side()) -> ok.
 pair(Name, Samples, Count, Units, Ours, Baseline) ->
@@ -49,10 +81,13 @@ pair(Name, Samples, Count, Units, Ours, Baseline) ->
     ok.
 
 -spec filled(pos_integer()) -> {atomic_array:atomic_array(), atomics:atomics_ref()}.
-filled(Size) ->
+filled(Size) -> filled(Size, ?LARGE).
+
+-spec filled(pos_integer(), integer()) -> {atomic_array:atomic_array(), atomics:atomics_ref()}.
+filled(Size, Value) ->
     {Array, Atomics} = {atomic_array:new_signed(Size), atomics:new(Size, [])},
-    atomic_array:fill(Array, ?LARGE),
-    _ = (?LOOP(ok, atomics:put(Atomics, Count, ?LARGE), Total))(Size),
+    atomic_array:fill(Array, Value),
+    _ = (?LOOP(ok, atomics:put(Atomics, Count, Value), Total))(Size),
     {Array, Atomics}.
 
 -spec single_cells(fun((string(), side(), side()) -> ok)) -> ok.
@@ -63,6 +98,7 @@ single_cells(Pair) ->
     Pair("compare_exchange", Ours(fun loops:compare_exchange/3), ?DONE(floor_nif:compare_exchange(Floor, Count rem ?SIZE, ?LARGE, ?LARGE))),
     Pair("get", Ours(fun loops:get/3), ?KEPT({ok, Value}, builtin:get(Atomics, Count rem ?SIZE))),
     Pair("fetch_or", Ours(fun loops:fetch_or/3), ?KEPT({ok, Value}, builtin:fetch_or(Atomics, Count rem ?SIZE, Count))),
+    Pair("update", Ours(fun loops:update/3), update_loop(Atomics)),
     Pair("set", Ours(fun loops:set/3), ?DONE(floor_nif:set(Floor, Count rem ?SIZE, ?LARGE + Count))),
     Pair("exchange", Ours(fun loops:exchange/3), ?KEPT({ok, Value}, floor_nif:exchange(Floor, Count rem ?SIZE, ?LARGE + Count))),
     Pair("add", Ours(fun loops:add/3), ?DONE(floor_nif:add(Floor, Count rem ?SIZE, ?LARGE))),
@@ -71,7 +107,7 @@ single_cells(Pair) ->
     Pair("new", New, ?LOOP(_, atomics:new(1, []), Total)),
     Pair("new against a NIF", New, ?LOOP(_, floor_nif:new(1), Total)).
 
--spec bulk(fun((string(), pos_integer(), pos_integer(), side(), side()) -> ok)) -> ok.
+-spec bulk(pair()) -> ok.
 bulk(Pair) ->
     Sum = fun(Name, Size) ->
         {Array, Atomics} = filled(Size),

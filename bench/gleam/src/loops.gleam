@@ -82,6 +82,17 @@ pub fn fetch_or(array: AtomicArray, count: Int, total: Int) -> Int {
   }
 }
 
+pub fn update(array: AtomicArray, count: Int, total: Int) -> Int {
+  case count {
+    0 -> total
+    _ ->
+      case atomic_array.update(array, count % size, fn(old) { old + 1 }) {
+        Ok(value) -> update(array, count - 1, keep(total, value))
+        Error(_) -> -1
+      }
+  }
+}
+
 pub fn get_or(array: AtomicArray, count: Int, total: Int) -> Int {
   case count {
     0 -> total

@@ -43,5 +43,16 @@ pub fn measure(project: &Project, samples: usize, results: &mut Results) -> Resu
             &format!("beam_bench:main({samples}, \"target/bench/floor_nif\")"),
         )?,
     )?;
-    Ok(())
+    let portable = gleam::erl(
+        project,
+        &otp,
+        &packages,
+        &format!("beam_bench:portable({samples})"),
+    )?;
+    results.take(
+        project,
+        "BEAM, portable",
+        "beam-portable",
+        portable.env("ATOMIC_ARRAY_ENGINE", "portable"),
+    )
 }
