@@ -3,7 +3,8 @@
 %% integer; values coming out are read by the array's signedness.
 -module(atomic_array_cells).
 
--export([new/2, size/1, signedness/1, identity/2, wrap/2, load/2, store/3, swap/4, retry/3, fold/3, slice/3]).
+-export([new/2, size/1, signedness/1, identity/2, wrap/2, load/2, store/3, increase/3, swap/4]).
+-export([retry/3, fold/3, slice/3]).
 -export_type([cells/0]).
 
 -compile({no_auto_import, [size/1]}).
@@ -59,11 +60,15 @@ identity(Cells, Index) -> {?CELL(Cells, Index)}.
 wrap(Cells, Value) -> atomic_array_convert:wrap(Value, signedness(Cells)).
 
 -spec load(cells(), index()) -> integer().
-load(Cells, Index) -> atomics:get(?CELL(Cells, Index)).
+load(Cells, Index) -> ?ATOMICS(get, Cells, Index, []).
 
 %% Gives the old value.
 -spec store(cells(), index(), integer()) -> integer().
 store(Cells, Index, Value) -> atomics:exchange(?CELL(Cells, Index), wrap(Cells, Value)).
+
+%% Gives the new value.
+-spec increase(cells(), index(), integer()) -> integer().
+increase(Cells, Index, Amount) -> atomics:add_get(?CELL(Cells, Index), wrap(Cells, Amount)).
 
 %% Gives the value that was found, if it was not the expected one.
 -spec swap(cells(), index(), integer(), integer()) -> ok | integer().

@@ -24,3 +24,12 @@
 -define(CELL(Array, Index),
     element((Index bsr ?SEGMENT_BITS) + 1, Array#atomic_array.segments), (Index band (?SEGMENT - 1)) + 1
 ).
+
+%% Calls a function of `atomics` on a cell, and raises if there is none. Finding
+%% the segment costs a fifth of the call, so an array that has only one is spared it.
+-define(ATOMICS(Function, Array, Index, Arguments),
+    case Array#atomic_array.segments of
+        {_} -> apply(atomics, Function, [element(1, Array#atomic_array.segments), Index + 1 | Arguments]);
+        _ -> apply(atomics, Function, [?CELL(Array, Index) | Arguments])
+    end
+).

@@ -25,7 +25,7 @@
 -export_type([array/0, place/0, wait_error/0]).
 
 -compile({no_auto_import, [size/1]}).
--import(atomic_array_cells, [fold/3, load/2, retry/3, store/3, swap/4, wrap/2]).
+-import(atomic_array_cells, [fold/3, increase/3, load/2, retry/3, store/3, swap/4, wrap/2]).
 -import(atomic_array_convert, [combine/3, from_int/1, to_int/2]).
 -include("atomic_array_cells.hrl").
 
@@ -76,74 +76,78 @@ checked(Array, Result) ->
     _ = size(Array),
     Result.
 
-%% One cell. `atomics` refuses a value that does not fit the cell. Reducing only
-%% after a refusal keeps every value that does fit at OTP's own speed.
+%% One cell. `atomics` refuses a bad index, and a value that does not fit the cell.
+%% Looking at them only after a refusal keeps every other call at OTP's own speed.
+
+%% Gives what `Act` does, or `{error, Reason}` if there is no such cell.
+-spec at(array(), term(), Reason, fun(() -> Result)) -> Result | {error, Reason}.
+at(Array, Index, _, Act) when ?HAS(Array, Index) -> Act();
+at(Array, _, Reason, _) -> checked(Array, {error, Reason}).
 
 -spec get(array(), integer()) -> result(integer()).
-get(Array, Index) when ?HAS(Array, Index) -> {ok, atomics:get(?CELL(Array, Index))};
-get(Array, _) -> checked(Array, {error, nil}).
+get(Array, Index) ->
+    try {ok, ?ATOMICS(get, Array, Index, [])} catch error:_ -> checked(Array, {error, nil}) end.
 
 -spec get_or(array(), integer(), Default) -> integer() | Default.
-get_or(Array, Index, _) when ?HAS(Array, Index) -> atomics:get(?CELL(Array, Index));
+get_or(Array, Index, _) when ?HAS(Array, Index) -> ?ATOMICS(get, Array, Index, []);
 get_or(Array, _, Default) -> checked(Array, Default).
 
 -spec set(array(), integer(), integer()) -> result(nil).
+set(#atomic_array{} = Array, Index, Value) ->
+    try ?ATOMICS(put, Array, Index, [Value]) of _ -> {ok, nil} catch error:_ -> set(Array, Index, Value, {ok, nil}) end;
 set(Array, Index, Value) -> set(Array, Index, Value, {ok, nil}).
 
 -spec set(array(), integer(), integer(), {ok, nil}) -> result(nil).
-set(Array, Index, Value, _Done) when ?HAS(Array, Index) ->
-    _ = try atomics:put(?CELL(Array, Index), Value) catch error:badarg -> store(Array, Index, Value) end,
-    {ok, nil};
-set(Array, _, _, _) -> checked(Array, {error, nil}).
+set(Array, Index, Value, Done) -> at(Array, Index, nil, fun() -> _ = store(Array, Index, Value), Done end).
 
 -spec add(array(), integer(), integer()) -> result(nil).
+add(#atomic_array{} = Array, Index, Amount) ->
+    try ?ATOMICS(add, Array, Index, [Amount]) of _ -> {ok, nil} catch error:_ -> add(Array, Index, Amount, {ok, nil}) end;
 add(Array, Index, Amount) -> add(Array, Index, Amount, {ok, nil}).
 
 -spec add(array(), integer(), integer(), {ok, nil}) -> result(nil).
-add(Array, Index, Amount, _Done) when ?HAS(Array, Index) ->
-    try atomics:add(?CELL(Array, Index), Amount)
-    catch error:badarg -> atomics:add(?CELL(Array, Index), wrap(Array, Amount))
-    end,
-    {ok, nil};
-add(Array, _, _, _) -> checked(Array, {error, nil}).
+add(Array, Index, Amount, Done) -> at(Array, Index, nil, fun() -> _ = increase(Array, Index, Amount), Done end).
 
 -spec subtract(array(), integer(), integer()) -> result(nil).
 subtract(Array, Index, Amount) -> subtract(Array, Index, Amount, {ok, nil}).
 
 -spec subtract(array(), integer(), integer(), {ok, nil}) -> result(nil).
-subtract(Array, Index, Amount, Done) -> add(Array, Index, -Amount, Done).
+subtract(Array, Index, Amount, _Done) -> add(Array, Index, -Amount).
 
 -spec add_get(array(), integer(), integer()) -> result(integer()).
-add_get(Array, Index, Amount) when ?HAS(Array, Index) ->
-    try {ok, atomics:add_get(?CELL(Array, Index), Amount)}
-    catch error:badarg -> {ok, atomics:add_get(?CELL(Array, Index), wrap(Array, Amount))}
-    end;
-add_get(Array, _, _) -> checked(Array, {error, nil}).
+add_get(Array, Index, Amount) ->
+    try {ok, ?ATOMICS(add_get, Array, Index, [Amount])}
+    catch error:_ -> at(Array, Index, nil, fun() -> {ok, increase(Array, Index, Amount)} end)
+    end.
 
 -spec exchange(array(), integer(), integer()) -> result(integer()).
-exchange(Array, Index, Value) when ?HAS(Array, Index) ->
-    try {ok, atomics:exchange(?CELL(Array, Index), Value)} catch error:badarg -> {ok, store(Array, Index, Value)} end;
-exchange(Array, _, _) -> checked(Array, {error, nil}).
+exchange(Array, Index, Value) ->
+    try {ok, ?ATOMICS(exchange, Array, Index, [Value])}
+    catch error:_ -> at(Array, Index, nil, fun() -> {ok, store(Array, Index, Value)} end)
+    end.
 
 -spec compare_exchange(array(), integer(), integer(), integer()) -> compared().
+compare_exchange(#atomic_array{} = Array, Index, Expected, Value) ->
+    try ?ATOMICS(compare_exchange, Array, Index, [Expected, Value]) of
+        ok -> {ok, nil};
+        Actual -> {error, {comparison_failed, Actual}}
+    catch error:_ -> compare_exchange(Array, Index, Expected, Value, {ok, nil})
+    end;
 compare_exchange(Array, Index, Expected, Value) -> compare_exchange(Array, Index, Expected, Value, {ok, nil}).
 
 -spec compare_exchange(array(), integer(), integer(), integer(), {ok, nil}) -> compared().
-compare_exchange(Array, Index, Expected, Value, _Done) when ?HAS(Array, Index) ->
-    Found =
-        try atomics:compare_exchange(?CELL(Array, Index), Expected, Value)
-        catch error:badarg -> swap(Array, Index, Expected, Value)
-        end,
-    if Found =:= ok -> {ok, nil}; true -> {error, {comparison_failed, Found}} end;
-compare_exchange(Array, _, _, _, _) -> checked(Array, {error, comparison_out_of_bounds}).
+compare_exchange(Array, Index, Expected, Value, Done) ->
+    at(Array, Index, comparison_out_of_bounds, fun() ->
+        case swap(Array, Index, Expected, Value) of ok -> Done; Actual -> {error, {comparison_failed, Actual}} end
+    end).
 
 %% A step of `update`. Gives `New` as the cell now holds it, or what it held in place of `Old`.
 -spec replace(array(), non_neg_integer(), integer(), integer()) -> integer() | {error, integer()}.
-replace(Array, Index, Old, New) when ?HAS(Array, Index) ->
-    try atomics:compare_exchange(?CELL(Array, Index), Old, New) of
+replace(Array, Index, Old, New) ->
+    try ?ATOMICS(compare_exchange, Array, Index, [Old, New]) of
         ok -> New;
         Actual -> {error, Actual}
-    catch error:badarg ->
+    catch error:_ ->
         case swap(Array, Index, Old, New) of ok -> wrap(Array, New); Actual -> {error, Actual} end
     end.
 

@@ -4,19 +4,36 @@
 
 -export([update/3, try_update/3]).
 
+-compile({inline, [write/5]}).
+-include("atomic_array_cells.hrl").
+
 -type array() :: atomic_array_ffi:array().
+-type change() :: fun((integer()) -> integer()).
 -type attempt(Reason) :: fun((integer()) -> {ok, integer()} | {error, Reason}).
 
--spec update(array(), integer(), fun((integer()) -> integer())) -> {ok, integer()} | {error, nil}.
+-spec update(array(), integer(), change()) -> {ok, integer()} | {error, nil}.
+update(Array, Index, Change) when ?HAS(Array, Index) ->
+    %% The portable engine's first try, spelled out to save two calls.
+    Old = ?ATOMICS(get, Array, Index, []),
+    New = Change(Old),
+    try ?ATOMICS(compare_exchange, Array, Index, [Old, New]) of
+        ok -> {ok, New};
+        Actual -> update(Array, Index, Change, Actual)
+    catch
+        error:badarg -> write(Array, Index, Change, Old, New)
+    end;
 update(Array, Index, Change) ->
     case atomic_array_ffi:get_or(Array, Index, nil) of
         nil -> {error, nil};
         Old -> update(Array, Index, Change, Old)
     end.
 
--spec update(array(), integer(), fun((integer()) -> integer()), integer()) -> {ok, integer()}.
-update(Array, Index, Change, Old) ->
-    case atomic_array_ffi:replace(Array, Index, Old, Change(Old)) of
+-spec update(array(), integer(), change(), integer()) -> {ok, integer()}.
+update(Array, Index, Change, Old) -> write(Array, Index, Change, Old, Change(Old)).
+
+-spec write(array(), integer(), change(), integer(), integer()) -> {ok, integer()}.
+write(Array, Index, Change, Old, Value) ->
+    case atomic_array_ffi:replace(Array, Index, Old, Value) of
         {error, Actual} -> update(Array, Index, Change, Actual);
         New -> {ok, New}
     end.
