@@ -48,7 +48,7 @@ the_library_is_used_if_it_is_there_test() ->
     ?assertEqual({{portable, {ok, 5}}, []}, with_copy(present, "portable", fun count/0)).
 
 a_broken_library_warns_once_test() ->
-    Twice = fun() -> count(), lifetime_tests:reload(lifetime_tests:package_modules()), count() end,
+    Twice = fun() -> count(), reload_tests:reload(), count() end,
     {{portable, {ok, 5}}, [Warning]} = with_copy(broken, "", Twice),
     mentions(Warning, ["portable engine", "would not load"]).
 
@@ -66,17 +66,49 @@ the_portable_engine_says_how_to_get_files_test() ->
     {[{error, {unsupported, Reason}} = Error, Error, Error], []} = with_copy(absent, "", Try),
     mentions(Reason, ["needs the native engine", "cargo xtask dist"]).
 
-the_portable_engine_takes_arbitrary_terms_and_large_arrays_test() ->
+%% Each layout has a real library in every `priv` nearby, and none of them is its own.
+only_the_packages_own_library_is_loaded_test() ->
+    Package = filename:dirname(filename:dirname(code:which(atomic_array))),
+    Read = fun(Pattern) -> [{filename:basename(File), element(2, file:read_file(File))} || File <- filelib:wildcard(filename:join(Package, Pattern))] end,
+    Beams = [{"engine_tests.beam", element(2, file:read_file(code:which(?MODULE)))} | Read("ebin/*")],
+    suite:with_folder(fun(Folder) ->
+        Write = fun(Into, Files) ->
+            ok = filelib:ensure_path(filename:join(Folder, Into)),
+            [ok = file:write_file(filename:join([Folder, Into, Name]), Bytes) || {Name, Bytes} <- Files]
+        end,
+        [Write(Priv, Read("priv/*.so")) || Priv <- ["priv", "bin/priv"]],
+        Write("flat", Beams),
+        Bin = filename:join(code:root_dir(), "bin"),
+        Run = fun(Command) -> os:cmd(lists:append(["cd '", Folder, "' && ATOMIC_ARRAY_ENGINE= '", Bin, "'/", Command])) end,
+        [
+            begin
+                ok = escript:create(filename:join(Folder, Script), [shebang, {emu_args, "-escript main engine_tests"}, {archive, Beams, []}]),
+                ?assertEqual({Script, "portable"}, {Script, Run("escript " ++ Script)})
+            end
+         || Script <- ["bin/tool", "bin/ebin"]
+        ],
+        ?assertEqual("portable", Run("erl -noinput -pa flat -eval 'engine_tests:main([]), halt().'")),
+        Write("ebin", Beams),
+        ?assertEqual("native", Run("erl -noinput -pa ebin -eval 'engine_tests:main([]), halt().'"))
+    end).
+
+main(_) -> io:format("~s", [atomic_array:engine()]).
+
+%% The first waiter here belongs to a group that is then killed, as an application's is.
+the_portable_engine_starts_a_process_only_for_a_wait_test() ->
     Work = fun() ->
-        terms_tests:arbitrary_terms_give_errors_test(),
-        terms_tests:a_bad_term_changes_nothing_test(),
-        terms_tests:huge_bignums_are_reduced_test(),
-        lifetime_tests:large_values_survive_collection_test(),
-        Array = atomic_array:new_signed(140000),
-        {ok, nil} = atomic_array:add_many(Array, [{131071, 1}, {131072, 2}, {139999, 4}]),
-        {atomic_array:sum(Array), atomic_array:get(Array, 131072)}
+        {Array, Parent} = {atomic_array:new_signed(1), self()},
+        {ok, 0} = atomic_array:notify_all(Array, 0),
+        {ok, not_equal} = atomic_array:wait(Array, 0, 1, 5),
+        ?assertEqual(undefined, ets:whereis(atomic_array_line)),
+        Leader = spawn(fun() -> receive never -> ok end end),
+        [spawn(fun() -> group_leader(Leader, self()), Parent ! atomic_array:wait(Array, 0, 0, 0) end) || _ <- [1, 2, 3]],
+        [receive {ok, timed_out} -> ok end || _ <- [1, 2, 3]],
+        {ok, nil} = atomic_array:wait_forever_async(Array, 0, 0, fun(_) -> nil end),
+        [exit(Pid, kill) || Pid <- processes(), process_info(Pid, group_leader) =:= {group_leader, Leader}],
+        {atomic_array:notify_all(Array, 0), ets:info(atomic_array_line, size)}
     end,
-    ?assertEqual({{7, {ok, 2}}, []}, with_copy(absent, "", Work)).
+    ?assertEqual({{ok, 1}, 0}, suite:on_engine(portable, #{}, Work)).
 
 each_platform_has_its_library_name_test() ->
     [

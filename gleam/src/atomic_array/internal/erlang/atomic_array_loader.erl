@@ -59,9 +59,15 @@ failed(Message) ->
 
 -spec try_native(load_nif()) -> {native, string()} | {absent | broken, unicode:chardata()}.
 try_native(LoadNif) ->
+    case package_folder() of
+        {ok, Folder} -> try_library(filename:join(Folder, "priv"), LoadNif);
+        error -> {absent, "the package is not in an ebin folder on disk, so it has no priv folder of its own"}
+    end.
+
+-spec try_library(file:filename(), load_nif()) -> {native, string()} | {absent | broken, unicode:chardata()}.
+try_library(Priv, LoadNif) ->
     {Family, _} = Os = os:type(),
-    Name = library_name(Os, erlang:system_info(system_architecture)),
-    Path = filename:absname(filename:join(priv_folder(), Name)),
+    Path = filename:join(Priv, library_name(Os, erlang:system_info(system_architecture))),
     File = Path ++ if Family =:= win32 -> ".dll"; true -> ".so" end,
     case filelib:is_regular(File) andalso LoadNif(Path) of
         ok -> {native, Path};
@@ -69,13 +75,25 @@ try_native(LoadNif) ->
         {error, {_, Text}} -> {broken, [File, " would not load: ", Text]}
     end.
 
-%% `code:priv_dir/1` alone works only in a folder named after the application.
--spec priv_folder() -> file:filename().
-priv_folder() ->
-    case {code:which(?MODULE), code:priv_dir(atomic_array)} of
-        {[_ | _] = Beam, _} -> filename:join(filename:dirname(filename:dirname(Beam)), "priv");
-        {_, {error, bad_name}} -> "/nonexistent";
-        {_, Folder} -> Folder
+%% The folder whose `ebin` has this module. From an archive such as an escript, or
+%% from any other folder, a `priv` nearby belongs to something else. `code:priv_dir/1`
+%% goes by a folder's name alone, so it may miss this copy or find another.
+-spec package_folder() -> {ok, file:filename()} | error.
+package_folder() ->
+    maybe
+        [_ | _] = Beam ?= beam(),
+        Ebin = filename:dirname(filename:absname(Beam)),
+        true ?= filename:basename(Ebin) =:= "ebin" andalso filelib:is_regular(Beam),
+        {ok, filename:dirname(Ebin)}
+    else
+        _ -> error
+    end.
+
+-spec beam() -> file:filename() | atom().
+beam() ->
+    case code:which(?MODULE) of
+        cover_compiled -> code:where_is_file(?MODULE_STRING ".beam");
+        Beam -> Beam
     end.
 
 %% For example "atomic_array-linux-x86_64-gnu" or "atomic_array-macos-aarch64".
