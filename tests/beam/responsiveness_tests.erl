@@ -19,8 +19,7 @@ long_schedules(Work) ->
     [proplists:get_value(timeout, Details) || {monitor, Slow, long_schedule, Details} <- Reports, Slow =:= Pid].
 
 bulk_operations_raise_no_report_test() ->
-    Fold = {fold, fun() -> atomic_array:fold(atomic_array:new_signed(1 bsl 24), 0, fun erlang:'+'/2) end},
-    Results = [{Name, long_schedules(Call)} || {Name, Call} <- [Fold | scheduler_tests:bulk_calls(1 bsl 24, 1000000)]],
+    Results = [{Name, long_schedules(Call)} || {Name, _, Call} <- operations:calls(1 bsl 24, 1000000)],
     Reported = [Result || {_, [_ | _]} = Result <- Results],
     io:format("# long_schedule reports from ~b operations: ~w~n", [length(Results), Reported]),
     ?assertEqual([], Reported).

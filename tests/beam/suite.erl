@@ -1,7 +1,8 @@
 %% Runs the `_test` functions of some modules, and has what they share.
 -module(suite).
 
--export([main/1, eventually/1, in_new_vm/2, start_vm/2, status/1, with_folder/1]).
+-export([main/1, eventually/1, in_new_vm/2, on_engine/3, start_vm/2, status/1, with_folder/1]).
+-export([flush/0, kill/1, reductions/1, rounds/2]).
 
 main(Modules) ->
     Tests = [{M, F} || M <- Modules, {F, 0} <- M:module_info(exports), lists:suffix("_test", atom_to_list(F))],
@@ -27,9 +28,25 @@ eventually(Check, Tries) ->
         false -> error({never, Check})
     end.
 
+%% `cargo xtask soak` takes the long form.
+rounds(Short, Long) -> case os:getenv("ATOMIC_ARRAY_SOAK") of false -> Short; _ -> Long end.
+
+flush() -> receive Message -> [Message | flush()] after 0 -> [] end.
+
+kill(Pid) ->
+    Monitor = monitor(process, Pid),
+    exit(Pid, kill),
+    receive {'DOWN', Monitor, _, _, _} -> ok end.
+
+%% The VM's own count of work, which the machine's load does not change.
+reductions(Work) ->
+    {reductions, Before} = process_info(self(), reductions),
+    Work(),
+    element(2, process_info(self(), reductions)) - Before.
+
 %% A VM that is controlled through its standard input, so it opens no socket.
 start_vm(Options, Ebin) ->
-    Arguments = ["-pa", Ebin, filename:dirname(code:which(?MODULE)) | maps:get(args, Options, [])],
+    Arguments = ["+sbwt", "none", "+sbwtdcpu", "none", "+sbwtdio", "none", "-pa", Ebin, filename:dirname(code:which(?MODULE)) | maps:get(args, Options, [])],
     Erl = filename:join([code:root_dir(), "bin", "erl"]),
     {ok, Peer, _} = peer:start_link(Options#{connection => standard_io, exec => Erl, args => Arguments, wait_boot => 120000}),
     Peer.
@@ -37,6 +54,9 @@ start_vm(Options, Ebin) ->
 in_new_vm(Options, Work) ->
     Peer = start_vm(maps:remove(ebin, Options), maps:get(ebin, Options, filename:dirname(code:which(atomic_array)))),
     try peer:call(Peer, erlang, apply, [Work, []], infinity) after peer:stop(Peer) end.
+
+on_engine(Engine, Options, Work) ->
+    in_new_vm(Options#{env => [{"ATOMIC_ARRAY_ENGINE", atom_to_list(Engine)} | maps:get(env, Options, [])]}, Work).
 
 %% A number from /proc/self/status.
 status(Field) ->

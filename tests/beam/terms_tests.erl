@@ -19,10 +19,7 @@ arbitrary_terms_give_errors_test() ->
     Terms = list_to_tuple(terms(Array)),
     rand:seed(exsss, 1),
     Pick = fun() -> element(rand:uniform(tuple_size(Terms)), Terms) end,
-    %% Waiting could sleep for ever, and opening would make files; both have tests of their own.
-    IsSafe = fun(Name) -> not lists:any(fun(Start) -> lists:prefix(Start, atom_to_list(Name)) end, ["wait", "open", "module_info"]) end,
-    Modules = [atomic_array, atomic_array@bit, atomic_array@word, atomic_array@worker, atomic_array_ffi],
-    Functions = [{M, F, Arity} || M <- Modules, {F, Arity} <- M:module_info(exports), Arity > 0, IsSafe(F)],
+    Functions = [Function || {_, _, Arity} = Function <- operations:functions([atomic_array_ffi | operations:gleam_modules()]), Arity > 0],
     ?assert(length(Functions) > 100),
     [
         try
@@ -31,7 +28,7 @@ arbitrary_terms_give_errors_test() ->
             error:{atomic_array, Message} -> ?assertEqual(nomatch, binary:match(Message, <<"bug">>));
             error:_ -> ok
         end
-     || {M, F, Arity} <- Functions, Round <- lists:seq(1, 100)
+     || {M, F, Arity} <- Functions, Round <- lists:seq(1, suite:rounds(30, 300))
     ],
     ?assertEqual([7, 7, 7, 7, 7, 7, 7, 7], atomic_array:to_list(Before) ++ atomic_array:to_list(After)).
 
