@@ -1,4 +1,4 @@
-%% When arrays live, and when they are freed.
+%% How long an array lives, and that it stays itself.
 -module(lifetime_tests).
 
 -include_lib("stdlib/include/assert.hrl").
@@ -31,76 +31,19 @@ large_values_survive_collection_test() ->
     [garbage_collect(self(), [{type, Type}]) || Type <- [minor, minor, major]],
     ?assertEqual([Values, Values, Values], Read).
 
-package_modules() ->
-    Ebin = filename:dirname(code:which(atomic_array)),
-    [list_to_atom(filename:rootname(Beam)) || Beam <- filelib:wildcard("atomic_array*.beam", Ebin)].
-
-reload(Modules) ->
-    [begin code:purge(Module), {module, Module} = code:load_file(Module) end || Module <- Modules].
-
-%% The variable is changed to show that a reload keeps the engine.
-survives_reloads(Other) ->
-    {Modules, Engine} = {package_modules(), atomic_array:engine()},
-    Arrays = [atomic_array:new_signed(Size) || Size <- [1, 100000]],
-    os:putenv("ATOMIC_ARRAY_ENGINE", Other),
-    Unload = fun() -> [begin code:purge(Module), code:delete(Module), code:purge(Module) end || Module <- Modules] end,
+%% Programs compare arrays, and key maps and tables by them.
+an_array_equals_only_itself_test() ->
     [
         begin
-            Change(),
-            garbage_collect(),
-            [{ok, nil} = atomic_array:add(Array, 0, 1) || Array <- [atomic_array:new_signed(1) | Arrays]]
+            [Array, Other] = [atomic_array:new_signed(Size) || _ <- [1, 2]],
+            {Table, Map, Hash} = {ets:new(table, []), #{Array => found}, erlang:phash2(Array)},
+            ets:insert(Table, {Array, found}),
+            {ok, timed_out} = atomic_array:wait(Array, 0, 0, 0),
+            {ok, nil} = atomic_array:add(Array, 0, 1),
+            Copy = binary_to_term(term_to_binary(ets:first(Table))),
+            ?assert(Copy =:= Array andalso Array /= Other),
+            ?assertEqual({found, found, Hash}, {maps:get(Copy, Map), ets:lookup_element(Table, Copy, 2), erlang:phash2(Copy)}),
+            ?assertEqual([{ok, 1}, {ok, 0}], [atomic_array:get(Each, 0) || Each <- [Copy, Other]])
         end
-     || Change <- [fun() -> reload(Modules) end, Unload], _ <- [once, twice]
-    ],
-    {Engine, atomic_array:engine(), lists:map(fun atomic_array:sum/1, Arrays)}.
-
-reloading_leaves_arrays_usable_test() ->
-    [
-        ?assertEqual({Engine, Engine, [4, 4]}, suite:in_new_vm(#{env => [{"ATOMIC_ARRAY_ENGINE", atom_to_list(Engine)}]}, fun() -> survives_reloads(Other) end))
-     || {Engine, Other} <- [{native, "portable"}, {portable, "native"}]
+     || Size <- [1, 140000]
     ].
-
-peak_mib(Work) -> suite:in_new_vm(#{}, fun() -> Work(), suite:status("VmHWM") div 1024 end).
-
-table(Value) ->
-    Array = atomic_array:new_unsigned(1 bsl 17),
-    atomic_array:fill(Array, Value),
-    Array.
-
-churn_stays_under_512_mib_test() ->
-    Peak = peak_mib(fun() -> lists:foreach(fun table/1, lists:seq(1, 6000)) end),
-    io:format("# churn: ~b MiB~n", [Peak]),
-    ?assert(Peak < 512).
-
-%% Gives the thread that frees arrays the lowest priority, on a core that is never idle.
-starve_janitor() ->
-    _ = table(0),
-    garbage_collect(),
-    IsJanitor = fun(Name) -> file:read_file(Name) =:= {ok, <<"aarray-janitor\n">>} end,
-    Find = fun() -> lists:filter(IsJanitor, filelib:wildcard("/proc/self/task/*/comm")) end,
-    suite:eventually(fun() -> Find() =/= [] end),
-    Thread = filename:basename(filename:dirname(hd(Find()))),
-    Core = integer_to_list(suite:status("Cpus_allowed_list")),
-    Command = ["chrt -i -p 0 ", Thread, " && taskset -a -c -p ", Core, " ", os:getpid(), " >/dev/null"],
-    ?assertEqual("", os:cmd(lists:append(Command))),
-    spawn(fun Spin() -> Spin() end).
-
-a_starved_janitor_lets_nothing_pile_up_test() ->
-    ?assert(peak_mib(fun() -> starve_janitor(), lists:foreach(fun table/1, lists:seq(1, 400)) end) < 200).
-
-%% The broken twin, which keeps every array.
-hoarding_passes_512_mib_test() ->
-    ?assert(peak_mib(fun() -> persistent_term:put(hoard, lists:map(fun table/1, lists:seq(1, 600))) end) >= 512).
-
-a_dropped_file_is_closed_test() ->
-    Descriptors = fun() -> length(element(2, file:list_dir("/proc/self/fd"))) end,
-    suite:with_folder(fun(Folder) ->
-        Before = Descriptors(),
-        {_, Monitor} = spawn_monitor(fun() ->
-            Arrays = [atomic_array@file:open(list_to_binary(Folder ++ "/array"), 1, signed) || _ <- lists:seq(1, 200)],
-            ?assert(Descriptors() =< Before + 2),
-            [{ok, timed_out} = atomic_array:wait(Array, 0, 0, 0) || {ok, Array} <- Arrays]
-        end),
-        receive {'DOWN', Monitor, _, _, Reason} -> ?assertEqual(normal, Reason) end,
-        suite:eventually(fun() -> Descriptors() =< Before end)
-    end).

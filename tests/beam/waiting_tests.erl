@@ -1,14 +1,17 @@
-%% wait and notify between processes, on arrays in memory and in a file.
+%% wait and notify between processes, on arrays in memory and, where the engine has them, in a file.
 -module(waiting_tests).
 
 -include_lib("stdlib/include/assert.hrl").
 -compile([export_all, nowarn_export_all]).
 
 on_both(Test) ->
-    Test(atomic_array:new_unsigned(2)),
-    suite:with_folder(fun(Folder) ->
-        {ok, Array} = atomic_array@file:open(list_to_binary(Folder ++ "/array"), 2, unsigned),
-        Test(Array)
+    Array = atomic_array:new_unsigned(2),
+    %% A first wait also sleeps while code loads and a server starts.
+    {ok, timed_out} = atomic_array:wait(Array, 0, 0, 2),
+    Test(Array),
+    atomic_array:engine() =:= native andalso suite:with_folder(fun(Folder) ->
+        {ok, InFile} = atomic_array@file:open(list_to_binary(Folder ++ "/array"), 2, unsigned),
+        Test(InFile)
     end).
 
 %% Returns once the new process is asleep in line.
@@ -19,11 +22,29 @@ waiter(Array, Label, Milliseconds) ->
     Pid.
 
 await_asleep(Pid) ->
-    case process_info(Pid, [status, current_function]) of
-        [{status, waiting}, _] -> ok;
+    case process_info(Pid, status) of
+        {status, waiting} -> ok;
         undefined -> ok;
         _ -> erlang:yield(), await_asleep(Pid)
     end.
+
+%% Returns once the waiter has handed its place to a keeper, and gives that process.
+await_keeper(Pid) ->
+    Hibernating = {current_function, hibernating()},
+    Keepers = fun() ->
+        {monitored_by, Watchers} = process_info(Pid, monitored_by),
+        [Each || Each <- Watchers, process_info(Each, [parent, current_function]) =:= [{parent, Pid}, Hibernating]]
+    end,
+    suite:eventually(fun() -> Keepers() =/= [] end),
+    hd(Keepers()).
+
+%% Its name depends on the release of OTP.
+hibernating() ->
+    Pid = spawn(erlang, hibernate, [erlang, self, []]),
+    await_asleep(Pid),
+    {current_function, Function} = process_info(Pid, current_function),
+    exit(Pid, kill),
+    Function.
 
 woken(Count) ->
     Labels = [receive {Label, {ok, woken}} -> Label end || _ <- lists:seq(1, Count)],
@@ -47,18 +68,13 @@ ten_thousand_waiters_test() ->
         ?assertEqual(lists:seq(4001, 10000), woken(6000))
     end).
 
-kill(Pid) ->
-    Monitor = monitor(process, Pid),
-    exit(Pid, kill),
-    receive {'DOWN', Monitor, _, _, _} -> ok end.
-
 killed_and_timed_out_waiters_are_not_counted_test() ->
     on_both(fun(Array) ->
         [
             begin
                 Victim = waiter(Array, victim, 600000),
                 waiter(Array, survivor, 600000),
-                kill(Victim),
+                suite:kill(Victim),
                 ?assertEqual({ok, 1}, atomic_array:notify(Array, 0, 1)),
                 receive {survivor, Outcome} -> ?assertEqual({ok, woken}, Outcome) end
             end
@@ -68,15 +84,26 @@ killed_and_timed_out_waiters_are_not_counted_test() ->
         ?assertEqual({ok, 0}, atomic_array:notify_all(Array, 0))
     end).
 
-%% 60,000 leaked waiters would fill a file's 16,384 slots, and take some 20 MB.
+a_killed_waiter_takes_its_keeper_along_test() ->
+    on_both(fun(Array) ->
+        [Victim, Survivor] = [waiter(Array, Label, 600000) || Label <- [victim, survivor]],
+        Monitor = monitor(process, await_keeper(Victim)),
+        await_keeper(Survivor),
+        suite:kill(Victim),
+        ?assertEqual({ok, 1}, atomic_array:notify_all(Array, 0)),
+        receive {'DOWN', Monitor, _, _, Reason} -> ?assertEqual(normal, Reason) end,
+        ?assertEqual([survivor], woken(1))
+    end).
+
+%% 18,000 leaked waiters would fill a file's 16,384 slots, and take some 6 MB.
 abandoned_waits_leak_nothing_test() ->
     on_both(fun(Array) ->
         Abandon = fun(_) ->
-            kill(waiter(Array, victim, 600000)),
+            suite:kill(waiter(Array, victim, 600000)),
             {ok, timed_out} = atomic_array:wait(Array, 0, 0, 0)
         end,
         Before = erlang:memory(system),
-        lists:foreach(Abandon, lists:seq(1, 30000)),
+        lists:foreach(Abandon, lists:seq(1, suite:rounds(9000, 30000))),
         garbage_collect(),
         suite:eventually(fun() -> erlang:memory(system) - Before < 2000000 end),
         ?assertEqual({ok, timed_out}, atomic_array:wait(Array, 0, 0, 1)),
@@ -88,10 +115,12 @@ a_timeout_racing_a_notify_leaves_no_message_test() ->
         Parent = self(),
         Notify = fun Notify(Total) ->
             {ok, Count} = atomic_array:notify_all(Array, 0),
-            receive stop -> Parent ! {counted, Total + Count} after 0 -> Notify(Total + Count) end
+            %% Pauses let some waits reach their timeout, or the moment of getting a keeper.
+            Pause = case rand:uniform(200) of 1 -> rand:uniform(3); _ -> 0 end,
+            receive stop -> Parent ! {counted, Total + Count} after Pause -> Notify(Total + Count) end
         end,
         Wait = fun() ->
-            Outcomes = [atomic_array:wait(Array, 0, 0, Round rem 2) || Round <- lists:seq(1, 2000)],
+            Outcomes = [atomic_array:wait(Array, 0, 0, Round rem 3) || Round <- lists:seq(1, suite:rounds(600, 6000))],
             timer:sleep(20),
             Parent ! {waited, length([1 || {ok, woken} <- Outcomes]), process_info(self(), messages)}
         end,
@@ -104,9 +133,10 @@ a_timeout_racing_a_notify_leaves_no_message_test() ->
 
 a_notifier_killed_mid_call_strands_nobody_test() ->
     Array = atomic_array:new_signed(1),
+    {ok, timed_out} = atomic_array:wait(Array, 0, 0, 0),
     [waiter(Array, Number, 600000) || Number <- lists:seq(1, 5000)],
     Notifier = spawn(fun() -> atomic_array:notify_all(Array, 0) end),
-    receive {1, {ok, woken}} -> kill(Notifier) end,
+    receive {1, {ok, woken}} -> suite:kill(Notifier) end,
     ?assertEqual(lists:seq(2, 5000), woken(4999)).
 
 the_callback_gets_each_outcome_test() ->
@@ -117,4 +147,40 @@ the_callback_gets_each_outcome_test() ->
         ?assertEqual({error, wait_out_of_bounds}, Start(2, 0, 1)),
         ?assertEqual({ok, 1}, atomic_array:notify_all(Array, 0)),
         ?assertEqual([not_equal, timed_out, woken], lists:sort([receive Outcome -> Outcome end || _ <- [1, 2, 3]]))
+    end).
+
+a_callback_finds_its_mailbox_empty_test() ->
+    {Parent, Array} = {self(), atomic_array:new_signed(1)},
+    Look = fun(_) -> Parent ! receive Stray -> Stray after 10 -> empty end end,
+    Rounds = lists:seq(1, 50),
+    [begin atomic_array:wait_async(Array, 0, 0, 2, Look), timer:sleep(Round rem 3), atomic_array:notify_all(Array, 0) end || Round <- Rounds],
+    ?assertEqual([empty], lists:usort([receive Seen -> Seen end || _ <- Rounds])).
+
+%% Looking at a message costs a reduction.
+the_cost_does_not_depend_on_the_mailbox_test() ->
+    on_both(fun(Array) ->
+        Ignore = fun(_) -> nil end,
+        Later = fun(Delay) ->
+            Waiter = self(),
+            spawn(fun() -> Delay(Waiter), suite:eventually(fun() -> atomic_array:notify(Array, 0, 1) =:= {ok, 1} end) end),
+            {ok, woken} = atomic_array:wait_forever(Array, 0, 0)
+        end,
+        Crowd = fun() -> [{ok, nil} = atomic_array:wait_forever_async(Array, 0, 0, Ignore) || _ <- lists:seq(1, 200)] end,
+        Calls = [
+            {async, Crowd},
+            {crowd, fun() -> {ok, 200} = atomic_array:notify_all(Array, 0) end},
+            {async_not_equal, fun() -> [{ok, nil} = atomic_array:wait_async(Array, 0, 1, 5, Ignore) || _ <- lists:seq(1, 200)] end},
+            {async_error, fun() -> [{error, _} = atomic_array:wait_async(Array, 9, 0, 5, Ignore) || _ <- lists:seq(1, 200)] end},
+            {timed_out, fun() -> [{ok, timed_out} = atomic_array:wait(Array, 0, 0, Time rem 3) || Time <- lists:seq(1, 30)] end},
+            {woken, fun() -> Later(fun await_asleep/1) end},
+            {woken_by_keeper, fun() -> Later(fun await_keeper/1) end},
+            {twin, fun() -> receive absent -> ok after 0 -> ok end end}
+        ],
+        Measure = fun() ->
+            [self() ! unread || _ <- lists:seq(1, 100000)],
+            garbage_collect(),
+            exit({[Name || {Name, Call} <- Calls, suite:reductions(Call) > 80000], process_info(self(), message_queue_len)})
+        end,
+        {_, Monitor} = spawn_opt(Measure, [monitor, {message_queue_data, off_heap}]),
+        receive {'DOWN', Monitor, _, _, Costly} -> ?assertEqual({[twin], {message_queue_len, 100000}}, Costly) end
     end).

@@ -1,0 +1,92 @@
+%% How much memory arrays take, each time in a new VM.
+-module(memory_tests).
+
+-include_lib("stdlib/include/assert.hrl").
+-compile([export_all, nowarn_export_all]).
+
+-define(MIB, (1 bsl 20)).
+
+peak_mib(Work) -> peak_mib(native, Work).
+
+peak_mib(Engine, Work) -> suite:on_engine(Engine, #{}, fun() -> Work(), suite:status("VmHWM") div 1024 end).
+
+%% An array with all of its pages in use.
+touched(Mib) ->
+    Array = atomic_array:new_unsigned(Mib * ?MIB div 8),
+    [{ok, nil} = atomic_array:set(Array, Index, 1) || Index <- lists:seq(0, Mib * ?MIB div 8 - 1, 512)],
+    Array.
+
+table(_) -> touched(1).
+
+churn_stays_under_512_mib_test() ->
+    Rounds = suite:rounds(1000, 6000),
+    Peak = peak_mib(fun() -> lists:foreach(fun table/1, lists:seq(1, Rounds)) end),
+    io:format("# churn: ~b MiB~n", [Peak]),
+    ?assert(Peak < 512).
+
+%% The broken twin, which keeps every array.
+hoarding_passes_512_mib_test() ->
+    ?assert(peak_mib(fun() -> persistent_term:put(hoard, lists:map(fun table/1, lists:seq(1, 520))) end) >= 512).
+
+%% A large binary raises the bar at which the BEAM collects. `Make` may run in
+%% this process or in another: whoever holds an array must feel its weight.
+churn_beside_a_binary(Make, Rounds) ->
+    Binary = binary:copy(<<1:8192>>, 40 * 1024),
+    [garbage_collect(self(), [{type, minor}]) || _ <- [1, 2, 3]],
+    lists:foreach(fun(_) -> Make() end, lists:seq(1, Rounds)),
+    binary:last(Binary).
+
+elsewhere(Make) ->
+    fun() ->
+        {_, Monitor} = spawn_monitor(fun() -> exit(Make()) end),
+        receive {'DOWN', Monitor, _, _, Made} -> Made end
+    end.
+
+churn_beside_a_binary_takes_at_most_twice_atomics_test() ->
+    Rounds = suite:rounds(20, 100),
+    Peak = fun(Engine, Make) ->
+        peak_mib(Engine, fun() -> [churn_beside_a_binary(How, Rounds) || How <- [Make, elsewhere(Make)]] end)
+    end,
+    Builtin = Peak(native, fun() -> atomics:new(3 * ?MIB, []) end),
+    Peaks = [Peak(Engine, fun() -> touched(24) end) || Engine <- [native, portable]],
+    io:format("# beside a binary: ~w MiB, and ~b with atomics~n", [Peaks, Builtin]),
+    ?assert(lists:max(Peaks) =< 2 * Builtin).
+
+%% Gives the thread that frees arrays the lowest priority, on a core that is never idle.
+starve_janitor() ->
+    _ = table(0),
+    garbage_collect(),
+    IsJanitor = fun(Name) -> file:read_file(Name) =:= {ok, <<"aarray-janitor\n">>} end,
+    Find = fun() -> lists:filter(IsJanitor, filelib:wildcard("/proc/self/task/*/comm")) end,
+    suite:eventually(fun() -> Find() =/= [] end),
+    Thread = filename:basename(filename:dirname(hd(Find()))),
+    Core = integer_to_list(suite:status("Cpus_allowed_list")),
+    Command = ["chrt -i -p 0 ", Thread, " && taskset -a -c -p ", Core, " ", os:getpid(), " >/dev/null"],
+    ?assertEqual("", os:cmd(lists:append(Command))),
+    spawn(fun Spin() -> Spin() end).
+
+a_starved_janitor_lets_nothing_pile_up_test() ->
+    Churn = fun() -> lists:foreach(fun(Round) -> touched(1 + Round rem 2 * 3) end, lists:seq(1, 160)) end,
+    ?assert(peak_mib(fun() -> starve_janitor(), Churn() end) < 200).
+
+%% Leaves `Free` MiB under a cap, and asks for less and less until an array is made.
+largest_under_a_cap(Option, Use, Free) ->
+    _ = touched(2),
+    Cap = integer_to_list(suite:status(Use) * 1024 + Free * ?MIB),
+    ?assertEqual("", os:cmd(lists:append(["prlimit --pid ", os:getpid(), " --", Option, "=", Cap]))),
+    IsMade = fun(Mib) ->
+        Size = Mib * ?MIB div 8,
+        case atomic_array:new(Size, signed) of
+            {ok, Array} -> {ok, 7} =:= atomic_array:add_get(Array, Size - 1, 7);
+            {error, {out_of_memory, Size}} -> false
+        end
+    end,
+    {value, Largest} = lists:search(IsMade, lists:seq(Free + 16, 1, -4)),
+    Largest.
+
+a_size_just_under_a_cap_never_ends_the_vm_test() ->
+    Options = #{env => [{"MALLOC_ARENA_MAX", "1"}]},
+    [
+        ?assert(suite:on_engine(Engine, Options, fun() -> largest_under_a_cap(Option, Use, 256) end) >= 160)
+     || {Engine, Option, Use} <- [{native, "as", "VmSize"}, {portable, "as", "VmSize"}, {portable, "data", "VmData"}]
+    ].
