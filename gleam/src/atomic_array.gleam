@@ -255,8 +255,17 @@ pub fn describe_new_error(error: NewError) -> String {
       <> decimal(limit)
       <> " cells"
     OutOfMemory(size) ->
-      "there is not enough memory for " <> decimal(size) <> " cells"
+      "there is not enough memory for "
+      <> decimal(size)
+      <> " cells"
+      <> memory_advice()
   }
+}
+
+/// The cause and the remedy, where a JavaScript host gives no wasm memory at all.
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "memory_advice")
+fn memory_advice() -> String {
+  ""
 }
 
 @external(erlang, "atomic_array_convert", "decimal")
