@@ -3,7 +3,7 @@
 // `const` into a `var`, which V8 does not fold into the code that uses it.
 
 /** Where the modules that stay apart are, seen from the bundle. */
-const paths = { gleam: "../../../gleam.mjs" };
+const paths = { gleam: "../../../gleam.mjs", engine: "./engine.mjs" };
 
 export default {
   cwd: import.meta.dirname,

@@ -22,6 +22,7 @@ mod cell;
 mod host;
 mod moving;
 mod scratch;
+mod structures;
 mod wait;
 mod word;
 

@@ -116,7 +116,7 @@ fn js_open(array: AtomicArray, fail: Failure) -> Result(Bloom, StructureError)
 /// assert atomic_array.size(bloom.array(seen)) == 204
 /// ```
 @external(erlang, "atomic_array_structures", "array")
-@external(javascript, "./internal/javascript/structures.mjs", "bloom_array")
+@external(javascript, "./internal/javascript/structures.mjs", "array")
 pub fn array(bloom: Bloom) -> AtomicArray
 
 // Keys
@@ -140,7 +140,7 @@ pub fn insert(into bloom: Bloom, key key: String) -> Nil
 /// assert bloom.contains(seen, "a")
 /// ```
 @external(erlang, "atomic_array_ffi", "bloom_insert")
-@external(javascript, "./internal/javascript/structures.mjs", "bloom_insert_bits")
+@external(javascript, "./internal/javascript/structures.mjs", "bloom_insert")
 pub fn insert_bits(into bloom: Bloom, key key: BitArray) -> Nil
 
 /// Adds each key. Linear in the list.
@@ -162,7 +162,7 @@ pub fn insert_all(into bloom: Bloom, keys keys: List(String)) -> Nil
 /// assert bloom.contains_bits(seen, <<2>>)
 /// ```
 @external(erlang, "atomic_array_structures", "bloom_insert_all")
-@external(javascript, "./internal/javascript/structures.mjs", "bloom_insert_all_bits")
+@external(javascript, "./internal/javascript/structures.mjs", "bloom_insert_all")
 pub fn insert_all_bits(into bloom: Bloom, keys keys: List(BitArray)) -> Nil
 
 /// Whether a key may have been added. `False` is certain.
@@ -183,7 +183,7 @@ pub fn contains(in bloom: Bloom, key key: String) -> Bool
 /// assert bloom.contains_bits(seen, <<97>>)
 /// ```
 @external(erlang, "atomic_array_ffi", "bloom_contains")
-@external(javascript, "./internal/javascript/structures.mjs", "bloom_contains_bits")
+@external(javascript, "./internal/javascript/structures.mjs", "bloom_contains")
 pub fn contains_bits(in bloom: Bloom, key key: BitArray) -> Bool
 
 /// The answer of `contains` for each key. Linear in the list.
@@ -205,7 +205,7 @@ pub fn contains_each(in bloom: Bloom, keys keys: List(String)) -> List(Bool)
 /// assert bloom.contains_each_bits(seen, [<<1>>, <<2>>]) == [False, True]
 /// ```
 @external(erlang, "atomic_array_structures", "bloom_contains_each")
-@external(javascript, "./internal/javascript/structures.mjs", "bloom_contains_each_bits")
+@external(javascript, "./internal/javascript/structures.mjs", "bloom_contains_each")
 pub fn contains_each_bits(
   in bloom: Bloom,
   keys keys: List(BitArray),

@@ -111,7 +111,7 @@ fn js_open(
 /// assert atomic_array.size(histogram.array(latency)) == 7304
 /// ```
 @external(erlang, "atomic_array_structures", "array")
-@external(javascript, "./internal/javascript/structures.mjs", "histogram_array")
+@external(javascript, "./internal/javascript/structures.mjs", "array")
 pub fn array(histogram: Histogram) -> AtomicArray
 
 /// The significant digits that a histogram keeps.

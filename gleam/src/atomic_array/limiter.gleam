@@ -152,7 +152,7 @@ fn js_open(array: AtomicArray, fail: Failure) -> Result(Limiter, StructureError)
 /// assert atomic_array.size(limiter.array(logins)) == 336
 /// ```
 @external(erlang, "atomic_array_structures", "array")
-@external(javascript, "./internal/javascript/structures.mjs", "limiter_array")
+@external(javascript, "./internal/javascript/structures.mjs", "array")
 pub fn array(limiter: Limiter) -> AtomicArray
 
 // Taking
@@ -366,7 +366,7 @@ pub fn reset(limiter: Limiter, key key: String) -> Nil
 /// assert limiter.take_bits(logins, <<1>>, 2) == limiter.Allowed(0)
 /// ```
 @external(erlang, "atomic_array_ffi", "limiter_reset")
-@external(javascript, "./internal/javascript/structures.mjs", "limiter_reset_bits")
+@external(javascript, "./internal/javascript/structures.mjs", "limiter_reset")
 pub fn reset_bits(limiter: Limiter, key key: BitArray) -> Nil
 
 /// How many keys are short of their whole burst. Linear in the size.

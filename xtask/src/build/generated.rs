@@ -1,5 +1,5 @@
-//! The generated files that are committed: the C header, the embedded wasm and
-//! the JavaScript engine as one module.
+//! The generated files that are committed: the C header, and for both the arrays
+//! and the structures, the embedded wasm and the JavaScript as one module.
 //!
 //! Each starts with a hash of its inputs and one of its own text. Comparing
 //! those needs no generator, and works though compilers differ in their bytes.
@@ -37,15 +37,13 @@ pub const WASM: Generated = Generated {
         "bindings/wasm",
         "tools/embed-wasm",
     ],
-    generate: |project| {
-        let build = rust_source::cargo(project, "build")?.args(WASM_ARGUMENTS);
-        perform("compiling the wasm adapter", build)?;
-        let embed = tools::own(project, "embed-wasm")?;
-        output(cmd!(
-            project.sh,
-            "{embed} target/build-std/wasm32-unknown-unknown/release/atomic_array_wasm.wasm"
-        ))
-    },
+    generate: |project| embed(project, None),
+};
+
+pub const STRUCTURES_WASM: Generated = Generated {
+    path: "javascript/src/structures/wasm.mjs",
+    inputs: WASM.inputs,
+    generate: |project| embed(project, Some("--structures")),
 };
 
 pub const ENGINE: Generated = Generated {
@@ -53,6 +51,21 @@ pub const ENGINE: Generated = Generated {
     inputs: &["javascript/src", "javascript/rolldown.config.mjs"],
     generate: |project| bundle(project, "src/engine.mjs"),
 };
+
+pub const STRUCTURES: Generated = Generated {
+    path: "gleam/src/atomic_array/internal/javascript/structures.mjs",
+    inputs: ENGINE.inputs,
+    generate: |project| bundle(project, "src/structures.mjs"),
+};
+
+/// Compiles the wasm adapter, and gives one part of it as a JavaScript module.
+fn embed(project: &Project, part: Option<&str>) -> Result<String> {
+    let build = rust_source::cargo(project, "build")?.args(WASM_ARGUMENTS);
+    perform("compiling the wasm adapter", build)?;
+    let embed = tools::own(project, "embed-wasm")?;
+    let file = "target/build-std/wasm32-unknown-unknown/release/atomic_array_wasm.wasm";
+    output(cmd!(project.sh, "{embed} {file} {part...}"))
+}
 
 /// Joins a module of javascript/ with all that it imports.
 fn bundle(project: &Project, entry: &str) -> Result<String> {
@@ -81,7 +94,9 @@ pub fn of(selection: Selection) -> impl Iterator<Item = Generated> {
     let all = [
         (Adapter::C, HEADER),
         (Adapter::Wasm, WASM),
+        (Adapter::Wasm, STRUCTURES_WASM),
         (Adapter::Wasm, ENGINE),
+        (Adapter::Wasm, STRUCTURES),
     ];
     all.into_iter()
         .filter_map(move |(adapter, file)| selection.has(adapter).then_some(file))

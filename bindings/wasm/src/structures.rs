@@ -1,0 +1,12 @@
+//! The limiter, the histogram and the Bloom filter.
+//!
+//! tools/embed-wasm puts these exports in a wasm module of their own, going by
+//! the first word of their names, so a program that uses only arrays never
+//! compiles them. A key is given as its `length`, with its bytes in the page.
+
+mod bloom;
+mod histogram;
+mod host;
+mod limiter;
+mod numbers;
+mod page;

@@ -1,0 +1,99 @@
+//! The Bloom filter. Wasm is little-endian, so a bitset's cells in the page are Parquet's bytes.
+
+use atomic_array_core::CELL_BYTES;
+use atomic_array_core::bloom::Bloom;
+use wasm_bindgen::prelude::wasm_bindgen;
+
+use super::numbers::{outcome, parameter, size_or_error, view_exports};
+use super::{host, page};
+
+/// The hash of the key in the page, with the seed that Parquet uses.
+#[inline(always)]
+fn hash(length: usize) -> u64 {
+    host::hash_key(length, 0)
+}
+
+/// The cells that these parameters need.
+#[wasm_bindgen]
+pub fn bloom_size_for(capacity: f64, error_rate: f64) -> f64 {
+    size_or_error(Bloom::size_for(parameter(capacity), error_rate))
+}
+
+/// The cells that a bitset of `length` bytes needs.
+#[wasm_bindgen]
+pub fn bloom_size_for_bitset(length: f64) -> f64 {
+    size_or_error(Bloom::size_for_bitset(parameter(length)))
+}
+
+view_exports! {
+    /// Lays a filter over zeroed cells, or checks the one that is there.
+    fn bloom_lay_over(cells, capacity: f64, error_rate: f64) -> f64 {
+        outcome(Bloom::lay_over(cells, parameter(capacity), error_rate))
+    }
+
+    /// Lays an empty filter of no known capacity over new cells.
+    fn bloom_lay_over_for_bitset(cells, length: f64) -> f64 {
+        outcome(Bloom::lay_over_for_bitset(cells, parameter(length)))
+    }
+
+    /// Checks that the cells hold a filter.
+    fn bloom_open(cells) -> f64 {
+        outcome(Bloom::open(cells))
+    }
+
+    /// Adds a key.
+    fn bloom_insert(cells, length: usize) {
+        Bloom::reopen(cells).insert(hash(length));
+    }
+
+    /// Whether a key may have been added.
+    fn bloom_contains(cells, length: usize) -> bool {
+        Bloom::reopen(cells).contains(hash(length))
+    }
+
+    /// Forgets every key.
+    fn bloom_clear(cells) {
+        Bloom::reopen(cells).clear();
+    }
+
+    /// About how many keys were added.
+    fn bloom_estimate_count(cells) -> f64 {
+        Bloom::reopen(cells).estimate_count() as f64
+    }
+
+    /// The bytes in the bitset.
+    fn bloom_byte_length(cells) -> usize {
+        Bloom::reopen(cells).bitset().size() * CELL_BYTES
+    }
+
+    /// Adds the keys of another filter in this memory.
+    fn bloom_merge(cells, source: usize, source_size: usize) -> f64 {
+        // SAFETY: `source` is an array too.
+        let source = unsafe { crate::arguments::cells(source, source_size, false) };
+        outcome(Bloom::reopen(cells).merge(Bloom::reopen(source)))
+    }
+
+    /// Puts the parameters in the page, for `bloom_check_merge`.
+    fn bloom_send_parameters(cells) {
+        let bloom = Bloom::reopen(cells);
+        host::put_cell(0, bloom.capacity());
+        host::put_cell(1, bloom.error_rate().to_bits());
+        host::put_cell(2, bloom.length());
+    }
+
+    /// Checks the parameters of a filter in another memory.
+    fn bloom_check_merge(cells) -> f64 {
+        let error_rate = f64::from_bits(host::get_cell(1));
+        outcome(Bloom::reopen(cells).check_merge(host::get_cell(0), error_rate, host::get_cell(2)))
+    }
+
+    /// Copies the bitset's cells from `start` on to the page, and gives how many fitted.
+    fn bloom_send(cells, start: usize) -> usize {
+        host::send(Bloom::reopen(cells).bitset().window(start, usize::MAX).values(), page::CELLS)
+    }
+
+    /// Sets the page's bits in the bitset's cells from `start` on.
+    fn bloom_receive(cells, start: usize, count: usize) {
+        Bloom::reopen(cells).add_bits(start, host::receive(count));
+    }
+}

@@ -1,0 +1,136 @@
+// The Bloom filter.
+
+import { BitArray$BitArray, Result$isOk, Result$Ok$0 } from "gleam";
+import { DONE, strict } from "../operations/values.mjs";
+import { page, placeOf, placesOf, wasmOf } from "./instances.mjs";
+import { bytesOf, checkedKey, putKey } from "./keys.mjs";
+import { itemsOf, listOf } from "./lists.mjs";
+import { failure, make, sizeFor, view } from "./making.mjs";
+
+/** @import { BitArray, List, Result } from "gleam" */
+/** @import { AtomicArray } from "../memory/handle.mjs" */
+/** @import { Key } from "./keys.mjs" */
+/** @import { Check, Fail, Measure } from "./making.mjs" */
+
+const CELL_BYTES = 8;
+
+/** @type {(capacity: number, errorRate: number) => Measure} */
+const measure = (capacity, errorRate) => (wasm) =>
+  wasm.bloom_size_for(strict(capacity), strict(errorRate));
+
+/** @type {(capacity: number, errorRate: number) => Check} */
+const layOver = (capacity, errorRate) => (wasm, base, size) =>
+  wasm.bloom_lay_over(base, size, strict(capacity), strict(errorRate));
+
+/** @type {(capacity: number, errorRate: number, fail: Fail) => Result<number, unknown>} */
+export function bloom_size_for(capacity, errorRate, fail) {
+  return sizeFor(measure(capacity, errorRate), fail);
+}
+
+/** @type {(capacity: number, errorRate: number, fail: Fail) => Result<AtomicArray, unknown>} */
+export function bloom_new(capacity, errorRate, fail) {
+  return make(measure(capacity, errorRate), layOver(capacity, errorRate), fail);
+}
+
+/** @type {(array: AtomicArray, capacity: number, errorRate: number, fail: Fail) => Result<AtomicArray, unknown>} */
+export function bloom_lay_over(array, capacity, errorRate, fail) {
+  return view(array, layOver(capacity, errorRate), fail);
+}
+
+/** @type {(array: AtomicArray, fail: Fail) => Result<AtomicArray, unknown>} */
+export function bloom_open(array, fail) {
+  return view(array, (wasm, base, size) => wasm.bloom_open(base, size), fail);
+}
+
+/** @type {(bloom: AtomicArray, key: Key) => undefined} */
+export function bloom_insert(bloom, key) {
+  const length = putKey(key);
+  const { arena, base, size } = placeOf(bloom);
+  wasmOf(arena).bloom_insert(base, size, length);
+}
+
+/** @type {(bloom: AtomicArray, key: Key) => boolean} */
+export function bloom_contains(bloom, key) {
+  const length = putKey(key);
+  const { arena, base, size } = placeOf(bloom);
+  return wasmOf(arena).bloom_contains(base, size, length) !== 0;
+}
+
+/** @type {(bloom: AtomicArray, list: List<Key>) => undefined} */
+export function bloom_insert_all(bloom, list) {
+  for (const key of itemsOf(list, checkedKey)) bloom_insert(bloom, key);
+}
+
+/** @type {(bloom: AtomicArray, list: List<Key>) => List<boolean>} */
+export function bloom_contains_each(bloom, list) {
+  const found = itemsOf(list, (key) => bloom_contains(bloom, key));
+  return listOf(found.length, (index) => found[index]);
+}
+
+/** @type {(bloom: AtomicArray) => undefined} */
+export function bloom_clear(bloom) {
+  const { arena, base, size } = placeOf(bloom);
+  wasmOf(arena).bloom_clear(base, size);
+}
+
+/** @type {(bloom: AtomicArray) => number} */
+export function bloom_estimate_count(bloom) {
+  const { arena, base, size } = placeOf(bloom);
+  return wasmOf(arena).bloom_estimate_count(base, size);
+}
+
+/**
+ * @param {AtomicArray} target
+ * @param {AtomicArray} source
+ * @returns {number} 0 or an error
+ */
+function absorb(target, source) {
+  const [to, from] = placesOf(target, source);
+  const [here, there] = [wasmOf(to.arena), wasmOf(from.arena)];
+  if (here === there) return here.bloom_merge(to.base, to.size, from.base, from.size);
+  there.bloom_send_parameters(from.base, from.size);
+  const outcome = here.bloom_check_merge(to.base, to.size);
+  for (let start = 0, count = 1; outcome === 0 && count > 0; start += count) {
+    count = there.bloom_send(from.base, from.size, start);
+    here.bloom_receive(to.base, to.size, start, count);
+  }
+  return outcome;
+}
+
+/** @type {(bloom: AtomicArray, source: AtomicArray, fail: Fail) => Result<undefined, unknown>} */
+export function bloom_merge(bloom, source, fail) {
+  const outcome = absorb(bloom, source);
+  return outcome < 0 ? failure(outcome, fail) : DONE;
+}
+
+/** @type {(bloom: AtomicArray) => BitArray} */
+export function bloom_to_bit_array(bloom) {
+  const { arena, base, size } = placeOf(bloom);
+  const [wasm, { bytes }] = [wasmOf(arena), page()];
+  const bitset = new Uint8Array(wasm.bloom_byte_length(base, size));
+  for (let at = 0; at < bitset.length; at += bytes.length) {
+    const count = wasm.bloom_send(base, size, at / CELL_BYTES);
+    bitset.set(bytes.subarray(0, count * CELL_BYTES), at);
+  }
+  return BitArray$BitArray(bitset, bitset.length * 8, 0);
+}
+
+/** @type {(bits: BitArray, fail: Fail) => Result<AtomicArray, unknown>} */
+export function bloom_from_bit_array(bits, fail) {
+  const bitset = bytesOf(bits);
+  const length = bits.bitSize / 8;
+  const made = make(
+    (wasm) => wasm.bloom_size_for_bitset(length),
+    (wasm, base, size) => wasm.bloom_lay_over_for_bitset(base, size, length),
+    fail,
+  );
+  if (!Result$isOk(made)) return made;
+  const { bytes } = page();
+  for (let at = 0; at < length; at += bytes.length) {
+    bytes.set(bitset.subarray(at, at + bytes.length));
+    const count = Math.min(length - at, bytes.length) / CELL_BYTES;
+    const { arena, base, size } = placeOf(/** @type {AtomicArray} */ (Result$Ok$0(made)));
+    wasmOf(arena).bloom_receive(base, size, at / CELL_BYTES, count);
+  }
+  return made;
+}

@@ -1,0 +1,148 @@
+// The histogram.
+
+import { Result$isOk, Result$Ok, Result$Ok$0 } from "gleam";
+import { DONE, FAILED, numberResult, strict } from "../operations/values.mjs";
+import { supply, takeAnswers } from "./host.mjs";
+import { placeOf, placesOf, wasmOf } from "./instances.mjs";
+import { itemsOf, listOf } from "./lists.mjs";
+import { failure, make, sizeFor, view } from "./making.mjs";
+
+/** @import { List, Result } from "gleam" */
+/** @import { AtomicArray } from "../memory/handle.mjs" */
+/** @import { Check, Fail, Measure } from "./making.mjs" */
+
+/** @type {(digits: number) => Measure} */
+const measure = (digits) => (wasm) => wasm.histogram_size_for(strict(digits));
+
+/** @type {(digits: number) => Check} */
+const layOver = (digits) => (wasm, base, size) =>
+  wasm.histogram_lay_over(base, size, strict(digits));
+
+/** @type {(digits: number, fail: Fail) => Result<number, unknown>} */
+export function histogram_size_for(digits, fail) {
+  return sizeFor(measure(digits), fail);
+}
+
+/** @type {(digits: number, fail: Fail) => Result<AtomicArray, unknown>} */
+export function histogram_new(digits, fail) {
+  return make(measure(digits), layOver(digits), fail);
+}
+
+/** @type {(array: AtomicArray, digits: number, fail: Fail) => Result<AtomicArray, unknown>} */
+export function histogram_lay_over(array, digits, fail) {
+  return view(array, layOver(digits), fail);
+}
+
+/** @type {(array: AtomicArray, fail: Fail) => Result<AtomicArray, unknown>} */
+export function histogram_open(array, fail) {
+  return view(array, (wasm, base, size) => wasm.histogram_open(base, size), fail);
+}
+
+/** @type {(histogram: AtomicArray, value: number) => Result<undefined, undefined>} */
+export function histogram_record(histogram, value) {
+  const { arena, base, size } = placeOf(histogram);
+  return wasmOf(arena).histogram_record(base, size, strict(value)) ? DONE : FAILED;
+}
+
+/** @type {(histogram: AtomicArray, value: number, times: number) => Result<undefined, undefined>} */
+export function histogram_record_times(histogram, value, times) {
+  const { arena, base, size } = placeOf(histogram);
+  const wasm = wasmOf(arena);
+  return wasm.histogram_record_times(base, size, strict(value), strict(times)) ? DONE : FAILED;
+}
+
+/** @type {(histogram: AtomicArray, list: List<number>) => Result<undefined, undefined>} */
+export function histogram_record_all(histogram, list) {
+  const values = itemsOf(list, strict);
+  const { arena, base, size } = placeOf(histogram);
+  const wasm = wasmOf(arena);
+  for (const value of values) if (!wasm.histogram_accepts(value)) return FAILED;
+  for (const value of values) wasm.histogram_record(base, size, value);
+  return DONE;
+}
+
+/**
+ * @param {AtomicArray} histogram
+ * @param {"digits" | "count" | "minimum" | "maximum" | "mean"} figure
+ * @returns {number}
+ */
+function read(histogram, figure) {
+  const { arena, base, size } = placeOf(histogram);
+  return wasmOf(arena)[`histogram_${figure}`](base, size);
+}
+
+/** @type {(histogram: AtomicArray) => number} */
+export const histogram_digits = (histogram) => read(histogram, "digits");
+
+/** @type {(histogram: AtomicArray) => number} */
+export const histogram_count = (histogram) => read(histogram, "count");
+
+/** @type {(histogram: AtomicArray) => Result<number, undefined>} */
+export const histogram_minimum = (histogram) => numberResult(read(histogram, "minimum"));
+
+/** @type {(histogram: AtomicArray) => Result<number, undefined>} */
+export const histogram_maximum = (histogram) => numberResult(read(histogram, "maximum"));
+
+/** @type {(histogram: AtomicArray) => Result<number, undefined>} */
+export const histogram_mean = (histogram) => numberResult(read(histogram, "mean"));
+
+/** @type {(histogram: AtomicArray, percent: number) => Result<number, undefined>} */
+export function histogram_percentile(histogram, percent) {
+  const { arena, base, size } = placeOf(histogram);
+  return numberResult(wasmOf(arena).histogram_percentile(base, size, strict(percent)));
+}
+
+/** @type {(histogram: AtomicArray, list: List<number>) => Result<List<number>, undefined>} */
+export function histogram_percentiles(histogram, list) {
+  const percents = itemsOf(list, strict);
+  const rising = Float64Array.from(percents).sort();
+  const { arena, base, size } = placeOf(histogram);
+  supply(rising.values());
+  if (!wasmOf(arena).histogram_percentiles(base, size, rising.length)) return FAILED;
+  const answers = takeAnswers();
+  if (answers.some(Number.isNaN)) return FAILED;
+  const found = new Map(answers.map((answer, index) => [rising[index], answer]));
+  return Result$Ok(listOf(percents.length, (index) => Number(found.get(percents[index]))));
+}
+
+/** @type {<T>(histogram: AtomicArray, bucket: (lowest: number, highest: number, count: number) => T) => List<T>} */
+export function histogram_buckets(histogram, bucket) {
+  const { arena, base, size } = placeOf(histogram);
+  wasmOf(arena).histogram_buckets(base, size);
+  const all = takeAnswers();
+  return listOf(all.length / 3, (at) => bucket(all[3 * at], all[3 * at + 1], all[3 * at + 2]));
+}
+
+/**
+ * Adds the counts of `source` to `target`.
+ * @param {AtomicArray} target
+ * @param {AtomicArray} source
+ * @param {number} drain 1 to take them from `source`
+ * @returns {number} 0 or an error
+ */
+function absorb(target, source, drain) {
+  const [to, from] = placesOf(target, source);
+  const [here, there] = [wasmOf(to.arena), wasmOf(from.arena)];
+  if (here === there) return here.histogram_absorb(to.base, to.size, from.base, from.size, drain);
+  const digits = there.histogram_digits(from.base, from.size);
+  const outcome = here.histogram_check_merge(to.base, to.size, digits);
+  for (let start = 0, count = 1; outcome === 0 && count > 0; start += count) {
+    count = there.histogram_send(from.base, from.size, start, drain);
+    here.histogram_receive(to.base, to.size, start, count);
+  }
+  return outcome;
+}
+
+/** @type {(histogram: AtomicArray, source: AtomicArray, fail: Fail) => Result<undefined, unknown>} */
+export function histogram_merge(histogram, source, fail) {
+  const outcome = absorb(histogram, source, 0);
+  return outcome < 0 ? failure(outcome, fail) : DONE;
+}
+
+/** @type {(histogram: AtomicArray, fail: Fail) => Result<AtomicArray, unknown>} */
+export function histogram_drain(histogram, fail) {
+  const made = histogram_new(histogram_digits(histogram), fail);
+  if (!Result$isOk(made)) return made;
+  const outcome = absorb(/** @type {AtomicArray} */ (Result$Ok$0(made)), histogram, 1);
+  return outcome < 0 ? failure(outcome, fail) : made;
+}
