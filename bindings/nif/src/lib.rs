@@ -18,6 +18,7 @@ mod list;
 mod resource;
 mod small;
 mod storage;
+mod structures;
 mod wait;
 mod word;
 
@@ -35,6 +36,11 @@ const TABLES: &[Table] = &[
     bulk::FUNCTIONS,
     cell::FUNCTIONS,
     file::FUNCTIONS,
+    structures::bloom::FUNCTIONS,
+    structures::histogram::FUNCTIONS,
+    structures::key::FUNCTIONS,
+    structures::layout::FUNCTIONS,
+    structures::limiter::FUNCTIONS,
     wait::FUNCTIONS,
     word::FUNCTIONS,
 ];

@@ -1,4 +1,4 @@
-//// A Bloom filter: a set of keys in about 11 bits each, which any number of
+//// A Bloom filter: a set of keys in a few bits each, which any number of
 //// processes can add to at once.
 ////
 //// ```gleam
@@ -48,7 +48,7 @@ fn js_new(
 /// The size of the array that `lay_over` needs for these parameters.
 ///
 /// ```gleam
-/// assert bloom.size_for(capacity: 1000, error_rate: 0.01) == Ok(204)
+/// assert bloom.size_for(capacity: 1000, error_rate: 0.01) == Ok(200)
 /// ```
 @external(erlang, "atomic_array_structures", "bloom_size_for")
 pub fn size_for(
@@ -113,7 +113,7 @@ fn js_open(array: AtomicArray, fail: Failure) -> Result(Bloom, StructureError)
 ///
 /// ```gleam
 /// let assert Ok(seen) = bloom.new(1000, 0.01)
-/// assert atomic_array.size(bloom.array(seen)) == 204
+/// assert atomic_array.size(bloom.array(seen)) == 200
 /// ```
 @external(erlang, "atomic_array_structures", "array")
 @external(javascript, "./internal/javascript/structures.mjs", "array")

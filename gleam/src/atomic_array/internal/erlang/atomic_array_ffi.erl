@@ -41,6 +41,8 @@
 -type compared() :: {ok, nil} | {error, comparison_out_of_bounds | {comparison_failed, integer()}}.
 -type wait_error() :: wait_out_of_bounds | {wait_unavailable, binary()}.
 
+-include("atomic_array_structures.hrl").
+
 -spec load() -> ok | {error, term()}.
 load() ->
     atomic_array_loader:load(fun(Path) ->

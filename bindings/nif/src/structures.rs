@@ -1,0 +1,11 @@
+//! The limiter, the histogram and the Bloom filter. Each is passed as its array,
+//! whose header was checked when it was laid over or opened.
+
+mod atoms;
+pub mod bloom;
+mod error;
+pub mod histogram;
+pub mod key;
+pub mod layout;
+pub mod limiter;
+mod pieces;

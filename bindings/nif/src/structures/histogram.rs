@@ -1,0 +1,143 @@
+//! The histogram. It has so few buckets that a reading fits in one turn.
+
+use atomic_array::raw::core::histogram::{Histogram, MAX_VALUE, is_percent};
+use rustler::{Encoder, Term};
+
+use super::atoms;
+use super::error::refuse;
+use crate::array::{self, subject};
+use crate::atoms::nil;
+use crate::call::{Call, Reply, Stop, Table, cost, nifs};
+use crate::job::{self, Job};
+use crate::{integer, list};
+
+pub const FUNCTIONS: Table = nifs! {
+    c"histogram_digits" / 1 => |call| Ok(call.encode(read(call, 0)?.digits())),
+    c"histogram_add" / 4 => add,
+    c"histogram_record_all" / 2 => |call| job::run(call, record_all),
+    c"histogram_count" / 1 => |call| Ok(call.encode(scanned(call)?.count())),
+    c"histogram_minimum" / 1 => |call| unless_empty(call, scanned(call)?.minimum()),
+    c"histogram_maximum" / 1 => |call| unless_empty(call, scanned(call)?.maximum()),
+    c"histogram_mean" / 1 => |call| unless_empty(call, scanned(call)?.mean()),
+    c"histogram_walk" / 2 => |call| job::run(call, walk),
+    c"histogram_buckets" / 1 => |call| job::run(call, buckets),
+    c"histogram_merge" / 2 => |call| job::run(call, |job| absorb(job, false)),
+    c"histogram_move" / 2 => |call| job::run(call, |job| absorb(job, true)),
+};
+
+/// A walk cannot be paused, so one to more percents than this leaves the normal schedulers.
+const MOST_PERCENTS: usize = 10_001;
+
+/// Refuses an array too large for any histogram, whose readings would take long.
+fn read<'a>(call: &Call<'a>, position: usize) -> Result<Histogram<'a>, Stop> {
+    let cells = array::read(call.argument(position))?.cells();
+    match Histogram::size_for(3) {
+        Ok(largest) if cells.size() <= largest => Ok(Histogram::reopen(cells)),
+        _ => Err(Stop::BadArgument),
+    }
+}
+
+/// The subject, with one pass over its buckets paid for.
+fn scanned<'a>(call: &Call<'a>) -> Result<Histogram<'a>, Stop> {
+    let histogram = read(call, 0)?;
+    call.charge(histogram.counts().size(), cost::READ);
+    Ok(histogram)
+}
+
+fn unless_empty<'a>(call: &Call<'a>, reading: Option<impl Encoder>) -> Reply<'a> {
+    call.ok(reading.ok_or(Stop::OutOfBounds)?)
+}
+
+#[inline(always)]
+fn read_value(term: Term<'_>) -> Result<u64, Stop> {
+    let value = Some(integer::bit_index(term));
+    value
+        .filter(|&value| value <= MAX_VALUE)
+        .ok_or(Stop::OutOfBounds)
+}
+
+/// The last argument is the constant reply.
+#[inline(always)]
+fn add<'a>(call: &Call<'a>) -> Reply<'a> {
+    let histogram = Histogram::reopen(subject(call)?.cells());
+    histogram.record_times(read_value(call.argument(1))?, read_value(call.argument(2))?)?;
+    Ok(call.argument(3))
+}
+
+fn record_all<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
+    let histogram = read(job.call, 0)?;
+    list::read(job, 1, |term| Ok([read_value(term)?]))?;
+    job.slices(job.work.words.len(), cost::WRITE, |work, range| {
+        Ok(histogram.record_all(work.words[range].iter().copied())?)
+    })?;
+    job.call.ok(nil())
+}
+
+fn walk<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
+    let (call, histogram) = (job.call, read(job.call, 0)?);
+    list::read(job, 1, |term| match term.decode() {
+        Ok(percent) if is_percent(percent) => Ok([f64::to_bits(percent)]),
+        Ok(_) => Err(Stop::OutOfBounds),
+        Err(_) => Err(Stop::BadArgument),
+    })?;
+    let length = job.work.words.len();
+    list::expect(job, length)?;
+    job.stage(|work, _| {
+        if length > MOST_PERCENTS {
+            call.may_run_long()?;
+        }
+        // A percent below the one before would start the walk again.
+        if !work.words.is_sorted_by_key(|&bits| f64::from_bits(bits)) {
+            return Err(Stop::BadArgument);
+        }
+        call.charge(histogram.counts().size(), cost::READ);
+        call.charge(length, cost::TERM);
+        let mut percentiles = histogram.percentiles().ok_or(Stop::OutOfBounds)?;
+        for word in &mut work.words {
+            let value = percentiles.at(f64::from_bits(*word));
+            *word = value.ok_or(Stop::OutOfBounds)?;
+        }
+        Ok(true)
+    })?;
+    call.ok(list::make(job, |value| call.encode(value))?)
+}
+
+fn buckets<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
+    let call = job.call;
+    job.stage(|work, list| {
+        for bucket in scanned(call)?.buckets() {
+            work.words.try_reserve(3).map_err(|_| Stop::OutOfMemory)?;
+            work.words
+                .extend([bucket.lowest, bucket.highest, bucket.count]);
+        }
+        call.charge(work.words.len(), cost::READ);
+        *list = Term::list_new_empty(call.env);
+        Ok(true)
+    })?;
+    job.stage(|work, list| {
+        let left = work.words.len() / 3;
+        let first = left - call.afford(left, 3 * cost::TERM);
+        for &[lowest, highest, count] in work.words.as_chunks().0[first..].iter().rev() {
+            *list = list.list_prepend((atoms::bucket(), lowest, highest, count));
+        }
+        work.words.truncate(3 * first);
+        Ok(first == 0)
+    })
+}
+
+fn absorb<'a>(job: &mut Job<'_, 'a>, drains: bool) -> Reply<'a> {
+    let (histogram, source) = (read(job.call, 0)?, read(job.call, 1)?);
+    if let Err(error) = histogram.check_merge(source.digits()) {
+        return refuse(job.call, error);
+    }
+    job.slices(source.counts().size(), 2 * cost::WRITE, |_, range| {
+        let (start, count) = (range.start, range.len());
+        if drains {
+            histogram.add_counts(start, source.drain_counts(start).take(count));
+        } else {
+            histogram.add_counts(start, source.counts().window(start, count).values());
+        }
+        Ok(())
+    })?;
+    job.call.ok(nil())
+}

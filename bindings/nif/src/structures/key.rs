@@ -1,0 +1,57 @@
+//! Keys. A short one arrives as a binary. Any other is first hashed a piece at
+//! a time, and arrives as that hash.
+
+use atomic_array::raw::core::hash::{Lanes, xxh64};
+use atomic_array::raw::core::limiter::Limiter;
+use rustler::{Binary, Term};
+
+use super::{atoms, pieces};
+use crate::array::subject;
+use crate::call::{Call, Reply, Stop, Table, nifs};
+use crate::integer;
+use crate::job::{self, Job};
+
+pub const FUNCTIONS: Table = nifs! {
+    c"hash" / 2 => |call| job::run(call, hash_pieces),
+};
+
+/// Parquet's.
+pub const BLOOM_SEED: u64 = 0;
+
+/// Hashing a byte, and copying it first if its binary starts mid-byte.
+const BYTE_COST: usize = 1;
+
+#[inline(always)]
+pub fn hash(call: &Call<'_>, key: Term<'_>, seed: u64) -> Result<u64, Stop> {
+    match Binary::from_term(key) {
+        Ok(bytes) => {
+            call.charge(bytes.len(), BYTE_COST);
+            Ok(xxh64(&bytes, seed))
+        }
+        Err(_) => integer::unsigned(key).ok_or(Stop::BadArgument),
+    }
+}
+
+fn hash_pieces<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
+    let call = job.call;
+    let seed = if atoms::bloom() == call.argument(0) {
+        BLOOM_SEED
+    } else {
+        Limiter::reopen(subject(call)?.cells()).seed()
+    };
+    pieces::each(job, 1, BYTE_COST, |work, piece, is_last| {
+        let lanes = match *work.words {
+            [a, b, c, d] => Lanes(a, b, c, d),
+            _ => Lanes::new(seed),
+        };
+        if !is_last {
+            let Lanes(a, b, c, d) = lanes.absorb(piece);
+            work.words = vec![a, b, c, d];
+        } else if work.position == 0 {
+            work.total = xxh64(piece, seed);
+        } else {
+            work.total = lanes.finish(piece, (work.position + piece.len()) as u64);
+        }
+    })?;
+    Ok(call.encode(job.work.total))
+}

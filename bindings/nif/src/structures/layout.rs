@@ -1,0 +1,128 @@
+//! Sizing a structure, laying it over an array and opening it.
+
+use std::hash::{BuildHasher, RandomState};
+
+use atomic_array::raw::core::Cells;
+use atomic_array::raw::core::bloom::Bloom;
+use atomic_array::raw::core::histogram::Histogram;
+use atomic_array::raw::core::limiter::Limiter;
+use atomic_array::raw::core::structure::{claim, identify};
+use atomic_array::{Kind, Rate, StructureError};
+use rustler::Term;
+use rustler::types::tuple::get_tuple;
+
+use super::atoms;
+use super::error::{refuse, reply};
+use crate::array::{read_size, subject};
+use crate::call::{Call, Reply, Stop, Table, cost, nifs};
+use crate::job::{self, Job};
+
+pub const FUNCTIONS: Table = nifs! {
+    c"structure_size" / 1 => |call| reply(call, Plan::read(call.argument(0))?.size(call)),
+    c"structure_lay_over" / 3 => |call| job::run(call, lay_over),
+    c"structure_open" / 2 => open,
+};
+
+/// The search for a filter's size, in nanoseconds.
+const SIZING_COST: usize = 30_000;
+
+/// A structure's parameters.
+#[derive(Clone, Copy)]
+enum Plan {
+    Limiter(u64, Rate),
+    Histogram(u64),
+    Bloom(u64, f64),
+    Bitset(u64),
+}
+
+impl Plan {
+    fn read(term: Term<'_>) -> Result<Self, Stop> {
+        match *get_tuple(term).map_err(|_| Stop::BadArgument)? {
+            [tag, keys, limit, period, burst] if atoms::limiter() == tag => {
+                let rate = Rate {
+                    limit: read_size(limit),
+                    per_milliseconds: read_size(period),
+                    burst: read_size(burst),
+                };
+                Ok(Self::Limiter(read_size(keys), rate))
+            }
+            [tag, digits] if atoms::histogram() == tag => Ok(Self::Histogram(read_size(digits))),
+            [tag, capacity, rate] if atoms::bloom() == tag => Ok(Self::Bloom(
+                read_size(capacity),
+                rate.decode().unwrap_or(0.0),
+            )),
+            [tag, length] if atoms::bitset() == tag => Ok(Self::Bitset(read_size(length))),
+            _ => Err(Stop::BadArgument),
+        }
+    }
+
+    fn kind(self) -> Kind {
+        match self {
+            Self::Limiter(..) => Kind::Limiter,
+            Self::Histogram(_) => Kind::Histogram,
+            Self::Bloom(..) | Self::Bitset(_) => Kind::Bloom,
+        }
+    }
+
+    fn size(self, call: &Call<'_>) -> Result<usize, StructureError> {
+        match self {
+            Self::Limiter(keys, rate) => Limiter::size_for(keys, rate),
+            Self::Histogram(digits) => Histogram::size_for(digits),
+            Self::Bloom(capacity, error_rate) => {
+                call.charge(1, SIZING_COST);
+                Bloom::size_for(capacity, error_rate)
+            }
+            Self::Bitset(length) => Bloom::size_for_bitset(length),
+        }
+    }
+
+    fn lay_over(self, cells: Cells<'_>) -> Result<(), StructureError> {
+        match self {
+            Self::Limiter(keys, rate) => {
+                Limiter::lay_over(cells, keys, rate, RandomState::new().hash_one(0)).map(drop)
+            }
+            Self::Histogram(digits) => Histogram::lay_over(cells, digits).map(drop),
+            Self::Bloom(capacity, rate) => Bloom::lay_over(cells, capacity, rate).map(drop),
+            Self::Bitset(length) => Bloom::lay_over_for_bitset(cells, length).map(drop),
+        }
+    }
+}
+
+/// The stage that says whether the cells are all zero. It stops early if a rival claims them.
+fn scan(job: &mut Job<'_, '_>, cells: Cells<'_>) -> Result<bool, Stop> {
+    let call = job.call;
+    job.stage(|work, _| {
+        if identify(cells) != Err(StructureError::NotLaidOut) {
+            work.total = 1;
+        } else {
+            let count = call.afford(cells.size() - work.position, cost::READ);
+            let values = cells.window(work.position, count).values();
+            work.total = values.fold(0, |bits, value| bits | value);
+            work.position += count;
+        }
+        Ok(work.total != 0 || work.position == cells.size())
+    })?;
+    Ok(job.work.total == 0)
+}
+
+fn lay_over<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
+    let call = job.call;
+    let (cells, plan) = (subject(call)?.cells(), Plan::read(call.argument(1))?);
+    let size = match plan.size(call) {
+        Ok(size) => size,
+        Err(error) => return refuse(call, error),
+    };
+    let is_zeroed = call.decode(2)? || scan(job, cells)?;
+    let laid_out = claim(cells, plan.kind(), size, is_zeroed).and_then(|()| plan.lay_over(cells));
+    reply(call, laid_out.map(|()| call.argument(0)))
+}
+
+fn open<'a>(call: &Call<'a>) -> Reply<'a> {
+    let opened = match (subject(call)?.cells(), call.argument(1)) {
+        (cells, kind) if atoms::limiter() == kind => Limiter::open(cells).map(drop),
+        (cells, kind) if atoms::histogram() == kind => Histogram::open(cells).map(drop),
+        (cells, kind) if atoms::bloom() == kind => Bloom::open(cells).map(drop),
+        _ => return Err(Stop::BadArgument),
+    };
+    reply(call, opened.map(|()| call.argument(0)))
+}

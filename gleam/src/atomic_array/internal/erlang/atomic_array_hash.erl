@@ -1,0 +1,100 @@
+%% XXH64 for the portable engine.
+%%
+%% A 64-bit number is kept as its two halves. Whole, it would be a bignum, and
+%% every step would allocate.
+-module(atomic_array_hash).
+
+-export([xxh64/2, halves/1, mix/2]).
+-export_type([hash/0]).
+
+-compile({inline, [halves/1, add/2, multiply/2, rotate/2, exclusive_or/2, step/2]}).
+
+-define(HALF, 16#ffffffff).
+-define(PRIME_1, {16#9E3779B1, 16#85EBCA87}).
+-define(PRIME_2, {16#C2B2AE3D, 16#27D4EB4F}).
+-define(PRIME_3, {16#165667B1, 16#9E3779F9}).
+-define(PRIME_4, {16#85EBCA77, 16#C2B2AE63}).
+-define(PRIME_5, {16#27D4EB2F, 16#165667C5}).
+-define(MINUS_PRIME_1, {16#61C8864E, 16#7A143579}).
+
+%% Eight little-endian bytes, in a pattern.
+-define(WORD(High, Low), Low:32/little, High:32/little).
+
+-type half() :: 0..?HALF.
+-type hash() :: {High :: half(), Low :: half()}.
+-type lanes() :: {hash(), hash(), hash(), hash()}.
+
+%% Each piece but the last is a multiple of 32 bytes.
+-spec xxh64([binary(), ...], hash()) -> hash().
+xxh64([Bytes], Seed) when byte_size(Bytes) < 32 ->
+    {High, Low} = add(add(Seed, ?PRIME_5), {0, byte_size(Bytes)}),
+    tail(Bytes, High, Low);
+xxh64(Pieces, Seed) ->
+    Lanes = {add(add(Seed, ?PRIME_1), ?PRIME_2), add(Seed, ?PRIME_2), Seed, add(Seed, ?MINUS_PRIME_1)},
+    {{A, B, C, D}, Rest} = stripes(<<>>, Pieces, Lanes),
+    Sum = add(add(rotate(A, 1), rotate(B, 7)), add(rotate(C, 12), rotate(D, 18))),
+    Merge = fun(Lane, Hash) -> add(multiply(exclusive_or(Hash, lane({0, 0}, Lane)), ?PRIME_1), ?PRIME_4) end,
+    Length = lists:sum([byte_size(Piece) || Piece <- Pieces]),
+    {High, Low} = add(lists:foldl(Merge, Sum, [A, B, C, D]), halves(Length)),
+    tail(Rest, High, Low).
+
+-spec halves(integer()) -> hash().
+halves(Number) -> {(Number bsr 32) band ?HALF, Number band ?HALF}.
+
+%% One round of a lane, on whole numbers.
+-spec mix(integer(), integer()) -> non_neg_integer().
+mix(Lane, Input) ->
+    {High, Low} = lane(halves(Lane), halves(Input)),
+    High bsl 32 bor Low.
+
+-spec stripes(binary(), [binary()], lanes()) -> {lanes(), binary()}.
+stripes(<<?WORD(H1, L1), ?WORD(H2, L2), ?WORD(H3, L3), ?WORD(H4, L4), Rest/binary>>, Pieces, {A, B, C, D}) ->
+    stripes(Rest, Pieces, {lane(A, {H1, L1}), lane(B, {H2, L2}), lane(C, {H3, L3}), lane(D, {H4, L4})});
+stripes(<<>>, [Piece | Pieces], Lanes) ->
+    stripes(Piece, Pieces, Lanes);
+stripes(<<Rest/binary>>, [], Lanes) ->
+    {Lanes, Rest}.
+
+-spec lane(hash(), hash()) -> hash().
+lane(Lane, Input) -> step(Lane, Input).
+
+-spec step(hash(), hash()) -> hash().
+step(Lane, Input) -> multiply(rotate(add(Lane, multiply(Input, ?PRIME_2)), 31), ?PRIME_1).
+
+-spec tail(binary(), half(), half()) -> hash().
+tail(<<?WORD(H, L), Rest/binary>>, High, Low) ->
+    {NextHigh, NextLow} = add(multiply(rotate(exclusive_or({High, Low}, step({0, 0}, {H, L})), 27), ?PRIME_1), ?PRIME_4),
+    tail(Rest, NextHigh, NextLow);
+tail(<<Half:32/little, Rest/binary>>, High, Low) ->
+    Mixed = exclusive_or({High, Low}, multiply({0, Half}, ?PRIME_1)),
+    {NextHigh, NextLow} = add(multiply(rotate(Mixed, 23), ?PRIME_2), ?PRIME_3),
+    tail(Rest, NextHigh, NextLow);
+tail(<<Byte, Rest/binary>>, High, Low) ->
+    {NextHigh, NextLow} = multiply(rotate(exclusive_or({High, Low}, multiply({0, Byte}, ?PRIME_5)), 11), ?PRIME_1),
+    tail(Rest, NextHigh, NextLow);
+tail(<<>>, High, Low) ->
+    {H1, L1} = multiply({High, Low bxor (High bsr 1)}, ?PRIME_2),
+    {H2, L2} = multiply({H1 bxor (H1 bsr 29), L1 bxor (L1 bsr 29) bxor ((H1 bsl 3) band ?HALF)}, ?PRIME_3),
+    {H2, L2 bxor H2}.
+
+-spec add(hash(), hash()) -> hash().
+add({High, Low}, {OtherHigh, OtherLow}) ->
+    Sum = Low + OtherLow,
+    {(High + OtherHigh + (Sum bsr 32)) band ?HALF, Sum band ?HALF}.
+
+%% By sixteen bits of the factor at a time, so that no product has more than 48.
+-spec multiply(hash(), hash()) -> hash().
+multiply({High, Low}, {FactorHigh, FactorLow}) ->
+    Middle = Low * (FactorLow bsr 16),
+    Bottom = Low * (FactorLow band 16#ffff) + ((Middle band 16#ffff) bsl 16),
+    Top = (Low * (FactorHigh bsr 16) + High * (FactorLow bsr 16)) band 16#ffff,
+    Cross = Low * (FactorHigh band 16#ffff) + High * (FactorLow band 16#ffff) + (Top bsl 16),
+    {(Cross + (Middle bsr 16) + (Bottom bsr 32)) band ?HALF, Bottom band ?HALF}.
+
+-spec rotate(hash(), 1..31) -> hash().
+rotate({High, Low}, Places) ->
+    Kept = ?HALF bsr Places,
+    {(High band Kept) bsl Places bor (Low bsr (32 - Places)), (Low band Kept) bsl Places bor (High bsr (32 - Places))}.
+
+-spec exclusive_or(hash(), hash()) -> hash().
+exclusive_or({High, Low}, {OtherHigh, OtherLow}) -> {High bxor OtherHigh, Low bxor OtherLow}.

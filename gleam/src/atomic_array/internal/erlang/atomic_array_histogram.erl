@@ -1,0 +1,153 @@
+%% The portable engine's port of the core's histogram. docs/layouts.md has the arithmetic.
+-module(atomic_array_histogram).
+
+-export([design/1, digits/1, record/3, record_all/2, absorb/3]).
+-export([buckets/1, count/1, minimum/1, maximum/1, mean/1, walk/2]).
+-export_type([bucket/0]).
+
+-include("atomic_array_cells.hrl").
+
+-define(DIGITS, 2).
+-define(HEADER, 8).
+-define(PARTS, 1000000000000000).
+%% The first bound is the cheaper, since it is no bignum.
+-define(IS_VALUE(Value), (is_integer(Value) andalso Value >= 0 andalso (Value < 1 bsl 58 orelse Value < 1 bsl 63))).
+
+-type count() :: non_neg_integer().
+-type cells() :: atomic_array_cells:cells().
+-type bucket() :: {bucket, Lowest :: count(), Highest :: count(), pos_integer()}.
+-type result(Value) :: {ok, Value} | {error, nil}.
+
+-spec design(integer()) -> {pos_integer(), [{digits, 1..3}]} | {invalid, digits}.
+design(Digits) when Digits =:= 1; Digits =:= 2; Digits =:= 3 ->
+    Precision = 3 * Digits + 1,
+    {?HEADER + ((64 - Precision) bsl Precision), [{digits, Digits}]};
+design(_) ->
+    {invalid, digits}.
+
+-spec digits(cells()) -> count().
+digits(Cells) -> read(Cells, ?DIGITS).
+
+%% From the size, which is cheaper to read than a cell.
+-spec precision(cells()) -> 4 | 7 | 10.
+precision(#atomic_array{size = 968}) -> 4;
+precision(#atomic_array{size = 7304}) -> 7;
+precision(#atomic_array{size = 55304}) -> 10.
+
+-spec record(cells(), integer(), integer()) -> result(nil).
+record(Cells, Value, Times) when ?IS_VALUE(Value), ?IS_VALUE(Times) ->
+    Precision = precision(Cells),
+    Shift = bit_length(Value bsr (Precision + 1), 0),
+    add(Cells, ?HEADER + (Shift bsl Precision) + (Value bsr Shift), Times),
+    {ok, nil};
+record(#atomic_array{}, _, _) ->
+    {error, nil}.
+
+-spec bit_length(count(), count()) -> count().
+bit_length(Number, Length) when Number >= 256 -> bit_length(Number bsr 8, Length + 8);
+bit_length(Number, Length) when Number >= 16 -> bit_length(Number bsr 4, Length + 4);
+bit_length(Number, Length) -> Length + element(Number + 1, {0, 1, 2, 2, 3, 3, 3, 3, 4, 4, 4, 4, 4, 4, 4, 4}).
+
+-spec record_all(cells(), [integer()]) -> result(nil).
+record_all(#atomic_array{} = Cells, Values) ->
+    case lists:all(fun(Value) -> ?IS_VALUE(Value) end, Values) of
+        true ->
+            lists:foreach(fun(Value) -> record(Cells, Value, 1) end, Values),
+            {ok, nil};
+        false ->
+            {error, nil}
+    end.
+
+-spec absorb(cells(), cells(), copy | move) -> {ok, nil} | {error, {mismatch, digits}}.
+absorb(Cells, Source, How) ->
+    Absorb = fun
+        ({Index, Count}) when How =:= copy -> add(Cells, Index, Count);
+        ({Index, _}) -> add(Cells, Index, atomic_array_cells:store(Source, Index, 0))
+    end,
+    case digits(Cells) =:= digits(Source) of
+        true ->
+            lists:foreach(Absorb, in_use(Source)),
+            {ok, nil};
+        false ->
+            {error, {mismatch, digits}}
+    end.
+
+%% Each reading works from one list of the buckets, so its figures agree.
+-spec buckets(cells()) -> [bucket()].
+buckets(Cells) ->
+    Precision = precision(Cells),
+    [bucket(Precision, Index - ?HEADER, Count) || {Index, Count} <- in_use(Cells)].
+
+-spec bucket(pos_integer(), count(), pos_integer()) -> bucket().
+bucket(Precision, Number, Count) ->
+    Shift = max(0, (Number bsr Precision) - 1),
+    Lowest = (Number - (Shift bsl Precision)) bsl Shift,
+    {bucket, Lowest, Lowest + (1 bsl Shift) - 1, Count}.
+
+-spec count(cells()) -> count().
+count(Cells) -> atomic_array_convert:from_int(lists:sum([Count || {_, Count} <- in_use(Cells)])).
+
+-spec minimum(cells()) -> result(count()).
+minimum(Cells) -> unless_empty(Cells, fun([{bucket, Lowest, _, _} | _]) -> Lowest end).
+
+-spec maximum(cells()) -> result(count()).
+maximum(Cells) -> unless_empty(Cells, fun(Buckets) -> element(3, lists:last(Buckets)) end).
+
+-spec mean(cells()) -> result(float()).
+mean(Cells) ->
+    Add = fun({bucket, Lowest, Highest, Count}, {Sum, Total}) ->
+        {Sum + float((Lowest + Highest + 1) div 2) * float(Count), Total + float(Count)}
+    end,
+    unless_empty(Cells, fun(Buckets) ->
+        {Sum, Total} = lists:foldl(Add, {0.0, 0.0}, Buckets),
+        Sum / Total
+    end).
+
+%% The percentiles at rising percents.
+-spec walk(cells(), [float()]) -> result([count()]).
+walk(#atomic_array{} = Cells, Percents) ->
+    case lists:all(fun(Percent) when is_float(Percent) -> Percent >= 0.0 andalso Percent =< 100.0 end, Percents) of
+        true ->
+            unless_empty(Cells, fun(Buckets) ->
+                Total = min(lists:sum([Count || {bucket, _, _, Count} <- Buckets]), (1 bsl 64) - 1),
+                Ranks = [(Total * trunc(Percent * 1.0e13 + 0.5) + ?PARTS - 1) div ?PARTS || Percent <- Percents],
+                tops([max(1, Rank) || Rank <- Ranks], Buckets, 0, Total)
+            end);
+        false ->
+            {error, nil}
+    end.
+
+-spec tops([pos_integer()], [bucket(), ...], count(), pos_integer()) -> [count()].
+tops([], _, _, _) ->
+    [];
+tops([Rank | _] = Ranks, [{bucket, _, _, Count} | [_ | _] = Rest], Passed, Total) when Passed + Count < Rank; Rank =:= Total ->
+    tops(Ranks, Rest, Passed + Count, Total);
+tops([_ | Ranks], [{bucket, _, Highest, _} | _] = Buckets, Passed, Total) ->
+    [Highest | tops(Ranks, Buckets, Passed, Total)].
+
+-spec unless_empty(cells(), fun(([bucket(), ...]) -> Value)) -> result(Value).
+unless_empty(Cells, Read) ->
+    case buckets(Cells) of
+        [] -> {error, nil};
+        Buckets -> {ok, Read(Buckets)}
+    end.
+
+%% The index and count of each bucket that is not zero, rising.
+-spec in_use(cells()) -> [{pos_integer(), pos_integer()}].
+in_use(Cells) -> in_use(Cells, atomic_array_cells:size(Cells) - 1, []).
+
+-spec in_use(cells(), count(), [{pos_integer(), pos_integer()}]) -> [{pos_integer(), pos_integer()}].
+in_use(_, Index, Found) when Index < ?HEADER ->
+    Found;
+in_use(Cells, Index, Found) ->
+    case atomics:get(?CELL(Cells, Index)) of
+        0 -> in_use(Cells, Index - 1, Found);
+        Count -> in_use(Cells, Index - 1, [{Index, atomic_array_convert:from_int(Count)} | Found])
+    end.
+
+-spec read(cells(), count()) -> count().
+read(Cells, Index) -> atomic_array_convert:from_int(atomic_array_cells:load(Cells, Index)).
+
+%% `atomics` adds any amount of 64 bits to a cell of either signedness.
+-spec add(cells(), count(), integer()) -> ok.
+add(Cells, Index, Amount) -> atomics:add(?CELL(Cells, Index), Amount).

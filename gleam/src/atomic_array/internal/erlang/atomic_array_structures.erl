@@ -1,0 +1,127 @@
+%% The structures' functions that take several calls of an engine, on either engine.
+%% A limiter, a histogram or a filter is its array.
+-module(atomic_array_structures).
+
+-export([array/1]).
+-export([limiter_size_for/4, limiter_new/4, limiter_lay_over/5, limiter_open/1, limiter_active_keys/1]).
+-export([histogram_size_for/1, histogram_new/1, histogram_lay_over/2, histogram_open/1]).
+-export([histogram_percentile/2, histogram_percentiles/2, histogram_drain/1]).
+-export([bloom_size_for/2, bloom_new/2, bloom_lay_over/3, bloom_open/1]).
+-export([bloom_insert_all/2, bloom_contains_each/2, bloom_to_bit_array/1, bloom_from_bit_array/1]).
+
+-import(atomic_array_ffi, [structure_size/1, structure_lay_over/3, structure_open/2]).
+-include("atomic_array_pieces.hrl").
+
+-define(BLOOM_HEADER_BYTES, 64).
+
+-type array() :: atomic_array_ffi:array().
+-type result(Value) :: {ok, Value} | {error, atomic_array_layout:error()}.
+
+-spec array(array()) -> array().
+array(Structure) -> Structure.
+
+-spec new(atomic_array_layout:plan()) -> result(array()).
+new(Plan) ->
+    maybe
+        {ok, Size} ?= structure_size(Plan),
+        case atomic_array_ffi:new(Size, unsigned) of
+            {ok, Array} -> structure_lay_over(Array, Plan, true);
+            {error, _} -> {error, out_of_memory}
+        end
+    end.
+
+%% Limiter
+
+-spec limiter_size_for(integer(), integer(), integer(), integer()) -> result(pos_integer()).
+limiter_size_for(Keys, Limit, Period, Burst) -> structure_size({limiter, Keys, Limit, Period, Burst}).
+
+-spec limiter_new(integer(), integer(), integer(), integer()) -> result(array()).
+limiter_new(Keys, Limit, Period, Burst) -> new({limiter, Keys, Limit, Period, Burst}).
+
+-spec limiter_lay_over(array(), integer(), integer(), integer(), integer()) -> result(array()).
+limiter_lay_over(Array, Keys, Limit, Period, Burst) ->
+    structure_lay_over(Array, {limiter, Keys, Limit, Period, Burst}, false).
+
+-spec limiter_open(array()) -> result(array()).
+limiter_open(Array) -> structure_open(Array, limiter).
+
+-spec limiter_active_keys(array()) -> non_neg_integer().
+limiter_active_keys(Limiter) -> atomic_array_ffi:limiter_active_keys(Limiter, os:system_time(microsecond)).
+
+%% Histogram
+
+-spec histogram_size_for(integer()) -> result(pos_integer()).
+histogram_size_for(Digits) -> structure_size({histogram, Digits}).
+
+-spec histogram_new(integer()) -> result(array()).
+histogram_new(Digits) -> new({histogram, Digits}).
+
+-spec histogram_lay_over(array(), integer()) -> result(array()).
+histogram_lay_over(Array, Digits) -> structure_lay_over(Array, {histogram, Digits}, false).
+
+-spec histogram_open(array()) -> result(array()).
+histogram_open(Array) -> structure_open(Array, histogram).
+
+-spec histogram_percentile(array(), float()) -> {ok, non_neg_integer()} | {error, nil}.
+histogram_percentile(Histogram, Percent) ->
+    maybe
+        {ok, [Value]} ?= atomic_array_ffi:histogram_walk(Histogram, [Percent]),
+        {ok, Value}
+    end.
+
+-spec histogram_percentiles(array(), [float()]) -> {ok, [non_neg_integer()]} | {error, nil}.
+histogram_percentiles(Histogram, Percents) ->
+    {Places, Rising} = lists:unzip(lists:keysort(2, lists:enumerate(Percents))),
+    maybe
+        {ok, Values} ?= atomic_array_ffi:histogram_walk(Histogram, Rising),
+        {ok, [Value || {_, Value} <- lists:keysort(1, lists:zip(Places, Values))]}
+    end.
+
+-spec histogram_drain(array()) -> result(array()).
+histogram_drain(Histogram) ->
+    maybe
+        {ok, Snapshot} ?= histogram_new(atomic_array_ffi:histogram_digits(Histogram)),
+        {ok, nil} ?= atomic_array_ffi:histogram_move(Snapshot, Histogram),
+        {ok, Snapshot}
+    end.
+
+%% Bloom filter
+
+-spec bloom_size_for(integer(), float()) -> result(pos_integer()).
+bloom_size_for(Capacity, ErrorRate) -> structure_size({bloom, Capacity, ErrorRate}).
+
+-spec bloom_new(integer(), float()) -> result(array()).
+bloom_new(Capacity, ErrorRate) -> new({bloom, Capacity, ErrorRate}).
+
+-spec bloom_lay_over(array(), integer(), float()) -> result(array()).
+bloom_lay_over(Array, Capacity, ErrorRate) -> structure_lay_over(Array, {bloom, Capacity, ErrorRate}, false).
+
+-spec bloom_open(array()) -> result(array()).
+bloom_open(Array) -> structure_open(Array, bloom).
+
+-spec bloom_insert_all(array(), [bitstring()]) -> nil.
+bloom_insert_all(Bloom, Keys) -> atomic_array_ffi:bloom_add_each(Bloom, prepared(Keys, Keys)).
+
+-spec bloom_contains_each(array(), [bitstring()]) -> [boolean()].
+bloom_contains_each(Bloom, Keys) -> atomic_array_ffi:bloom_find_each(Bloom, prepared(Keys, Keys)).
+
+%% Most lists have only short keys, and are not copied.
+-spec prepared([bitstring()], [bitstring()]) -> list().
+prepared([Key | Rest], Keys) when ?IS_ONE_PIECE(Key) -> prepared(Rest, Keys);
+prepared([], Keys) -> Keys;
+prepared(_, Keys) -> [atomic_array_ffi:bloom_key(Key) || Key <- Keys].
+
+-spec bloom_to_bit_array(array()) -> binary().
+bloom_to_bit_array(Bloom) ->
+    <<_:?BLOOM_HEADER_BYTES/binary, Bitset/binary>> = atomic_array_ffi:to_bit_array(Bloom, little_endian),
+    Bitset.
+
+-spec bloom_from_bit_array(bitstring()) -> result(array()).
+bloom_from_bit_array(Bits) when bit_size(Bits) rem 8 =/= 0 ->
+    {error, {invalid_parameter, length}};
+bloom_from_bit_array(Bytes) ->
+    maybe
+        {ok, Bloom} ?= new({bitset, byte_size(Bytes)}),
+        nil = atomic_array_ffi:bloom_write(Bloom, atomic_array_pieces:split(Bytes)),
+        {ok, Bloom}
+    end.

@@ -1,0 +1,148 @@
+%% The part of `atomic_array_ffi` for the limiter, the histogram and the Bloom
+%% filter, since a library serves only one module. Here too the bodies are the
+%% portable engine. Its modules load when they are first used.
+
+-define(STRUCTURES, [
+    structure_size/1, structure_lay_over/3, structure_open/2, limiter_active_keys/2,
+    histogram_digits/1, histogram_record_all/2, histogram_count/1, histogram_minimum/1, histogram_maximum/1,
+    histogram_mean/1, histogram_walk/2, histogram_buckets/1, histogram_merge/2, histogram_move/2,
+    bloom_add_each/2, bloom_find_each/2, bloom_merge/2, bloom_clear/1, bloom_estimate_count/1, bloom_write/2
+]).
+-export(?STRUCTURES).
+-nifs(?STRUCTURES).
+
+%% These prepare an argument, and then make one call of the NIF.
+-export([
+    limiter_take/3, limiter_take_at/4, limiter_peek/3, limiter_peek_at/4, limiter_reset/2,
+    histogram_record/2, histogram_record_times/3, bloom_key/1, bloom_insert/2, bloom_contains/2
+]).
+-nifs([hash/2, limiter_decide/5, limiter_forget/2, histogram_add/4, bloom_add/2, bloom_find/2]).
+
+-include("atomic_array_pieces.hrl").
+
+%% A macro, since a module with NIFs may not inline.
+-define(KEY(Owner, Key), if ?IS_ONE_PIECE(Key) -> Key; true -> hash(Owner, atomic_array_pieces:split(Key)) end).
+
+%% A short key as it is, or the engine's hash of any other.
+-type key() :: binary() | atomic_array_hash:hash() | non_neg_integer().
+-type laid_out() :: {ok, array()} | {error, atomic_array_layout:error()}.
+-type merged() :: {ok, nil} | {error, atomic_array_layout:error()}.
+-type decision() :: atomic_array_limiter:decision().
+
+-spec structure_size(atomic_array_layout:plan()) -> {ok, pos_integer()} | {error, atomic_array_layout:error()}.
+structure_size(Plan) -> atomic_array_layout:size_for(Plan).
+
+%% A new array need not be scanned.
+-spec structure_lay_over(array(), atomic_array_layout:plan(), boolean()) -> laid_out().
+structure_lay_over(Array, Plan, IsNew) -> atomic_array_layout:lay_over(Array, Plan, IsNew).
+
+-spec structure_open(array(), atomic_array_layout:kind()) -> laid_out().
+structure_open(Array, Kind) -> atomic_array_layout:open(Array, Kind).
+
+%% The first argument is a limiter, or `bloom` for any filter.
+-spec hash(array() | bloom, [binary()]) -> key().
+hash(bloom, Pieces) -> atomic_array_bloom:hash(Pieces);
+hash(Limiter, Pieces) -> atomic_array_limiter:hash(Limiter, Pieces).
+
+%% Limiter
+
+-spec limiter_take(array(), bitstring(), integer()) -> decision().
+limiter_take(Limiter, Key, Cost) -> limiter_decide(Limiter, ?KEY(Limiter, Key), Cost, now, take).
+
+-spec limiter_take_at(array(), bitstring(), integer(), integer()) -> decision().
+limiter_take_at(Limiter, Key, Cost, Time) -> limiter_decide(Limiter, ?KEY(Limiter, Key), Cost, Time, take).
+
+-spec limiter_peek(array(), bitstring(), integer()) -> decision().
+limiter_peek(Limiter, Key, Cost) -> limiter_peek_at(Limiter, Key, Cost, now).
+
+-spec limiter_peek_at(array(), bitstring(), integer(), integer() | now) -> decision().
+limiter_peek_at(Limiter, Key, Cost, Time) -> limiter_decide(Limiter, ?KEY(Limiter, Key), Cost, Time, peek).
+
+-spec limiter_decide(array(), key(), integer(), integer() | now, take | peek) -> decision().
+limiter_decide(Limiter, Key, Cost, Time, Mode) -> atomic_array_limiter:decide(Limiter, Key, Cost, Time, Mode).
+
+-spec limiter_reset(array(), bitstring()) -> nil.
+limiter_reset(Limiter, Key) -> limiter_forget(Limiter, ?KEY(Limiter, Key)).
+
+-spec limiter_forget(array(), key()) -> nil.
+limiter_forget(Limiter, Key) -> atomic_array_limiter:reset(Limiter, Key).
+
+-spec limiter_active_keys(array(), integer()) -> non_neg_integer().
+limiter_active_keys(Limiter, Time) -> atomic_array_limiter:active_keys(Limiter, Time).
+
+%% Histogram
+
+-spec histogram_digits(array()) -> non_neg_integer().
+histogram_digits(Histogram) -> atomic_array_histogram:digits(Histogram).
+
+-spec histogram_record(array(), integer()) -> result(nil).
+histogram_record(Histogram, Value) -> histogram_add(Histogram, Value, 1, {ok, nil}).
+
+-spec histogram_record_times(array(), integer(), integer()) -> result(nil).
+histogram_record_times(Histogram, Value, Times) -> histogram_add(Histogram, Value, Times, {ok, nil}).
+
+-spec histogram_add(array(), integer(), integer(), {ok, nil}) -> result(nil).
+histogram_add(Histogram, Value, Times, _Done) -> atomic_array_histogram:record(Histogram, Value, Times).
+
+-spec histogram_record_all(array(), [integer()]) -> result(nil).
+histogram_record_all(Histogram, Values) -> atomic_array_histogram:record_all(Histogram, Values).
+
+-spec histogram_count(array()) -> non_neg_integer().
+histogram_count(Histogram) -> atomic_array_histogram:count(Histogram).
+
+-spec histogram_minimum(array()) -> result(non_neg_integer()).
+histogram_minimum(Histogram) -> atomic_array_histogram:minimum(Histogram).
+
+-spec histogram_maximum(array()) -> result(non_neg_integer()).
+histogram_maximum(Histogram) -> atomic_array_histogram:maximum(Histogram).
+
+-spec histogram_mean(array()) -> result(float()).
+histogram_mean(Histogram) -> atomic_array_histogram:mean(Histogram).
+
+%% The percentiles at rising percents.
+-spec histogram_walk(array(), [float()]) -> result([non_neg_integer()]).
+histogram_walk(Histogram, Percents) -> atomic_array_histogram:walk(Histogram, Percents).
+
+-spec histogram_buckets(array()) -> [atomic_array_histogram:bucket()].
+histogram_buckets(Histogram) -> atomic_array_histogram:buckets(Histogram).
+
+-spec histogram_merge(array(), array()) -> merged().
+histogram_merge(Histogram, Source) -> atomic_array_histogram:absorb(Histogram, Source, copy).
+
+-spec histogram_move(array(), array()) -> merged().
+histogram_move(Histogram, Source) -> atomic_array_histogram:absorb(Histogram, Source, move).
+
+%% Bloom filter
+
+-spec bloom_key(bitstring()) -> key().
+bloom_key(Key) -> ?KEY(bloom, Key).
+
+-spec bloom_insert(array(), bitstring()) -> nil.
+bloom_insert(Bloom, Key) -> bloom_add(Bloom, ?KEY(bloom, Key)).
+
+-spec bloom_add(array(), key()) -> nil.
+bloom_add(Bloom, Key) -> atomic_array_bloom:insert(Bloom, Key).
+
+-spec bloom_add_each(array(), [key()]) -> nil.
+bloom_add_each(Bloom, Keys) -> atomic_array_bloom:insert_all(Bloom, Keys).
+
+-spec bloom_contains(array(), bitstring()) -> boolean().
+bloom_contains(Bloom, Key) -> bloom_find(Bloom, ?KEY(bloom, Key)).
+
+-spec bloom_find(array(), key()) -> boolean().
+bloom_find(Bloom, Key) -> atomic_array_bloom:contains(Bloom, Key).
+
+-spec bloom_find_each(array(), [key()]) -> [boolean()].
+bloom_find_each(Bloom, Keys) -> atomic_array_bloom:contains_each(Bloom, Keys).
+
+-spec bloom_merge(array(), array()) -> merged().
+bloom_merge(Bloom, Source) -> atomic_array_bloom:merge(Bloom, Source).
+
+-spec bloom_clear(array()) -> nil.
+bloom_clear(Bloom) -> atomic_array_bloom:clear(Bloom).
+
+-spec bloom_estimate_count(array()) -> non_neg_integer().
+bloom_estimate_count(Bloom) -> atomic_array_bloom:estimate_count(Bloom).
+
+-spec bloom_write(array(), [binary()]) -> nil.
+bloom_write(Bloom, Pieces) -> atomic_array_bloom:write(Bloom, Pieces).
