@@ -42,6 +42,7 @@ pub fn perform(
         permissions,
       ))
     "open_existing", [number] -> opened(file.open_existing(path(number)))
+    "read", [number] -> opened(file.read(path(number)))
     "to_file", [number] -> {
       let assert Ok(copy) =
         file.open(
@@ -86,6 +87,7 @@ fn file_error(error: file.FileError) -> String {
     file.NotArrayFile -> "not_array_file"
     file.DamagedHeader -> "damaged_header"
     file.NewerVersion(found: 2) -> "newer_version"
+    file.ForeignByteOrder -> "foreign_byte_order"
     file.WrongSize(found: 5) -> "size_mismatch"
     file.WrongSignedness(found: atomic_array.Signed) -> "signedness_mismatch"
     file.NoSpace -> "no_space"
