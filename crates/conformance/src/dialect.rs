@@ -14,10 +14,8 @@ use crate::step::Step;
 pub enum Dialect {
     /// Rust and C, whose types make the caller reduce numbers.
     Typed,
-    /// Gleam on Erlang, with the NIF.
+    /// Gleam on Erlang, with either engine.
     Erlang,
-    /// Gleam on Erlang, with the engine that cannot wait.
-    Portable,
     /// Gleam on JavaScript, where an `Int` is a double.
     JavaScript,
     /// OTP's `atomics` itself, as a check on the model.
@@ -41,14 +39,7 @@ impl Dialect {
     /// step. `model` is in the state before the step.
     pub(crate) fn lower(self, step: &Step, model: &Model) -> Option<String> {
         let lowered = match self {
-            Self::Portable if step.operation().starts_with("wait") => {
-                let mut probe = Step::new("wait", step.arguments[..2].to_vec());
-                probe.arguments.push(BigInt::zero());
-                let has_no_time = step.arguments == probe.arguments;
-                let would_wait = model.clone().reply(&probe) == "ok timed_out";
-                return (has_no_time || !would_wait).then(|| step.to_string());
-            }
-            Self::Erlang | Self::Portable | Self::JavaScript => return Some(step.to_string()),
+            Self::Erlang | Self::JavaScript => return Some(step.to_string()),
             Self::Typed => match row_of(step) {
                 Some(row) if row.is_gleam_only => return None,
                 Some(row) => typed(step, row, model),

@@ -1,7 +1,6 @@
 //! Running out of memory.
 
 use crate::check::Check;
-use crate::dialect::Dialect;
 
 /// The settings keep the BEAM from reserving address space for every core.
 const CAP: &str = "export ERL_FLAGS=+S2:2 MALLOC_ARENA_MAX=2 && ulimit -v 4194304";
@@ -16,13 +15,20 @@ pub const MEMORY_CAP: Check = (
         conversation.expect("new 1073741824 0", "error out_of_memory")?;
         conversation.expect("new 1000000 0", "ok")?;
         conversation.expect("add_get 999999 7", "ok 7")?;
-        if runner.dialect == Dialect::Erlang {
-            // The array fits, but a list of it does not.
-            conversation.expect("new 100000000 0", "ok")?;
-            conversation.expect("add 5 1", "ok")?;
-            conversation.expect("drain", "raised there is not enough memory for the result")?;
-            conversation.expect("get 5", "ok 1")?;
-        }
+        conversation.finish()
+    },
+);
+
+/// For the NIF.
+pub const RESULT_CAP: Check = (
+    "a result too large for a memory cap is refused",
+    |runner, _| {
+        let conversation = runner.after(CAP).start()?;
+        // The array fits, but a list of it does not.
+        conversation.expect("new 100000000 0", "ok")?;
+        conversation.expect("add 5 1", "ok")?;
+        conversation.expect("drain", "raised there is not enough memory for the result")?;
+        conversation.expect("get 5", "ok 1")?;
         conversation.finish()
     },
 );

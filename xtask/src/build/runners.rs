@@ -55,22 +55,18 @@ pub fn of(project: &Project, adapter: Adapter) -> Result<Runner> {
             Dialect::Typed,
             [c::program(project, "runner", &C_SOURCES)?],
         )),
-        Adapter::Nif => erlang(project, &Otp::any(project)?, Dialect::Erlang),
+        Adapter::Nif => erlang(project, &Otp::any(project)?, "native"),
         Adapter::Wasm => javascript(project, Runtime::Node),
     }
 }
 
-pub fn erlang(project: &Project, otp: &Otp, dialect: Dialect) -> Result<Runner> {
-    let engine = if dialect == Dialect::Portable {
-        "portable"
-    } else {
-        "native"
-    };
+/// `engine` is `native` or `portable`.
+pub fn erlang(project: &Project, otp: &Otp, engine: &str) -> Result<Runner> {
     let packages = gleam::compile(project, GLEAM, Target::Erlang)?;
     let command = gleam::erl_invocation(project, otp, &packages, "runner_host:main()")?;
     let mut runner = new(
         &format!("Gleam on OTP {}, {engine}", otp.release),
-        dialect,
+        Dialect::Erlang,
         command,
     );
     runner

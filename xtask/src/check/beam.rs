@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use atomic_array_conformance::dialect::Dialect;
 use atomic_array_conformance::{sequential, threads};
 use xshell::Cmd;
 
@@ -43,13 +42,13 @@ pub fn check(project: &Project, plan: Plan, report: &mut Report) {
         .into_iter()
         .filter(|&release| release != at_hand)
     {
-        let runner = |dialect| runners::erlang(project, &Otp::release(project, release)?, dialect);
+        let runner = |engine| runners::erlang(project, &Otp::release(project, release)?, engine);
         report.checks(
-            runner(Dialect::Erlang),
+            runner("native"),
             &[sequential::CHECKS, threads::CHECKS, &[threads::PING_PONG]].concat(),
             plan.effort,
         );
-        report.checks(runner(Dialect::Portable), sequential::CHECKS, plan.effort);
+        report.checks(runner("portable"), sequential::CHECKS, plan.effort);
         for module in MODULES
             .into_iter()
             .filter(|&module| plan.is_soak || module == "terms")

@@ -1,6 +1,5 @@
 //! The one suite, on each adapter.
 
-use atomic_array_conformance::dialect::Dialect;
 use atomic_array_conformance::{Effort, files, limits, ordering, sequential, threads};
 
 use crate::adapter::{Adapter, Selection};
@@ -10,11 +9,17 @@ use crate::project::Project;
 use crate::provision::otp::Otp;
 
 pub fn check(project: &Project, selection: Selection, effort: Effort, report: &mut Report) {
-    let common = [sequential::CHECKS, threads::CHECKS, ordering::CHECKS].concat();
+    let common = [
+        sequential::CHECKS,
+        threads::CHECKS,
+        ordering::CHECKS,
+        &[threads::PING_PONG],
+    ]
+    .concat();
     let mut with_files = Vec::new();
     for adapter in selection.adapters() {
         let (runner, mut checks) = (runners::of(project, adapter), common.clone());
-        checks.push(threads::PING_PONG);
+        checks.extend((adapter == Adapter::Nif).then_some(limits::RESULT_CAP));
         if adapter != Adapter::Wasm {
             checks.extend(
                 files::CHECKS
@@ -26,8 +31,7 @@ pub fn check(project: &Project, selection: Selection, effort: Effort, report: &m
         report.checks(runner, &checks, effort);
     }
     if selection.has(Adapter::Nif) {
-        let portable =
-            Otp::any(project).and_then(|otp| runners::erlang(project, &otp, Dialect::Portable));
+        let portable = Otp::any(project).and_then(|otp| runners::erlang(project, &otp, "portable"));
         report.checks(
             portable,
             &[&common[..], &[limits::MEMORY_CAP]].concat(),
