@@ -1,0 +1,25 @@
+//! Every interleaving of small races on a limiter and on a header. The core's
+//! own source is compiled here against cells whose steps the explorer orders.
+//! With `AARRAY_SCALE` above 1, some races have a third thread.
+
+#![allow(
+    dead_code,
+    unused_imports,
+    reason = "only part of the source is explored"
+)]
+
+mod cells;
+mod explorer;
+mod header;
+mod limiter;
+#[path = "../../src"]
+mod source {
+    pub mod hash;
+    pub mod limiter;
+    pub mod structure;
+    pub mod wide;
+}
+
+use atomic_array_core::{Error, MAX_SIZE};
+use cells::{Cell, Cells};
+use source::{hash, structure, wide};
