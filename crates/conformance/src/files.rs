@@ -2,17 +2,18 @@
 
 mod crashes;
 mod refusals;
+mod support;
 mod waiting;
 
 use std::fs;
 use std::os::unix::fs::MetadataExt;
-use std::path::Path;
 
 use anyhow::{Result, ensure};
-use tempfile::TempDir;
 
-use crate::runner::{Conversation, Runner};
-use crate::{Check, Effort};
+use crate::check::{Check, Effort, JointCheck};
+use crate::runner::Runner;
+use crate::scratch::folder;
+use support::{SAMPLE, all_expect, rounds, start_many};
 
 /// For each runner that has files.
 pub const CHECKS: &[Check] = &[
@@ -33,9 +34,6 @@ pub const CHECKS: &[Check] = &[
     ),
 ];
 
-/// A named check on several runners at once.
-pub type JointCheck = (&'static str, fn(&[Runner], Effort) -> Result<()>);
-
 /// For any mix of runners that have files.
 pub const JOINT_CHECKS: &[JointCheck] = &[
     (
@@ -48,7 +46,7 @@ pub const JOINT_CHECKS: &[JointCheck] = &[
         crashes::killed_creators,
     ),
     (
-        "200 killed writers lose no acknowledged add",
+        "killed writers lose no acknowledged add",
         crashes::killed_writers,
     ),
     ("ping-pong between processes", waiting::ping_pong),
@@ -61,47 +59,6 @@ pub const JOINT_CHECKS: &[JointCheck] = &[
 
 /// Holds where the system has futexes.
 pub const NO_POLLING: Check = ("a waiter on a file does not poll", waiting::no_polling);
-
-/// The committed file that every release must open.
-const SAMPLE: &[u8] = include_bytes!("../cases/version-1.aarray");
-
-/// Every check uses a path with a space and letters beyond ASCII.
-pub(crate) fn folder() -> Result<TempDir> {
-    Ok(tempfile::Builder::new()
-        .prefix("atomic array größe 配列 ")
-        .tempdir()?)
-}
-
-/// Starts a runner on file 0, an unsigned array of four cells.
-fn start_on_file(runner: &Runner, folder: &Path) -> Result<Conversation> {
-    let conversation = runner.start_in(folder)?;
-    conversation.expect("open 0 4 0", "ok")?;
-    Ok(conversation)
-}
-
-/// Starts `count` processes, taking the runners in turn, and waits until all are up.
-fn start_many(runners: &[Runner], count: usize, folder: &Path) -> Result<Vec<Conversation>> {
-    let started: Vec<_> = runners
-        .iter()
-        .cycle()
-        .take(count)
-        .map(|runner| runner.start_in(folder))
-        .collect::<Result<_>>()?;
-    started
-        .iter()
-        .try_for_each(|conversation| conversation.expect("new 1 0", "ok"))?;
-    Ok(started)
-}
-
-/// Sends a step to all at once, then checks each reply.
-fn all_expect(conversations: &[Conversation], step: &str, expected: &str) -> Result<()> {
-    conversations
-        .iter()
-        .for_each(|conversation| conversation.send(step));
-    conversations
-        .iter()
-        .try_for_each(|conversation| conversation.expect_reply(expected))
-}
 
 fn the_sample_opens(runner: &Runner, _: Effort) -> Result<()> {
     let folder = folder()?;
@@ -153,7 +110,11 @@ fn a_new_file_is_private_and_reserved(runner: &Runner, _: Effort) -> Result<()> 
 }
 
 fn adds_lose_nothing(runners: &[Runner], effort: Effort) -> Result<()> {
-    let (folder, count, times) = (folder()?, runners.len().max(3), 3_000_000 * effort.scale);
+    let (folder, count, times) = (
+        folder()?,
+        runners.len().max(3),
+        effort.repetitions(&runners[0], 3_000_000),
+    );
     let adders = start_many(runners, count, folder.path())?;
     all_expect(&adders, "open 0 4 0", "ok")?;
     all_expect(&adders, &format!("meet 1 {count}"), "ok")?;
@@ -164,7 +125,7 @@ fn adds_lose_nothing(runners: &[Runner], effort: Effort) -> Result<()> {
 fn racing_creators_agree(runners: &[Runner], effort: Effort) -> Result<()> {
     let folder = folder()?;
     let creators = start_many(runners, 8, folder.path())?;
-    for file in 0..25 * effort.scale {
+    for file in 0..rounds(effort, 8, 25) {
         all_expect(&creators, &format!("open {file} 100000 1\nadd 0 1"), "ok")?;
         creators
             .iter()

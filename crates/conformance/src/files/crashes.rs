@@ -6,10 +6,11 @@ use std::time::Duration;
 use anyhow::{Context, Result, ensure};
 use fastrand::Rng;
 
-use super::{folder, start_on_file};
-use crate::Effort;
+use super::support::{rounds, start_on_file};
+use crate::check::Effort;
 use crate::dialect::Dialect;
 use crate::runner::{Runner, numbers};
+use crate::scratch::folder;
 
 /// The BEAM is slow to start, so it is the victim of one round in ten.
 fn victim(runners: &[Runner], round: usize) -> &Runner {
@@ -26,7 +27,7 @@ pub fn killed_creators(runners: &[Runner], effort: Effort) -> Result<()> {
     let creations: Vec<_> = (0..FILES)
         .map(|file| format!("open {file} 20000 0"))
         .collect();
-    for round in 0..60 * effort.scale {
+    for round in 0..rounds(effort, 10, 60) {
         let folder = folder()?;
         let creator = victim(runners, round).start_in(folder.path())?;
         creator.expect(&creations.join("\n"), "ok")?;
@@ -49,7 +50,7 @@ pub fn killed_writers(runners: &[Runner], effort: Effort) -> Result<()> {
     let (folder, mut rng) = (folder()?, Rng::with_seed(effort.seed));
     let adds = vec!["add_get 0 1"; 20_000].join("\n");
     let mut total = 0;
-    for round in 0..200 * effort.scale {
+    for round in 0..rounds(effort, 20, 200) {
         let writer = start_on_file(victim(runners, round), folder.path())?;
         writer.expect(&adds, &format!("ok {}", total + 1))?;
         sleep(Duration::from_micros(rng.u64(..3000)));

@@ -6,9 +6,10 @@ use std::process::Command;
 
 use anyhow::{Result, ensure};
 
-use super::{SAMPLE, folder};
-use crate::Effort;
+use super::support::SAMPLE;
+use crate::check::Effort;
 use crate::runner::Runner;
+use crate::scratch::folder;
 
 fn sample_with(at: usize, byte: u8) -> Vec<u8> {
     let mut bytes = SAMPLE.to_vec();

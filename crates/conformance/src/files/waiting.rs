@@ -6,9 +6,10 @@ use std::time::Duration;
 
 use anyhow::{Result, ensure};
 
-use super::{all_expect, folder, start_many, start_on_file};
-use crate::Effort;
+use super::support::{all_expect, start_many, start_on_file};
+use crate::check::Effort;
 use crate::runner::Runner;
+use crate::scratch::folder;
 
 /// Each runner with the next, so that every kind both wakes and is woken.
 fn pairs(runners: &[Runner]) -> impl Iterator<Item = (&Runner, &Runner)> {
@@ -16,7 +17,7 @@ fn pairs(runners: &[Runner]) -> impl Iterator<Item = (&Runner, &Runner)> {
 }
 
 pub fn ping_pong(runners: &[Runner], effort: Effort) -> Result<()> {
-    let rounds = 2000 * effort.scale;
+    let rounds = effort.repetitions(&runners[0], 2000);
     for (first, second) in pairs(runners) {
         let folder = folder()?;
         let sides = [

@@ -1,0 +1,51 @@
+//! What the checks on files share.
+
+use std::path::Path;
+
+use anyhow::Result;
+
+use crate::check::Effort;
+use crate::runner::{Conversation, Runner};
+
+/// The committed file that every release must open.
+pub const SAMPLE: &[u8] = include_bytes!("../../cases/version-1.aarray");
+
+/// Starts a runner on file 0, an unsigned array of four cells.
+pub fn start_on_file(runner: &Runner, folder: &Path) -> Result<Conversation> {
+    let conversation = runner.start_in(folder)?;
+    conversation.expect("open 0 4 0", "ok")?;
+    Ok(conversation)
+}
+
+/// Starts `count` processes, taking the runners in turn, and waits until all are up.
+pub fn start_many(runners: &[Runner], count: usize, folder: &Path) -> Result<Vec<Conversation>> {
+    let started: Vec<_> = runners
+        .iter()
+        .cycle()
+        .take(count)
+        .map(|runner| runner.start_in(folder))
+        .collect::<Result<_>>()?;
+    started
+        .iter()
+        .try_for_each(|conversation| conversation.expect("new 1 0", "ok"))?;
+    Ok(started)
+}
+
+/// Sends a step to all at once, then checks each reply.
+pub fn all_expect(conversations: &[Conversation], step: &str, expected: &str) -> Result<()> {
+    conversations
+        .iter()
+        .for_each(|conversation| conversation.send(step));
+    conversations
+        .iter()
+        .try_for_each(|conversation| conversation.expect_reply(expected))
+}
+
+/// Rounds that each start processes: a few at scale 1, and `many` for each step of a larger one.
+pub fn rounds(effort: Effort, few: usize, many: usize) -> usize {
+    if effort.scale == 1 {
+        few
+    } else {
+        many * effort.scale
+    }
+}
