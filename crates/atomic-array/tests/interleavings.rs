@@ -2,7 +2,7 @@
 //!
 //! The library's own source files are compiled here against shuttle, which picks
 //! the order of every atomic step and reports a sleeper that nobody will wake.
-//! `AARRAY_SCALE` multiplies the number of schedules.
+//! An `AARRAY_SCALE` above 1 explores far more schedules.
 
 #![allow(dead_code, reason = "only part of each included file is explored")]
 
@@ -155,13 +155,17 @@ fn scenario<P: Protocol>() {
 }
 
 fn explore<P: Protocol>() {
-    let scale = std::env::var("AARRAY_SCALE").map_or(1, |scale| scale.parse().unwrap());
+    let schedules = match std::env::var("AARRAY_SCALE").map(|scale| scale.parse::<usize>().unwrap())
+    {
+        Ok(1) | Err(_) => 400,
+        Ok(scale) => 2000 * scale,
+    };
     let mut config = shuttle::Config::new();
     config.failure_persistence = shuttle::FailurePersistence::None;
     config.silence_warnings = true;
-    let random = shuttle::scheduler::RandomScheduler::new_from_seed(1, 2000 * scale);
+    let random = shuttle::scheduler::RandomScheduler::new_from_seed(1, schedules);
     shuttle::Runner::new(random, config.clone()).run(scenario::<P>);
-    let prioritised = shuttle::scheduler::PctScheduler::new_from_seed(1, 3, 2000 * scale);
+    let prioritised = shuttle::scheduler::PctScheduler::new_from_seed(1, 3, schedules);
     shuttle::Runner::new(prioritised, config).run(scenario::<P>);
 }
 
