@@ -1,6 +1,6 @@
 //! The packages, under target/dist.
 
-use std::env::consts::OS;
+use std::env::consts::{EXE_SUFFIX, OS};
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
@@ -23,20 +23,31 @@ pub fn gleam(project: &Project) -> Result<PathBuf> {
     })
 }
 
-pub fn rust(project: &Project) -> Result<PathBuf> {
+const CRATES: [&str; 3] = ["atomic-array-core", "atomic-array", "aarray"];
+
+pub fn crates(project: &Project) -> Result<PathBuf> {
     write(project, "rust", |folder| {
+        let chosen = CRATES.iter().flat_map(|name| ["--package", name]);
         let package = cmd!(
             project.sh,
-            "cargo package --locked --allow-dirty --no-verify -p atomic-array-core -p atomic-array"
+            "cargo package --locked --allow-dirty --no-verify {chosen...}"
         );
         perform("packaging the crates", package)?;
-        for name in ["atomic-array-core", "atomic-array"] {
+        for name in CRATES {
             project
                 .sh
                 .copy_file(format!("target/package/{name}-{VERSION}.crate"), folder)?;
         }
         Ok(())
     })
+}
+
+/// The crates, and the `aarray` command built for this machine.
+pub fn rust(project: &Project) -> Result<PathBuf> {
+    let (folder, command) = (crates(project)?, format!("aarray{EXE_SUFFIX}"));
+    let built = cargo::release(project, "aarray")?.join(&command);
+    install(&built, &folder.join("bin").join(command))?;
+    Ok(folder)
 }
 
 /// A prefix that names no absolute path, so it can be moved anywhere.

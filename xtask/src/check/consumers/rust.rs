@@ -1,6 +1,6 @@
-//! Rust consumers: the packaged crates, and a git dependency.
+//! Rust consumers: the packaged crates, a git dependency, and the installed command.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use xshell::cmd;
 
 use super::{SOURCES, Source, counts_right, git_source, outside};
@@ -14,6 +14,27 @@ pub fn check(project: &Project, report: &mut Report) {
             consume(project, source, name)
         });
     }
+    report.check("cargo installs the aarray command", || command(project));
+}
+
+/// Unoptimised, so that it reuses what the tests have built.
+fn command(project: &Project) -> Result<()> {
+    let (sh, root) = (&project.sh, project.fresh(outside(project, "aarray"))?);
+    let install = cmd!(
+        sh,
+        "cargo install --locked --debug --path crates/aarray --root {root}"
+    );
+    perform("installing aarray", install)?;
+    let sample = "crates/conformance/cases/version-1.aarray";
+    let shown = output(cmd!(
+        sh,
+        "{root}/bin/aarray show {sample} --csv --range 1..3"
+    ))?;
+    ensure!(
+        shown == "cell,value\n1,-1\n2,9223372036854775807\n",
+        "it showed {shown}"
+    );
+    Ok(())
 }
 
 fn consume(project: &Project, source: Source, name: &str) -> Result<()> {
@@ -22,7 +43,7 @@ fn consume(project: &Project, source: Source, name: &str) -> Result<()> {
         project.fresh(outside(project, &format!("rust-{name}")))?,
     );
     let dependency = if source == Source::Dist {
-        for archive in sh.read_dir(packages::rust(project)?)? {
+        for archive in project.files_ending("crate", &[packages::crates(project)?]) {
             // -m dates the files now, so that cargo sees a changed crate.
             output(cmd!(sh, "tar -xzmf {archive} -C {folder}"))?;
         }
