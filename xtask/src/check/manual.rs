@@ -12,7 +12,7 @@ use super::javascript::page;
 use super::native::in_scratch_folder;
 use crate::adapter::{Adapter, Selection};
 use crate::build::{
-    c, generated,
+    c,
     gleam::{self, Target},
 };
 use crate::check::report::Report;
@@ -179,41 +179,11 @@ fn gleam_samples(project: &Project, target: Target) -> Result<()> {
     Ok(())
 }
 
-/// The header's examples as one program. Every function must have one.
-fn header_examples(header: &str) -> Result<String> {
-    let examples: Vec<_> = header
-        .lines()
-        .filter_map(|line| line.strip_prefix(" * Example: `")?.strip_suffix('`'))
-        .collect();
-    let is_function = |line: &&str| {
-        line.contains("aarray_") && line.contains('(') && !line.starts_with([' ', 't', '/'])
-    };
-    ensure!(
-        examples.len() == header.lines().filter(is_function).count(),
-        "a function in the header has no example"
-    );
-    let body: String = examples
-        .iter()
-        .map(|example| format!("  EXAMPLE({example});\n"))
-        .collect();
-    Ok(format!(
-        "#include \"header_examples.h\"\nint main(void) {{\n{body}}}\n"
-    ))
-}
-
 fn c_samples(project: &Project) -> Result<()> {
-    let header = header_examples(&generated::HEADER.text(project))?;
-    for (name, text) in samples(project, "c")?
-        .into_iter()
-        .chain([("header_examples.c".to_owned(), header)])
-    {
+    for (name, text) in samples(project, "c")? {
         let source = format!("{SAMPLES}/{name}");
         project.sh.write_file(&source, text)?;
-        let program = c::program(
-            project,
-            &name.replace(".c", "_sample"),
-            &[&source, "-Itests/c"],
-        )?;
+        let program = c::program(project, &name.replace(".c", "_sample"), &[&source])?;
         output(in_scratch_folder(project, &program)?)?;
     }
     Ok(())

@@ -1,5 +1,7 @@
 //! The Rust tests and the C tests.
 
+mod header;
+
 use std::path::Path;
 
 use anyhow::Result;
@@ -8,17 +10,17 @@ use atomic_array_conformance::{files, ordering};
 use xshell::{Cmd, cmd};
 
 use crate::adapter::Adapter;
-use crate::build::{c, runners};
+use crate::build::{c, generated, runners};
 use crate::check::{plan::Plan, report::Report};
 use crate::project::{Project, perform};
 
 pub const C_API_TEST: &str = "tests/c/api_test.c";
 
 pub fn check(project: &Project, plan: Plan, report: &mut Report) {
-    let sh = &project.sh;
+    let (sh, scale) = (&project.sh, plan.effort.scale.to_string());
     if plan.selection.has(Adapter::Rust) {
         report.suite("cargo test", || {
-            Ok(cmd!(sh, "cargo test --locked").env("AARRAY_SCALE", plan.effort.scale.to_string()))
+            Ok(cmd!(sh, "cargo test --locked").env("AARRAY_SCALE", &scale))
         });
 
         // What macOS and Windows use in place of futexes and file locks.
@@ -35,22 +37,38 @@ pub fn check(project: &Project, plan: Plan, report: &mut Report) {
                 "Rust, generic system",
                 Dialect::Typed,
                 [project.path("target/generic-os/debug/rust-runner")],
-            ))
+            )
+            .slow())
         };
         report.checks(generic(), &files::CHECKS[1..], plan.effort);
-        for (name, check) in files::JOINT_CHECKS
-            .iter()
-            .filter(|(name, _)| plan.is_soak || !name.contains("200"))
-        {
+        for (name, check) in files::JOINT_CHECKS {
             report.check(&format!("Rust, generic system: {name}"), || {
                 check(&[generic()?], plan.effort)
             });
         }
     }
     if plan.selection.has(Adapter::C) {
-        report.suite("C: arguments", || {
-            in_scratch_folder(project, &c::program(project, "api_test", &[C_API_TEST])?)
+        let test = |name: &str, source: &str| {
+            let program = c::program(project, name, &[source, "-Itests/c"])?;
+            Ok(in_scratch_folder(project, &program)?.env("AARRAY_SCALE", &scale))
+        };
+        report.suite("C: the header's examples, and null pointers", || {
+            let source = "target/tests/header_test.c";
+            sh.write_file(
+                source,
+                header::test_program(&generated::HEADER.text(project))?,
+            )?;
+            test("header_test", source)
         });
+        for file in project.files_ending("c", &["tests/c"]) {
+            let name = file.file_stem().unwrap_or_default().to_string_lossy();
+            if let Some(subject) = name.strip_suffix("_test") {
+                report.suite(
+                    &format!("C: {}", subject.replace("api", "arguments")),
+                    || test(&name, &file.to_string_lossy()),
+                );
+            }
+        }
         if plan.is_soak {
             report.checks(
                 runners::of(project, Adapter::C),
