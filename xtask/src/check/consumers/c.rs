@@ -59,9 +59,14 @@ fn from_git(project: &Project) -> Result<PathBuf> {
     output(cmd!(sh, "git checkout --quiet --force {commit}"))?;
     // The clone's build output stays under this checkout's, where `cargo clean` finds it.
     output(cmd!(sh, "ln -sfn {cache} target"))?;
+    // Its xtask borrows this checkout's compiled dependencies. Cargo files crates that
+    // were built through a wrapper apart, so none of the clone's own is borrowed.
+    let borrowed = format!("--config=build.build-dir={:?}", project.path("target"));
+    let apart = "--config=build.rustc-workspace-wrapper='env'";
+    let dist = cmd!(sh, "cargo {borrowed} {apart} xtask dist --adapter c");
     perform(
         "running dist in a clone",
-        cmd!(sh, "cargo xtask dist --adapter c").env_remove("CARGO_TARGET_DIR"),
+        dist.env_remove("CARGO_TARGET_DIR"),
     )?;
     Ok(clone.join("target/dist/c"))
 }
