@@ -2,7 +2,7 @@
 
 mod header;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use atomic_array_conformance::dialect::Dialect;
@@ -13,8 +13,6 @@ use crate::adapter::Adapter;
 use crate::build::{c, generated, runners};
 use crate::check::{plan::Plan, report::Report};
 use crate::project::{Project, perform};
-
-pub const C_API_TEST: &str = "tests/c/api_test.c";
 
 pub fn check(project: &Project, plan: Plan, report: &mut Report) {
     let (sh, scale) = (&project.sh, plan.effort.scale.to_string());
@@ -60,14 +58,10 @@ pub fn check(project: &Project, plan: Plan, report: &mut Report) {
             )?;
             test("header_test", source)
         });
-        for file in project.files_ending("c", &["tests/c"]) {
-            let name = file.file_stem().unwrap_or_default().to_string_lossy();
-            if let Some(subject) = name.strip_suffix("_test") {
-                report.suite(
-                    &format!("C: {}", subject.replace("api", "arguments")),
-                    || test(&name, &file.to_string_lossy()),
-                );
-            }
+        for (subject, source) in c_tests(project) {
+            report.suite(&format!("C: {subject}"), || {
+                test(&format!("{subject}_test"), &source)
+            });
         }
         if plan.is_soak {
             report.checks(
@@ -77,6 +71,22 @@ pub fn check(project: &Project, plan: Plan, report: &mut Report) {
             );
         }
     }
+}
+
+/// The subject and source of each `tests/c/SUBJECT_test.c`.
+pub fn c_tests(project: &Project) -> Vec<(String, String)> {
+    let test = |file: PathBuf| {
+        let name = file.file_name()?.to_str()?;
+        Some((
+            name.strip_suffix("_test.c")?.to_owned(),
+            format!("tests/c/{name}"),
+        ))
+    };
+    project
+        .files(&["tests/c"])
+        .into_iter()
+        .filter_map(test)
+        .collect()
 }
 
 /// Runs a program in an empty folder, for the files that it makes.

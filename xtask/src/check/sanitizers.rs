@@ -7,7 +7,7 @@ use atomic_array_conformance::dialect::Dialect;
 use atomic_array_conformance::{Effort, files, sequential, threads};
 use xshell::{Cmd, cmd};
 
-use super::native::{C_API_TEST, in_scratch_folder};
+use super::native::{c_tests, in_scratch_folder};
 use crate::adapter::Adapter;
 use crate::build::{c, runners};
 use crate::check::{plan::Plan, report::Report};
@@ -48,31 +48,33 @@ pub fn check(project: &Project, plan: Plan, report: &mut Report) {
         if plan.selection.has(Adapter::Rust) {
             // Not the interleaving tests: their scheduler swaps stacks under the sanitizer.
             let tests = [
-                "--package",
-                "atomic-array",
+                "--package=atomic-array",
                 "--lib",
-                "--test",
-                "waiting",
-                "--test",
-                "files",
+                "--test=api",
+                "--test=files",
+                "--test=waiting",
             ];
             report.suite(&name("Rust tests"), || {
                 Ok(sanitizer.cargo(project, "test")?.args(tests))
             });
         }
         if plan.selection.has(Adapter::C) {
-            report.suite(&name("C: arguments"), || {
-                in_scratch_folder(
-                    project,
-                    &sanitizer.link(project, "api_test", &[C_API_TEST])?,
-                )
-            });
+            for (subject, source) in c_tests(project) {
+                // A sanitizer's own runtime survives neither forks beside threads nor tight limits.
+                if !["fork", "open"].contains(&&*subject) {
+                    report.suite(&name(&format!("C: {subject}")), || {
+                        let program =
+                            sanitizer.link(project, &format!("{subject}_test"), &[&source])?;
+                        in_scratch_folder(project, &program)
+                    });
+                }
+            }
             let runner = sanitizer.link(project, "runner", &runners::C_SOURCES);
             let runner = runner.map(|program| runners::new(&name("C"), Dialect::Typed, [program]));
             let runner = runner.map(|runner| if plan.is_soak { runner } else { runner.slow() });
             let mut checks = [
                 &sequential::CHECKS[..1],
-                &files::CHECKS[..4],
+                &files::CHECKS[..5],
                 threads::CHECKS,
             ]
             .concat();
