@@ -1,6 +1,7 @@
 //! Checks on arrays in files, with each runner as a process of its own.
 
 mod crashes;
+mod reading;
 mod refusals;
 mod support;
 mod waiting;
@@ -23,10 +24,18 @@ pub const CHECKS: &[Check] = &[
         "a new file is private and has its space",
         a_new_file_is_private_and_reserved,
     ),
+    (
+        "read gives a private copy and writes nothing",
+        reading::a_private_copy,
+    ),
     ("each bad file has its own error", refusals::bad_files),
     (
         "no permission and no space are errors",
         refusals::restrictions,
+    ),
+    (
+        "read needs only permission to read",
+        reading::least_permission,
     ),
     (
         "2,000 failed opens leak no descriptor",

@@ -1,12 +1,12 @@
 //! Files that must not open.
 
 use std::fs::{self, Permissions};
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::os::unix::fs::PermissionsExt;
 use std::process::Command;
 
 use anyhow::{Result, ensure};
 
-use super::support::SAMPLE;
+use super::support::{SAMPLE, obeying_permissions};
 use crate::check::Effort;
 use crate::runner::Runner;
 use crate::scratch::folder;
@@ -44,6 +44,10 @@ pub fn bad_files(runner: &Runner, _: Effort) -> Result<()> {
         fs::write(path("0"), &bytes)?;
         let modified = fs::metadata(path("0"))?.modified()?;
         conversation.expect(&format!("open 0 {asked}"), &format!("error {error}"))?;
+        // The rest are errors in what was asked for, and `read` asks for nothing.
+        if bytes != SAMPLE {
+            conversation.expect("read 0", &format!("error {error}"))?;
+        }
         let is_untouched =
             fs::read(path("0"))? == bytes && fs::metadata(path("0"))?.modified()? == modified;
         ensure!(is_untouched, "the file that gave {error} was touched");
@@ -55,6 +59,9 @@ pub fn bad_files(runner: &Runner, _: Effort) -> Result<()> {
         "mkfifo failed"
     );
     conversation.expect("open 2 5 1", "error not_regular_file")?;
+    conversation.expect("read 1", "error is_directory")?;
+    conversation.expect("read 2", "error not_regular_file")?;
+    conversation.expect("read 3", "error not_found")?;
     conversation.expect("open_existing 3", "error not_found")?;
     ensure!(
         fs::read_dir(folder.path())?.count() == 3,
@@ -65,6 +72,7 @@ pub fn bad_files(runner: &Runner, _: Effort) -> Result<()> {
     let astray = runner.start_in(&path("absent"))?;
     astray.expect("open 0 5 1", "error missing_folder")?;
     astray.expect("open_existing 0", "error missing_folder")?;
+    astray.expect("read 0", "error missing_folder")?;
     astray.finish()
 }
 
@@ -74,15 +82,7 @@ pub fn restrictions(runner: &Runner, _: Effort) -> Result<()> {
     fs::write(&path, SAMPLE)?;
     fs::set_permissions(&path, Permissions::from_mode(0o400))?;
     // A limit on file size stands in for a full disk; both fail the reservation.
-    let mut limited = runner.after("trap '' XFSZ && ulimit -f 1048576");
-    if fs::metadata(&path)?.uid() == 0 {
-        // Root obeys permission bits once it gives up the right to ignore them.
-        limited = limited.under(&[
-            "setpriv",
-            "--bounding-set=-dac_override",
-            "--inh-caps=-dac_override",
-        ]);
-    }
+    let limited = obeying_permissions(&runner.after("trap '' XFSZ && ulimit -f 1048576"), &path)?;
     let conversation = limited.start_in(folder.path())?;
     conversation.expect("open 0 5 1", "error permission_denied")?;
     conversation.expect("open 1 268435456 1", "error no_space")?;

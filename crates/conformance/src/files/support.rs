@@ -1,5 +1,6 @@
 //! What the checks on files share.
 
+use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 use anyhow::Result;
@@ -48,4 +49,16 @@ pub fn rounds(effort: Effort, few: usize, many: usize) -> usize {
     } else {
         many * effort.scale
     }
+}
+
+/// Root obeys permission bits once it gives up the rights to ignore them. `own` is a file that we made.
+pub fn obeying_permissions(runner: &Runner, own: &Path) -> Result<Runner> {
+    if own.metadata()?.uid() != 0 {
+        return Ok(runner.clone());
+    }
+    Ok(runner.under(&[
+        "setpriv",
+        "--bounding-set=-dac_override,-dac_read_search",
+        "--inh-caps=-dac_override,-dac_read_search",
+    ]))
 }
