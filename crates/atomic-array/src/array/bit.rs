@@ -2,7 +2,7 @@
 
 use atomic_array_core::Error;
 
-use super::AtomicArray;
+use super::handle::AtomicArray;
 use crate::integer::Integer;
 
 impl<T: Integer> AtomicArray<T> {

@@ -4,7 +4,7 @@ use std::convert::Infallible;
 
 use atomic_array_core::{Error, Operation};
 
-use super::AtomicArray;
+use super::handle::AtomicArray;
 use crate::error::{AddError, CompareError, UpdateError};
 use crate::integer::Integer;
 

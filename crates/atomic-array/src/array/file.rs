@@ -3,7 +3,7 @@
 use std::io;
 use std::path::Path;
 
-use super::AtomicArray;
+use super::handle::AtomicArray;
 use crate::file::create::PRIVATE;
 use crate::file::error::FileError;
 use crate::file::open;

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use atomic_array_core::{Error, WaitOutcome};
 
-use super::AtomicArray;
+use super::handle::AtomicArray;
 use crate::error::WaitError;
 use crate::integer::Integer;
 
