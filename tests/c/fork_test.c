@@ -1,6 +1,8 @@
 /* Services that fork workers and give up root. */
 #include "processes.h"
 
+#include <sched.h>
+
 static aarray *file, *memory;
 static atomic_bool is_over;
 static size_t count;
@@ -141,6 +143,17 @@ static void setuid_then_fork(void) {
   worker_dies_after(nothing);
 }
 
+static void enter_empty_root(void) {
+  CHECK(getuid() == 0 || unshare(CLONE_NEWUSER) == 0);
+  CHECK(mkdir("jail", 0700) == 0 && chroot("jail") == 0 && chdir("/") == 0);
+}
+
+static void chroot_then_fork(void) {
+  open_file();
+  enter_empty_root();
+  worker_dies_after(nothing);
+}
+
 /* Closing a descriptor ends the only kind of lock that such a worker can take. */
 static void closing_beside_a_waiter(void) {
   char folder[] = "/tmp/aarray-XXXXXX", path[64];
@@ -206,6 +219,7 @@ int main(int argc, char **argv) {
       {"a dead worker takes no wake-up while its parent lives", worker_dies},
       {"workers wait after fork and then setuid", fork_then_setuid},
       {"workers wait after setuid and then fork", setuid_then_fork},
+      {"workers wait after chroot and then fork", chroot_then_fork},
       {"such a worker wakes though it closes the file elsewhere", closing_beside_a_waiter},
       {"a child may close every descriptor and reuse the numbers", every_descriptor_closed},
   };

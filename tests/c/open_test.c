@@ -166,6 +166,20 @@ static void room_for_one(void) {
   CHECK(entries(".") == 0);
 }
 
+/* Reading a hole through a mapping takes a page of a tmpfs. */
+static void holes_on_a_full_disk(void) {
+  char header[128];
+  struct stat facts;
+  OK(open("whole", 20 * MEBIBYTE, AARRAY_SIGNED, &file));
+  int whole = open("whole", O_RDONLY);
+  CHECK(read(whole, header, sizeof header) == sizeof header && fstat(whole, &facts) == 0 && unlink("whole") == 0);
+  enter_small_disk();
+  int sparse = open("array", O_WRONLY | O_CREAT, 0600);
+  CHECK(write(sparse, header, sizeof header) == sizeof header && ftruncate(sparse, facts.st_size) == 0);
+  GIVES(NO_SPACE, open_existing("array", &file));
+  GIVES(SYSTEM_ERROR, read("array", &file));
+}
+
 /* These locks are what a creator that was stopped would hold. */
 static void stopped_rival(void) {
   int folder = open(".", O_RDONLY);
@@ -182,6 +196,7 @@ int main(int argc, char **argv) {
       {"too few descriptors leave no file, and enough allow waiting", few_descriptors},
       {"a read-only file serves its creator, and can be read", read_only},
       {"six creators all get an array that fits only once", room_for_one},
+      {"a sparse file on a full disk is an error, not a signal", holes_on_a_full_disk},
       {"a stopped creator does not keep another out", stopped_rival},
   };
   return run_all(tests, sizeof tests / sizeof *tests, argc > 1 ? argv[1] : NULL);

@@ -6,6 +6,7 @@
 //! | `generation` | which changes in the child of a `fork` |
 //! | `unnamed_file`, `link`, `Turn` | a file that is named only once it is whole, by one creator at a time |
 //! | `reserve`, `fill_holes` | give a file its disk blocks |
+//! | `load` | reads mapped pages in, or says that it cannot |
 //! | `set_permissions`, `file_id` | who may open a file, and which file it is |
 //! | `Lessor`, `is_leased` | a lock that ends with its process |
 //! | `sleep_while`, `wake_all` | sleeping on a word that processes share |

@@ -103,9 +103,9 @@ impl Reader {
 
     /// `read(2)` would not do: the kernel may copy a word in pieces.
     fn window(&self, offset: usize, words: usize) -> Result<Window, FileError> {
-        Ok(Window(
-            self.part(offset, words)?.map_raw_read_only(&self.file)?,
-        ))
+        let memory = self.part(offset, words)?.map_raw_read_only(&self.file)?;
+        os::load(&memory)?;
+        Ok(Window(memory))
     }
 
     fn part(&self, offset: usize, words: usize) -> Result<MmapOptions, FileError> {

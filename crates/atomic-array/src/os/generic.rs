@@ -8,6 +8,8 @@ use std::sync::atomic::{AtomicU32, Ordering::SeqCst};
 use std::time::Duration;
 use std::{process, thread};
 
+use memmap2::MmapRaw;
+
 use super::process::{Unshared, open};
 
 const POLL: Duration = Duration::from_millis(1);
@@ -176,6 +178,10 @@ pub fn is_leased(_: &File, path: &Path, owner: u32) -> io::Result<bool> {
 /// Tidies up after a dead owner.
 pub fn forget_lease(path: &Path, owner: u32) {
     _ = fs::remove_file(lease_path(path, owner));
+}
+
+pub fn load(_: &MmapRaw) -> io::Result<()> {
+    Ok(())
 }
 
 pub fn sleep_while(word: &AtomicU32, value: u32, timeout: Option<Duration>) {

@@ -9,6 +9,7 @@ use std::path::Path;
 use std::sync::atomic::AtomicU32;
 use std::time::Duration;
 
+use memmap2::{Advice, MmapRaw};
 use rustix::fs::{Access, AtFlags, CWD, FallocateFlags, Mode, OFlags};
 use rustix::io::{Errno, retry_on_intr};
 use rustix::thread::futex;
@@ -71,6 +72,17 @@ pub fn fill_holes(file: &File) -> io::Result<()> {
         allocate(file, metadata.len())?;
     }
     Ok(())
+}
+
+/// Reads mapped pages in now, so that one which cannot be had is an error and no
+/// SIGBUS. Linux before 5.14 does not know the request.
+pub fn load(memory: &MmapRaw) -> io::Result<()> {
+    match memory.advise(Advice::PopulateRead) {
+        Err(error) if error.raw_os_error() == Some(libc::EFAULT) => Err(io::Error::other(
+            "part of the file cannot be read: it was cut short, or its disk is full or failing",
+        )),
+        _ => Ok(()),
+    }
 }
 
 /// May return early for any reason; callers look again.
