@@ -17,24 +17,26 @@ static aarray *current, *previous;
 static script scripts[MAX_THREADS];
 static atomic_ulong ticks;
 
-static void take(const step *step, text *out) {
-  aarray *made = NULL;
+static aarray_status dispatch(const step *step, reply *out) {
   aarray_status status;
-  reply result = {0};
-  if (IS("merge")) {
-    status = aarray_merge(current, previous, (uint32_t)step->arguments[0]);
-  } else if (!make(step, current, &status, &made)) {
-    status = perform(current, step, &result);
+  if (STARTS("limiter_") || STARTS("histogram_") || STARTS("bloom_")) {
+    return on_structure(current, previous, step, out);
   }
-  append_reply(out, status, &result);
-  if (!made) return;
+  if (IS("merge")) return aarray_merge(current, previous, (uint32_t)step->arguments[0]);
+  return make(step, current, &status, &out->made) ? status : perform(current, step, out);
+}
+
+static void take(const step *step, text *out) {
+  reply result = {0};
+  append_reply(out, dispatch(step, &result), &result);
+  if (!result.made) return;
   if (IS("to_file")) {
     aarray_free(current);
   } else {
     aarray_free(previous);
     previous = current;
   }
-  current = made;
+  current = result.made;
 }
 
 static void *run_script(void *argument) {
@@ -42,7 +44,7 @@ static void *run_script(void *argument) {
   for (size_t i = 0; i < own->count; i++) {
     reply result = {0};
     unsigned long start = atomic_fetch_add(&ticks, 1);
-    aarray_status status = perform(current, &own->steps[i], &result);
+    aarray_status status = dispatch(&own->steps[i], &result);
     unsigned long times[] = {start, atomic_fetch_add(&ticks, 1)};
     for (size_t each = 0; each < 2; each++) {
       append_number(&own->replies, times[each], false);

@@ -8,6 +8,7 @@
 #include <string.h>
 
 #define IS(text) (!strcmp(step->name, text))
+#define STARTS(text) (!strncmp(step->name, text, sizeof text - 1))
 
 typedef struct {
   char *name;
@@ -15,9 +16,12 @@ typedef struct {
   size_t count;
 } step;
 
-/* What follows "ok", or the name of an error. */
+/* What a step gives besides its status. */
 typedef struct {
-  const char *word;
+  /* What follows "ok", and what follows "error" in place of the status's name. */
+  const char *word, *error;
+  /* The array that is to be the current one. */
+  aarray *made;
   uint64_t *values;
   size_t count, limit;
   bool is_signed;
@@ -56,5 +60,9 @@ void repeat(const aarray *array, const step *step, reply *out);
 
 /* making.c: the steps that give a new array. False if this is not one. */
 bool make(const step *step, const aarray *current, aarray_status *status, aarray **made);
+
+/* structures.c: every step whose name starts with that of a structure. */
+aarray_status on_structure(const aarray *array, const aarray *previous, const step *step,
+                           reply *out);
 
 #endif

@@ -100,6 +100,16 @@ aarray_status perform(const aarray *array, const step *step, reply *out) {
     out->count = 0;
     out->limit = count ? index : SIZE_MAX;
     status = aarray_fold(array, collect, out);
+  } else if (IS("cells")) {
+    uint64_t *next = room(out, 3 * size);
+    for (size_t i = 0; i < size; i++) {
+      uint64_t cell = aarray_get_or(array, i, 0);
+      if (!cell) continue;
+      *next++ = i;
+      *next++ = cell >> 32;
+      *next++ = (uint32_t)cell;
+    }
+    out->count = (size_t)(next - out->values);
   } else if (IS("bit_test_many")) {
     bool *bits = calloc(count + 1, sizeof(bool));
     status = aarray_bit_test_many(array, a, count, bits);

@@ -82,7 +82,9 @@ uint64_t *room(reply *out, size_t count) {
 void append_reply(text *out, aarray_status status, reply *result) {
   bool is_named = status < sizeof STATUS_NAMES / sizeof *STATUS_NAMES && STATUS_NAMES[status];
   append(out, status == AARRAY_OK ? "ok" : "error ");
-  if (status != AARRAY_OK) {
+  if (result->error) {
+    append(out, result->error);
+  } else if (status != AARRAY_OK) {
     append(out, is_named ? STATUS_NAMES[status] : aarray_status_text(status));
   } else if (result->word) {
     append(out, " ");

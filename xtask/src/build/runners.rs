@@ -15,11 +15,12 @@ use crate::build::{
 use crate::project::Project;
 use crate::provision::{npm::Runtime, otp::Otp};
 
-pub const C_SOURCES: [&str; 6] = [
+pub const C_SOURCES: [&str; 7] = [
     "tests/runners/c/loops.c",
     "tests/runners/c/making.c",
     "tests/runners/c/runner.c",
     "tests/runners/c/steps.c",
+    "tests/runners/c/structures.c",
     "tests/runners/c/text.c",
     "tests/runners/c/waits.c",
 ];

@@ -7,6 +7,7 @@ import runner/loops
 import runner/making
 import runner/math
 import runner/steps
+import runner/structures
 import runner/text.{type Reply}
 
 pub type State {
@@ -45,7 +46,13 @@ pub fn step(state: State, line: String) -> #(State, String) {
 fn perform(state: State, name: String, words: List(String)) -> Reply {
   let State(current: array, previous:, woken:, ..) = state
   let call = Call(name:, is_exact: False, words:, array:, previous:, woken:)
+  let on = fn(structure, name) {
+    Ok(structure(Call(..call, name:), text.map(words, text.parse)))
+  }
   let known = case name {
+    "limiter_" <> name -> on(structures.on_limiter, name)
+    "histogram_" <> name -> on(structures.on_histogram, name)
+    "bloom_" <> name -> on(structures.on_bloom, name)
     "math_" <> name -> Ok(math.perform(name, words))
     "word_" <> name -> steps.perform(Call(..call, name:, is_exact: True))
     _ -> steps.perform(call)

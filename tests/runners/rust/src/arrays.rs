@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use atomic_array::file::{FileError, PRIVATE};
 use atomic_array::{AnyArray, AtomicArray, Operation};
 
-use crate::steps;
 use crate::text::{Number, Reply, byte_order, name_of, narrow, parse};
+use crate::{steps, structures};
 
 macro_rules! either {
     ($array:expr, $name:ident => $body:expr) => {
@@ -60,7 +60,12 @@ fn to_file<T: Number>(array: &mut AtomicArray<T>, number: u64) -> Reply {
 
 /// Takes a step that leaves `array` the current one.
 pub fn perform(array: &AnyArray, name: &str, arguments: &[u64]) -> Reply {
-    either!(array, array => steps::perform(array, name, arguments))
+    either!(array, array => match name.split_once('_') {
+        Some(("limiter", name)) => structures::limiter(array, name, arguments),
+        Some(("histogram", name)) => structures::histogram(array, name, arguments),
+        Some(("bloom", name)) => structures::bloom(array, name, arguments),
+        _ => steps::perform(array, name, arguments),
+    })
 }
 
 /// `arrays` has the previous array, if there is one, and then the current one.
@@ -99,8 +104,23 @@ pub fn step(arrays: &mut Vec<AnyArray>, line: &str) -> Reply {
             }
             .into());
         }
-        (_, [.., current]) => return perform(current, name, &arguments),
-        _ => panic!("there is no array for {line}"),
+        ("histogram_merge" | "bloom_merge", arrays) => {
+            let array = arrays.last().unwrap();
+            let source = if arguments[0] == 1 { array } else { &arrays[0] };
+            return either!(array, array => {
+                either!(source, source => structures::merge(name, array, source))
+            });
+        }
+        (_, arrays) => match structures::make(name, &arguments) {
+            Some(made) => made,
+            None => {
+                return perform(
+                    arrays.last().expect("an array comes first"),
+                    name,
+                    &arguments,
+                );
+            }
+        },
     };
     arrays.push(created?);
     arrays.drain(..arrays.len().saturating_sub(2));

@@ -3,6 +3,7 @@
 mod arrays;
 mod loops;
 mod steps;
+mod structures;
 mod text;
 
 use std::sync::atomic::{AtomicU64, Ordering::SeqCst};

@@ -79,6 +79,12 @@ pub fn perform<T: Number>(array: &AtomicArray<T>, name: &str, arguments: &[u64])
         ),
         "count_ones" => list([array.count_ones()]),
         "to_list" => list(array.to_vec()),
+        "cells" => {
+            let in_use = (0..)
+                .zip(array.values().map(T::bits))
+                .filter(|it| it.1 != 0);
+            list(in_use.flat_map(|(index, bits)| [index, bits >> 32, bits & 0xFFFF_FFFF]))
+        }
         "fold" => list(array.values()),
         "fold_until" => list(array.values().take(index)),
         "to_bytes" => list(array.to_bytes(byte_order(arguments[0]))),

@@ -3,6 +3,7 @@
 import atomic_array.{type AtomicArray}
 import atomic_array/file
 import runner/form
+import runner/structures
 import runner/text
 
 /// The array or the name of an error. The outer error says that this step makes none.
@@ -53,7 +54,7 @@ pub fn perform(
       assert atomic_array.merge(copy, current, atomic_array.Add) == Ok(Nil)
       Ok(Ok(copy))
     }
-    _, _ -> Error(Nil)
+    _, numbers -> structures.make(name, numbers)
   }
 }
 

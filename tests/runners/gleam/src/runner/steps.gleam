@@ -84,6 +84,8 @@ fn on_array(call: Call, numbers: List(Int)) -> Result(Reply, Nil) {
       })
     "count_ones", [] -> Ok(number(bit.count_ones(array)))
     "to_list", [] -> Ok(text.numbers(atomic_array.to_list(array)))
+    "cells", [] ->
+      Ok(text.numbers(cells(array, atomic_array.size(array) - 1, [])))
     "drain", [] -> Ok(text.numbers(atomic_array.drain(array)))
     "sum", [] -> Ok(number(atomic_array.sum(array)))
     "fill", [value] -> Ok(text.done(Ok(atomic_array.fill(array, value))))
@@ -249,6 +251,17 @@ fn first(array: AtomicArray, count: Int) -> #(Int, List(Int)) {
   case left {
     1 -> atomic_array.Stop(#(0, [value, ..seen]))
     _ -> atomic_array.Continue(#(left - 1, [value, ..seen]))
+  }
+}
+
+fn cells(array: AtomicArray, index: Int, seen: List(Int)) -> List(Int) {
+  case word.get(array, index) {
+    Error(Nil) -> seen
+    Ok(cell) ->
+      case word.to_halves(cell) {
+        #(0, 0) -> cells(array, index - 1, seen)
+        #(high, low) -> cells(array, index - 1, [index, high, low, ..seen])
+      }
   }
 }
 
