@@ -7,12 +7,14 @@ mod edges;
 pub mod random;
 mod scripted;
 pub mod stated;
+pub mod structures;
 
 use case::Case;
 
-/// Every case, with `count` random ones.
+/// Every case on arrays, with `count` random ones.
 pub fn all(seed: u64, count: usize) -> Vec<Case> {
-    let mut cases: Vec<_> = stated::all().into_iter().map(|(case, _)| case).collect();
+    let stated = stated::read(stated::ARRAYS);
+    let mut cases: Vec<_> = stated.into_iter().map(|(case, _)| case).collect();
     for (signed, suffix) in [(0, ", unsigned"), (1, ", signed")] {
         for mut case in derived::all(signed)
             .into_iter()
@@ -30,13 +32,15 @@ pub fn all(seed: u64, count: usize) -> Vec<Case> {
 mod tests {
     use std::collections::HashSet;
 
-    use crate::model::operations::OPERATIONS;
+    use crate::model::TABLES;
 
     #[test]
     fn every_form_of_every_operation_is_in_a_case() {
-        let steps = super::all(1, 60).into_iter().flat_map(|case| case.steps);
+        let structures = super::structures::all(1, 12).unwrap();
+        let cases = super::all(1, 60).into_iter().chain(structures);
+        let steps = cases.flat_map(|case| case.steps);
         let names: HashSet<_> = steps.map(|step| step.name).collect();
-        for form in OPERATIONS.iter().flat_map(|row| row.forms()) {
+        for form in TABLES.into_iter().flatten().flat_map(|row| row.forms()) {
             assert!(names.contains(&form), "no case has {form}");
         }
     }

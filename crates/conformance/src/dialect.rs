@@ -1,12 +1,14 @@
 //! How each kind of runner takes a step.
 
+use anyhow::{Context, Result};
 use num_bigint::BigInt;
 use num_integer::Integer;
-use num_traits::{ToPrimitive, Zero};
+use num_traits::{Signed, ToPrimitive, Zero};
 
+use crate::key::Key;
 use crate::model::row::{Kind, Row};
 use crate::model::{Model, row_of};
-use crate::number::{power, wrap};
+use crate::number::{from_halves, power, wrap};
 use crate::step::Step;
 
 /// What a runner's language can say.
@@ -35,14 +37,21 @@ impl Dialect {
         Model::new(self == Self::JavaScript)
     }
 
+    /// The line for a step that this runner has, on an unsigned array.
+    pub(crate) fn line(self, step: &Step) -> Result<String> {
+        let line = self.lower(step, &self.model());
+        line.with_context(|| format!("the runner lacks `{step:.200}`"))
+    }
+
     /// The line that this runner gets for the step, or `None` if it has no such
     /// step. `model` is in the state before the step.
     pub(crate) fn lower(self, step: &Step, model: &Model) -> Option<String> {
         let lowered = match self {
+            Self::Erlang if !is_finite(step) => return None,
             Self::Erlang | Self::JavaScript => return Some(step.to_string()),
             Self::Typed => match row_of(step) {
                 Some(row) if row.is_gleam_only => return None,
-                Some(row) => typed(step, row, model),
+                Some(row) => typed(step, row, model)?,
                 None => step.clone(),
             },
             Self::JsAtomics => for_oracle(step, IN_JAVASCRIPT)?,
@@ -52,19 +61,32 @@ impl Dialect {
     }
 }
 
+/// Erlang has no NaN or infinity.
+fn is_finite(step: &Step) -> bool {
+    let is_bad = |row: &Row, position| {
+        row.kind(position) == Kind::Float && !from_halves(&step.arguments[position..]).is_finite()
+    };
+    row_of(step).is_none_or(|row| !(0..step.arguments.len()).any(|at| is_bad(row, at)))
+}
+
 /// Every number becomes a `u64`, or a high and a low one. A runner whose
 /// `size_t` is narrower takes the largest for any that it lacks.
-fn typed(step: &Step, row: &Row, model: &Model) -> Step {
+fn typed(step: &Step, row: &Row, model: &Model) -> Option<Step> {
     let mut arguments = step.arguments.clone();
     if step.is_exact() {
         row.read_words(&mut arguments, model.array.signed);
     }
+    let first_key = (0..arguments.len()).find(|&at| row.kind(at) == Kind::Key);
+    let keys = Key::read_all(&arguments.split_off(first_key.unwrap_or(arguments.len())));
     let mut lowered = Vec::with_capacity(arguments.len());
     for (position, number) in arguments.into_iter().enumerate() {
         match row.kind(position) {
-            Kind::Index | Kind::Bit => lowered.push(number.to_u64().unwrap_or(u64::MAX).into()),
+            Kind::Times if number.is_negative() || number >= power(63) => return None,
+            Kind::Index | Kind::Bit | Kind::Natural => {
+                lowered.push(number.to_u64().unwrap_or(u64::MAX).into())
+            }
             Kind::Count => lowered.push(number.clamp(BigInt::zero(), u64::MAX.into())),
-            Kind::Amount | Kind::Minimum | Kind::Maximum => {
+            Kind::Amount | Kind::Minimum | Kind::Maximum | Kind::Time => {
                 let bounded = number.clamp(-power(126), power(126));
                 let (high, low) = bounded.div_mod_floor(&power(64));
                 lowered.extend([wrap(&high, false), low]);
@@ -72,7 +94,7 @@ fn typed(step: &Step, row: &Row, model: &Model) -> Step {
             _ => lowered.push(wrap(&number, false)),
         }
     }
-    Step::new(row.name, lowered)
+    Some(Step::new(row.name, lowered).and_keys(keys.iter().map(Key::in_bytes)))
 }
 
 /// An oracle makes small arrays, and takes the steps that it has `names` for.

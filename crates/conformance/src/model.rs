@@ -4,6 +4,7 @@ pub mod operations;
 mod reply;
 pub mod row;
 mod state;
+pub mod structures;
 
 use num_traits::Zero;
 
@@ -14,10 +15,18 @@ use row::{Meaning, Row};
 use state::Cell;
 pub use state::State as Model;
 
+/// The operations on arrays, and those of each structure.
+pub const TABLES: [&[Row]; 4] = [
+    operations::OPERATIONS,
+    structures::limiter::OPERATIONS,
+    structures::histogram::OPERATIONS,
+    structures::bloom::OPERATIONS,
+];
+
 /// The step's row. The steps that only drive threads and files have none.
 pub fn row_of(step: &Step) -> Option<&'static Row> {
     let name = step.operation();
-    operations::OPERATIONS.iter().find(|row| row.name == name)
+    TABLES.into_iter().flatten().find(|row| row.name == name)
 }
 
 impl Model {

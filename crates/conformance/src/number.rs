@@ -20,11 +20,28 @@ pub fn parse(text: &str) -> Option<BigInt> {
     Some(power(exponent.parse().ok()?) * sign + offset.parse::<BigInt>().unwrap_or_default())
 }
 
-/// Reads numbers from the suite's own text. Panics if one is not a number.
+/// Reads numbers from the suite's own text. A double, such as `99.9` or `NaN`,
+/// gives its two halves. Panics if a word is neither.
 pub fn list(text: &str) -> Vec<BigInt> {
-    text.split_ascii_whitespace()
-        .map(|word| parse(word).unwrap_or_else(|| panic!("`{word}` is not a number")))
-        .collect()
+    let mut numbers = Vec::new();
+    for word in text.split_ascii_whitespace() {
+        match parse(word) {
+            Some(number) => numbers.push(number),
+            None => numbers.extend(halves(word.parse().expect(word))),
+        }
+    }
+    numbers
+}
+
+/// The upper and lower 32 bits of a double.
+pub fn halves(double: f64) -> Vec<BigInt> {
+    let bits = double.to_bits();
+    vec![(bits >> 32).into(), (bits as u32).into()]
+}
+
+/// The double that the first two numbers are the halves of.
+pub fn from_halves(halves: &[BigInt]) -> f64 {
+    f64::from_bits((small(&halves[0]) as u64) << 32 | small(&halves[1]) as u64)
 }
 
 /// Adds each number to `line`, after a space.
@@ -45,12 +62,16 @@ pub fn wrap(value: &BigInt, signed: bool) -> BigInt {
 }
 
 /// The nearest double, ties to even.
+pub fn float(value: &BigInt) -> f64 {
+    value.to_string().parse().expect("digits are a float")
+}
+
+/// The same, as an integer.
 pub fn round(value: &BigInt) -> BigInt {
     if value.bits() <= 53 {
         return value.clone();
     }
-    let double: f64 = value.to_string().parse().expect("digits are a float");
-    BigInt::from_f64(double).expect("the suite's numbers are finite as doubles")
+    BigInt::from_f64(float(value)).expect("the suite's numbers are finite as doubles")
 }
 
 /// An argument that the suite only ever makes small.

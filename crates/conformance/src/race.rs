@@ -5,7 +5,6 @@ use anyhow::{Context, Result};
 use crate::check::Effort;
 use crate::dialect::Dialect;
 use crate::linearizability::Event;
-use crate::model::Model;
 use crate::runner::{Conversation, Runner};
 use crate::step::Step;
 
@@ -18,10 +17,7 @@ pub fn run(
 ) -> Result<Vec<Vec<Event>>> {
     for (thread, script) in scripts.iter().enumerate() {
         for step in script {
-            let lowered = runner
-                .dialect
-                .lower(step, &Model::default())
-                .context("the runner lacks a step")?;
+            let lowered = runner.dialect.line(step)?;
             conversation.send(&format!("thread {thread} {lowered}"));
         }
     }

@@ -4,6 +4,7 @@ use std::fmt;
 
 use num_bigint::BigInt;
 
+use crate::key::Key;
 use crate::number;
 
 /// An operation's name and its arguments, which are all integers.
@@ -21,11 +22,19 @@ impl Step {
         Self { name, arguments }
     }
 
-    /// Reads a step from the suite's own text. Panics if it is not one.
+    /// Reads a step from the suite's own text, where `'alice'` is a key. Panics
+    /// if it is not one.
     pub fn parse(text: &str) -> Self {
         let text = text.trim();
         let (name, arguments) = text.split_once(' ').unwrap_or((text, ""));
-        Self::new(name, number::list(arguments))
+        let mut parts = arguments.split('\'');
+        let step = Self::new(name, number::list(parts.next().unwrap_or("")));
+        step.and_keys(parts.step_by(2).map(Key::text))
+    }
+
+    /// The same step with keys after its arguments.
+    pub fn and_keys(self, keys: impl IntoIterator<Item = Key>) -> Self {
+        self.and(keys.into_iter().flat_map(|key| key.numbers()))
     }
 
     /// The same step with further arguments.

@@ -1,6 +1,8 @@
 //! The one suite, on each adapter.
 
-use atomic_array_conformance::{Effort, files, limits, ordering, sequential, threads};
+use atomic_array_conformance::{
+    Check, Effort, JointCheck, files, limits, ordering, sequential, structures, threads,
+};
 
 use crate::adapter::{Adapter, Selection};
 use crate::build::runners;
@@ -8,46 +10,61 @@ use crate::check::report::Report;
 use crate::project::Project;
 use crate::provision::otp::Otp;
 
-pub fn check(project: &Project, selection: Selection, effort: Effort, report: &mut Report) {
-    let common = [
+/// What every runner is held to.
+fn common() -> Vec<Check> {
+    [
         sequential::CHECKS,
         threads::CHECKS,
-        ordering::CHECKS,
         &[threads::PING_PONG],
+        ordering::CHECKS,
+        structures::CHECKS,
     ]
-    .concat();
-    let mut with_files = Vec::new();
+    .concat()
+}
+
+/// What a runner that has files is held to.
+pub fn with_files() -> Vec<Check> {
+    [
+        &common(),
+        files::CHECKS,
+        structures::FILE_CHECKS,
+        &[files::NO_POLLING, limits::MEMORY_CAP],
+    ]
+    .concat()
+}
+
+/// What any mix of such runners is held to.
+pub fn between_processes() -> Vec<JointCheck> {
+    [files::JOINT_CHECKS, structures::JOINT_CHECKS].concat()
+}
+
+pub fn check(project: &Project, selection: Selection, effort: Effort, report: &mut Report) {
+    let (mut sharing, mut twins) = (Vec::new(), structures::TWINS);
     for adapter in selection.adapters() {
-        let (runner, mut checks) = (runners::of(project, adapter), common.clone());
-        checks.extend((adapter == Adapter::Nif).then_some(limits::RESULT_CAP));
+        let runner = runners::of(project, adapter);
+        let mut checks = match adapter {
+            Adapter::Rust | Adapter::C => with_files(),
+            Adapter::Nif => [with_files(), vec![limits::RESULT_CAP]].concat(),
+            Adapter::Wasm => common(),
+        };
+        checks.extend(std::mem::take(&mut twins));
         if adapter != Adapter::Wasm {
-            checks.extend(
-                files::CHECKS
-                    .iter()
-                    .chain([&files::NO_POLLING, &limits::MEMORY_CAP]),
-            );
-            with_files.extend(runner.as_ref().ok().cloned());
+            sharing.extend(runner.as_ref().ok().cloned());
         }
         report.checks(runner, &checks, effort);
     }
     if selection.has(Adapter::Nif) {
         let portable = Otp::any(project).and_then(|otp| runners::erlang(project, &otp, "portable"));
-        report.checks(
-            portable,
-            &[&common[..], &[limits::MEMORY_CAP]].concat(),
-            effort,
-        );
+        let checks = [common(), vec![limits::MEMORY_CAP]].concat();
+        report.checks(portable, &checks, effort);
         report.checks(runners::otp_atomics(project), sequential::CHECKS, effort);
     }
     if selection.has(Adapter::Wasm) {
         report.checks(runners::js_atomics(project), sequential::CHECKS, effort);
     }
-    for (name, check) in files::JOINT_CHECKS
-        .iter()
-        .filter(|_| !with_files.is_empty())
-    {
+    for (name, check) in between_processes().iter().filter(|_| !sharing.is_empty()) {
         report.check(&format!("between processes: {name}"), || {
-            check(&with_files, effort)
+            check(&sharing, effort)
         });
     }
 }

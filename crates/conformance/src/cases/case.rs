@@ -7,11 +7,16 @@ pub struct Case {
     /// Shown when a step fails.
     pub name: String,
     pub steps: Vec<Step>,
+    /// The model's exact replies, if they were worked out along with the steps.
+    pub replies: Option<Vec<String>>,
 }
 
 impl Case {
     pub fn new(name: impl Into<String>, steps: Vec<Step>) -> Self {
-        let name = name.into();
-        Self { name, steps }
+        Self {
+            name: name.into(),
+            steps,
+            replies: None,
+        }
     }
 }

@@ -60,6 +60,7 @@ pub const OPERATIONS: &[Row] = &[
     whole("is_lock_free", &[], |_, _| one(1)),
     whole("to_list", &[], |s, _| list(s.array.cells.clone())),
     whole("to_bytes", &[Flag], to_bytes),
+    whole("cells", &[], cells),
     whole("fold", &[], |s, _| list(s.array.cells.clone())),
     whole("fold_until", &[Visits], |s, a| list(s.array.cells.iter().take(small(&a[0])).cloned().collect())),
     whole("sum", &[], |s, _| one(wrap(&s.array.cells.iter().sum(), s.array.signed))),
@@ -188,6 +189,17 @@ fn to_bytes(state: &mut State, arguments: &[BigInt]) -> Outcome {
         bytes.extend(digits.into_iter().map(BigInt::from));
     }
     list(bytes)
+}
+
+/// For comparing large arrays exactly: the index and halves of each cell that is not zero.
+fn cells(state: &mut State, _: &[BigInt]) -> Outcome {
+    let all = state.array.cells.iter().enumerate();
+    let numbers = |(index, cell): (usize, _)| {
+        let (high, low) = wrap(cell, false).div_rem(&power(32));
+        [index.into(), high, low]
+    };
+    let in_use = all.filter(|(_, cell)| !cell.is_zero());
+    list(in_use.flat_map(numbers).collect())
 }
 
 fn fill(state: &mut State, arguments: &[BigInt]) -> Outcome {

@@ -13,7 +13,7 @@ pub enum Kind {
     Index,
     /// The index of a bit. Never reduced.
     Bit,
-    /// A number of cells or of waiters. Never reduced.
+    /// A size, a number of waiters or a parameter. Never reduced.
     Count,
     /// Reduced modulo 2^64.
     Value,
@@ -39,8 +39,18 @@ pub enum Kind {
     Merge,
     /// How far a word is shifted.
     Places,
-    /// 32 bits of a word.
+    /// 32 bits of a word or a double.
     Half,
+    /// The upper half of a double. The lower follows.
+    Float,
+    /// A cost or a recorded value. Never reduced.
+    Natural,
+    /// How often a value is recorded. Only Gleam can give a bad one.
+    Times,
+    /// Microseconds since 1970, as a true number.
+    Time,
+    /// One of the numbers that make up a key.
+    Key,
 }
 
 type OnState = fn(&mut State, &[BigInt]) -> Outcome;
@@ -115,6 +125,10 @@ pub const fn math(name: &'static str, kinds: &'static [Kind], meaning: OnWords) 
 impl Row {
     pub const fn then_many(self, repeated: &'static [Kind]) -> Self {
         Self { repeated, ..self }
+    }
+
+    pub const fn then_keys(self) -> Self {
+        self.then_many(&[Kind::Key])
     }
 
     pub const fn with_word_form(mut self) -> Self {
