@@ -187,6 +187,27 @@ static void stopped_rival(void) {
   OK(open("array", 1, AARRAY_SIGNED, &file));
 }
 
+/* A rival has the space for a while. It holds the turn, or has gone ahead without it. */
+static void rival_has_the_space(void) {
+  enter_small_disk();
+  for (off_t first_locked = 0; first_locked <= 1 << 30; first_locked += 1 << 30) {
+    int folder = open(".", O_RDONLY), draft = open(".", O_TMPFILE | O_RDWR, 0600);
+    CHECK(fcntl(folder, F_OFD_SETLK, &(struct flock){.l_type = F_RDLCK, .l_start = first_locked}) == 0);
+    CHECK(fallocate(draft, 0, 0, 12 << 20) == 0);
+    pid_t creator = spawn();
+    if (creator == 0) {
+      CHECK(close(draft) == 0 && close(folder) == 0);
+      OK(open("array", 12 * MEBIBYTE, AARRAY_SIGNED, &file));
+      _exit(EXIT_SUCCESS);
+    }
+    usleep(first_locked ? 100000 : 600000);
+    CHECK(close(draft) == 0);
+    /* One that went ahead says so until it gets the turn, which is after the creator's. */
+    if (!first_locked) CHECK(close(folder) == 0);
+    CHECK(succeeds(creator) && unlink("array") == 0);
+  }
+}
+
 int main(int argc, char **argv) {
   const test tests[] = {
       {"a file never takes the place of a closed stream", closed_streams},
@@ -197,6 +218,7 @@ int main(int argc, char **argv) {
       {"a read-only file serves its creator, and can be read", read_only},
       {"six creators all get an array that fits only once", room_for_one},
       {"a sparse file on a full disk is an error, not a signal", holes_on_a_full_disk},
+      {"a creator outlasts a slow rival that has the space", rival_has_the_space},
       {"a stopped creator does not keep another out", stopped_rival},
   };
   return run_all(tests, sizeof tests / sizeof *tests, argc > 1 ? argv[1] : NULL);

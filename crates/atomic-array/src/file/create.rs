@@ -15,16 +15,18 @@ use super::error::FileError;
 use super::header::Header;
 use super::mapping::{Mapping, Memory};
 use super::open;
-use crate::os::Turn;
+use crate::os::{Intrusion, Turn};
 
 /// The permissions of a new file unless others are asked for: its owner alone
 /// may read and write it.
 pub const PRIVATE: u32 = 0o600;
 
 /// Creators take turns, since each draft needs the whole array's space. A rival
-/// may have been stopped, so one waits only briefly before it goes ahead. If
-/// there then is no room for both, it waits longer.
-const PATIENCE: [Duration; 2] = [Duration::from_millis(500), Duration::from_secs(30)];
+/// may have been stopped, so one waits only this long before it goes ahead.
+const BRIEFLY: Duration = Duration::from_millis(500);
+
+/// How long one keeps trying while the space that it lacks may be in a rival's draft.
+const PATIENCE: Duration = Duration::from_secs(30);
 
 pub fn open_or_create(
     path: &Path,
@@ -43,22 +45,35 @@ pub fn open_or_create(
         Err(FileError::NotFound) => {}
         opened => return opened,
     }
-    for patience in PATIENCE {
-        let wait = wait_for_turn(path, patience);
+    let (folder, name) = (folder_of(path), path.file_name().unwrap_or_default());
+    let (started, mut patience, mut _intrusion) = (Instant::now(), BRIEFLY, None);
+    loop {
+        let turn = wait_for_turn(path, started + patience);
+        // Declared until this creator gets the turn, so that no holder can miss it.
+        let gave_up = matches!(turn, Wait::GaveUp);
+        _intrusion = gave_up.then(|| Intrusion::declare(folder, name)).flatten();
         if is_taken(path) {
             return existing();
         }
-        match create(path, Header::new(size, signedness), permissions) {
+        let error = match create(path, Header::new(size, signedness), permissions) {
             // Opened by its name if possible, so that tools which list open files show that.
             Ok((memory, file)) => {
                 return Ok(existing().unwrap_or_else(|_| Mapping::adopt(memory, file, path)));
             }
-            Err(_) if is_taken(path) => return existing(),
-            Err(FileError::NoSpace) if matches!(wait, Wait::GaveUp) => {}
-            Err(error) => return Err(error),
+            Err(error) => error,
+        };
+        // Asked before looking for the file, since a rival leaves only after naming it.
+        let has_rival = gave_up || matches!(&turn, Wait::Over(Some(turn)) if turn.has_intruder());
+        if is_taken(path) {
+            return existing();
         }
+        if !(matches!(error, FileError::NoSpace) && has_rival && started.elapsed() < PATIENCE) {
+            return Err(error);
+        }
+        drop(turn);
+        pause();
+        patience = PATIENCE;
     }
-    Err(FileError::NoSpace)
 }
 
 /// Maps the file before naming it, so that an open which has made one cannot fail.
@@ -74,28 +89,25 @@ fn is_taken(path: &Path) -> bool {
 
 enum Wait {
     /// With no turn if the folder cannot be locked, or the file has appeared.
-    Over {
-        _turn: Option<Turn>,
-    },
+    Over(Option<Turn>),
     GaveUp,
 }
 
-fn wait_for_turn(path: &Path, patience: Duration) -> Wait {
-    let started = Instant::now();
+fn wait_for_turn(path: &Path, deadline: Instant) -> Wait {
     loop {
         match Turn::try_take(folder_of(path), path.file_name().unwrap_or_default()) {
             Ok(None) if !is_taken(path) => {}
-            turn => {
-                return Wait::Over {
-                    _turn: turn.ok().flatten(),
-                };
-            }
+            turn => return Wait::Over(turn.ok().flatten()),
         }
-        if started.elapsed() > patience {
+        if Instant::now() > deadline {
             return Wait::GaveUp;
         }
-        // For a random time, so that two who keep asking at once fall out of step.
-        let random = RandomState::new().hash_one(process::id());
-        thread::sleep(Duration::from_micros(100 + random % 2000));
+        pause();
     }
+}
+
+/// For a random time, so that two who keep asking at once fall out of step.
+fn pause() {
+    let random = RandomState::new().hash_one(process::id());
+    thread::sleep(Duration::from_micros(100 + random % 2000));
 }

@@ -49,6 +49,19 @@ impl Turn {
             Err(TryLockError::Error(error)) => Err(error),
         }
     }
+
+    pub fn has_intruder(&self) -> bool {
+        false
+    }
+}
+
+/// A folder has only the one lock, so there is no way to declare one.
+pub struct Intrusion;
+
+impl Intrusion {
+    pub fn declare(_: &Path, _: &OsStr) -> Option<Self> {
+        None
+    }
 }
 
 /// Passing the process's limit on file size would end it with SIGXFSZ.

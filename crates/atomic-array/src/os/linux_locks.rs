@@ -133,20 +133,60 @@ pub fn is_leased(file: &File, _: &Path, owner: u32) -> io::Result<bool> {
 
 pub fn forget_lease(_: &Path, _: u32) {}
 
-/// The right to create one name in a folder, as a lock on a byte of the folder.
+/// Each name has a byte of its folder below this one for its [`Turn`], and one
+/// above for an [`Intrusion`]. A folder takes only shared locks.
+const INTRUSIONS: u32 = 1 << 30;
+
+fn byte_of(name: &OsStr) -> u32 {
+    crc32fast::hash(name.as_encoded_bytes()) % INTRUSIONS
+}
+
+fn mark(folder: &Path, byte: u32) -> io::Result<Unshared> {
+    let folder = Unshared::new(|| File::open(folder), None)?;
+    lock_byte(
+        folder.get().ok_or(ErrorKind::NotFound)?,
+        F_OFD_SETLK,
+        F_RDLCK,
+        byte,
+    )?;
+    Ok(folder)
+}
+
+/// The right to create one name in a folder.
 pub struct Turn {
-    _folder: Unshared,
+    folder: Unshared,
+    byte: u32,
 }
 
 impl Turn {
-    /// Gives `None` while another creator has the turn or is asking for it.
+    /// Gives `None` while another creator has the turn or is asking for it. Each
+    /// marks before it looks, so two that ask at once cannot both find nobody.
     pub fn try_take(folder: &Path, name: &OsStr) -> io::Result<Option<Self>> {
-        let byte = crc32fast::hash(name.as_encoded_bytes());
-        let folder = Unshared::new(|| File::open(folder), None)?;
-        let file = folder.get().ok_or(ErrorKind::NotFound)?;
-        // A folder takes only shared locks. So each takes one and then looks for
-        // others, and two that ask at once cannot both find none.
-        lock_byte(file, F_OFD_SETLK, F_RDLCK, byte)?;
-        Ok((!is_locked(file, byte)?).then_some(Self { _folder: folder }))
+        let byte = byte_of(name);
+        let turn = Self {
+            folder: mark(folder, byte)?,
+            byte,
+        };
+        Ok((!turn.sees(byte)?).then_some(turn))
+    }
+
+    pub fn has_intruder(&self) -> bool {
+        self.sees(INTRUSIONS + self.byte).unwrap_or(false)
+    }
+
+    fn sees(&self, byte: u32) -> io::Result<bool> {
+        is_locked(self.folder.get().ok_or(ErrorKind::NotFound)?, byte)
+    }
+}
+
+/// Tells whoever has the turn that a creator has gone ahead without it.
+pub struct Intrusion {
+    _folder: Unshared,
+}
+
+impl Intrusion {
+    pub fn declare(folder: &Path, name: &OsStr) -> Option<Self> {
+        let _folder = mark(folder, INTRUSIONS + byte_of(name)).ok()?;
+        Some(Self { _folder })
     }
 }
