@@ -15,13 +15,14 @@ use super::process::{Unshared, open};
 const POLL: Duration = Duration::from_millis(1);
 
 /// Opens a file that should be a regular one. If it has just become a FIFO or a
-/// terminal, this neither blocks nor adopts it.
+/// terminal, this neither blocks nor adopts it. Nothing writes to the descriptor,
+/// but should a stray write reach it, appending spares the header.
 pub fn open_regular(path: &Path, writable: bool) -> io::Result<File> {
     let mut options = File::options();
     #[cfg(unix)]
     std::os::unix::fs::OpenOptionsExt::custom_flags(
         &mut options,
-        libc::O_NONBLOCK | libc::O_NOCTTY,
+        libc::O_NONBLOCK | libc::O_NOCTTY | libc::O_APPEND,
     );
     open(|| options.read(true).write(writable).open(path))
 }

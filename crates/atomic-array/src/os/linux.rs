@@ -28,7 +28,7 @@ fn with_path_of<T>(file: &File, call: impl FnOnce(&CStr) -> Result<T, Errno>) ->
 
 /// Another open file description of the same file.
 pub(super) fn reopen(file: &File) -> io::Result<File> {
-    let flags = OFlags::RDWR | OFlags::CLOEXEC;
+    let flags = OFlags::RDWR | OFlags::APPEND | OFlags::CLOEXEC;
     with_path_of(file, |path| rustix::fs::open(path, flags, Mode::empty())).map(File::from)
 }
 

@@ -93,7 +93,7 @@ pub struct Lessor(Option<Unshared>);
 impl Lessor {
     pub fn new(file: &File, path: &Path) -> Self {
         let by_name = |_| {
-            let named = File::options().read(true).write(true).open(path)?;
+            let named = File::options().read(true).append(true).open(path)?;
             let is_same = file_id(&named)? == file_id(file)?;
             is_same
                 .then_some(named)
