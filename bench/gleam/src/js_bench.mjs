@@ -6,7 +6,6 @@ import * as worker from "../atomic_array/atomic_array/worker.mjs";
 import * as array from "../atomic_array/atomic_array.mjs";
 import * as builtin from "./builtin.mjs";
 import { Result$Ok$0 } from "./gleam.mjs";
-import * as jobs from "./jobs.mjs";
 import * as loops from "./loops.mjs";
 import { IS_QUICK, pair } from "./timing.mjs";
 
@@ -27,12 +26,6 @@ async function loop(name, count, units, size = SIZE, label = name) {
     (rounds) => LOOPS[name](ours, rounds, 0),
     (rounds) => builtin.loops[name](cells, rounds, 0),
   );
-}
-
-/** @type {(name: string, units: number, ours: Side, baseline: Side) => Promise<void>} */
-async function job(name, units, ours, baseline) {
-  if (String(ours(1)) !== String(baseline(1))) throw new Error(`the two ${name} jobs disagree`);
-  await pair(name, 1, units, ours, baseline);
 }
 
 /** @returns {Promise<void>} */
@@ -78,8 +71,6 @@ if (isMainThread) {
   for (const name of /** @type {const} */ (["add", "set", "get_or"])) await loop(name, 500_000, 1);
   for (const name of /** @type {const} */ (["get", "exchange"])) await loop(name, 50_000, 1);
   for (const name of /** @type {const} */ (["sum", "to_list"])) await loop(name, 500, SIZE);
-  await job("Bloom filter", 200_000, jobs.bloom_by_calls, builtin.bloom);
-  await job("histogram", 500_000, jobs.histogram_by_calls, builtin.histogram);
   await pair(
     "new",
     10_000,

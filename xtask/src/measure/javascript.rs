@@ -7,16 +7,18 @@ use super::results::Results;
 use crate::build::generated;
 use crate::build::gleam::{self, Target};
 use crate::project::Project;
-use crate::provision::npm::Runtime;
+use crate::provision::npm::{self, Runtime};
 
 pub fn measure(project: &Project, samples: usize, results: &mut Results) -> Result<()> {
     let package = gleam::compile(project, gleam::BENCH, Target::JavaScript)?.join("bench");
     let is_quick = samples == 1;
     let (samples_text, scale) = (samples.to_string(), if is_quick { "0.001" } else { "1" });
     let cases = cases::read(project, "javascript")?;
+    let peers = npm::peers(project)?.display().to_string();
 
     let mut runs = vec![
         vec!["js_bench.mjs", &samples_text],
+        vec!["js_structures.mjs", &samples_text, &peers],
         vec!["js_lifetimes.mjs", &samples_text],
     ];
     runs.extend(vec![vec!["js_startup.mjs", &samples_text]; samples.min(9)]);

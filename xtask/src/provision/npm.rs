@@ -22,6 +22,13 @@ const TOOLS: [&str; 7] = [
     "@sinonjs/fake-timers@15.5.0",
 ];
 
+/// What the benchmark compares the limiter, the histogram and the Bloom filter with.
+const PEERS: [&str; 3] = [
+    "rate-limiter-flexible@11.6.2",
+    "hdr-histogram-js@3.0.1",
+    "bloomfilter@1.1.0",
+];
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Runtime {
     /// Whichever Node is on the PATH.
@@ -119,6 +126,22 @@ pub fn tools(project: &Project) -> Result<PathBuf> {
         Ok((folder.join("node_modules/.bin/biome"), vec![]))
     })?;
     Ok(tools::folder(project).join(name).join("node_modules"))
+}
+
+/// The `node_modules` folder of [`PEERS`].
+pub fn peers(project: &Project) -> Result<PathBuf> {
+    let name = format!("npm-peers-{:.8}", crate::project::hash(PEERS.concat()));
+    let (folder, _lock) = (
+        tools::folder(project).join(&name),
+        tools::lock(project, &name)?,
+    );
+    // They have no program, and so no launcher to mark them as complete.
+    let mark = folder.join("complete");
+    if !mark.exists() {
+        install(project, &project.fresh(&folder)?, &PEERS)?;
+        project.sh.write_file(mark, "")?;
+    }
+    Ok(folder.join("node_modules"))
 }
 
 /// Cloudflare's runtime.
