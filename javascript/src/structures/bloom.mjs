@@ -45,15 +45,17 @@ export function bloom_open(array, fail) {
 /** @type {(bloom: AtomicArray, key: Key) => undefined} */
 export function bloom_insert(bloom, key) {
   const length = putKey(key);
+  const { 0: a, 1: b, 2: c, 3: d } = page.words;
   const { arena, base, size } = placeOf(bloom);
-  wasmOf(arena).bloom_insert(base, size, length);
+  wasmOf(arena).bloom_insert(base, size, length, a, b, c, d);
 }
 
 /** @type {(bloom: AtomicArray, key: Key) => boolean} */
 export function bloom_contains(bloom, key) {
   const length = putKey(key);
+  const { 0: a, 1: b, 2: c, 3: d } = page.words;
   const { arena, base, size } = placeOf(bloom);
-  return wasmOf(arena).bloom_contains(base, size, length) !== 0;
+  return wasmOf(arena).bloom_contains(base, size, length, a, b, c, d) !== 0;
 }
 
 /** @type {(bloom: AtomicArray, list: List<Key>) => undefined} */
@@ -106,7 +108,7 @@ export function bloom_merge(bloom, source, fail) {
 /** @type {(bloom: AtomicArray) => BitArray} */
 export function bloom_to_bit_array(bloom) {
   const { arena, base, size } = placeOf(bloom);
-  const [wasm, { bytes }] = [wasmOf(arena), page()];
+  const [wasm, { bytes }] = [wasmOf(arena), page];
   const bitset = new Uint8Array(wasm.bloom_byte_length(base, size));
   for (let at = 0; at < bitset.length; at += bytes.length) {
     const count = wasm.bloom_send(base, size, at / CELL_BYTES);
@@ -125,7 +127,7 @@ export function bloom_from_bit_array(bits, fail) {
     fail,
   );
   if (!Result$isOk(made)) return made;
-  const { bytes } = page();
+  const { bytes } = page;
   for (let at = 0; at < length; at += bytes.length) {
     bytes.set(bitset.subarray(at, at + bytes.length));
     const count = Math.min(length - at, bytes.length) / CELL_BYTES;

@@ -14,25 +14,25 @@ const { Program, reserve } = internals;
 /** @type {InstanceType<typeof Program<Exports>>} */
 const program = new Program({ base64: BASE64, imports });
 
-/** @type {{ wasm: Exports, bytes: Uint8Array } | undefined} */
-let opened;
+/**
+ * This thread's page, and the instance for the calls that touch no array. Every
+ * way to get a structure opens it. Its fields are written once, so engines fold
+ * them into the code that uses them, as they would not a variable.
+ */
+export const page = /** @type {{ wasm: Exports, bytes: Uint8Array, words: Int32Array }} */ ({});
 
-/** @returns {NonNullable<typeof opened>} */
-function openPage() {
+/**
+ * Throws `NoMemory` if the thread has no page and there is none to be had.
+ * @returns {void}
+ */
+export function openPage() {
+  if (page.wasm !== undefined) return;
   const memory = reserve(1, 1);
   const wasm = program.instantiate(memory);
   connect(wasm);
-  opened = { wasm, bytes: new Uint8Array(memory.buffer, wasm.page_address(), wasm.page_length()) };
-  return opened;
-}
-
-/**
- * This thread's page, and the instance for the calls that touch no array.
- * Throws `NoMemory` if there is none to be had.
- * @returns {NonNullable<typeof opened>}
- */
-export function page() {
-  return opened ?? openPage();
+  page.bytes = new Uint8Array(memory.buffer, wasm.page_address(), wasm.page_length());
+  page.words = new Int32Array(memory.buffer, wasm.page_address(), wasm.page_length() / 4);
+  page.wasm = wasm;
 }
 
 /**
@@ -40,7 +40,7 @@ export function page() {
  * @returns {Exports}
  */
 function instantiate(arena) {
-  page();
+  openPage();
   arena.structures = program.instantiate(arena.memory);
   return arena.structures;
 }

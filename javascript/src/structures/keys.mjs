@@ -2,50 +2,15 @@
 
 import { BitArray$isBitArray } from "gleam";
 import { supply } from "./host.mjs";
-import { page } from "./instances.mjs";
+import { openPage, page } from "./instances.mjs";
+import { encode, encodeQuickly, MOST_BYTES } from "./utf8.mjs";
 
 /** @import { BitArray } from "gleam" */
 
 /** @typedef {string | BitArray} Key */
 
-/** In UTF-8, one of a string's 16-bit units takes at most this many bytes. */
-const MOST_BYTES = 3;
-const REPLACEMENT = 0xfffd;
-
-/**
- * Writes `text` from `index` on as UTF-8, with U+FFFD for a lone surrogate. Not
- * `TextEncoder`: an AudioWorklet has none, browsers refuse it shared memory, and
- * calling it costs more than a short key does.
- * @param {string} text
- * @param {number} index where to start, in both
- * @param {Uint8Array} bytes
- * @returns {number} where the bytes end
- */
-function encode(text, index, bytes) {
-  let end = index;
-  for (let at = index; at < text.length; at++) {
-    let code = /** @type {number} */ (text.codePointAt(at));
-    if (code < 0x80) {
-      bytes[end++] = code;
-      continue;
-    }
-    if (code >= 0xd800 && code < 0xe000) code = REPLACEMENT;
-    if (code < 0x800) {
-      bytes[end++] = 0xc0 | (code >> 6);
-    } else {
-      if (code < 0x10000) {
-        bytes[end++] = 0xe0 | (code >> 12);
-      } else {
-        at++;
-        bytes[end++] = 0xf0 | (code >> 18);
-        bytes[end++] = 0x80 | ((code >> 12) & 0x3f);
-      }
-      bytes[end++] = 0x80 | ((code >> 6) & 0x3f);
-    }
-    bytes[end++] = 0x80 | (code & 0x3f);
-  }
-  return end;
-}
+/** Up to this length, a loop copies a string sooner than the host's encoder is called. */
+const SHORT = 40;
 
 /**
  * A bit array's bytes, with zeros after its last bit.
@@ -84,7 +49,7 @@ function pieces(key, bytes) {
  * @returns {number}
  */
 function putBytes(key) {
-  const { bytes } = page();
+  const { bytes } = page;
   const length = key.length >>> 0;
   // A fresh view, whose methods no caller can have replaced.
   if (length > bytes.length)
@@ -98,26 +63,39 @@ function putBytes(key) {
  * @returns {number}
  */
 function putAnyKey(key) {
+  openPage();
   if (typeof key !== "string") return putBytes(bytesOf(checkedKey(key)));
+  if (key.length <= SHORT) return encode(key, page.bytes);
+  if (key.length * MOST_BYTES <= page.bytes.length) return encodeQuickly(key, page.bytes);
   const bytes = new Uint8Array(key.length * MOST_BYTES);
-  return putBytes(bytes.subarray(0, encode(key, 0, bytes)));
+  return putBytes(bytes.subarray(0, encodeQuickly(key, bytes)));
 }
 
 /**
  * Call it before `placeOf`, since reading a forged bit array could move the array.
  * @param {Key} key
- * @returns {number} the key's length, which the next call of the wasm takes
+ * @returns {number} the key's length, which the wasm takes with the page's first four words
  */
 export function putKey(key) {
-  const { bytes } = page();
-  if (typeof key !== "string" || key.length * MOST_BYTES > bytes.length) return putAnyKey(key);
+  const { words } = page;
+  if (typeof key !== "string" || key.length > SHORT || words === undefined) return putAnyKey(key);
+  // Copies it as if it were ASCII, four bytes at a time, from the end.
   const { length } = key;
-  for (let index = 0; index < length; index++) {
-    const code = key.charCodeAt(index);
-    if (code >= 0x80) return encode(key, index, bytes);
-    bytes[index] = code;
+  let at = length & ~3;
+  const first = length > at ? key.charCodeAt(at) : 0;
+  const second = length > at + 1 ? key.charCodeAt(at + 1) : 0;
+  const third = length > at + 2 ? key.charCodeAt(at + 2) : 0;
+  let all = first | second | third;
+  words[at >> 2] = first | (second << 8) | (third << 16);
+  for (; at > 0; at -= 4) {
+    const a = key.charCodeAt(at - 4);
+    const b = key.charCodeAt(at - 3);
+    const c = key.charCodeAt(at - 2);
+    const d = key.charCodeAt(at - 1);
+    all |= a | b | c | d;
+    words[(at >> 2) - 1] = a | (b << 8) | (c << 16) | (d << 24);
   }
-  return length;
+  return all < 0x80 ? length : putAnyKey(key);
 }
 
 /**

@@ -1,7 +1,7 @@
 // The rate limiter.
 
 import { strict } from "../operations/values.mjs";
-import { placeOf, wasmOf } from "./instances.mjs";
+import { page, placeOf, wasmOf } from "./instances.mjs";
 import { putKey } from "./keys.mjs";
 import { make, sizeFor, view } from "./making.mjs";
 
@@ -79,8 +79,9 @@ function decision(number, decisions) {
 export function limiter_take(limiter, key, cost, decisions) {
   const now = wallClock();
   const length = putKey(key);
+  const { 0: a, 1: b, 2: c, 3: d } = page.words;
   const { arena, base, size } = placeOf(limiter);
-  const number = wasmOf(arena).limiter_take(base, size, length, strict(cost), now);
+  const number = wasmOf(arena).limiter_take(base, size, length, a, b, c, d, strict(cost), now);
   if (number !== Number.POSITIVE_INFINITY) return decision(number, decisions);
   return limiter_take_at(limiter, key, cost, wallClock(), decisions);
 }
@@ -88,8 +89,10 @@ export function limiter_take(limiter, key, cost, decisions) {
 /** @type {(limiter: AtomicArray, key: Key, cost: number, now: number, decisions: Decisions) => unknown} */
 export function limiter_take_at(limiter, key, cost, now, decisions) {
   const length = putKey(key);
+  const { 0: a, 1: b, 2: c, 3: d } = page.words;
   const { arena, base, size } = placeOf(limiter);
-  const number = wasmOf(arena).limiter_take_at(base, size, length, strict(cost), strict(now));
+  const wasm = wasmOf(arena);
+  const number = wasm.limiter_take_at(base, size, length, a, b, c, d, strict(cost), strict(now));
   return decision(number, decisions);
 }
 
@@ -101,16 +104,19 @@ export function limiter_peek(limiter, key, cost, decisions) {
 /** @type {(limiter: AtomicArray, key: Key, cost: number, now: number, decisions: Decisions) => unknown} */
 export function limiter_peek_at(limiter, key, cost, now, decisions) {
   const length = putKey(key);
+  const { 0: a, 1: b, 2: c, 3: d } = page.words;
   const { arena, base, size } = placeOf(limiter);
-  const number = wasmOf(arena).limiter_peek_at(base, size, length, strict(cost), strict(now));
+  const wasm = wasmOf(arena);
+  const number = wasm.limiter_peek_at(base, size, length, a, b, c, d, strict(cost), strict(now));
   return decision(number, decisions);
 }
 
 /** @type {(limiter: AtomicArray, key: Key) => undefined} */
 export function limiter_reset(limiter, key) {
   const length = putKey(key);
+  const { 0: a, 1: b, 2: c, 3: d } = page.words;
   const { arena, base, size } = placeOf(limiter);
-  wasmOf(arena).limiter_reset(base, size, length);
+  wasmOf(arena).limiter_reset(base, size, length, a, b, c, d);
 }
 
 /** @type {(limiter: AtomicArray) => number} */

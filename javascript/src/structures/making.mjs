@@ -2,7 +2,7 @@
 
 import { create } from "engine";
 import { Result$Error, Result$isOk, Result$Ok, Result$Ok$0 } from "gleam";
-import { NoMemory, page, peek, placeOf, wasmOf } from "./instances.mjs";
+import { NoMemory, openPage, page, peek, placeOf, wasmOf } from "./instances.mjs";
 
 /** @import { Result } from "gleam" */
 /** @import { AtomicArray } from "../memory/handle.mjs" */
@@ -34,7 +34,7 @@ export function failure(number, fail, size = 0) {
  */
 function withPage(fail, work) {
   try {
-    page();
+    openPage();
     return work();
   } catch (error) {
     if (error instanceof NoMemory) return Result$Error(fail(OUT_OF_MEMORY, 0, 0));
@@ -49,7 +49,7 @@ function withPage(fail, work) {
  */
 export function sizeFor(measure, fail) {
   return withPage(fail, () => {
-    const size = measure(page().wasm);
+    const size = measure(page.wasm);
     return size < 0 ? failure(size, fail) : Result$Ok(size);
   });
 }

@@ -5,13 +5,10 @@ use atomic_array_core::bloom::Bloom;
 use wasm_bindgen::prelude::wasm_bindgen;
 
 use super::numbers::{outcome, parameter, size_or_error, view_exports};
-use super::{host, page};
+use super::{host, key, page};
 
-/// The hash of the key in the page, with the seed that Parquet uses.
-#[inline(always)]
-fn hash(length: usize) -> u64 {
-    host::hash_key(length, 0)
-}
+/// The seed with which Parquet hashes a key.
+const SEED: u64 = 0;
 
 /// The cells that these parameters need.
 #[wasm_bindgen]
@@ -42,13 +39,13 @@ view_exports! {
     }
 
     /// Adds a key.
-    fn bloom_insert(cells, length: usize) {
-        Bloom::reopen(cells).insert(hash(length));
+    fn bloom_insert(cells, length: usize, a: u32, b: u32, c: u32, d: u32) {
+        Bloom::reopen(cells).insert(key::hash(length, [a, b, c, d], SEED));
     }
 
     /// Whether a key may have been added.
-    fn bloom_contains(cells, length: usize) -> bool {
-        Bloom::reopen(cells).contains(hash(length))
+    fn bloom_contains(cells, length: usize, a: u32, b: u32, c: u32, d: u32) -> bool {
+        Bloom::reopen(cells).contains(key::hash(length, [a, b, c, d], SEED))
     }
 
     /// Forgets every key.

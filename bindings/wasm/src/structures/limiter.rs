@@ -1,4 +1,4 @@
-//! The rate limiter. A time is rounded down, and is zero if negative or NaN.
+//! The rate limiter.
 
 use core::cell::Cell;
 
@@ -6,7 +6,7 @@ use atomic_array_core::Cells;
 use atomic_array_core::limiter::{Decision, Limiter, Rate};
 use wasm_bindgen::prelude::wasm_bindgen;
 
-use super::host;
+use super::key;
 use super::numbers::{amount, outcome, parameter, size_or_error, view_exports};
 
 #[inline(always)]
@@ -18,18 +18,24 @@ fn rate(limit: f64, period: f64, burst: f64) -> Rate {
     }
 }
 
-/// The limiter, and the hash of the key in the page.
+/// Rounded down, and zero if negative or NaN. Signed conversions are the quicker ones.
 #[inline(always)]
-fn with_key(cells: Cells<'_>, length: usize) -> (Limiter<'_>, u64) {
+fn time(microseconds: f64) -> u64 {
+    (microseconds as i64).max(0) as u64
+}
+
+/// The limiter, and a key's hash in it.
+#[inline(always)]
+fn with_key(cells: Cells<'_>, length: usize, start: [u32; 4]) -> (Limiter<'_>, u64) {
     let limiter = Limiter::reopen(cells);
-    (limiter, host::hash_key(length, limiter.seed()))
+    (limiter, key::hash(length, start, limiter.seed()))
 }
 
 /// The tokens that remain, or minus the wait, or NaN.
 #[inline(always)]
 fn number(decision: Decision) -> f64 {
     match decision {
-        Decision::Allowed { remaining } => remaining as f64,
+        Decision::Allowed { remaining } => remaining as i64 as f64,
         Decision::Denied {
             retry_after_milliseconds,
         } => -(retry_after_milliseconds.max(1) as f64),
@@ -60,11 +66,11 @@ view_exports! {
     /// Takes by a clock that has just said `now`. Infinity means that the core
     /// wants the clock read again, which is left to JavaScript because a fake
     /// clock could move the array.
-    fn limiter_take(cells, length: usize, cost: f64, now: f64) -> f64 {
-        let ((limiter, hash), readings) = (with_key(cells, length), Cell::new(0_u32));
+    fn limiter_take(cells, length: usize, a: u32, b: u32, c: u32, d: u32, cost: f64, now: f64) -> f64 {
+        let ((limiter, hash), readings) = (with_key(cells, length, [a, b, c, d]), Cell::new(0_u32));
         let clock = || {
             readings.set(readings.get() + 1);
-            now as u64
+            time(now)
         };
         match limiter.take_by(hash, amount(cost), clock) {
             Decision::Denied { .. } if readings.get() > 1 => f64::INFINITY,
@@ -73,25 +79,25 @@ view_exports! {
     }
 
     /// Takes at a given time.
-    fn limiter_take_at(cells, length: usize, cost: f64, now: f64) -> f64 {
-        let (limiter, hash) = with_key(cells, length);
-        number(limiter.take(hash, amount(cost), now as u64))
+    fn limiter_take_at(cells, length: usize, a: u32, b: u32, c: u32, d: u32, cost: f64, now: f64) -> f64 {
+        let (limiter, hash) = with_key(cells, length, [a, b, c, d]);
+        number(limiter.take(hash, amount(cost), time(now)))
     }
 
     /// What taking would answer.
-    fn limiter_peek_at(cells, length: usize, cost: f64, now: f64) -> f64 {
-        let (limiter, hash) = with_key(cells, length);
-        number(limiter.peek(hash, amount(cost), now as u64))
+    fn limiter_peek_at(cells, length: usize, a: u32, b: u32, c: u32, d: u32, cost: f64, now: f64) -> f64 {
+        let (limiter, hash) = with_key(cells, length, [a, b, c, d]);
+        number(limiter.peek(hash, amount(cost), time(now)))
     }
 
     /// Gives a key its whole burst back.
-    fn limiter_reset(cells, length: usize) {
-        let (limiter, hash) = with_key(cells, length);
+    fn limiter_reset(cells, length: usize, a: u32, b: u32, c: u32, d: u32) {
+        let (limiter, hash) = with_key(cells, length, [a, b, c, d]);
         limiter.reset(hash);
     }
 
     /// How many keys are short of their whole burst.
     fn limiter_active_keys_at(cells, now: f64) -> f64 {
-        Limiter::reopen(cells).active_keys(now as u64) as f64
+        Limiter::reopen(cells).active_keys(time(now)) as f64
     }
 }

@@ -33,20 +33,29 @@ pub fn page_length() -> usize {
     BYTES
 }
 
-/// The hash of the key in the page. For one that is longer than the page, each
-/// `next` puts a piece there and gives its length; only the last is not full.
+/// The hash of the key in the page.
 #[wasm_bindgen]
 pub unsafe fn page_hash(length: usize, seed: u64) -> u64 {
-    // SAFETY: that is the condition on these exports. No slice outlives a `next`.
-    let start = |length: usize| unsafe { &*items::<u8>(ADDRESS, length.min(BYTES)) };
     if length <= BYTES {
-        return xxh64(start(length), seed);
+        // SAFETY: that is the condition on these exports.
+        xxh64(unsafe { items(ADDRESS, length) }, seed)
+    } else {
+        // SAFETY: likewise.
+        unsafe { hash_pieces(seed) }
     }
+}
+
+/// For a key that is longer than the page. Each `next` puts a piece there and
+/// gives its length; only the last is not full.
+#[inline(never)]
+unsafe fn hash_pieces(seed: u64) -> u64 {
     let (mut lanes, mut total) = (Lanes::new(seed), 0);
     loop {
-        let piece = start(host::next() as usize);
-        total += piece.len() as u64;
-        if piece.len() < BYTES {
+        let length = BYTES.min(host::next() as usize);
+        // SAFETY: that is the condition on these exports. The slice ends before the next piece.
+        let piece = unsafe { items(ADDRESS, length) };
+        total += length as u64;
+        if length < BYTES {
             return lanes.finish(piece, total);
         }
         lanes = lanes.absorb(piece);
