@@ -57,13 +57,22 @@ await run({
     const edges = [0, 0x7f, 0x80, 0x7ff, 0x800, 0xd7ff, 0xe000, 0xffff, 0x10000, 0x10ffff];
     const lone = ["\ud800", "\udbff", "\udc00", "\udfff", "\udc00\ud800", "\ud800\ud800\udc00"];
     for (const text of ["", ...edges.map((code) => String.fromCodePoint(code)), ...lone])
-      for (const key of [text, `a${text}`, `${text}é${text}z`])
+      for (const key of [text, `a${text}`, `${text}é${text}z`, text.padStart(50), text.padEnd(50)])
         sameBitset(bloom.insert, key, utf8(key));
   },
 
   "a key may end anywhere in the page, or fill it many times"() {
     const page = 2 ** 14;
-    const lengths = [31, 32, 33, 5461, 5462, page - 1, page, page + 1, 2 * page, 3 * page + 37];
+    const lengths = [
+      ...Array(43).keys(),
+      5461,
+      5462,
+      page - 1,
+      page,
+      page + 1,
+      2 * page,
+      3 * page + 37,
+    ];
     for (const length of lengths) {
       const bytes = Uint8Array.from({ length }, (_, at) => 32 + ((at * at + (at >> 7)) % 89));
       sameBitset(bloom.insert_bits, bits(bytes), bytes);

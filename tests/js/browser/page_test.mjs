@@ -1,5 +1,6 @@
 // What differs in a browser. The same file is the worker.
 
+import { tour } from "../structures/support.mjs";
 import {
   array,
   assert,
@@ -29,7 +30,7 @@ const ISOLATED = {
     thread.terminate();
   },
 
-  async "an AudioWorklet makes, attaches and shares arrays"() {
+  async "an AudioWorklet makes, attaches and shares arrays, and uses the structures"() {
     const [cells, audio] = [array.new_signed(1), new OfflineAudioContext(1, 128, 8000)];
     await audio.audioWorklet.addModule(new URL("./worklet.mjs", import.meta.url));
     const { port } = new AudioWorkletNode(audio, "arrays");
@@ -79,6 +80,8 @@ const PLAIN = {
 
 if (globalThis.document) {
   await run({
+    "the three structures work": tour,
+
     "a blocking wait is an error"() {
       same(errorName(array.wait(array.new_signed(1), 0, 0, 10)), "CannotBlock");
     },

@@ -1,5 +1,6 @@
 // Cloudflare's runtime, which compiles wasm only while modules load.
 
+import { limiter, show, tour } from "../structures/support.mjs";
 import {
   array,
   assert,
@@ -14,8 +15,10 @@ import {
 } from "../support.mjs";
 
 let early;
+let limits;
 const refusal = thrownBy(() => {
   early = array.new_signed(1);
+  limits = ok(limiter.new$(10, 1, 1000, 3));
 });
 
 const FORBIDDEN = {
@@ -39,6 +42,11 @@ const ALLOWED = {
     }
     same(array.to_list(kept), [1, 2, 3]);
     same(word.to_string(word.from_int(-1), array.Signedness$Unsigned()), 2n ** 64n - 1n);
+  },
+
+  "so do a limiter made at start-up and new structures"() {
+    same(show(limiter.take(limits, "a", 1)), "Allowed 2");
+    tour();
   },
 
   "a blocking wait is an error"() {

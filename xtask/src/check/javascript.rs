@@ -88,6 +88,9 @@ fn on_runtime(project: &Project, runtime: Runtime, plan: Plan, report: &mut Repo
         vec!["values"],
         vec!["display"],
         vec!["workers", terminations],
+        vec!["structures"],
+        vec!["structure_loading"],
+        vec!["structure_workers", terminations],
         vec!["model", &seed, &steps],
     ];
     for (scenario, scale, runtimes) in MEMORY {
