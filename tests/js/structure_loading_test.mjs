@@ -1,6 +1,6 @@
 // What the three structures ask of their host, and when. The order of these tests matters.
 
-import { assert, errorName, ok, run, same } from "./support.mjs";
+import { assert, errorName, gleam, ok, run, same } from "./support.mjs";
 
 let structures;
 
@@ -32,7 +32,7 @@ await run({
   },
 
   async "a thread that can have no page gets an error, and may try again"() {
-    const { bloom, histogram, limiter } = structures;
+    const { bloom, histogram, limiter, structure } = structures;
     class Refused {
       constructor() {
         throw new RangeError("no memory");
@@ -41,6 +41,8 @@ await run({
     await replacing(WebAssembly, "Memory", Refused, () => {
       const results = [limiter.new$(1, 1, 1, 1), histogram.size_for(1), bloom.new$(1, 0.5)];
       same(results.map(errorName), ["OutOfMemory", "OutOfMemory", "OutOfMemory"]);
+      const text = structure.describe_error(gleam.Result$Error$0(results[0]));
+      assert(/ulimit -v.*--disable-wasm-trap-handler/.test(text), text);
     });
     same(ok(histogram.size_for(1)), 968);
   },

@@ -70,7 +70,7 @@ pub fn describe_error(error: StructureError) -> String {
     InvalidParameter(parameter) ->
       "the " <> name(parameter) <> " must be " <> range(parameter)
     TooLarge -> "the parameters need more cells than an array can have"
-    OutOfMemory -> "there is not enough memory for the cells"
+    OutOfMemory -> "there is not enough memory for the cells" <> memory_advice()
     WrongSize(expected, actual) ->
       "the array has " <> decimal(actual) <> " cells, not " <> decimal(expected)
     NotLaidOut -> "nothing has been laid over the array"
@@ -82,6 +82,12 @@ pub fn describe_error(error: StructureError) -> String {
     NewerVersion -> "the layout needs a newer release"
     Damaged -> "the structure's header is damaged"
   }
+}
+
+/// The cause and the remedy, where a JavaScript host gives no wasm memory at all.
+@external(javascript, "./internal/javascript/engine.mjs", "memory_advice")
+fn memory_advice() -> String {
+  ""
 }
 
 fn name(parameter: Parameter) -> String {

@@ -26,6 +26,16 @@ export function failure(number, fail, size = 0) {
 }
 
 /**
+ * @param {number} size one that the core has checked, so only memory can be lacking
+ * @param {Fail} fail
+ * @returns {Result<AtomicArray, unknown>}
+ */
+function newArray(size, fail) {
+  const lacking = () => fail(OUT_OF_MEMORY, 0, 0);
+  return create(size, 0, [lacking, lacking, lacking]);
+}
+
+/**
  * Gives a thread its page while there is an error to give if it cannot have one.
  * @template T
  * @param {Fail} fail
@@ -37,8 +47,10 @@ function withPage(fail, work) {
     openPage();
     return work();
   } catch (error) {
-    if (error instanceof NoMemory) return Result$Error(fail(OUT_OF_MEMORY, 0, 0));
-    throw error;
+    if (!(error instanceof NoMemory)) throw error;
+    // If this fails too, the engine learns that it has advice to give.
+    newArray(1, fail);
+    return Result$Error(fail(OUT_OF_MEMORY, 0, 0));
   }
 }
 
@@ -77,9 +89,7 @@ export function view(array, check, fail) {
 export function make(measure, layOver, fail) {
   const size = sizeFor(measure, fail);
   if (!Result$isOk(size)) return /** @type {Result<any, unknown>} */ (size);
-  // The core has checked the size, so only memory can be lacking.
-  const lacking = () => fail(OUT_OF_MEMORY, 0, 0);
-  const made = create(/** @type {number} */ (Result$Ok$0(size)), 0, [lacking, lacking, lacking]);
+  const made = newArray(/** @type {number} */ (Result$Ok$0(size)), fail);
   if (!Result$isOk(made)) return made;
   return view(/** @type {AtomicArray} */ (Result$Ok$0(made)), layOver, fail);
 }

@@ -3,9 +3,10 @@
 import * as bloom from "../../../gleam/build/dev/javascript/atomic_array/atomic_array/bloom.mjs";
 import * as histogram from "../../../gleam/build/dev/javascript/atomic_array/atomic_array/histogram.mjs";
 import * as limiter from "../../../gleam/build/dev/javascript/atomic_array/atomic_array/limiter.mjs";
+import * as structure from "../../../gleam/build/dev/javascript/atomic_array/atomic_array/structure.mjs";
 import { gleam, list, ok, same } from "../support.mjs";
 
-export { bloom, histogram, limiter };
+export { bloom, histogram, limiter, structure };
 
 export const bits = (bytes, size, offset) => new gleam.BitArray(bytes, size, offset);
 
