@@ -1,6 +1,7 @@
 //! Building: libraries, programs and generated files.
 
 pub mod c;
+pub mod c_nif;
 pub mod cargo;
 pub mod counters;
 pub mod generated;

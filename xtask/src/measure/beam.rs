@@ -3,9 +3,9 @@
 use anyhow::Result;
 
 use super::results::Results;
-use crate::build::c;
+use crate::build::c_nif;
 use crate::build::gleam::{self, Target};
-use crate::project::{Project, output};
+use crate::project::Project;
 use crate::provision::otp::Otp;
 
 pub fn measure(project: &Project, samples: usize, results: &mut Results) -> Result<()> {
@@ -13,25 +13,7 @@ pub fn measure(project: &Project, samples: usize, results: &mut Results) -> Resu
         Otp::any(project)?,
         gleam::compile(project, gleam::BENCH, Target::Erlang)?,
     );
-    let include = output(gleam::erl(
-        project,
-        &otp,
-        &packages,
-        "io:put_chars([code:root_dir(), \"/usr/include\"])",
-    )?)?;
-    let floor = project.sh.create_dir("target/bench")?.join("floor_nif.so");
-    output(
-        c::cc(project)?
-            .args([
-                "bench/c/floor_nif.c",
-                "-shared",
-                "-fPIC",
-                "-isystem",
-                &include,
-                "-o",
-            ])
-            .arg(floor),
-    )?;
+    let floor = c_nif::build(project, &otp, "bench/c/floor_nif.c")?;
     results.take(
         project,
         "BEAM",
@@ -40,7 +22,7 @@ pub fn measure(project: &Project, samples: usize, results: &mut Results) -> Resu
             project,
             &otp,
             &packages,
-            &format!("beam_bench:main({samples}, \"target/bench/floor_nif\")"),
+            &format!("beam_bench:main({samples}, {floor:?})"),
         )?,
     )?;
     let portable = gleam::erl(
