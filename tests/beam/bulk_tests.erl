@@ -80,7 +80,7 @@ single_cells_of_a_large_array_test() ->
 
 a_process_killed_between_turns_frees_its_work_test() ->
     Array = atomic_array:new_signed(1 bsl 20),
-    Before = erlang:memory(binary),
+    Before = suite:memory(binary),
     [
         begin
             Parent = self(),
@@ -90,5 +90,5 @@ a_process_killed_between_turns_frees_its_work_test() ->
         end
      || _ <- lists:seq(1, 10)
     ],
-    suite:eventually(fun() -> erlang:memory(binary) - Before < 4000000 end),
+    suite:eventually(fun() -> suite:memory(binary) - Before < 4000000 end),
     ?assertEqual({ok, 0}, atomic_array:get(Array, 0)).

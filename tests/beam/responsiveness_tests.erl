@@ -19,7 +19,8 @@ long_schedules(Work) ->
     [proplists:get_value(timeout, Details) || {monitor, Slow, long_schedule, Details} <- Reports, Slow =:= Pid].
 
 bulk_operations_raise_no_report_test() ->
-    Results = [{Name, long_schedules(Call)} || {Name, _, Call} <- operations:calls(1 bsl 24, 1000000)],
+    Calls = [{Name, Call} || {Name, _, Call} <- operations:calls(1 bsl 24, 1000000)],
+    Results = [{Name, long_schedules(Call)} || {Name, Call} <- Calls ++ structures_tests:calls(1 bsl 26, 1 bsl 24, 1000000, 3)],
     Reported = [Result || {_, [_ | _]} = Result <- Results],
     io:format("# long_schedule reports from ~b operations: ~w~n", [length(Results), Reported]),
     ?assertEqual([], Reported).

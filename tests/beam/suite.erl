@@ -2,7 +2,7 @@
 -module(suite).
 
 -export([main/1, eventually/1, in_new_vm/2, on_engine/3, start_vm/2, status/1, with_folder/1]).
--export([flush/0, kill/1, reductions/1, rounds/2]).
+-export([flush/0, kill/1, memory/1, reductions/1, rounds/2]).
 
 main(Modules) ->
     Tests = [{M, F} || M <- Modules, {F, 0} <- M:module_info(exports), lists:suffix("_test", atom_to_list(F))],
@@ -38,6 +38,9 @@ kill(Pid) ->
     exit(Pid, kill),
     receive {'DOWN', Monitor, _, _, _} -> ok end.
 
+%% A VM whose allocators are off, as under AddressSanitizer, keeps no count.
+memory(Kind) -> case erlang:system_info({allocator, binary_alloc}) of false -> 0; _ -> erlang:memory(Kind) end.
+
 %% The VM's own count of work, which the machine's load does not change.
 reductions(Work) ->
     {reductions, Before} = process_info(self(), reductions),
@@ -46,7 +49,7 @@ reductions(Work) ->
 
 %% A VM that is controlled through its standard input, so it opens no socket.
 start_vm(Options, Ebin) ->
-    Arguments = ["+sbwt", "none", "+sbwtdcpu", "none", "+sbwtdio", "none", "-pa", Ebin, filename:dirname(code:which(?MODULE)) | maps:get(args, Options, [])],
+    Arguments = ["-pa", Ebin, filename:dirname(code:which(?MODULE)) | maps:get(args, Options, [])],
     Erl = filename:join([code:root_dir(), "bin", "erl"]),
     {ok, Peer, _} = peer:start_link(Options#{connection => standard_io, exec => Erl, args => Arguments, wait_boot => 120000}),
     Peer.

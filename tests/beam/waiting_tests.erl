@@ -102,10 +102,10 @@ abandoned_waits_leak_nothing_test() ->
             suite:kill(waiter(Array, victim, 600000)),
             {ok, timed_out} = atomic_array:wait(Array, 0, 0, 0)
         end,
-        Before = erlang:memory(system),
+        Before = suite:memory(system),
         lists:foreach(Abandon, lists:seq(1, suite:rounds(9000, 30000))),
         garbage_collect(),
-        suite:eventually(fun() -> erlang:memory(system) - Before < 2000000 end),
+        suite:eventually(fun() -> suite:memory(system) - Before < 2000000 end),
         ?assertEqual({ok, timed_out}, atomic_array:wait(Array, 0, 0, 1)),
         ?assertEqual({messages, []}, process_info(self(), messages))
     end).

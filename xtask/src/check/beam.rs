@@ -1,12 +1,12 @@
 //! The tests in tests/beam, and the suite on every supported OTP.
 
-use std::path::PathBuf;
+mod programs;
+mod sanitizer;
 
 use anyhow::Result;
 use atomic_array_conformance::{sequential, threads};
 use xshell::Cmd;
 
-use super::manual;
 use crate::adapter::Adapter;
 use crate::build::{
     gleam::{self, Target},
@@ -16,26 +16,24 @@ use crate::check::{plan::Plan, report::Report};
 use crate::project::Project;
 use crate::provision::otp::{self, Otp};
 
-const MODULES: [&str; 6] = [
-    "waiting",
-    "terms",
-    "lifetime",
-    "scheduler",
-    "engine",
-    "distribution",
-];
+/// The modules that test whichever engine they are given. The rest choose their own.
+const ON_EITHER_ENGINE: [&str; 4] = ["bulk", "lifetime", "terms", "waiting"];
 
 pub fn check(project: &Project, plan: Plan, report: &mut Report) {
     if !plan.selection.has(Adapter::Nif) {
         return;
     }
-    for module in MODULES
-        .into_iter()
-        .chain(plan.is_soak.then_some("responsiveness"))
-    {
-        report.suite(&format!("BEAM: {module}"), || {
-            tests(project, &Otp::any(project)?, module)
-        });
+    // Responsiveness depends on timing.
+    let is_wanted = |module: &str| plan.is_soak || module != "responsiveness";
+    suites(
+        project,
+        plan,
+        report,
+        ("BEAM", &|| Otp::any(project)),
+        is_wanted,
+    );
+    if plan.is_soak {
+        sanitizer::check(project, report);
     }
     let at_hand = Otp::any(project).map_or(0, |otp| otp.release);
     for release in [otp::OLDEST, otp::NEWEST]
@@ -49,36 +47,36 @@ pub fn check(project: &Project, plan: Plan, report: &mut Report) {
             plan.effort,
         );
         report.checks(runner("portable"), sequential::CHECKS, plan.effort);
-        for module in MODULES
-            .into_iter()
-            .filter(|&module| plan.is_soak || module == "terms")
-        {
-            report.suite(&format!("BEAM on OTP {release}: {module}"), || {
-                tests(project, &Otp::release(project, release)?, module)
-            });
-        }
+        let is_wanted =
+            |module: &str| module == "terms" || plan.is_soak && module != "responsiveness";
+        let (name, otp) = (format!("BEAM on OTP {release}"), || {
+            Otp::release(project, release)
+        });
+        suites(project, plan, report, (&name, &otp), is_wanted);
     }
 }
 
-fn tests<'a>(project: &'a Project, otp: &Otp, module: &str) -> Result<Cmd<'a>> {
-    let ebin = project.path("target/tests/beam");
-    project.once("the BEAM tests", || {
-        let mut sources: Vec<PathBuf> = project.files_ending("erl", &["tests/beam"]);
-        let samples = gleam::compile(
-            project,
-            manual::gleam_project(project, Target::Erlang)?,
-            Target::Erlang,
-        )?;
-        sources.push(samples.join("samples/_gleam_artefacts/hits.erl"));
-        gleam::erlc(project, &sources, &project.fresh(&ebin)?)
-    })?;
-    let packages = gleam::compile(project, "gleam", Target::Erlang)?;
-    Ok(gleam::erl(
-        project,
-        otp,
-        &packages,
-        &format!("suite:main([{module}_tests])"),
-    )?
-    .arg("-pa")
-    .arg(ebin))
+fn suites(
+    project: &Project,
+    plan: Plan,
+    report: &mut Report,
+    (name, otp): (&str, &dyn Fn() -> Result<Otp>),
+    is_wanted: impl Fn(&str) -> bool,
+) {
+    let tests = |module: &str| -> Result<Cmd<'_>> {
+        let packages = gleam::compile(project, "gleam", Target::Erlang)?;
+        let tests = programs::tests(project, &otp()?, &packages, module)?;
+        Ok(tests.envs(plan.is_soak.then_some(("ATOMIC_ARRAY_SOAK", "1"))))
+    };
+    for module in programs::modules(project)
+        .iter()
+        .filter(|module| is_wanted(module))
+    {
+        report.suite(&format!("{name}: {module}"), || tests(module));
+        if ON_EITHER_ENGINE.contains(&module.as_str()) {
+            report.suite(&format!("{name}: {module}, portable"), || {
+                Ok(tests(module)?.env("ATOMIC_ARRAY_ENGINE", "portable"))
+            });
+        }
+    }
 }
