@@ -9,4 +9,5 @@ create(Path) ->
     Files = [{filename:basename(Beam), element(2, file:read_file(Beam))} || Beam <- Beams],
     ok = escript:create(Path, [shebang, {emu_args, "-escript main as_escript"}, {archive, Files, []}]).
 
-main(_) -> count_bytes:main().
+main(["abilities"]) -> abilities:main();
+main([]) -> count_bytes:main().

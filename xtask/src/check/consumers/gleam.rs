@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use xshell::cmd;
+use xshell::{Cmd, cmd};
 
 use super::{SOURCES, Source, counts_right, git_source, outside};
 use crate::adapter::Selection;
@@ -26,16 +26,21 @@ pub fn check(project: &Project, selection: Selection, report: &mut Report) {
             report.check(
                 &format!("Gleam consumer from {name} on {}", target.name()),
                 || {
-                    // Gleam runs no build step, so a git dependency has no NIF.
-                    let engine = if (source, target) == (Source::Git, Target::Erlang) {
-                        "portable"
-                    } else {
-                        "native"
+                    let packages = build(project, source, target)?;
+                    let main = |module| {
+                        let main =
+                            gleam::main_in(project, &packages.join("examples"), module, target);
+                        main.map(|main| main.env_remove("ATOMIC_ARRAY_ENGINE"))
                     };
-                    let package = build(project, source, target)?.join("examples");
-                    let main = gleam::main_in(project, &package, "count_bytes", target)?
-                        .env_remove("ATOMIC_ARRAY_ENGINE");
-                    counts_right(engine, |file| main.env("FILE", file))
+                    let count = main("count_bytes")?;
+                    counts_right("native", |file| count.env("FILE", file))?;
+                    if target == Target::Erlang {
+                        let _inside = project
+                            .sh
+                            .push_dir(project.fresh(outside(project, &format!("files-{name}")))?);
+                        has_abilities(main("abilities")?, "native {ok,woken} [7]")?;
+                    }
+                    Ok(())
                 },
             );
         }
@@ -101,12 +106,26 @@ fn escript(project: &Project) -> Result<()> {
         &packages,
         "as_escript:create(\"count\")",
     )?)?;
-    counts_right("portable", |file| {
+    let escript = || {
         otp.command(project, "escript")
             .arg("count")
-            .env("FILE", file)
             .env_remove("ATOMIC_ARRAY_ENGINE")
-    })
+    };
+    counts_right("portable", |file| escript().env("FILE", file))?;
+    has_abilities(
+        escript().arg("abilities"),
+        "portable {ok,woken} unsupported",
+    )
+}
+
+/// Checks what tests/consumers/gleam/abilities.erl prints.
+fn has_abilities(command: Cmd<'_>, expected: &str) -> Result<()> {
+    let printed = output(command)?;
+    ensure!(
+        printed.trim_end() == expected,
+        "it printed {printed}, not {expected}"
+    );
+    Ok(())
 }
 
 fn copied(project: &Project) -> Result<()> {
