@@ -1,8 +1,8 @@
 // Everything that the Gleam modules call.
 
-import { NoMemory, reserve } from "./memory/arena.mjs";
+import { reserve } from "./memory/arena.mjs";
 import { peek, placeOf, placesOf } from "./memory/handle.mjs";
-import { Program } from "./program.mjs";
+import { NoMemory, Program } from "./program.mjs";
 
 export { memory_advice } from "./memory/cache.mjs";
 export * from "./operations/array.mjs";

@@ -25,9 +25,15 @@ function decode(base64) {
   });
 }
 
+/** The host will not run wasm. */
+export class Refusal extends Error {}
+
+/** The host would not give a memory or an instance. */
+export class NoMemory extends RangeError {}
+
 /**
  * @param {unknown} cause
- * @returns {Error}
+ * @returns {Refusal}
  */
 function refusal(cause) {
   const reason =
@@ -38,7 +44,7 @@ function refusal(cause) {
         "'wasm-unsafe-eval' in its script-src, and a Cloudflare Worker must import this " +
         "package as it starts, with a compatibility date from 2025-06-01 or the flag " +
         `allow_eval_during_startup. The host said: ${cause}`;
-  return new Error(`atomic_array: ${reason}`, { cause });
+  return new Refusal(`atomic_array: ${reason}`, { cause });
 }
 
 /**
@@ -47,7 +53,7 @@ function refusal(cause) {
  * @template Exports
  */
 export class Program {
-  /** @type {WebAssembly.Module | Error} */
+  /** @type {WebAssembly.Module | Refusal} */
   #compiled;
   #imports;
 
@@ -66,7 +72,7 @@ export class Program {
    * @returns {WebAssembly.Module}
    */
   demand() {
-    if (this.#compiled instanceof Error) throw this.#compiled;
+    if (this.#compiled instanceof Refusal) throw this.#compiled;
     return this.#compiled;
   }
 
@@ -75,8 +81,16 @@ export class Program {
    * @returns {Exports}
    */
   instantiate(memory) {
-    const { exports } = new WebAssembly.Instance(this.demand(), this.#imports(memory));
-    // Engines find a name faster in an ordinary object.
-    return /** @type {Exports} */ ({ ...exports });
+    const module = this.demand();
+    try {
+      const { exports } = new WebAssembly.Instance(module, this.#imports(memory));
+      // Engines find a name faster in an ordinary object.
+      return /** @type {Exports} */ ({ ...exports });
+    } catch (cause) {
+      // WebKit applies a Content Security Policy only now.
+      if (cause instanceof WebAssembly.CompileError) throw refusal(cause);
+      if (cause instanceof WebAssembly.LinkError) throw cause;
+      throw new NoMemory("atomic_array: there is not enough memory", { cause });
+    }
   }
 }

@@ -1,6 +1,6 @@
 // One wasm memory and the instance over it. The cache and the pools are the two kinds.
 
-import { Program } from "../program.mjs";
+import { NoMemory, Program } from "../program.mjs";
 import { BASE64, imports } from "../wasm.mjs";
 
 /** @import { Exports } from "../wasm.mjs" */
@@ -15,9 +15,6 @@ export const SCRATCH_ITEMS = (PAGE_BYTES - CLAIM_BYTES) / 8;
 
 /** @type {Program<Exports>} */
 export const program = new Program({ base64: BASE64, imports });
-
-/** The host would not give a memory. */
-export class NoMemory extends RangeError {}
 
 /**
  * @param {number} initial pages

@@ -13,8 +13,9 @@
 // whenever it is full. An epoch ends, and the old region is emptied too, once
 // more has been copied for young arrays than that will cost.
 
-import { Arena, NoMemory, PAGE_BYTES, reserve, Scratch } from "./arena.mjs";
-import { ballast } from "./ballast.mjs";
+import { NoMemory } from "../program.mjs";
+import { Arena, PAGE_BYTES, reserve, Scratch } from "./arena.mjs";
+import { countForCollector, noteLive } from "./collector.mjs";
 import { Place } from "./place.mjs";
 
 /** 16 MiB. A larger array costs too much to move, and has a memory to itself. */

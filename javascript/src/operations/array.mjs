@@ -1,10 +1,10 @@
 // Making arrays, and facts about them.
 
 import { Result$Error, Result$Ok } from "gleam";
-import { NoMemory } from "../memory/arena.mjs";
 import { cache, LARGEST_CACHED, newPlace } from "../memory/cache.mjs";
 import { AtomicArray, peek } from "../memory/handle.mjs";
 import { settle } from "../memory/settling.mjs";
+import { NoMemory } from "../program.mjs";
 import { MAX_SIZE } from "./values.mjs";
 
 /** @import { Result } from "gleam" */

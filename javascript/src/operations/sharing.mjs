@@ -5,6 +5,7 @@ import { program } from "../memory/arena.mjs";
 import { AtomicArray, peek } from "../memory/handle.mjs";
 import { publish, receive } from "../memory/known.mjs";
 import { settle } from "../memory/settling.mjs";
+import { NoMemory, Refusal } from "../program.mjs";
 
 /** @import { Result } from "gleam" */
 
@@ -46,8 +47,9 @@ export function attach(message, invalid) {
     const isMemory = memory instanceof WebAssembly.Memory && typeof entry === "number";
     const place = isMemory && receive(memory)?.find(entry, token);
     if (place) return Result$Ok(new AtomicArray(place));
-  } catch {
-    // Reading a value that is not a message may throw.
+  } catch (error) {
+    // Anything else came from reading a value that is not a message.
+    if (error instanceof Refusal || error instanceof NoMemory) throw error;
   }
   return Result$Error(invalid);
 }

@@ -1,9 +1,9 @@
 // wait and notify. `expected` is an `Int` or the bits of a `Word`.
 
 import { Result$Error, Result$Ok } from "gleam";
-import { NoMemory } from "../memory/arena.mjs";
 import { placeOf } from "../memory/handle.mjs";
 import { settle } from "../memory/settling.mjs";
+import { NoMemory } from "../program.mjs";
 import { cellIndex, DONE, FAILED } from "./values.mjs";
 
 /** @import { Result } from "gleam" */
@@ -22,6 +22,8 @@ let mayBlock;
  * @returns {boolean}
  */
 function probeBlocking({ arena }) {
+  // Firefox would let even `Atomics.wait` stall the sound.
+  if ("AudioWorkletGlobalScope" in globalThis) return false;
   try {
     Atomics.wait(new Int32Array(arena.memory.buffer), 0, -1, 0);
     return true;

@@ -22,7 +22,7 @@ const PAGE = `<!doctype html><script type="module">
   let sent = Promise.resolve();
   const post = (path, body) => (sent = sent.then(() => fetch(path, { method: "POST", body })));
   console.log = (line) => post("/output", line + "\\n");
-  import("/${module}").then(() => post("/exit", ""), (error) => post("/exit", String(error?.stack ?? error)));
+  import("/${module}").then(() => post("/exit", ""), (error) => post("/exit", error + "\\n" + error?.stack));
 </script>`;
 
 const input = process.stdin.setEncoding("utf8")[Symbol.asyncIterator]();
@@ -59,7 +59,7 @@ const server = createServer(async (request, response) => {
 await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
 
 const profile = mkdtempSync(join(tmpdir(), `atomic-array-${name}-`));
-const browser = await LAUNCHERS[name](program, server.address().port, profile);
+const browser = await LAUNCHERS[name](program, server.address().port, profile, mode);
 const log = text(browser.stderr);
 browser.on("close", async () => {
   rmSync(profile, { recursive: true, force: true, maxRetries: 10 });

@@ -52,7 +52,7 @@ export const LAUNCHERS = {
   },
 
   /** WebKit has no headless mode. `program` runs a program of the unpacked packages. */
-  async webkit(program, port, profile) {
+  async webkit(program, port, profile, mode) {
     const screen = spawn(program, ["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-terminate"], {
       stdio: ["ignore", "pipe", "inherit"],
     });
@@ -61,7 +61,8 @@ export const LAUNCHERS = {
       ...process.env,
       HOME: profile,
       DISPLAY: `:${String(display).trim()}`,
-      JSC_useSharedArrayBuffer: "1",
+      // This build has no SharedArrayBuffer otherwise, even on an isolated page.
+      ...(mode === "isolated" && { JSC_useSharedArrayBuffer: "1" }),
       WEBKIT_DISABLE_COMPOSITING_MODE: "1",
       NO_AT_BRIDGE: "1",
     };
