@@ -10,22 +10,19 @@ const counting = (length) => Array.from({ length }, (_, index) => index);
 
 await run({
   "a console shows the size, the signedness and the first cells"() {
-    strict.equal(inspect(of([1, -2, 3])), "AtomicArray(size: 3, Signed) [1, -2, 3]");
+    strict.equal(inspect(of([1, -2, 3])), "AtomicArray(size 3, Signed: [1, -2, 3])");
     strict.equal(
       format(of([-1], UNSIGNED)),
-      "AtomicArray(size: 1, Unsigned) [18446744073709551615]",
+      "AtomicArray(size 1, Unsigned: [18446744073709551615])",
     );
     strict.equal(
       inspect(array.new_signed(2 ** 27)),
-      "AtomicArray(size: 134217728, Signed) [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, ... 134217718 more]",
+      "AtomicArray(size 134217728, Signed: [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, ... 134217718 more])",
     );
   },
 
-  "so does whatever reads own properties, as echo and JSON do"() {
-    strict.equal(
-      JSON.stringify(of([1, -2, 3])),
-      '{"cells":{"size":3,"signedness":"Signed","first":"1, -2, 3"}}',
-    );
+  "so does JSON"() {
+    strict.equal(JSON.stringify(of([1, -2, 3])), '{"cells":"size 3, Signed: [1, -2, 3]"}');
   },
 
   "deepStrictEqual compares every bit of every cell"() {

@@ -190,6 +190,7 @@ export function newPlace(size, signed) {
 function endEpoch(arena, needed) {
   const { young, old, words } = arena;
   arena.peak = Math.max(arena.peak, old.top - OLD_START);
+  noteLive(needed);
   young.empty(words);
   old.empty(words);
   epoch = nextSerial;
@@ -197,7 +198,7 @@ function endEpoch(arena, needed) {
   dead = 0;
   if (arena.peak > SPARE_BYTES + 2 * needed) {
     current = open() ?? arena;
-    ballast(arena.peak);
+    countForCollector(arena.peak);
   }
 }
 
@@ -233,7 +234,7 @@ export function withRoom() {
  * @param {Cache} arena from `withRoom`
  * @param {Place} place
  * @param {object} owner what dies when the array does
- * @returns {Place}
+ * @returns {void}
  */
 export function admit(arena, place, owner) {
   const bytes = place.size * 8;
@@ -248,7 +249,16 @@ export function admit(arena, place, owner) {
     debt += (bytes + ARRAY_BYTES) >> (place.saved === undefined ? FIRST_ENTRY_SHIFT : 0);
   }
   place.enter(arena, arena.words, base, region.places.push(place) - 1);
-  return place;
+}
+
+/**
+ * As `admit`, after making room.
+ * @param {Place} place
+ * @param {object} owner
+ * @returns {void}
+ */
+export function bringIn(place, owner) {
+  admit(withRoom(), place, owner);
 }
 
 /**

@@ -3,8 +3,8 @@
 // The wasm trusts the address and size that it is given, so they are behind a
 // private field. Reading it from anything but a real handle throws a `TypeError`.
 
-import { admit, withRoom } from "./cache.mjs";
-import { contents, summary } from "./display.mjs";
+import { admit, bringIn, withRoom } from "./cache.mjs";
+import { Contents } from "./display.mjs";
 import { Place } from "./place.mjs";
 
 /**
@@ -21,7 +21,8 @@ export const peek = (array) => privatePlace(array);
  */
 export function placeOf(array) {
   const place = privatePlace(array);
-  return place.base !== 0 ? place : admit(withRoom(), place, array);
+  if (place.base === 0) bringIn(place, array);
+  return place;
 }
 
 /**
@@ -40,11 +41,6 @@ export function placesOf(first, second) {
   return [one, other];
 }
 
-/** @this {AtomicArray} */
-function cells() {
-  return contents(() => placeOf(this));
-}
-
 export class AtomicArray {
   #place;
 
@@ -52,9 +48,7 @@ export class AtomicArray {
   constructor(place) {
     if (!(place instanceof Place)) throw new TypeError("atomic_array: use new to make an array");
     this.#place = place;
-    // Gleam's `echo` and `assert.deepStrictEqual` see only an object's own
-    // properties. This is the quickest way to give it a getter.
-    /** @type {any} */ (this).__defineGetter__("cells", cells);
+    this.cells = new Contents(place);
   }
 
   /**
@@ -83,7 +77,7 @@ export class AtomicArray {
    * @returns {string}
    */
   [Symbol.for("nodejs.util.inspect.custom")]() {
-    return summary(placeOf(this));
+    return `AtomicArray(${this.cells})`;
   }
 
   /** @type {(array: AtomicArray) => Place} */

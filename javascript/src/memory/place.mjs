@@ -1,10 +1,13 @@
 // Where an array's cells are, and how they leave a wasm memory and come back.
 
+import { countForCollector } from "./collector.mjs";
+
 /** @import { Exports } from "../wasm.mjs" */
 /** @import { Arena } from "./arena.mjs" */
 
 /** Up to this many 32-bit words, a plain array is smaller and quicker to make than a typed one. */
 const FEW_WORDS = 16;
+const TYPED_ARRAY_BYTES = 256;
 
 /** What `wasm` and `arena` hold while the cells are in no memory. */
 const NOWHERE = /** @type {never} */ (undefined);
@@ -96,7 +99,10 @@ export class Place {
  * @returns {number[] | Int32Array}
  */
 function copy(words, at, count) {
-  if (count > FEW_WORDS) return words.slice(at, at + count);
+  if (count > FEW_WORDS) {
+    countForCollector(count * 4 + TYPED_ARRAY_BYTES);
+    return words.slice(at, at + count);
+  }
   const few = new Array(count);
   for (let index = 0; index < count; index++) few[index] = words[at + index];
   return few;

@@ -58,6 +58,14 @@ pub fn check(project: &Project, plan: Plan, report: &mut Report) {
     report.suite("Node: refusals, under a memory cap or --jitless", || {
         script(project, Runtime::Node20, &["refusals"])
     });
+    report.check("Node: echo shows an array", || {
+        let (folder, name) = ("tests/js/echo", "echoing");
+        let main = gleam::main_of(project, folder, name, name, Target::JavaScript)?;
+        let printed = capture(main)?.errors;
+        let expected = "size 3, Signed: [1, -2, 3]";
+        ensure!(printed.contains(expected), "it printed: {printed}");
+        Ok(())
+    });
     report.check("workerd", || workerd(project));
     in_browser(
         project,
