@@ -50,7 +50,23 @@ async function threads() {
     (count) => builtin.volley(cells, 1, invite({ cells }, count)),
   );
 
-  // Last, since a call site that has seen several pools stays slower.
+  const [mixed, plain] = [
+    [ours, array.new_signed(1)],
+    [cells, builtin.create(1)],
+  ];
+  await pair(
+    "add to shared and unshared",
+    300_000,
+    1,
+    (count) => {
+      for (; count > 0; count--) array.add(mixed[count % 2], 0, LARGE);
+    },
+    (count) => {
+      for (; count > 0; count--) Atomics.add(plain[count % 2], 0, BigInt(LARGE));
+    },
+  );
+
+  // After the others, since a call site that has seen several pools stays slower.
   const spread = Array.from({ length: 8 }, (_, index) =>
     Result$Ok$0(worker.attach(messages[index % messages.length][0])),
   );
@@ -82,11 +98,11 @@ if (isMainThread) {
       return last;
     },
   );
+  await threads();
   for (const exponent of [3, 6, 7]) {
     const size = IS_QUICK ? SIZE : 10 ** exponent;
     await loop("sum", exponent === 3 ? 500 : 1, size, size, `sum of 10^${exponent}`);
   }
-  await threads();
 } else {
   parentPort?.postMessage(Result$Ok$0(worker.share(array.new_signed(SIZE))));
   parentPort?.on("message", ({ shared, cells, count }) => {

@@ -11,6 +11,11 @@ import { bitsOf, cellIndex, DONE, FAILED, numberResult, strict } from "./values.
 /** @import { Result } from "gleam" */
 /** @import { AtomicArray } from "../memory/handle.mjs" */
 
+// On Bun, a site that has seen two instances is seven times as slow. So there the
+// operations that are quick enough for it to show have a second site, for shared
+// arrays. On V8 the test would cost every program more than it saves some.
+const SPLITS_SITES = "Bun" in globalThis;
+
 /**
  * @param {AtomicArray} array
  * @param {number} index
@@ -39,8 +44,13 @@ export function exact_get(array, index) {
  * @returns {number}
  */
 export function get_or(array, index, fallback) {
-  const { wasm, base, size, signed } = placeOf(array);
-  const value = wasm.get(base, size, signed, cellIndex(index));
+  const place = placeOf(array);
+  const { wasm, base, size, signed } = place;
+  const at = cellIndex(index);
+  const value =
+    SPLITS_SITES && place.arena.identity !== 0
+      ? wasm.get(base, size, signed, at)
+      : wasm.get(base, size, signed, at);
   return Number.isNaN(value) ? fallback : value;
 }
 
@@ -51,8 +61,15 @@ export function get_or(array, index, fallback) {
  * @returns {Result<undefined, undefined>}
  */
 export function set(array, index, value) {
-  const { wasm, base, size, signed } = placeOf(array);
-  return wasm.set(base, size, signed, cellIndex(index), strict(value)) ? DONE : FAILED;
+  const place = placeOf(array);
+  const { wasm, base, size, signed } = place;
+  const at = cellIndex(index);
+  const number = strict(value);
+  const isDone =
+    SPLITS_SITES && place.arena.identity !== 0
+      ? wasm.set(base, size, signed, at, number)
+      : wasm.set(base, size, signed, at, number);
+  return isDone ? DONE : FAILED;
 }
 
 /**
@@ -62,8 +79,15 @@ export function set(array, index, value) {
  * @returns {Result<undefined, undefined>}
  */
 export function add(array, index, amount) {
-  const { wasm, base, size, signed } = placeOf(array);
-  return wasm.add(base, size, signed, cellIndex(index), strict(amount)) ? DONE : FAILED;
+  const place = placeOf(array);
+  const { wasm, base, size, signed } = place;
+  const at = cellIndex(index);
+  const number = strict(amount);
+  const isDone =
+    SPLITS_SITES && place.arena.identity !== 0
+      ? wasm.add(base, size, signed, at, number)
+      : wasm.add(base, size, signed, at, number);
+  return isDone ? DONE : FAILED;
 }
 
 /**
@@ -73,8 +97,15 @@ export function add(array, index, amount) {
  * @returns {Result<undefined, undefined>}
  */
 export function subtract(array, index, amount) {
-  const { wasm, base, size, signed } = placeOf(array);
-  return wasm.subtract(base, size, signed, cellIndex(index), strict(amount)) ? DONE : FAILED;
+  const place = placeOf(array);
+  const { wasm, base, size, signed } = place;
+  const at = cellIndex(index);
+  const number = strict(amount);
+  const isDone =
+    SPLITS_SITES && place.arena.identity !== 0
+      ? wasm.subtract(base, size, signed, at, number)
+      : wasm.subtract(base, size, signed, at, number);
+  return isDone ? DONE : FAILED;
 }
 
 /**
