@@ -34,13 +34,14 @@ export async function relay(count) {
 /** @returns {Promise<void>} */
 export async function sending() {
   const [first, second] = [start(), start()];
-  await pair(
-    "send and attach",
-    5000,
-    1,
-    (count) => send(first, count, ours),
-    (count) => send(second, count, () => builtin.create(SIZE)),
-  );
+  /** @type {(count: number) => Promise<void>} */
+  const baseline = (count) => send(second, count, () => builtin.create(SIZE));
+  await pair("send and attach", 5000, 1, (count) => send(first, count, ours), baseline);
+
+  // The least that any message of ours can cost.
+  const memory = new WebAssembly.Memory({ initial: 1, maximum: 1, shared: true });
+  const bare = () => memory;
+  await pair("send a bare wasm memory", 5000, 1, (count) => send(first, count, bare), baseline);
   await Promise.all([first.terminate(), second.terminate()]);
 }
 
@@ -48,6 +49,7 @@ if (workerData === "receiver") {
   parentPort?.on("message", (message) => {
     if (message === null) parentPort?.postMessage(null);
     else if (message instanceof BigInt64Array) Atomics.add(message, 0, 1n);
+    else if (message instanceof WebAssembly.Memory) new Int32Array(message.buffer)[0]++;
     else array.add(Result$Ok$0(worker.attach(message)), 0, 1);
   });
 }

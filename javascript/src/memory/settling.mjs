@@ -14,7 +14,7 @@ const MOST_PAGES = 512;
 // memories, and a browser as few as 63.
 const { versions } = /** @type {any} */ (globalThis).process ?? {};
 const HAS_MANY_MEMORIES = Boolean(versions?.node && !versions.electron);
-const ARRAYS_TO_A_POOL = 60;
+const ARRAYS_TO_A_POOL = 240;
 const SMALL_CELLS = 512;
 
 /** @type {Pool[]} the pool being filled, for each class of sizes */
@@ -32,9 +32,9 @@ function poolFor(size) {
   let pages = MOST_PAGES;
   if (HAS_MANY_MEMORIES) {
     const wanted = Math.min((size * 8 * ARRAYS_TO_A_POOL) / PAGE_BYTES, MOST_PAGES);
-    for (kind = 0, pages = 1; pages < wanted; kind++) pages *= 8;
+    for (kind = 0, pages = 1; pages < wanted; kind++) pages *= 4;
   }
-  if (!open[kind]?.fits(size)) open[kind] = Pool.create(pages);
+  if (!open[kind]?.fits(size)) open[kind] = Pool.create(Math.min(pages, MOST_PAGES));
   return open[kind];
 }
 
