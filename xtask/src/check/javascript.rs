@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use atomic_array_conformance::dialect::Dialect;
-use atomic_array_conformance::{Effort, sequential, threads};
+use atomic_array_conformance::{Effort, sequential, structures, threads};
 use xshell::{Cmd, cmd};
 
 use crate::adapter::Adapter;
@@ -80,9 +80,12 @@ fn on_runtime(project: &Project, runtime: Runtime, plan: Plan, report: &mut Repo
     // The conformance run has covered the Node at hand.
     let is_at_hand = runtime.program(project).ok() == Runtime::Node.program(project).ok();
     if !is_at_hand || plan.is_soak {
-        // Starting 100 workers and waking one 200,000 times is slow, and tests the runtime more than us.
+        // Starting 100 workers is slow, and tests the runtime more than us.
         let mut checks = [sequential::CHECKS, threads::CHECKS, &[threads::PING_PONG]].concat();
         checks.retain(|(name, _)| plan.is_soak || !name.contains("100"));
+
+        let count = if plan.is_soak { usize::MAX } else { 1 };
+        checks.extend(structures::CHECKS.iter().take(count));
         report.checks(runners::javascript(project, runtime), &checks, plan.effort);
     }
     // Deno takes seconds to end a busy worker, and never ends a waiting one.
@@ -184,7 +187,8 @@ pub fn in_browser(
             let name = format!("Gleam in {name}");
             Ok(runners::new(&name, Dialect::JavaScript, command))
         };
-        let mut checks = sequential::CHECKS[..1].to_vec();
+        let mut checks = vec![sequential::CHECKS[0]];
+        checks.extend((is_thorough || mode == "isolated").then_some(structures::CHECKS[0]));
         checks.extend(threads::CHECKS.iter().filter(|(name, _)| {
             mode == "isolated" && (is_thorough || name.contains("linearizable"))
         }));
