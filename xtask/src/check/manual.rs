@@ -88,10 +88,10 @@ fn doc_examples(source: &str) -> Result<String> {
     }
     let body = examples.concat();
     let is_used = |module: &&str| {
-        body.contains(&format!(
-            " {}.",
-            module.rsplit('/').next().unwrap_or_default()
-        ))
+        let name = module.rsplit('/').next().unwrap_or_default();
+        [' ', '(']
+            .iter()
+            .any(|before| body.contains(&format!("{before}{name}.")))
     };
     let modules = [
         "atomic_array",
