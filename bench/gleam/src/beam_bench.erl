@@ -34,7 +34,7 @@ main(Samples, FloorPath) ->
     Pair = pairing(Samples),
     single_cells(fun(Name, Ours, Baseline) -> Pair(Name, 300000, 1, Ours, Baseline) end),
     bulk(Pair),
-    jobs(Pair),
+    structures_bench:run(Pair),
     Pair("wake-up", 5000, 2, fun volley/1, fun volley_by_messages/1),
     io:format("figure\tbytes per size-1 array\t~.1f~n", [bytes_each(fun() -> atomic_array:new_signed(1) end)]),
     io:format("figure\tbytes per built-in size-1 array\t~.1f~n", [bytes_each(fun() -> atomics:new(1, []) end)]).
@@ -47,6 +47,7 @@ portable(Samples) ->
     against_atomics(Pair, " of negative values", -?LARGE),
     Array = atomic_array:new_signed(1),
     Pair("new", 300000, 1, fun(Count) -> loops:new(Array, Count) end, ?LOOP(_, atomics:new(1, []), Total)),
+    structures_bench:run(Pair),
     Pair("wake-up", 5000, 2, fun volley/1, fun volley_by_messages/1).
 
 %% Both sides have the same loop. Ours makes the calls that Gleam compiles its own to.
@@ -118,12 +119,6 @@ bulk(Pair) ->
     Pair("to_list", 500, ?SIZE, fun(Count) -> loops:to_list(Array, Count, 0) end, ?KEPT([Value | _], builtin:to_list(Atomics, ?SIZE))),
     Amounts = [{Index, ?LARGE} || Index <- lists:seq(0, ?SIZE - 1)],
     Pair("add_many", 500, ?SIZE, fun(Count) -> 0 = loops:add_many(Array, Amounts, Count) end, ?LOOP(ok, builtin:add_many(Atomics, Amounts), Total)).
-
--spec jobs(fun((string(), pos_integer(), pos_integer(), side(), side()) -> ok)) -> ok.
-jobs(Pair) ->
-    {Bloom, Histogram} = {builtin:bloom(), builtin:histogram()},
-    Pair("Bloom filter", 1, 200000, fun(_) -> Bloom = jobs:bloom_in_batches() end, fun(_) -> builtin:bloom() end),
-    Pair("histogram", 1, 500000, fun(_) -> Histogram = jobs:histogram_in_batches() end, fun(_) -> builtin:histogram() end).
 
 -spec volley(pos_integer()) -> nil.
 volley(Count) ->
