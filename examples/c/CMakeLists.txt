@@ -13,3 +13,6 @@ target_link_libraries(count_bytes_static atomic-array::static Threads::Threads)
 
 add_executable(watch_events watch_events.c)
 target_link_libraries(watch_events atomic-array::shared)
+
+add_executable(serve_requests serve_requests.c)
+target_link_libraries(serve_requests atomic-array::shared)

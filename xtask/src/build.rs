@@ -7,3 +7,4 @@ pub mod counters;
 pub mod generated;
 pub mod gleam;
 pub mod runners;
+pub mod servers;

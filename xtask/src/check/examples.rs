@@ -1,7 +1,7 @@
-//! The programs in examples/, and the demo that runs three of them.
+//! The programs in examples/, and the demo that runs some of them.
 
 use std::fs;
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 use anyhow::{Result, ensure};
 
@@ -9,19 +9,24 @@ use crate::adapter::{Adapter, Selection};
 use crate::build::{
     c, counters,
     gleam::{self, Target},
+    servers,
 };
 use crate::check::report::Report;
 use crate::project::{Project, capture, output};
 
-const PRINTED: [(&str, &str); 3] = [
+const PRINTED: [(&str, &str); 2] = [
     ("shop", "total stock: 201\nout of stock: 1\n"),
-    (
-        "rate_limiter",
-        "allowed in the burst: 50\nallowed a second later: 10\n",
-    ),
-    // Worked out apart from the package, with unbounded integers.
-    ("bloom_filter", "bits set: 2754\n"),
+    // There are 1,000.
+    ("crawler", "pages, about: 994\n"),
 ];
+
+/// Gleam's replies have 101 to 130 bytes, and C's up to 30,000.
+const TURNS: &str = "\
+Gleam allowed 30 of 30, 70 left; 30 replies, p50 115, p99 130 bytes
+C     allowed 30 of 30, 40 left; 60 replies, p50 130, p99 30079 bytes
+Gleam allowed 30 of 30, 10 left; 90 replies, p50 123, p99 30079 bytes
+C     allowed 10 of 30, 0 left; 100 replies, p50 125, p99 29055 bytes
+";
 
 pub fn check(project: &Project, selection: Selection, report: &mut Report) {
     for target in Target::of(selection) {
@@ -54,6 +59,11 @@ pub fn check(project: &Project, selection: Selection, report: &mut Report) {
     }
     if selection.has(Adapter::Nif) {
         report.check("example: C watches Gleam count", || live_events(project));
+        report.check("the demo's limiter and histogram are shared", || {
+            let turns = servers::take_turns(project)?;
+            ensure!(turns == TURNS, "it printed {turns}");
+            Ok(())
+        });
     }
     for length in [0, 50_000_003] {
         report.check(&format!("the demo counts {length} bytes"), || {
@@ -87,21 +97,11 @@ fn live_events(project: &Project) -> Result<()> {
         "count_events",
         Target::Erlang,
     )?;
-    let mut watcher = Command::new(c::program(
-        project,
-        "watch_events",
-        &["examples/c/watch_events.c"],
-    )?);
-    let mut watcher = watcher
-        .arg(&file)
-        .arg("5000")
-        .stdout(Stdio::piped())
-        .spawn()?;
-    if let Err(error) = output(counter.env("FILE", &file)) {
-        watcher.kill()?;
-        return Err(error);
-    }
-    let printed = String::from_utf8(watcher.wait_with_output()?.stdout)?;
+    let watcher = c::program(project, "watch_events", &["examples/c/watch_events.c"])?;
+    let [_, printed] = servers::side_by_side(
+        counter.env("FILE", &file),
+        Command::new(watcher).arg(&file).arg("5000"),
+    )?;
     ensure!(
         printed.lines().count() > 1 && printed.ends_with("events: 5000\n"),
         "the watcher printed {printed}"

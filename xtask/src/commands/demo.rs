@@ -1,4 +1,5 @@
-//! `cargo xtask demo`: runs the byte-counting examples and compares their counts.
+//! `cargo xtask demo`: counts a file's bytes on each runtime and compares the
+//! counts, then has Gleam and C share a limiter and a histogram.
 
 use std::fs::File;
 use std::io;
@@ -7,7 +8,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, ensure};
 
 use crate::adapter::{Adapter, Selection};
-use crate::build::{counters, generated};
+use crate::build::{counters, generated, servers};
 use crate::project::Project;
 use crate::steps;
 
@@ -62,6 +63,11 @@ pub fn run(project: &Project, selection: Selection, file: Option<PathBuf>) -> Re
         );
     }
     print_histogram(&ranking(&results[0].counts));
+    if selection.has(Adapter::Nif) && selection.has(Adapter::C) {
+        let turns = servers::take_turns(project)?;
+        println!("\nTwo programs share one limiter of 100 requests, and one histogram of replies:");
+        print!("{turns}");
+    }
     Ok(())
 }
 
