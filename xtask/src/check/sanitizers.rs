@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use atomic_array_conformance::dialect::Dialect;
-use atomic_array_conformance::{Effort, files, sequential, threads};
+use atomic_array_conformance::{Effort, files, sequential, structures, threads};
 use xshell::{Cmd, cmd};
 
 use super::native::{c_tests, in_scratch_folder};
@@ -75,6 +75,7 @@ pub fn check(project: &Project, plan: Plan, report: &mut Report) {
             let mut checks = [
                 &sequential::CHECKS[..1],
                 &files::CHECKS[..5],
+                structures::CHECKS,
                 threads::CHECKS,
             ]
             .concat();
