@@ -11,9 +11,9 @@ import { Result$isOk, Result$Ok$0 } from "./gleam.mjs";
 import { IS_QUICK, pair } from "./timing.mjs";
 
 const modules = pathToFileURL(`${process.argv[3]}/`);
-const require = createRequire(modules);
-const { RateLimiterMemory } = require("rate-limiter-flexible");
-const hdr = require("hdr-histogram-js");
+const load = createRequire(modules);
+const { RateLimiterMemory } = load("rate-limiter-flexible");
+const hdr = load("hdr-histogram-js");
 const { BloomFilter } = await import(new URL("bloomfilter/bloomfilter.js", modules).href);
 
 const EVENTS = IS_QUICK ? 1000 : 100_000;
