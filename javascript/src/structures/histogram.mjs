@@ -4,7 +4,7 @@ import { Result$isOk, Result$Ok, Result$Ok$0 } from "gleam";
 import { DONE, FAILED, numberResult, strict } from "../operations/values.mjs";
 import { supply, takeAnswers } from "./host.mjs";
 import { placeOf, placesOf, wasmOf } from "./instances.mjs";
-import { itemsOf, listOf } from "./lists.mjs";
+import { every, itemsOf, listOf } from "./lists.mjs";
 import { failure, make, sizeFor, view } from "./making.mjs";
 
 /** @import { List, Result } from "gleam" */
@@ -53,11 +53,9 @@ export function histogram_record_times(histogram, value, times) {
 
 /** @type {(histogram: AtomicArray, list: List<number>) => Result<undefined, undefined>} */
 export function histogram_record_all(histogram, list) {
-  const values = itemsOf(list, strict);
-  const { arena, base, size } = placeOf(histogram);
-  const wasm = wasmOf(arena);
-  for (const value of values) if (!wasm.histogram_accepts(value)) return FAILED;
-  for (const value of values) wasm.histogram_record(base, size, value);
+  const wasm = wasmOf(placeOf(histogram).arena);
+  if (!every(list, (value) => wasm.histogram_accepts(strict(value)))) return FAILED;
+  every(list, (value) => histogram_record(histogram, value));
   return DONE;
 }
 

@@ -6,6 +6,19 @@ import { hasItems } from "../operations/values.mjs";
 /** @import { List } from "gleam" */
 
 /**
+ * Whether `test` holds for every item. It stops at the first for which it does not.
+ * @template T
+ * @param {List<T>} list
+ * @param {(item: T) => unknown} test
+ * @returns {boolean}
+ */
+export function every(list, test) {
+  for (let rest = /** @type {any} */ (list); hasItems(rest); rest = List$NonEmpty$rest(rest))
+    if (!test(/** @type {T} */ (List$NonEmpty$first(rest)))) return false;
+  return true;
+}
+
+/**
  * @template T, U
  * @param {List<T>} list
  * @param {(item: T) => U} convert
