@@ -12,6 +12,11 @@
     end)(Items, 0)
 ).
 
+%% The same, for a call that always gives such a result.
+-define(EACH(Pattern, Call, Items),
+    (fun Loop([], Total) -> Total; Loop([Item | Rest], Total) -> Pattern = Call, Loop(Rest, Total + 1) end)(Items, 0)
+).
+
 -define(KEYS, 10000).
 -define(PER_SECOND, 100000).
 -define(CAPACITY, 40000).
@@ -52,8 +57,8 @@ histogram(Pair) ->
     Values = [round(math:pow(10, 3 + 6 * (Number * 7919 rem ?KEYS) / ?KEYS)) || Number <- lists:seq(1, ?KEYS)],
     Pair(
         "histogram record", 20, ?KEYS,
-        rounds(?KEYS, ?KEYS, fun() -> ?COUNT({ok, _}, atomic_array_ffi:histogram_record(Histogram, Item), Values) end),
-        rounds(?KEYS, ?KEYS, fun() -> ?COUNT(ok, peers:record(Buckets, Item), Values) end)
+        rounds(?KEYS, ?KEYS, fun() -> ?EACH({ok, _}, atomic_array_ffi:histogram_record(Histogram, Item), Values) end),
+        rounds(?KEYS, ?KEYS, fun() -> ?EACH(ok, peers:record(Buckets, Item), Values) end)
     ).
 
 %% Fills a new filter and asks it as many times, for keys of which half are there.
@@ -63,17 +68,17 @@ bloom(Pair) ->
     Side = fun(Round) -> rounds(?CAPACITY / 2, ?CAPACITY / 2 * 1.012, Round) end,
     Ours = Side(fun() ->
         {ok, Bloom} = atomic_array@bloom:new(?CAPACITY, 0.01),
-        ?CAPACITY = ?COUNT(nil, atomic_array_ffi:bloom_insert(Bloom, Item), Added),
+        ?CAPACITY = ?EACH(nil, atomic_array_ffi:bloom_insert(Bloom, Item), Added),
         ?COUNT(true, atomic_array_ffi:bloom_contains(Bloom, Item), Asked)
     end),
     Classic = Side(fun() ->
         Filter = peers:filter(?CAPACITY),
-        ?CAPACITY = ?COUNT(ok, peers:insert(Filter, Item), Added),
+        ?CAPACITY = ?EACH(ok, peers:insert(Filter, Item), Added),
         ?COUNT(true, peers:contains(Filter, Item), Asked)
     end),
     Blocked = Side(fun() ->
         Filter = peers:blocked_filter(?CAPACITY),
-        ?CAPACITY = ?COUNT(ok, peers:insert_blocked(Filter, Item), Added),
+        ?CAPACITY = ?EACH(ok, peers:insert_blocked(Filter, Item), Added),
         ?COUNT(true, peers:contains_blocked(Filter, Item), Asked)
     end),
     Pair("Bloom insert and query", 1, 2 * ?CAPACITY, Ours, Classic),
