@@ -75,7 +75,7 @@ int main(void) {
     if (!strncmp(line.letters, "thread ", 7)) {
       char *rest;
       script *own = &scripts[strtoul(line.letters + 7, &rest, 10)];
-      if (own->count % 256 == 0) own->steps = realloc(own->steps, (own->count + 256) * sizeof(step));
+      if (own->count % 64 == 0) own->steps = realloc(own->steps, (own->count + 64) * sizeof(step));
       own->steps[own->count++] = parse(rest + 1);
       continue;
     }

@@ -1,10 +1,11 @@
 //! Threads that race on a limiter or a filter.
 
 use anyhow::{Context, Result, ensure};
+use fastrand::Rng;
 
 use crate::cases::structures::script::{SECOND, START};
 use crate::check::Effort;
-use crate::key::Key;
+use crate::key::{Form, Key};
 use crate::race::{crowd, run, start_with};
 use crate::runner::{Conversation, Runner};
 use crate::step::{Step, step};
@@ -94,18 +95,19 @@ pub fn a_torn_take_is_caught(runner: &Runner, _: Effort) -> Result<()> {
     conversation.finish()
 }
 
-/// In each round the threads put a few keys in a filter of one block, and then
+/// In each round the threads put their keys in a small filter, and then
 /// the first reads it and clears it.
 pub fn inserts(runner: &Runner, effort: Effort) -> Result<()> {
     const THREADS: usize = 2;
-    let making = step!("bloom_from_bytes").and([0; 32]);
+    let mut rng = Rng::with_seed(effort.seed);
+    let making = step!("bloom_from_bytes").and([0; 1024]);
     let (mut model, mut expected) = (runner.dialect.model(), Vec::new());
     model.reply(&making);
     let mut scripts = [const { Vec::new() }; THREADS];
-    for round in 0..200 * effort.scale {
-        for (thread, script) in scripts.iter_mut().enumerate() {
-            let key = |turn| Key::text(&format!("{round} {thread} {turn}"));
-            let insert = step!("bloom_insert_all").and_keys((0..6).map(key));
+    for round in 0..effort.repetitions(runner, 20) {
+        for script in &mut scripts {
+            let key = |_| Key::new(Form::Bytes, rng.u16(..).to_le_bytes());
+            let insert = step!("bloom_insert_all").and_keys((0..200).map(key));
             model.reply(&insert);
             let meet = |turn| step!("meet 7 {}", (2 * round + turn) * THREADS);
             script.extend([meet(1), insert, meet(2)]);
@@ -120,7 +122,7 @@ pub fn inserts(runner: &Runner, effort: Effort) -> Result<()> {
         let actual = &events[3].reply;
         ensure!(
             *actual == expected,
-            "round {round}: `{actual}`, not `{expected}`"
+            "round {round}: the filter has other bits than its keys"
         );
     }
     conversation.finish()
