@@ -27,7 +27,8 @@ pub fn all(numbers: List(Int)) -> Keys {
   case numbers {
     [0, ..] ->
       Bits(read(numbers, [], fn(it, times) { repeat(text.bytes(it), times) }))
-    [2, ..] -> Bits(read(numbers, [], fn(it, _) { text.fold(it, <<>>, append) }))
+    [2, ..] ->
+      Bits(read(numbers, [], fn(it, _) { text.fold(it, <<>>, append) }))
     _ -> Texts(read(numbers, [], string))
   }
 }

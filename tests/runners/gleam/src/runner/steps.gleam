@@ -166,14 +166,16 @@ fn compare_exchange_word(form: Form(word.Word)) -> Reply {
     )
   {
     Ok(Nil) -> Ok([])
-    Error(word.ComparisonFailed(actual:)) -> Error("failed " <> form.show(actual))
+    Error(word.ComparisonFailed(actual:)) ->
+      Error("failed " <> form.show(actual))
     Error(word.ComparisonOutOfBounds) -> Error("out_of_bounds")
   }
 }
 
 fn add_within_int(form: Form(Int)) -> Reply {
   let form.Form(call:, index:, value:, show:, ..) = form
-  case atomic_array.add_within(call.array, index, value(1), value(2), value(3)) {
+  let array = call.array
+  case atomic_array.add_within(array, index, value(1), value(2), value(3)) {
     Ok(new) -> Ok([show(new)])
     Error(atomic_array.OutOfRange(current:)) ->
       Error("out_of_range " <> show(current))
