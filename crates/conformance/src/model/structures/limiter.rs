@@ -186,7 +186,7 @@ impl Limiter<'_> {
         if short.is_positive() {
             let due = ((moment.tick + short) * &self.pace.1).div_ceil(&self.pace.0);
             let mut wait = (due - &time).div_ceil(&1000.into());
-            if &now + &wait * 1000 >= self.usable(LATEST) - GRACE {
+            if &now + &wait * 1000 >= read(self.array, LATEST) - GRACE {
                 wait += (time - now).div_ceil(&1000.into());
             }
             return Ok(with_number("ok denied", wait));
