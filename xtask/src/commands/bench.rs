@@ -5,7 +5,7 @@ use xshell::cmd;
 
 use crate::adapter::Selection;
 use crate::build::generated;
-use crate::measure::{chart, programs};
+use crate::measure::{cases, chart, programs, tables};
 use crate::project::{Project, output};
 use crate::provision::{npm::Runtime, otp::Otp};
 
@@ -21,12 +21,13 @@ pub fn run(
 ) -> Result<()> {
     generated::refresh(project, selection)?;
     let results = programs::measure(project, selection, is_quick)?;
-    let (tables, chart) = (results.tables(), chart::draw(&results));
-    println!("{tables}");
+    let chart = chart::draw(&results);
+    println!("{}", tables::full(&results));
     project
         .sh
         .write_file("target/bench/performance.svg", &chart)?;
     if updates_docs {
+        let tables = tables::brief(&results, &cases::read(project, "manual")?);
         let page = project.sh.read_file(PAGE)?;
         let (before, rest) = page
             .split_once(MARKS[0])

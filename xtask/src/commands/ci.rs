@@ -10,7 +10,7 @@ use crate::check::report::Report;
 use crate::check::{
     beam, conformance, consumers, examples, javascript, lint, manual, native, sanitizers,
 };
-use crate::measure::programs;
+use crate::measure::{programs, tables};
 use crate::project::Project;
 use crate::steps;
 
@@ -29,7 +29,8 @@ const REST: &[Part] = &[
     |project, plan, report| consumers::check(project, plan.selection, report),
     |project, plan, report| {
         report.check("every benchmark runs", || {
-            programs::measure(project, plan.selection, true).map(|results| drop(results.tables()))
+            programs::measure(project, plan.selection, true)
+                .map(|results| drop(tables::full(&results)))
         })
     },
     |project, plan, report| lint::rust(project, plan.selection, report),

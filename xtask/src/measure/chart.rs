@@ -1,49 +1,65 @@
-//! The cases that have a target, as an SVG bar chart on a logarithmic scale.
+//! The main cases as an SVG chart: bars to the left of the middle are faster than the baseline.
 
 use super::results::{Results, rounded};
 
-const LEFT: f64 = 210.0;
-const WIDTH: f64 = 480.0;
-const TOP: usize = 62;
-const ROW: usize = 15;
+const CASES: [&str; 7] = [
+    "get",
+    "add",
+    "to_list",
+    "sum",
+    "limiter by key",
+    "histogram record",
+    "Bloom query",
+];
+/// Colours from Okabe and Ito's palette, which colour-blind readers can tell apart.
+const PLACES: [(&str, &str); 3] = [
+    ("BEAM", "#d55e00"),
+    ("Node 26", "#009e73"),
+    ("Rust", "#0072b2"),
+];
+const BAR: usize = 13;
 
-/// The scale runs from 0.005 to 5.
+/// A tenfold difference is 170 pixels.
 fn x(ratio: f64) -> f64 {
-    LEFT + WIDTH * ((ratio / 0.005).log10() / 3.0).clamp(0.0, 1.0)
+    560.0 + 170.0 * ratio.clamp(0.005, 8.0).log10()
 }
 
 pub fn draw(results: &Results) -> String {
-    let rows: Vec<_> = results
-        .rows()
-        .into_iter()
-        .filter(|row| row.case.target.is_some())
-        .collect();
-    let (bottom, even) = (TOP + rows.len() * ROW, x(1.0));
-    let mut parts = vec![
-        format!(r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 760 {}" font-family="sans-serif" font-size="11">"#, bottom + 10),
-        r#"<rect width="100%" height="100%" fill="white"/>"#.to_owned(),
-        r#"<text x="10" y="18" font-size="13" font-weight="bold">Our time ÷ the baseline's (left is faster)</text>"#.to_owned(),
-        r#"<text x="10" y="34">The black tick is the target. Blue meets it and orange does not.</text>"#.to_owned(),
-    ];
-    for ratio in [0.01, 0.03, 0.1, 0.3, 1.0, 3.0] {
-        let at = x(ratio);
-        parts.push(format!(r##"<path d="M{at:.0} {TOP}V{bottom}" stroke="#ccc"/><text x="{at:.0}" y="{}" text-anchor="middle">{ratio}</text>"##, TOP - 5));
-    }
-    for (number, row) in rows.iter().enumerate() {
-        let (top, ratio) = (TOP + number * ROW + 2, row.ratio[1]);
-        let (start, length, text) = (
-            x(ratio).min(even),
-            (x(ratio) - even).abs().max(1.0),
-            top + 9,
-        );
-        let (colour, target) = (
-            if row.misses() { "#e08214" } else { "#4393c3" },
-            x(row.case.target.unwrap_or(1.0)),
-        );
+    let (even, mut parts, mut top) = (x(1.0), Vec::new(), 70);
+    for case in CASES {
         parts.push(format!(
-            r#"<text x="10" y="{text}">{}</text><text x="70" y="{text}">{}</text><rect x="{start:.1}" y="{top}" width="{length:.1}" height="10" fill="{colour}"/><path d="M{target:.1} {}v12" stroke="black" stroke-width="2"/><text x="745" y="{text}" text-anchor="end">{}</text>"#,
-            row.place, row.case.name, top - 1, rounded(ratio)
+            r#"<text x="10" y="{}" font-size="13">{case}</text>"#,
+            top + 11
         ));
+        for (place, colour) in PLACES {
+            let Some(row) = results.row(place, case) else {
+                continue;
+            };
+            let ratio = row.ratio[1];
+            let (start, length) = (x(ratio).min(even), (x(ratio) - even).abs().max(1.0));
+            let (label, anchor) = if ratio > 1.0 {
+                (start + length + 4.0, "start")
+            } else {
+                (start - 4.0, "end")
+            };
+            parts.push(format!(
+                r#"<rect x="{start:.1}" y="{top}" width="{length:.1}" height="{}" fill="{colour}"/><text x="{label:.1}" y="{}" text-anchor="{anchor}">{place} {}</text>"#,
+                BAR - 2, top + 10, rounded(ratio)
+            ));
+            top += BAR;
+        }
+        top += BAR;
     }
-    parts.join("\n") + "\n</svg>\n"
+    format!(
+        r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 800 {top}" font-family="sans-serif" font-size="11">
+<rect width="100%" height="100%" fill="white"/>
+<text x="10" y="24" font-size="15" font-weight="bold">Our time ÷ that of the built-in or a peer, on a logarithmic scale</text>
+<text x="{even}" y="54" font-size="13" text-anchor="middle">← faster  |  slower →</text>
+<path d="M{even} 60V{}" stroke="black"/>
+{}
+</svg>
+"#,
+        top - BAR / 2,
+        parts.join("\n")
+    )
 }

@@ -1,0 +1,118 @@
+//! The results as Markdown: in full for the terminal, and in brief for the manual.
+
+use super::cases::Case;
+use super::results::{Results, Row, quartiles, rounded};
+
+/// These cases are peaks in MiB. The others are times in nanoseconds.
+const MEMORY: &str = "memory: ";
+
+fn table(heading: Vec<String>, rows: impl IntoIterator<Item = Vec<String>>) -> String {
+    let rule = vec!["---".to_owned(); heading.len()];
+    let lines = [heading, rule].into_iter().chain(rows);
+    lines
+        .map(|cells| format!("| {} |\n", cells.join(" | ")))
+        .collect()
+}
+
+/// A table with a column for each place that has a value in it.
+fn by_place(
+    results: &Results,
+    corner: &str,
+    rows: &[(String, &str)],
+    value: impl Fn(&str, &str) -> Option<f64>,
+) -> String {
+    let mut places = results.places.clone();
+    places.retain(|place| rows.iter().any(|(_, name)| value(place, name).is_some()));
+    let heading = corner.split(" | ").chain(places.iter().copied());
+    let row = |(label, name): &(String, &str)| {
+        let cells = places
+            .iter()
+            .map(|place| value(place, name).map(rounded).unwrap_or_default());
+        [label.clone()].into_iter().chain(cells).collect()
+    };
+    table(heading.map(str::to_owned).collect(), rows.iter().map(row))
+}
+
+/// Every case, with its spread and its target.
+pub fn full(results: &Results) -> String {
+    let line = |row: Row| {
+        let [low, ratio, high] = row.ratio.map(rounded);
+        let target = match row.case.target {
+            Some(target) if row.ratio[1] > target => format!("{target} MISSED"),
+            target => target.map(|target| target.to_string()).unwrap_or_default(),
+        };
+        let Case { name, baseline, .. } = row.case.clone();
+        let ratio = format!("{ratio} ({low}–{high})");
+        vec![
+            row.place.to_owned(),
+            name,
+            baseline,
+            rounded(row.ours),
+            rounded(row.baseline),
+            ratio,
+            target,
+        ]
+    };
+    let heading = [
+        "Where",
+        "Case",
+        "Baseline",
+        "Ours, ns or MiB",
+        "Theirs",
+        "Ratio (quartiles)",
+        "Target",
+    ];
+    table(
+        heading.map(str::to_owned).to_vec(),
+        results.rows().into_iter().map(line),
+    ) + &figures(results)
+}
+
+/// One row for each of `cases`, and then memory and start-up.
+pub fn brief(results: &Results, cases: &[Case]) -> String {
+    let label = |case: &Case| format!("{} | {}", case.name, case.baseline);
+    let rows: Vec<_> = cases
+        .iter()
+        .map(|case| (label(case), case.name.as_str()))
+        .collect();
+    let times = by_place(results, "Case | Against", &rows, |place, name| {
+        Some(results.row(place, name)?.ratio[1])
+    });
+
+    let mut peaks: Vec<(String, &str)> = Vec::new();
+    for Row { case, baseline, .. } in results.rows() {
+        if let Some(name) = case.name.strip_prefix(MEMORY)
+            && peaks.iter().all(|(_, seen)| *seen != case.name)
+        {
+            peaks.push((format!("{name} | {baseline:.0}"), &case.name));
+        }
+    }
+    let peaks = by_place(results, "Peak, MiB | Bound", &peaks, |place, name| {
+        Some(results.row(place, name)?.ours)
+    });
+    format!("{times}\n{peaks}{}", figures(results))
+}
+
+fn figures(results: &Results) -> String {
+    let rows: Vec<_> = results
+        .figures
+        .keys()
+        .map(|name| (name.clone(), name.as_str()))
+        .collect();
+    let median = |place: &str, name: &str| {
+        Some(quartiles(results.figures[name].get(place)?.iter().copied())[1])
+    };
+    let mut text = String::new();
+    if !rows.is_empty() {
+        text = format!(
+            "\n{}",
+            by_place(results, "Size and start-up", &rows, median)
+        );
+    }
+    if let Some((binary, module)) = results.wasm_bytes {
+        let [binary, module] = [binary, module].map(|bytes| bytes as f64 / 1e3);
+        text +=
+            &format!("\nThe arrays' wasm is {binary:.1} KB, or {module:.1} KB as JavaScript.\n");
+    }
+    text
+}
