@@ -144,11 +144,18 @@ impl<'a> Bloom<'a> {
     /// Adds a key. Once this returns, every caller finds it.
     #[inline(always)]
     pub fn insert(self, hash: u64) {
+        // Reading first spares a write, and other cores their copy of the block.
+        // It decides once for all four cells: no processor could predict each.
+        let mut missing = 0;
         self.all_of_block(hash, |cells, index, mask| {
-            // Reading first spares a write, and other cores their copy of the block.
-            if let Ok(cell) = cells.cell(index)
-                && cell.get() & mask != mask
-            {
+            missing |= mask & !read(cells, index);
+            true
+        });
+        if missing == 0 {
+            return;
+        }
+        self.all_of_block(hash, |cells, index, mask| {
+            if let Ok(cell) = cells.cell(index) {
                 cell.fetch(Operation::Or, mask);
             }
             true
@@ -224,7 +231,7 @@ impl<'a> Bloom<'a> {
 
     /// Visits the four cells of a key's block with their masks, while `visit` agrees.
     #[inline(always)]
-    fn all_of_block(self, hash: u64, visit: impl Fn(Cells<'a>, usize, u64) -> bool) -> bool {
+    fn all_of_block(self, hash: u64, mut visit: impl FnMut(Cells<'a>, usize, u64) -> bool) -> bool {
         let blocks = self.cells.size().saturating_sub(HEADER) / BLOCK_CELLS;
         let index = (((hash >> 32) * blocks as u64) >> 32) as usize;
         let block = self.cells.window(HEADER + index * BLOCK_CELLS, BLOCK_CELLS);
