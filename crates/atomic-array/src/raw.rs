@@ -13,4 +13,5 @@ pub use wait::Ticket;
 
 pub use crate::file::copy::CopyError;
 pub use crate::file::reader::{Reader, View, Window};
+pub use crate::structures::clock::now as wall_clock;
 pub use crate::wait::waiter::Waiter;

@@ -1,6 +1,7 @@
 //! The limiter, the histogram and the Bloom filter, each with the array that it lies over.
 
 pub(crate) mod bloom;
+pub(crate) mod clock;
 pub(crate) mod histogram;
 pub(crate) mod limiter;
 mod storage;

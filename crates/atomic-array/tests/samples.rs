@@ -1,5 +1,5 @@
-//! Files that hold version 1 of each structure must keep opening, and the same
-//! calls must keep making the same cells.
+//! The structures of the library: its clock, and stored samples of version 1, which
+//! must keep opening and which the same calls must keep making.
 
 #![cfg(target_endian = "little")]
 
@@ -61,4 +61,20 @@ fn the_filter_has_its_keys() {
     let again = Bloom::new(100, 0.01).unwrap();
     again.insert_all(KEYS);
     assert_eq!(again.array().to_vec(), filter.array().to_vec());
+}
+
+#[test]
+fn a_limiters_own_clock_is_in_microseconds_since_1970() {
+    const DAY: u64 = 86_400_000;
+    let rate = Rate {
+        limit: 1,
+        per_milliseconds: DAY,
+        burst: 1,
+    };
+    let limiter = Limiter::new(1, rate).unwrap();
+    assert_eq!(limiter.take("key", 1), Decision::Allowed { remaining: 0 });
+
+    let now = std::time::UNIX_EPOCH.elapsed().unwrap().as_micros() as u64;
+    assert_eq!(limiter.active_keys_at(now + DAY * 900), 1);
+    assert_eq!(limiter.active_keys_at(now + DAY * 1100), 0);
 }

@@ -1,10 +1,10 @@
 use std::fmt;
 use std::hash::{BuildHasher, RandomState};
-use std::time::{SystemTime, UNIX_EPOCH};
 
 use atomic_array_core::limiter::{Decision, Limiter as View, Rate};
 use atomic_array_core::structure::{Kind, StructureError};
 
+use super::clock::now;
 use super::storage::allocate;
 use crate::array::AtomicArray;
 use crate::integer::Integer;
@@ -181,11 +181,4 @@ impl fmt::Debug for Limiter {
             .field("rate", &self.rate())
             .finish_non_exhaustive()
     }
-}
-
-/// Microseconds since 1970, or zero before then.
-#[inline]
-fn now() -> u64 {
-    let elapsed = SystemTime::now().duration_since(UNIX_EPOCH);
-    elapsed.map_or(0, |elapsed| elapsed.as_micros() as u64)
 }
