@@ -32,10 +32,9 @@ main(Samples, FloorPath) ->
     native = atomic_array:engine(),
     floor_nif:load(FloorPath),
     Pair = pairing(Samples),
-    single_cells(fun(Name, Ours, Baseline) -> Pair(Name, 300000, 1, Ours, Baseline) end),
-    bulk(Pair),
-    structures_bench:run(Pair),
-    Pair("wake-up", 5000, 2, fun volley/1, fun volley_by_messages/1),
+    on_either_engine(Pair),
+    against_a_nif(fun(Name, Ours, Baseline) -> Pair(Name ++ " against a NIF", 300000, 1, Ours, Baseline) end),
+    _ = [sum(Pair, "sum of 10^" ++ integer_to_list(Power), round(math:pow(10, Power))) || Power <- [3, 6, 7]],
     io:format("figure\tbytes per size-1 array\t~.1f~n", [bytes_each(fun() -> atomic_array:new_signed(1) end)]),
     io:format("figure\tbytes per built-in size-1 array\t~.1f~n", [bytes_each(fun() -> atomics:new(1, []) end)]).
 
@@ -43,10 +42,21 @@ main(Samples, FloorPath) ->
 portable(Samples) ->
     portable = atomic_array:engine(),
     Pair = pairing(Samples),
-    against_atomics(Pair, "", ?LARGE),
+    on_either_engine(Pair),
     against_atomics(Pair, " of negative values", -?LARGE),
-    Array = atomic_array:new_signed(1),
+    %% Above 1 MiB it must find the segment first.
+    {Array, Atomics} = filled(1 bsl 18),
+    Pair("add in a large array", 300000, 1, fun(Count) -> loops:add(Array, Count, 0) end, ?DONE(builtin:add(Atomics, Count rem ?SIZE, ?LARGE))).
+
+-spec on_either_engine(pair()) -> ok.
+on_either_engine(Pair) ->
+    against_atomics(Pair, "", ?LARGE),
+    {Array, Atomics} = filled(?SIZE),
+    Pair("fetch_or", 300000, 1, fun(Count) -> loops:fetch_or(Array, Count, 0) end, ?KEPT({ok, Value}, builtin:fetch_or(Atomics, Count rem ?SIZE, Count))),
     Pair("new", 300000, 1, fun(Count) -> loops:new(Array, Count) end, ?LOOP(_, atomics:new(1, []), Total)),
+    sum(Pair, "sum", ?SIZE),
+    Amounts = [{Index, ?LARGE} || Index <- lists:seq(0, ?SIZE - 1)],
+    Pair("add_many", 500, ?SIZE, fun(Count) -> 0 = loops:add_many(Array, Amounts, Count) end, ?LOOP(ok, builtin:add_many(Atomics, Amounts), Total)),
     structures_bench:run(Pair),
     Pair("wake-up", 5000, 2, fun volley/1, fun volley_by_messages/1).
 
@@ -60,11 +70,8 @@ against_atomics(Pair, Suffix, Base) ->
     One("set", ?DONE(atomic_array_ffi:set(Array, Count rem ?SIZE, Base + Count)), ?DONE(builtin:set(Atomics, Count rem ?SIZE, Base + Count))),
     One("exchange", ?KEPT({ok, Value}, atomic_array_ffi:exchange(Array, Count rem ?SIZE, Base + Count)), ?KEPT({ok, Value}, builtin:exchange(Atomics, Count rem ?SIZE, Base + Count))),
     One("add", ?DONE(atomic_array_ffi:add(Array, Count rem ?SIZE, Base)), ?DONE(builtin:add(Atomics, Count rem ?SIZE, Base))),
-    One("update", fun(Count) -> true = loops:update(Array, Count, 0) >= 0 end, update_loop(Atomics)),
+    One("update", fun(Count) -> true = loops:update(Array, Count, 0) >= 0 end, ?KEPT({ok, Value}, builtin:update(Atomics, Count rem ?SIZE, fun(Old) -> Old + 1 end))),
     Pair("to_list" ++ Suffix, 300, ?SIZE, fun(Count) -> loops:to_list(Array, Count, 0) end, ?KEPT([Value | _], builtin:to_list(Atomics, ?SIZE))).
-
--spec update_loop(atomics:atomics_ref()) -> side().
-update_loop(Atomics) -> ?KEPT({ok, Value}, builtin:update(Atomics, Count rem ?SIZE, fun(Old) -> Old + 1 end)).
 
 -spec pair(string(), pos_integer(), pos_integer(), pos_integer(), side(), side()) -> ok.
 pair(Name, Samples, Count, Units, Ours, Baseline) ->
@@ -91,34 +98,21 @@ filled(Size, Value) ->
     _ = (?LOOP(ok, atomics:put(Atomics, Count, Value), Total))(Size),
     {Array, Atomics}.
 
--spec single_cells(fun((string(), side(), side()) -> ok)) -> ok.
-single_cells(Pair) ->
-    {{Array, Atomics}, Floor} = {filled(?SIZE), floor_nif:new(?SIZE)},
+-spec against_a_nif(fun((string(), side(), side()) -> ok)) -> ok.
+against_a_nif(Pair) ->
+    {{Array, _}, Floor} = {filled(?SIZE), floor_nif:new(?SIZE)},
     Ours = fun(Loop) -> fun(Count) -> true = Loop(Array, Count, 0) >= 0 end end,
     _ = (?DONE(floor_nif:set(Floor, Count rem ?SIZE, ?LARGE)))(?SIZE),
     Pair("compare_exchange", Ours(fun loops:compare_exchange/3), ?DONE(floor_nif:compare_exchange(Floor, Count rem ?SIZE, ?LARGE, ?LARGE))),
-    Pair("get", Ours(fun loops:get/3), ?KEPT({ok, Value}, builtin:get(Atomics, Count rem ?SIZE))),
-    Pair("fetch_or", Ours(fun loops:fetch_or/3), ?KEPT({ok, Value}, builtin:fetch_or(Atomics, Count rem ?SIZE, Count))),
-    Pair("update", Ours(fun loops:update/3), update_loop(Atomics)),
     Pair("set", Ours(fun loops:set/3), ?DONE(floor_nif:set(Floor, Count rem ?SIZE, ?LARGE + Count))),
     Pair("exchange", Ours(fun loops:exchange/3), ?KEPT({ok, Value}, floor_nif:exchange(Floor, Count rem ?SIZE, ?LARGE + Count))),
     Pair("add", Ours(fun loops:add/3), ?DONE(floor_nif:add(Floor, Count rem ?SIZE, ?LARGE))),
-    Pair("add against the built-in", Ours(fun loops:add/3), ?LOOP(ok, atomics:add(Atomics, Count rem ?SIZE + 1, ?LARGE), Total + 1)),
-    New = fun(Count) -> loops:new(Array, Count) end,
-    Pair("new", New, ?LOOP(_, atomics:new(1, []), Total)),
-    Pair("new against a NIF", New, ?LOOP(_, floor_nif:new(1), Total)).
+    Pair("new", fun(Count) -> loops:new(Array, Count) end, ?LOOP(_, floor_nif:new(1), Total)).
 
--spec bulk(pair()) -> ok.
-bulk(Pair) ->
-    Sum = fun(Name, Size) ->
-        {Array, Atomics} = filled(Size),
-        Pair(Name, 1 + 999999 div Size, Size, fun(Count) -> loops:sum(Array, Count, 0) end, ?KEPT(Value, builtin:sum(Atomics, Size)))
-    end,
-    lists:foreach(fun({Name, Size}) -> Sum(Name, Size) end, [{"sum", ?SIZE}, {"sum of 10^3", 1000}, {"sum of 10^6", 1000000}, {"sum of 10^7", 10000000}]),
-    {Array, Atomics} = filled(?SIZE),
-    Pair("to_list", 500, ?SIZE, fun(Count) -> loops:to_list(Array, Count, 0) end, ?KEPT([Value | _], builtin:to_list(Atomics, ?SIZE))),
-    Amounts = [{Index, ?LARGE} || Index <- lists:seq(0, ?SIZE - 1)],
-    Pair("add_many", 500, ?SIZE, fun(Count) -> 0 = loops:add_many(Array, Amounts, Count) end, ?LOOP(ok, builtin:add_many(Atomics, Amounts), Total)).
+-spec sum(pair(), string(), pos_integer()) -> ok.
+sum(Pair, Name, Size) ->
+    {Array, Atomics} = filled(Size),
+    Pair(Name, 1 + 999999 div Size, Size, fun(Count) -> loops:sum(Array, Count, 0) end, ?KEPT(Value, builtin:sum(Atomics, Size))).
 
 -spec volley(pos_integer()) -> nil.
 volley(Count) ->
