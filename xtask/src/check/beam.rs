@@ -4,7 +4,7 @@ mod programs;
 mod sanitizer;
 
 use anyhow::Result;
-use atomic_array_conformance::{sequential, threads};
+use atomic_array_conformance::{sequential, structures, threads};
 use xshell::Cmd;
 
 use crate::adapter::Adapter;
@@ -33,7 +33,7 @@ pub fn check(project: &Project, plan: Plan, report: &mut Report) {
         is_wanted,
     );
     if plan.is_soak {
-        sanitizer::check(project, report);
+        sanitizer::check(project, plan.effort, report);
     }
     let at_hand = Otp::any(project).map_or(0, |otp| otp.release);
     for release in [otp::OLDEST, otp::NEWEST]
@@ -41,12 +41,18 @@ pub fn check(project: &Project, plan: Plan, report: &mut Report) {
         .filter(|&release| release != at_hand)
     {
         let runner = |engine| runners::erlang(project, &Otp::release(project, release)?, engine);
+        let cases = [
+            sequential::CHECKS,
+            &structures::CHECKS[..1],
+            &[threads::PING_PONG],
+        ]
+        .concat();
         report.checks(
             runner("native"),
-            &[sequential::CHECKS, threads::CHECKS, &[threads::PING_PONG]].concat(),
+            &[&cases, threads::CHECKS].concat(),
             plan.effort,
         );
-        report.checks(runner("portable"), sequential::CHECKS, plan.effort);
+        report.checks(runner("portable"), &cases, plan.effort);
         let is_wanted =
             |module: &str| module == "terms" || plan.is_soak && module != "responsiveness";
         let (name, otp) = (format!("BEAM on OTP {release}"), || {

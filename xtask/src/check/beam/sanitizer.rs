@@ -1,13 +1,16 @@
 //! The NIF under AddressSanitizer, in a VM that takes all its memory from `malloc`.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
-use xshell::{Cmd, cmd};
+use atomic_array_conformance::runner::Runner;
+use atomic_array_conformance::{Effort, sequential, structures, threads};
+use xshell::cmd;
 
 use super::programs::{self, NO_SPINNING};
 use crate::build::gleam::{self, Target};
-use crate::build::{c_nif, cargo};
+use crate::build::{c_nif, cargo, runners};
 use crate::check::report::Report;
 use crate::project::{Project, capture, install, perform};
 use crate::provision::debian::{self, Suite};
@@ -16,12 +19,14 @@ use crate::provision::{otp::Otp, tools};
 /// These measure memory or time, or are about VMs that load no library.
 const LEFT_OUT: [&str; 3] = ["memory", "responsiveness", "engine"];
 
-pub fn check(project: &Project, report: &mut Report) {
+pub fn check(project: &Project, effort: Effort, report: &mut Report) {
+    let checks = [sequential::CHECKS, structures::CHECKS, threads::CHECKS].concat();
+    report.checks(runner(project), &checks, Effort { scale: 1, ..effort });
     for module in programs::modules(project) {
         if !LEFT_OUT.contains(&module.as_str()) {
             report.suite(&format!("BEAM under asan: {module}"), || {
                 let (otp, packages) = (Otp::any(project)?, packages(project)?);
-                checked(project, programs::tests(project, &otp, &packages, &module)?)
+                Ok(programs::tests(project, &otp, &packages, &module)?.envs(environment(project)?))
             });
         }
     }
@@ -32,7 +37,7 @@ pub fn check(project: &Project, report: &mut Report) {
             let library = c_nif::build(project, &otp, "tests/c/dangling_nif.c")?;
             let twin = format!("dangling:main({library:?})");
             let twin = programs::erl(project, &otp, &packages(project)?, &twin)?;
-            let printed = capture(checked(project, twin)?)?;
+            let printed = capture(twin.envs(environment(project)?))?;
             let is_caught = ["heap-use-after-free", "atomic_array_nif"]
                 .iter()
                 .all(|part| printed.errors.contains(part));
@@ -46,15 +51,25 @@ pub fn check(project: &Project, report: &mut Report) {
     );
 }
 
+/// The conformance suite's runner. The instrumented copy goes first on its code path.
+fn runner(project: &Project) -> Result<Runner> {
+    let mut runner = runners::erlang(project, &Otp::any(project)?, "native")?;
+    let instrumented = packages(project)?.join("atomic_array/ebin");
+    let load = format!("true = code:add_patha({instrumented:?})");
+    runner.command.splice(1..1, ["-eval".into(), load.into()]);
+    runner.name = "BEAM under asan".to_owned();
+    runner.environment.extend(environment(project)?);
+    Ok(runner)
+}
+
 /// The VM frees little at its end, and the NIF expects a huge allocation to fail.
-fn checked<'a>(project: &Project, erl: Cmd<'a>) -> Result<Cmd<'a>> {
-    Ok(erl
-        .env("LD_PRELOAD", runtime(project)?)
-        .env(
-            "ASAN_OPTIONS",
-            "detect_leaks=0:allocator_may_return_null=1:use_sigaltstack=0",
-        )
-        .env("ERL_FLAGS", format!("+Mea min {NO_SPINNING}")))
+fn environment(project: &Project) -> Result<[(OsString, OsString); 3]> {
+    let options = "detect_leaks=0:allocator_may_return_null=1:use_sigaltstack=0";
+    Ok([
+        ("LD_PRELOAD".into(), runtime(project)?.into()),
+        ("ASAN_OPTIONS".into(), options.into()),
+        ("ERL_FLAGS".into(), format!("+Mea min {NO_SPINNING}").into()),
+    ])
 }
 
 /// Rust's own runtime can only be linked into a program, so this is GCC's.
