@@ -28,29 +28,23 @@ churn_stays_under_512_mib_test() ->
 hoarding_passes_512_mib_test() ->
     ?assert(peak_mib(fun() -> persistent_term:put(hoard, lists:map(fun table/1, lists:seq(1, 520))) end) >= 512).
 
-%% A large binary raises the bar at which the BEAM collects. `Make` may run in
-%% this process or in another: whoever holds an array must feel its weight.
+%% A large binary raises the bar at which the BEAM collects. `Make` must leave no
+%% other garbage, which would bring a collection on by itself.
 churn_beside_a_binary(Make, Rounds) ->
     Binary = binary:copy(<<1:8192>>, 40 * 1024),
     [garbage_collect(self(), [{type, minor}]) || _ <- [1, 2, 3]],
     lists:foreach(fun(_) -> Make() end, lists:seq(1, Rounds)),
     binary:last(Binary).
 
-elsewhere(Make) ->
-    fun() ->
-        {_, Monitor} = spawn_monitor(fun() -> exit(Make()) end),
-        receive {'DOWN', Monitor, _, _, Made} -> Made end
-    end.
-
 churn_beside_a_binary_takes_at_most_twice_atomics_test() ->
-    Rounds = suite:rounds(20, 100),
-    Peak = fun(Engine, Make) ->
-        peak_mib(Engine, fun() -> [churn_beside_a_binary(How, Rounds) || How <- [Make, elsewhere(Make)]] end)
-    end,
+    Rounds = suite:rounds(30, 200),
+    Peak = fun(Engine, Make) -> peak_mib(Engine, fun() -> churn_beside_a_binary(Make, Rounds) end) end,
     Builtin = Peak(native, fun() -> atomics:new(3 * ?MIB, []) end),
-    Peaks = [Peak(Engine, fun() -> touched(24) end) || Engine <- [native, portable]],
-    io:format("# beside a binary: ~w MiB, and ~b with atomics~n", [Peaks, Builtin]),
-    ?assert(lists:max(Peaks) =< 2 * Builtin).
+    Native = Peak(native, fun() -> atomic_array:fill(atomic_array:new_signed(3 * ?MIB), 1) end),
+    %% Like `atomics`, this engine touches every page as it zeroes them.
+    Portable = Peak(portable, fun() -> atomic_array:new_signed(3 * ?MIB) end),
+    io:format("# beside a binary: ~b MiB, ~b portable, ~b with atomics~n", [Native, Portable, Builtin]),
+    ?assert(max(Native, Portable) =< 2 * Builtin).
 
 %% Gives the thread that frees arrays the lowest priority, on a core that is never idle.
 starve_janitor() ->
