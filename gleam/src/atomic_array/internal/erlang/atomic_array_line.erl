@@ -86,7 +86,7 @@ init([]) ->
         error:badarg -> ignore
     end.
 
--spec handle_call(tuple(), gen_server:from(), ets:table()) -> {reply, term(), ets:table()}.
+-spec handle_call(tuple(), {pid(), term()}, ets:table()) -> {reply, term(), ets:table()}.
 handle_call({enqueue, {Segment, Slot} = Cell, Value, Tag}, {Owner, _}, Waiters) ->
     case atomics:get(Segment, Slot) of
         Value ->

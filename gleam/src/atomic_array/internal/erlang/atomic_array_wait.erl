@@ -20,7 +20,7 @@
 %% A native place is given up when it is collected, so it must stay in use throughout.
 -type wait() :: {array(), atomic_array_ffi:place(), Tag :: reference()}.
 %% Who gets the outcome.
--type client() :: callback() | {caller, gen_server:from()}.
+-type client() :: callback() | {caller, From :: {pid(), term()}}.
 
 %% In milliseconds. A wait that ends within its nap costs no process.
 -define(NAP, 1).
