@@ -32,7 +32,7 @@ const CARGO: [(&str, Option<Adapter>, &str); 4] = [
     (
         "clippy",
         None,
-        "clippy --locked --workspace --all-targets -- --deny warnings",
+        "clippy --locked --workspace --exclude native-bench --all-targets -- --deny warnings",
     ),
     (
         "rustdoc",
@@ -50,6 +50,15 @@ pub fn rust(project: &Project, selection: Selection, report: &mut Report) {
         }
     }
     if selection.has(Adapter::Rust) {
+        report.check("clippy of the Rust benchmarks", || {
+            clippy_in(
+                project,
+                cmd!(
+                    project.sh,
+                    "cargo test --locked --package native-bench --no-run"
+                ),
+            )
+        });
         report.check("the core builds for bare metal", || {
             let bare = "--package atomic-array-core --target aarch64-unknown-none -Zbuild-std=core";
             let build = rust_source::cargo(project, "build")?.args(bare.split(' '));

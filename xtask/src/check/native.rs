@@ -17,9 +17,14 @@ use crate::project::{Project, perform};
 pub fn check(project: &Project, plan: Plan, report: &mut Report) {
     let (sh, scale) = (&project.sh, plan.effort.scale.to_string());
     if plan.selection.has(Adapter::Rust) {
-        report.suite("cargo test", || {
-            Ok(cmd!(sh, "cargo test --locked").env("AARRAY_SCALE", &scale))
-        });
+        for (name, package) in [
+            ("cargo test", None),
+            ("outside judges", Some("--package=native-bench")),
+        ] {
+            report.suite(name, || {
+                Ok(cmd!(sh, "cargo test --locked {package...}").env("AARRAY_SCALE", &scale))
+            });
+        }
 
         // What macOS and Windows use in place of futexes and file locks.
         let generic = || {

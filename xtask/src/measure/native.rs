@@ -5,13 +5,23 @@ use xshell::Cmd;
 
 use super::results::Results;
 use crate::build::{c, cargo};
-use crate::project::Project;
+use crate::project::{Project, perform};
 
 fn criterion(project: &Project, is_quick: bool) -> Result<Cmd<'_>> {
-    let program = cargo::release(project, "native-bench")?.join("native-bench");
+    let folder = if is_quick {
+        // Unoptimised, and with the tests, which then need no build of their own.
+        let arguments = "test --locked --package native-bench --no-run".split(' ');
+        let build = project.sh.cmd("cargo").args(arguments);
+        project.once("native-bench's tests", || {
+            perform("building native-bench", build).map(drop)
+        })?;
+        project.path("target/debug")
+    } else {
+        cargo::release(project, "native-bench")?
+    };
     Ok(project
         .sh
-        .cmd(program)
+        .cmd(folder.join("native-bench"))
         .arg(if is_quick { "--test" } else { "--bench" }))
 }
 
