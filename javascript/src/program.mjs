@@ -28,8 +28,16 @@ function decode(base64) {
 /** The host will not run wasm. */
 export class Refusal extends Error {}
 
-/** The host would not give a memory or an instance. */
-export class NoMemory extends RangeError {}
+/** The host ran out of memory, for which most engines throw a `RangeError`, and Firefox a string. */
+export class NoMemory extends RangeError {
+  /**
+   * @param {unknown} cause
+   * @param {string} advice
+   */
+  constructor(cause, advice = "") {
+    super(`atomic_array: there is not enough memory${advice}`, { cause });
+  }
+}
 
 /**
  * @param {unknown} cause
@@ -90,7 +98,7 @@ export class Program {
       // WebKit applies a Content Security Policy only now.
       if (cause instanceof WebAssembly.CompileError) throw refusal(cause);
       if (cause instanceof WebAssembly.LinkError) throw cause;
-      throw new NoMemory("atomic_array: there is not enough memory", { cause });
+      throw new NoMemory(cause);
     }
   }
 }

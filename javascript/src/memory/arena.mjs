@@ -26,8 +26,7 @@ export function reserve(initial, maximum) {
   try {
     return new WebAssembly.Memory({ initial, maximum, shared: true });
   } catch (cause) {
-    // Most engines throw a RangeError, and Firefox a string.
-    throw new NoMemory("atomic_array: there is not enough memory", { cause });
+    throw new NoMemory(cause);
   }
 }
 

@@ -149,7 +149,7 @@ export function cache() {
   current ??= open();
   if (current !== undefined) return current;
   isRefused = true;
-  throw new NoMemory(`atomic_array: there is not enough memory${ADDRESS_SPACE}`);
+  throw new NoMemory(undefined, ADDRESS_SPACE);
 }
 
 /** @returns {Cache | undefined} */

@@ -1,5 +1,6 @@
 // Where an array's cells are, and how they leave a wasm memory and come back.
 
+import { NoMemory } from "../program.mjs";
 import { countForCollector } from "./collector.mjs";
 
 /** @import { Exports } from "../wasm.mjs" */
@@ -101,7 +102,11 @@ export class Place {
 function copy(words, at, count) {
   if (count > FEW_WORDS) {
     countForCollector(count * 4 + TYPED_ARRAY_BYTES);
-    return words.slice(at, at + count);
+    try {
+      return words.slice(at, at + count);
+    } catch (cause) {
+      throw new NoMemory(cause);
+    }
   }
   const few = new Array(count);
   for (let index = 0; index < count; index++) few[index] = words[at + index];
