@@ -20,6 +20,26 @@ const SMALL_CELLS = 512;
 /** @type {Pool[]} the pool being filled, for each class of sizes */
 const open = [];
 
+/** How many times larger than it would be a new pool is. */
+let boost = 1;
+
+/**
+ * With more than a few memories alive, Bun collects its whole heap for each new
+ * one. So pools grow there until that costs about 10 µs for each array.
+ * @param {number} pages
+ * @returns {Pool}
+ */
+function createPool(pages) {
+  const started = Date.now();
+  const pool = Pool.create(Math.min(pages * boost, MOST_PAGES));
+  if (versions?.bun) {
+    const milliseconds = Date.now() - started;
+    if (milliseconds > 3 * boost) boost *= 2;
+    else if (milliseconds < boost / 2 && boost > 1) boost /= 2;
+  }
+  return pool;
+}
+
 /**
  * Arrays of unlike size get separate pools, so that a counter that is kept does
  * not hold on to megabytes of dropped tables.
@@ -34,7 +54,7 @@ function poolFor(size) {
     const wanted = Math.min((size * 8 * ARRAYS_TO_A_POOL) / PAGE_BYTES, MOST_PAGES);
     for (kind = 0, pages = 1; pages < wanted; kind++) pages *= 4;
   }
-  if (!open[kind]?.fits(size)) open[kind] = Pool.create(Math.min(pages, MOST_PAGES));
+  if (!open[kind]?.fits(size)) open[kind] = createPool(pages);
   return open[kind];
 }
 
