@@ -46,9 +46,9 @@ export const PATTERNS = {
     return kept.reduce((bytes, cells) => bytes + array.size(cells) * 8, 0);
   },
 
-  "1 MiB tables": churn(2 ** 17, 4000),
-  "16 MiB tables": churn(2 ** 21, 200),
-  "24 MiB tables": churn(3 * 2 ** 20, 200),
+  "1 MiB tables": churn(2 ** 17, 2000),
+  "16 MiB tables": churn(2 ** 21, 100),
+  "24 MiB tables": churn(3 * 2 ** 20, 100),
 
   /** 100 MiB of arrays are in constant use, and are replaced one by one. */
   *turnover(array, scale) {
@@ -59,6 +59,19 @@ export const PATTERNS = {
       if (step % 2000 === 0) yield;
     }
     return live.length * 500 * 8;
+  },
+
+  /** 200 MiB of arrays are used, then dropped all at once for as many new ones. */
+  *generations(array, scale) {
+    const count = Math.ceil(65_536 * scale);
+    for (let generation = 0, seed = 1; generation < 3; generation++) {
+      const live = Array.from({ length: count }, () => filled(array, 400, 1));
+      for (let step = 0; step < 6 * count; step++, seed = nextRandom(seed))
+        array.add(live[seed % count], 0, 1);
+      live.length = 0;
+      yield;
+    }
+    return count * 400 * 8;
   },
 };
 

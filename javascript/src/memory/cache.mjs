@@ -15,7 +15,7 @@
 
 import { NoMemory } from "../program.mjs";
 import { Arena, PAGE_BYTES, reserve, Scratch } from "./arena.mjs";
-import { countForCollector, noteLive } from "./collector.mjs";
+import { countForCollector } from "./collector.mjs";
 import { Place } from "./place.mjs";
 
 /** 16 MiB. A larger array costs too much to move, and has a memory to itself. */
@@ -190,7 +190,6 @@ export function newPlace(size, signed) {
 function endEpoch(arena, needed) {
   const { young, old, words } = arena;
   arena.peak = Math.max(arena.peak, old.top - OLD_START);
-  noteLive(needed);
   young.empty(words);
   old.empty(words);
   epoch = nextSerial;

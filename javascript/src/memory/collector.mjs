@@ -10,15 +10,6 @@ let patience = 16 * MIB;
 const ballast = [];
 
 /**
- * More garbage is fine beside much that is live, which also makes collections slow.
- * @param {number} bytes
- * @returns {void}
- */
-export function noteLive(bytes) {
-  if (!Bun) patience = 16 * MIB + bytes / 4;
-}
-
-/**
  * No version of V8 collects on request, and some do not count shared memory. Each
  * starts a collection for an ordinary buffer, which is never touched and so takes
  * only address space. The collection then advances as small objects are allocated,
@@ -47,7 +38,7 @@ export function countForCollector(bytes) {
   uncounted = 0;
   if (Bun) {
     // It takes time in proportion to the heap, whose size it gives.
-    patience = Math.max(32 * MIB, Bun.gc(true) / 6);
+    patience = Math.max(16 * MIB, Bun.gc(true) / 24);
   } else {
     loadBallast();
   }

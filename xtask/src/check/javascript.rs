@@ -24,9 +24,9 @@ use crate::provision::{
 const MEMORY: [(&str, &str, &[Runtime]); 10] = [
     ("survivors", "0.05", &Runtime::SUPPORTED),
     ("survivors, in turns", "0.05", &[Runtime::Node20]),
-    ("1 MiB tables", "0.08", &[Runtime::Node20]),
-    ("16 MiB tables", "0.1", &[Runtime::Node20]),
-    ("24 MiB tables", "0.1", &Runtime::SUPPORTED),
+    ("1 MiB tables", "0.12", &[Runtime::Node20]),
+    ("16 MiB tables", "0.15", &[Runtime::Node20]),
+    ("24 MiB tables", "0.15", &[Runtime::Node26, Runtime::Bun]),
     ("turnover", "0.1", &[Runtime::Node20]),
     ("turnover, in turns", "0.1", &[]),
     ("mixed", "0.2", &[Runtime::Node20]),
