@@ -100,7 +100,10 @@ fn claiming_the_first_expired_slot_would_grant_twice() {
 fn racers_share_one_slot_while_another_key_claims_or_renews_one() {
     for other in [KEY + 16, 31, 30] {
         let work = |thread| match thread {
-            0 => take(other, START + 20) && false,
+            0 => {
+                take(other, START + 20);
+                false
+            }
             _ => take(KEY, START + 10 * thread as u64),
         };
         check(&expiring(1), 3, 1, START + SECOND, work);
@@ -113,7 +116,10 @@ fn a_key_that_is_evicted_as_it_expires_gains_nothing() {
     let memory = after(1, [(KEY, START - HOUR)].into_iter().chain(others));
     for first in [START - 1, START + 1] {
         let work = |thread| match thread {
-            0 => take(KEY + 16, START) && false,
+            0 => {
+                take(KEY + 16, START);
+                false
+            }
             1 => take(KEY, first),
             _ => take(KEY, START + 5),
         };
