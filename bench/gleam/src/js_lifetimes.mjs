@@ -49,5 +49,5 @@ function scattered() {
 }
 
 for (const size of [1, 64, 1057]) await useOnce(size);
-await scattered();
 await sending();
+await scattered();

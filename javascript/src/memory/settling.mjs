@@ -14,7 +14,7 @@ const MOST_PAGES = 512;
 // memories, and a browser as few as 63.
 const { versions } = /** @type {any} */ (globalThis).process ?? {};
 const HAS_MANY_MEMORIES = Boolean(versions?.node && !versions.electron);
-const ARRAYS_TO_A_POOL = 240;
+const ARRAYS_TO_A_POOL = 120;
 const SMALL_CELLS = 512;
 
 /** @type {Pool[]} the pool being filled, for each class of sizes */
@@ -25,7 +25,7 @@ let boost = 1;
 
 /**
  * With more than a few memories alive, Bun collects its whole heap for each new
- * one. So pools grow there until that costs about 10 µs for each array.
+ * one. So pools grow there until that costs about 20 µs for each array.
  * @param {number} pages
  * @returns {Pool}
  */
