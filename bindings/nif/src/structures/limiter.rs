@@ -1,9 +1,8 @@
 //! The limiter.
 
-use std::time::{SystemTime, UNIX_EPOCH};
-
 use atomic_array::Decision;
 use atomic_array::raw::core::limiter::Limiter;
+use atomic_array::raw::wall_clock;
 use rustler::Term;
 
 use super::{atoms, key};
@@ -25,13 +24,6 @@ fn locate<'a>(call: &Call<'a>) -> Result<(Limiter<'a>, u64), Stop> {
     Ok((limiter, key::hash(call, call.argument(1), limiter.seed())?))
 }
 
-/// The system's clock, as in C and Rust. The BEAM's own may be offset from it.
-#[inline(always)]
-fn now() -> u64 {
-    let elapsed = SystemTime::now().duration_since(UNIX_EPOCH);
-    elapsed.map_or(0, |elapsed| elapsed.as_micros() as u64)
-}
-
 #[inline(always)]
 fn read_time(term: Term<'_>) -> Result<u64, Stop> {
     Ok(integer::wide(term)?.clamp(0, u64::MAX.into()) as u64)
@@ -42,9 +34,9 @@ fn decide<'a>(call: &Call<'a>) -> Reply<'a> {
     let (limiter, hash) = locate(call)?;
     let (cost, time) = (integer::bit_index(call.argument(2)), call.argument(3));
     let decision = match (atoms::take() == call.argument(4), atoms::now() == time) {
-        (true, true) => limiter.take_by(hash, cost, now),
+        (true, true) => limiter.take_by(hash, cost, wall_clock),
         (true, false) => limiter.take(hash, cost, read_time(time)?),
-        (false, true) => limiter.peek(hash, cost, now()),
+        (false, true) => limiter.peek(hash, cost, wall_clock()),
         (false, false) => limiter.peek(hash, cost, read_time(time)?),
     };
     Ok(match decision {
