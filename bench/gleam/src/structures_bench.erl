@@ -61,25 +61,34 @@ histogram(Pair) ->
         rounds(?KEYS, ?KEYS, fun() -> ?EACH(ok, peers:record(Buckets, Item), Values) end)
     ).
 
-%% Fills a new filter and asks it as many times, for keys of which half are there.
+%% A round of inserts fills a new filter. Half of the keys that are asked for are there.
 -spec bloom(pair()) -> ok.
 bloom(Pair) ->
     {Added, Asked} = {keys(1, ?CAPACITY), keys(?CAPACITY div 2 + 1, ?CAPACITY)},
-    Side = fun(Round) -> rounds(?CAPACITY / 2, ?CAPACITY / 2 * 1.012, Round) end,
-    Ours = Side(fun() ->
-        {ok, Bloom} = atomic_array@bloom:new(?CAPACITY, 0.01),
-        ?CAPACITY = ?EACH(nil, atomic_array_ffi:bloom_insert(Bloom, Item), Added),
-        ?COUNT(true, atomic_array_ffi:bloom_contains(Bloom, Item), Asked)
-    end),
-    Classic = Side(fun() ->
-        Filter = peers:filter(?CAPACITY),
-        ?CAPACITY = ?EACH(ok, peers:insert(Filter, Item), Added),
-        ?COUNT(true, peers:contains(Filter, Item), Asked)
-    end),
-    Blocked = Side(fun() ->
-        Filter = peers:blocked_filter(?CAPACITY),
-        ?CAPACITY = ?EACH(ok, peers:insert_blocked(Filter, Item), Added),
-        ?COUNT(true, peers:contains_blocked(Filter, Item), Asked)
-    end),
-    Pair("Bloom insert and query", 1, 2 * ?CAPACITY, Ours, Classic),
-    Pair("Bloom insert and query against one cell a key", 1, 2 * ?CAPACITY, Ours, Blocked).
+    Sides = fun(New, Insert, Query) ->
+        Full = New(),
+        ?CAPACITY = Insert(Full),
+        {
+            rounds(?CAPACITY, ?CAPACITY, fun() -> Insert(New()) end),
+            rounds(?CAPACITY / 2, ?CAPACITY / 2 * 1.012, fun() -> Query(Full) end)
+        }
+    end,
+    {Inserts, Queries} = Sides(
+        fun() -> {ok, Bloom} = atomic_array@bloom:new(?CAPACITY, 0.01), Bloom end,
+        fun(Bloom) -> ?EACH(nil, atomic_array_ffi:bloom_insert(Bloom, Item), Added) end,
+        fun(Bloom) -> ?COUNT(true, atomic_array_ffi:bloom_contains(Bloom, Item), Asked) end
+    ),
+    Against = fun(Suffix, {PeerInserts, PeerQueries}) ->
+        Pair("Bloom insert" ++ Suffix, 1, ?CAPACITY, Inserts, PeerInserts),
+        Pair("Bloom query" ++ Suffix, 1, ?CAPACITY, Queries, PeerQueries)
+    end,
+    Against("", Sides(
+        fun() -> peers:filter(?CAPACITY) end,
+        fun(Filter) -> ?EACH(ok, peers:insert(Filter, Item), Added) end,
+        fun(Filter) -> ?COUNT(true, peers:contains(Filter, Item), Asked) end
+    )),
+    Against(" against one cell a key", Sides(
+        fun() -> peers:blocked_filter(?CAPACITY) end,
+        fun(Filter) -> ?EACH(ok, peers:insert_blocked(Filter, Item), Added) end,
+        fun(Filter) -> ?COUNT(true, peers:contains_blocked(Filter, Item), Asked) end
+    )).
