@@ -24,7 +24,7 @@ pub use percentiles::{Percentiles, is_percent};
 
 use crate::structure::header::{self, Draft, intact, read, require, same};
 use crate::structure::{Kind, Parameter, StructureError};
-use crate::{Cell, Cells, Error, Operation};
+use crate::{Cells, Error, Operation};
 
 const DIGITS: usize = 2;
 const HEADER: usize = 8;
@@ -92,7 +92,15 @@ impl<'a> Histogram<'a> {
     /// Counts a value `times` times, in one step. Counts wrap at 2^64.
     #[inline(always)]
     pub fn record_times(self, value: u64, times: u64) -> Result<(), Error> {
-        self.counter(value)?.fetch(Operation::Add, times);
+        self.record_knowing(self.digits(), value, times)
+    }
+
+    /// As [`record_times`](Self::record_times), for a caller that has kept the digits.
+    #[inline(always)]
+    pub fn record_knowing(self, digits: u64, value: u64, times: u64) -> Result<(), Error> {
+        // A value that is too large has its bucket past the array's end.
+        let index = HEADER + Precision::of(digits).index(value);
+        self.cells.cell(index)?.fetch(Operation::Add, times);
         Ok(())
     }
 
@@ -210,13 +218,5 @@ impl<'a> Histogram<'a> {
     #[inline(always)]
     fn precision(self) -> Precision {
         Precision::of(self.digits())
-    }
-
-    #[inline(always)]
-    fn counter(self, value: u64) -> Result<Cell<'a>, Error> {
-        if value > MAX_VALUE {
-            return Err(Error::OutOfBounds);
-        }
-        self.cells.cell(HEADER + self.precision().index(value))
     }
 }

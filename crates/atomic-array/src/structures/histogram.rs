@@ -31,6 +31,7 @@ macro_rules! histogram_example {
 #[derive(Clone)]
 pub struct Histogram {
     raw: RawArray,
+    digits: u32,
 }
 
 impl Histogram {
@@ -61,16 +62,16 @@ impl Histogram {
     ) -> Result<Self, StructureError> {
         View::lay_over(array.raw.cells(), digits.into())?;
         let raw = array.raw.clone();
-        Ok(Self { raw })
+        Ok(Self { raw, digits })
     }
 
     /// The histogram that was laid over `array`, whatever its digits.
     ///
     #[doc = histogram_example!("assert_eq!(Histogram::open(&histogram.array())?.count(), 3);")]
     pub fn open<T: Integer>(array: &AtomicArray<T>) -> Result<Self, StructureError> {
-        View::open(array.raw.cells())?;
+        let digits = View::open(array.raw.cells())?.digits() as u32;
         let raw = array.raw.clone();
-        Ok(Self { raw })
+        Ok(Self { raw, digits })
     }
 
     /// The array beneath, header included.
@@ -84,7 +85,7 @@ impl Histogram {
     ///
     #[doc = histogram_example!("assert_eq!(histogram.digits(), 2);")]
     pub fn digits(&self) -> u32 {
-        self.view().digits() as u32
+        self.digits
     }
 
     /// Counts a value. One above 2^63 − 1 is [`Error::OutOfBounds`].
@@ -92,7 +93,7 @@ impl Histogram {
     #[doc = histogram_example!("histogram.record(40)?;", "assert_eq!(histogram.record(1 << 63), Err(Error::OutOfBounds));")]
     #[inline]
     pub fn record(&self, value: u64) -> Result<(), Error> {
-        self.view().record(value)
+        self.record_times(value, 1)
     }
 
     /// Counts a value `times` times, in one step.
@@ -100,7 +101,7 @@ impl Histogram {
     #[doc = histogram_example!("histogram.record_times(40, 7)?;", "assert_eq!(histogram.count(), 10);")]
     #[inline]
     pub fn record_times(&self, value: u64, times: u64) -> Result<(), Error> {
-        self.view().record_times(value, times)
+        self.view().record_knowing(self.digits.into(), value, times)
     }
 
     /// Counts each value, or none if one is too large. Linear in the values.
