@@ -14,7 +14,7 @@ use anyhow::{Result, ensure};
 use crate::check::{Check, Effort, JointCheck};
 use crate::runner::Runner;
 use crate::scratch::folder;
-use support::{SAMPLE, all_expect, rounds, start_many};
+use support::{all_expect, rounds, sample, start_many};
 
 /// For each runner that has files.
 pub const CHECKS: &[Check] = &[
@@ -29,6 +29,7 @@ pub const CHECKS: &[Check] = &[
         reading::a_private_copy,
     ),
     ("each bad file has its own error", refusals::bad_files),
+    ("a FIFO is refused", refusals::fifo),
     (
         "no permission and no space are errors",
         refusals::restrictions,
@@ -70,8 +71,8 @@ pub const JOINT_CHECKS: &[JointCheck] = &[
 pub const NO_POLLING: Check = ("a waiter on a file does not poll", waiting::no_polling);
 
 fn the_sample_opens(runner: &Runner, _: Effort) -> Result<()> {
-    let folder = folder()?;
-    fs::write(folder.path().join("0"), SAMPLE)?;
+    let (folder, sample) = (folder()?, sample(runner.is_big_endian));
+    fs::write(folder.path().join("0"), sample)?;
     let conversation = runner.start_in(folder.path())?;
     conversation.expect("open_existing 0", "ok")?;
     conversation.expect(
@@ -80,7 +81,7 @@ fn the_sample_opens(runner: &Runner, _: Effort) -> Result<()> {
     )?;
     conversation.expect("open 0 5 1", "ok")?;
     ensure!(
-        fs::read(folder.path().join("0"))? == SAMPLE,
+        fs::read(folder.path().join("0"))? == sample,
         "opening changed the file"
     );
     // It has four waiter slots, and each can be used again.

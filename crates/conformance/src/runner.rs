@@ -28,6 +28,8 @@ pub struct Runner {
     pub environment: Vec<(OsString, OsString)>,
     /// Whether long repetitions are cut to a tenth.
     pub is_slow: bool,
+    /// The byte order of its platform, and so of its files.
+    pub is_big_endian: bool,
 }
 
 impl Runner {

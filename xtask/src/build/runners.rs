@@ -40,6 +40,7 @@ pub fn new(
         command: command.into_iter().map(Into::into).collect(),
         environment,
         is_slow: false,
+        is_big_endian: cfg!(target_endian = "big"),
     }
 }
 

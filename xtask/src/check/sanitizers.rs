@@ -74,7 +74,7 @@ pub fn check(project: &Project, plan: Plan, report: &mut Report) {
             let runner = runner.map(|runner| if plan.is_soak { runner } else { runner.slow() });
             let mut checks = [
                 &sequential::CHECKS[..1],
-                &files::CHECKS[..5],
+                &files::CHECKS[..6],
                 structures::CHECKS,
                 threads::CHECKS,
             ]

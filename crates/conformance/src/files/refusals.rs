@@ -6,32 +6,29 @@ use std::process::Command;
 
 use anyhow::{Result, ensure};
 
-use super::support::{SAMPLE, obeying_permissions};
+use super::support::{obeying_permissions, sample};
 use crate::check::Effort;
 use crate::runner::Runner;
 use crate::scratch::folder;
 
-fn sample_with(at: usize, byte: u8) -> Vec<u8> {
-    let mut bytes = SAMPLE.to_vec();
-    bytes[at] = byte;
-    bytes
-}
-
 /// The contents, the size and signedness asked for, and the error.
-fn contents() -> Vec<(Vec<u8>, &'static str, &'static str)> {
+fn contents(runner: &Runner) -> Vec<(Vec<u8>, &'static str, &'static str)> {
+    let (foreign, sample) = (sample(!runner.is_big_endian), sample(runner.is_big_endian));
+    let sample_with = |at: usize, byte| [&sample[..at], &[byte], &sample[at + 1..]].concat();
     vec![
         (vec![], "5 1", "empty"),
-        (SAMPLE[..5].to_vec(), "5 1", "truncated"),
-        (SAMPLE[..100].to_vec(), "5 1", "truncated"),
-        (SAMPLE[..SAMPLE.len() - 1].to_vec(), "5 1", "truncated"),
+        (sample[..5].to_vec(), "5 1", "truncated"),
+        (sample[..100].to_vec(), "5 1", "truncated"),
+        (sample[..sample.len() - 1].to_vec(), "5 1", "truncated"),
         (b"name,count\n".repeat(1000), "5 1", "not_array_file"),
         (sample_with(16, 4), "5 1", "damaged_header"),
         (sample_with(100, 1), "5 1", "damaged_header"),
         (sample_with(8, 2), "5 1", "newer_version"),
-        (SAMPLE.to_vec(), "6 1", "size_mismatch"),
-        (SAMPLE.to_vec(), "5 0", "signedness_mismatch"),
-        (SAMPLE.to_vec(), "0 1", "invalid_size"),
-        (SAMPLE.to_vec(), "4294967297 1", "size_too_large"),
+        (foreign.to_vec(), "5 1", "foreign_byte_order"),
+        (sample.to_vec(), "6 1", "size_mismatch"),
+        (sample.to_vec(), "5 0", "signedness_mismatch"),
+        (sample.to_vec(), "0 1", "invalid_size"),
+        (sample.to_vec(), "4294967297 1", "size_too_large"),
     ]
 }
 
@@ -40,12 +37,12 @@ pub fn bad_files(runner: &Runner, _: Effort) -> Result<()> {
     let (conversation, path) = (runner.start_in(folder.path())?, |name| {
         folder.path().join(name)
     });
-    for (bytes, asked, error) in contents() {
+    for (bytes, asked, error) in contents(runner) {
         fs::write(path("0"), &bytes)?;
         let modified = fs::metadata(path("0"))?.modified()?;
         conversation.expect(&format!("open 0 {asked}"), &format!("error {error}"))?;
         // The rest are errors in what was asked for, and `read` asks for nothing.
-        if bytes != SAMPLE {
+        if bytes != sample(runner.is_big_endian) {
             conversation.expect("read 0", &format!("error {error}"))?;
         }
         let is_untouched =
@@ -54,17 +51,11 @@ pub fn bad_files(runner: &Runner, _: Effort) -> Result<()> {
     }
     fs::create_dir(path("1"))?;
     conversation.expect("open 1 5 1", "error is_directory")?;
-    ensure!(
-        Command::new("mkfifo").arg(path("2")).status()?.success(),
-        "mkfifo failed"
-    );
-    conversation.expect("open 2 5 1", "error not_regular_file")?;
     conversation.expect("read 1", "error is_directory")?;
-    conversation.expect("read 2", "error not_regular_file")?;
     conversation.expect("read 3", "error not_found")?;
     conversation.expect("open_existing 3", "error not_found")?;
     ensure!(
-        fs::read_dir(folder.path())?.count() == 3,
+        fs::read_dir(folder.path())?.count() == 2,
         "a failed open left a file behind"
     );
     conversation.finish()?;
@@ -76,10 +67,26 @@ pub fn bad_files(runner: &Runner, _: Effort) -> Result<()> {
     astray.finish()
 }
 
+pub fn fifo(runner: &Runner, _: Effort) -> Result<()> {
+    let folder = folder()?;
+    let made = Command::new("mkfifo")
+        .arg(folder.path().join("0"))
+        .status()?;
+    ensure!(made.success(), "mkfifo failed");
+    let conversation = runner.start_in(folder.path())?;
+    conversation.expect("open 0 5 1", "error not_regular_file")?;
+    conversation.expect("read 0", "error not_regular_file")?;
+    ensure!(
+        fs::read_dir(folder.path())?.count() == 1,
+        "a failed open left a file behind"
+    );
+    conversation.finish()
+}
+
 pub fn restrictions(runner: &Runner, _: Effort) -> Result<()> {
     let folder = folder()?;
-    let path = folder.path().join("0");
-    fs::write(&path, SAMPLE)?;
+    let (path, sample) = (folder.path().join("0"), sample(runner.is_big_endian));
+    fs::write(&path, sample)?;
     fs::set_permissions(&path, Permissions::from_mode(0o400))?;
     // A limit on file size stands in for a full disk; both fail the reservation.
     let limited = obeying_permissions(&runner.after("trap '' XFSZ && ulimit -f 1048576"), &path)?;
@@ -91,14 +98,14 @@ pub fn restrictions(runner: &Runner, _: Effort) -> Result<()> {
     fs::set_permissions(folder.path(), Permissions::from_mode(0o700))?;
     in_read_only_folder?;
     ensure!(
-        fs::read(&path)? == SAMPLE && fs::read_dir(folder.path())?.count() == 1,
+        fs::read(&path)? == sample && fs::read_dir(folder.path())?.count() == 1,
         "a refusal left a trace"
     );
     conversation.finish()
 }
 
 pub fn no_descriptor_leaks(runner: &Runner, _: Effort) -> Result<()> {
-    let (folder, contents) = (folder()?, contents());
+    let (folder, contents) = (folder()?, contents(runner));
     for (file, (bytes, ..)) in contents.iter().enumerate() {
         fs::write(folder.path().join(file.to_string()), bytes)?;
     }

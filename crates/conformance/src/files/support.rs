@@ -8,8 +8,14 @@ use anyhow::Result;
 use crate::check::Effort;
 use crate::runner::{Conversation, Runner};
 
-/// The committed file that every release must open.
-pub const SAMPLE: &[u8] = include_bytes!("../../cases/version-1.aarray");
+/// The committed file that every release must open on platforms of that byte order.
+pub fn sample(is_big_endian: bool) -> &'static [u8] {
+    if is_big_endian {
+        include_bytes!("../../cases/version-1-big-endian.aarray")
+    } else {
+        include_bytes!("../../cases/version-1.aarray")
+    }
+}
 
 /// Starts a runner on file 0, an unsigned array of four cells.
 pub fn start_on_file(runner: &Runner, folder: &Path) -> Result<Conversation> {
