@@ -1,8 +1,9 @@
 //! Unpacking Debian packages into a folder, with apt's state kept apart from the system's.
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use xshell::cmd;
 
 use super::tools::{self, on_path, provide};
@@ -16,6 +17,10 @@ pub enum Suite {
     Host,
     /// Another release of Debian. Every dependency comes along, down to libc.
     Other(&'static str),
+    /// Likewise, for an architecture such as `arm64`.
+    Foreign(&'static str, &'static str),
+    /// The source packages of a release.
+    Source(&'static str),
 }
 
 /// The system's sources for Debian's `main`, as mirror and suite.
@@ -37,27 +42,42 @@ fn system_sources(project: &Project) -> Result<Vec<(String, String)>> {
     Ok(sources)
 }
 
-/// Unpacks `packages` and what they depend on into `folder`.
-pub fn unpack(project: &Project, suite: Suite, packages: &[&str], folder: &Path) -> Result<()> {
+/// Gives `fetch` apt's options for `suite`, and an empty folder that apt downloads into.
+fn with_apt(
+    project: &Project,
+    suite: Suite,
+    fetch: impl FnOnce(&[&OsStr], &Path) -> Result<()>,
+) -> Result<()> {
     let (sh, mut sources) = (&project.sh, system_sources(project)?);
     let main = sources
         .iter()
         .find(|(mirror, _)| mirror.ends_with("/debian/"));
     let mirror = main.context("apt has no Debian mirror")?.0.clone();
-    let (name, status) = match suite {
-        Suite::Host => ("host", "/var/lib/dpkg/status"),
-        Suite::Other(name) => {
-            sources = vec![(mirror, name.to_owned())];
-            (name, "/dev/null")
+    let (mut status, mut kind, mut architecture) = ("/var/lib/dpkg/status", "deb", String::new());
+    if let Suite::Other(release) | Suite::Foreign(release, _) | Suite::Source(release) = suite {
+        (status, sources) = ("/dev/null", vec![(mirror, release.to_owned())]);
+    }
+    let name = match suite {
+        Suite::Host => "host".to_owned(),
+        Suite::Other(release) => release.to_owned(),
+        Suite::Foreign(release, cpu) => {
+            architecture = format!(
+                "APT::Architecture {cpu};\n#clear APT::Architectures;\nAPT::Architectures {{ {cpu}; }};\n"
+            );
+            format!("{release}-{cpu}")
+        }
+        Suite::Source(release) => {
+            kind = "deb-src";
+            format!("{release}-source")
         }
     };
-    let state = tools::folder(project).join("apt").join(name);
+    let state = tools::folder(project).join("apt").join(&name);
     let _lock = tools::lock(project, &format!("apt-{name}"))?;
     let archives = project.fresh(state.join("cache/archives"))?;
     sh.create_dir(archives.join("partial"))?;
     sh.create_dir(state.join("lists/partial"))?;
     let line = |(mirror, suite): &(String, String)| {
-        format!("deb [signed-by={KEYRING}] {mirror} {suite} main\n")
+        format!("{kind} [signed-by={KEYRING}] {mirror} {suite} main\n")
     };
     sh.write_file(
         state.join("sources.list"),
@@ -67,7 +87,7 @@ pub fn unpack(project: &Project, suite: Suite, packages: &[&str], folder: &Path)
     // As a configuration file, these are read before the system's hooks, which
     // the last line switches off: they would clean the system's own cache.
     let settings = format!(
-        "Dir::Etc::SourceList \"{place}/sources.list\";\nDir::Etc::SourceParts \"/dev/null\";\n\
+        "{architecture}Dir::Etc::SourceList \"{place}/sources.list\";\nDir::Etc::SourceParts \"/dev/null\";\n\
          Dir::Etc::PreferencesParts \"/dev/null\";\nDir::State \"{place}\";\nDir::State::status \"{status}\";\n\
          Dir::Cache \"{place}/cache\";\nDebug::NoLocking true;\nAPT::Sandbox::User root;\nAcquire::Retries 3;\n\
          Acquire::Languages none;\n#clear APT::Update::Post-Invoke;\n#clear APT::Update::Post-Invoke-Success;\n"
@@ -82,19 +102,75 @@ pub fn unpack(project: &Project, suite: Suite, packages: &[&str], folder: &Path)
         )
         .map(drop)
     })?;
-    let download = cmd!(
-        sh,
-        "apt-get -c {config} install --yes --download-only --reinstall --no-install-recommends {packages...}"
-    );
-    perform(&format!("downloading {}", packages[0]), download)?;
-    for archive in sh
-        .read_dir(&archives)?
-        .iter()
-        .filter(|path| path.extension().is_some_and(|end| end == "deb"))
-    {
-        perform("unpacking", cmd!(sh, "dpkg -x {archive} {folder}"))?;
-    }
+    let inside = sh.push_dir(&archives);
+    fetch(&["-c".as_ref(), config.as_ref()], &archives)?;
+    drop(inside);
     Ok(sh.remove_path(archives)?)
+}
+
+/// Unpacks `packages` and what they depend on into `folder`.
+pub fn unpack(project: &Project, suite: Suite, packages: &[&str], folder: &Path) -> Result<()> {
+    let install = "install --yes --download-only --reinstall --no-install-recommends";
+    unpack_by(project, suite, install, packages, folder)
+}
+
+/// As [`unpack`], without what they depend on.
+pub fn unpack_only(
+    project: &Project,
+    suite: Suite,
+    packages: &[&str],
+    folder: &Path,
+) -> Result<()> {
+    unpack_by(project, suite, "download", packages, folder)
+}
+
+fn unpack_by(
+    project: &Project,
+    suite: Suite,
+    command: &str,
+    packages: &[&str],
+    folder: &Path,
+) -> Result<()> {
+    let (sh, command) = (&project.sh, command.split(' '));
+    with_apt(project, suite, |options, archives| {
+        let download = cmd!(sh, "apt-get {options...} {command...} {packages...}");
+        perform(&format!("downloading {}", packages[0]), download)?;
+        for archive in project.files_ending("deb", &[archives]) {
+            perform("unpacking", cmd!(sh, "dpkg -x {archive} {folder}"))?;
+        }
+        Ok(())
+    })
+}
+
+/// Unpacks the upstream source of `package`, without Debian's patches, into `folder`.
+pub fn unpack_source(
+    project: &Project,
+    release: &'static str,
+    package: &str,
+    folder: &Path,
+) -> Result<()> {
+    let sh = &project.sh;
+    with_apt(project, Suite::Source(release), |options, _| {
+        let files = output(cmd!(
+            sh,
+            "apt-get {options...} source --print-uris {package}"
+        ))?;
+        let upstream = files.lines().find(|line| line.contains(".orig.tar."));
+        let words: Vec<_> = upstream.unwrap_or_default().split(' ').collect();
+        let [address, file, _, checksum] = words[..] else {
+            bail!("apt lists no upstream source of {package}:\n{files}");
+        };
+        let address = address.trim_matches('\'');
+        perform(
+            &format!("downloading the source of {package}"),
+            cmd!(
+                sh,
+                "/usr/lib/apt/apt-helper {options...} download-file {address} {file} {checksum}"
+            ),
+        )?;
+        let extract = cmd!(sh, "tar -xf {file} --strip-components=1 -C {folder}");
+        perform("unpacking", extract).map(drop)
+    })
 }
 
 /// Where the packages in `folder` have their shared libraries.
