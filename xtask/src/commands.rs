@@ -7,4 +7,6 @@ pub mod ci;
 pub mod conformance;
 pub mod demo;
 pub mod dist;
+pub mod libraries;
+pub mod platforms;
 pub mod setup;

@@ -18,7 +18,7 @@ use adapter::{Adapter, Selection};
 use anyhow::Result;
 use atomic_array_conformance::Effort;
 use clap::{Parser, Subcommand};
-use commands::{bench, ci, conformance, demo, dist, setup};
+use commands::{bench, ci, conformance, demo, dist, libraries, platforms, setup};
 use project::Project;
 
 /// Builds and checks atomic_array. Missing tools are installed under target/.
@@ -77,6 +77,16 @@ enum Command {
     },
     /// Write the Gleam package, the C prefix and the Rust crates to target/dist
     Dist,
+    /// Rebuild the NIFs in gleam/priv, running each in an OTP for its platform first
+    Libraries,
+    /// Run the Rust and C suites on ARM64, i686 and s390x under qemu, and on Windows under Wine
+    Platforms {
+        /// Only the platform whose Rust target starts with this text
+        target: Option<String>,
+        /// Run only the checks whose name has this text
+        #[arg(long, default_value = "", hide_default_value = true)]
+        only: String,
+    },
     /// Measure each case against its baseline
     Bench {
         /// Take one short sample of each, as CI does
@@ -105,6 +115,8 @@ fn run(arguments: Arguments) -> Result<()> {
         }
         Command::Browsers { only } => commands::browsers::run(project, &only),
         Command::Dist => dist::run(project, selection),
+        Command::Libraries => libraries::run(project),
+        Command::Platforms { target, only } => platforms::run(project, target.as_deref(), &only),
         Command::Bench { quick, update_docs } => bench::run(project, selection, quick, update_docs),
         Command::Conformance { seed } => {
             conformance::run(project, selection, Effort { seed, scale: 1 })

@@ -1,3 +1,4 @@
 //! Packing: what users install.
 
+pub mod libraries;
 pub mod packages;

@@ -2,7 +2,11 @@
 
 pub mod browsers;
 pub mod debian;
+pub mod emulation;
+pub mod foreign_otp;
 pub mod npm;
 pub mod otp;
+pub mod platform;
 pub mod rust_source;
 pub mod tools;
+pub mod zig;

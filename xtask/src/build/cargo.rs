@@ -37,11 +37,14 @@ pub fn nif_name(target: &str) -> String {
     }
 }
 
-/// Builds this machine's NIF from the source as it is now, into the `priv` of a
-/// compiled or packed copy of the package.
+/// Builds this machine's NIF from the source as it is now.
+pub fn nif(project: &Project) -> Result<PathBuf> {
+    Ok(release(project, "atomic-array-nif")?.join(shared_library("atomic_array_nif")))
+}
+
+/// Puts that into the `priv` of a compiled or packed copy of the package.
 pub fn nif_into(project: &Project, package: &Path) -> Result<()> {
-    let library = release(project, "atomic-array-nif")?.join(shared_library("atomic_array_nif"));
-    let folder = package.join("priv");
+    let (library, folder) = (nif(project)?, package.join("priv"));
     // The official Gleam CLI makes it a link to gleam/priv, which is committed.
     if folder.is_symlink() {
         fs::remove_file(&folder)?;

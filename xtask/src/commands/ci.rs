@@ -8,7 +8,7 @@ use crate::build::generated;
 use crate::check::plan::Plan;
 use crate::check::report::Report;
 use crate::check::{
-    beam, conformance, consumers, examples, javascript, lint, manual, native, sanitizers,
+    beam, conformance, consumers, examples, javascript, libraries, lint, manual, native, sanitizers,
 };
 use crate::measure::{programs, tables};
 use crate::project::Project;
@@ -33,6 +33,7 @@ const REST: &[Part] = &[
                 .map(|results| drop(tables::full(&results)))
         })
     },
+    libraries::check,
     |project, plan, report| lint::rust(project, plan.selection, report),
     |project, plan, report| lint::others(project, plan.selection, report),
     |project, plan, report| examples::check(project, plan.selection, report),

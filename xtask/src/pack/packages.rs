@@ -7,7 +7,9 @@ use anyhow::Result;
 use xshell::cmd;
 
 use crate::build::{c, cargo, generated};
+use crate::pack::libraries;
 use crate::project::{Project, VERSION, install, output, perform};
+use crate::provision::tools;
 
 fn write(project: &Project, name: &str, fill: impl FnOnce(&Path) -> Result<()>) -> Result<PathBuf> {
     let folder = project.path("target/dist").join(name);
@@ -15,11 +17,23 @@ fn write(project: &Project, name: &str, fill: impl FnOnce(&Path) -> Result<()>) 
     Ok(folder)
 }
 
-/// The package, with this machine's NIF and any others that are in gleam/priv.
+/// The package. Its NIFs are the committed ones if they are of today's source,
+/// and one is built for this machine if that leaves it without.
 pub fn gleam(project: &Project) -> Result<PathBuf> {
     write(project, "gleam", |folder| {
         project.copy_tree("gleam", folder)?;
-        cargo::nif_into(project, folder)
+        let native = folder.join("priv");
+        if libraries::check_fresh(project).is_err() {
+            eprintln!("gleam/priv is stale, so the package gets a library for this machine only");
+            project.sh.remove_path(&native)?;
+        }
+        if !native
+            .join(cargo::nif_name(&tools::host(project)?))
+            .exists()
+        {
+            cargo::nif_into(project, folder)?;
+        }
+        Ok(())
     })
 }
 

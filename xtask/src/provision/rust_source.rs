@@ -1,7 +1,7 @@
 //! A cargo that can rebuild Rust's standard library, which wasm with atomics,
-//! bare-metal targets and ThreadSanitizer need.
+//! other platforms and the sanitizers need.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use xshell::{Cmd, cmd};
@@ -59,4 +59,12 @@ pub fn cargo<'a>(project: &'a Project, subcommand: &str) -> Result<Cmd<'a>> {
             "CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER",
             rustlib.join("bin/rust-lld"),
         ))
+}
+
+/// The folders in which [`cargo`] may find the library's source.
+pub fn folders(project: &Project) -> Result<[PathBuf; 2]> {
+    Ok([
+        host_rustlib(project)?.with_file_name("src/rust"),
+        tools::folder(project).join("rust-web/usr/lib/rustlib/src/rust"),
+    ])
 }

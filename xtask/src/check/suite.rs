@@ -1,0 +1,37 @@
+//! The whole suite on a runner that has files, less what cannot apply to it.
+
+use anyhow::Result;
+use atomic_array_conformance::Effort;
+use atomic_array_conformance::runner::Runner;
+
+use crate::check::{conformance, report::Report};
+
+const EFFORT: Effort = Effort { seed: 1, scale: 1 };
+
+/// Parts of the names of checks that are left out, each with the reason.
+pub type Omissions<'a> = &'a [(&'a str, &'a str)];
+
+pub fn applies(name: &str, omissions: Omissions) -> bool {
+    let omission = omissions.iter().find(|(part, _)| name.contains(part));
+    omission
+        .inspect(|(_, reason)| println!("note    not run: {name}, since {reason}"))
+        .is_none()
+}
+
+pub fn alone(runner: Result<Runner>, omissions: Omissions, report: &mut Report) {
+    let mut checks = conformance::with_files();
+    if let Ok(runner) = &runner {
+        checks.retain(|(name, _)| applies(&format!("{}: {name}", runner.name), omissions));
+    }
+    report.checks(runner, &checks, EFFORT);
+}
+
+/// The checks between processes, which the runners take turns to be.
+pub fn together(label: &str, runners: &[Runner], omissions: Omissions, report: &mut Report) {
+    for (name, check) in conformance::between_processes() {
+        let name = format!("{label}: {name}");
+        if applies(&name, omissions) {
+            report.check(&name, || check(runners, EFFORT));
+        }
+    }
+}

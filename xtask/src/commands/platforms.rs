@@ -1,0 +1,93 @@
+//! `cargo xtask platforms`.
+
+use anyhow::Result;
+use atomic_array_conformance::dialect::Dialect;
+use atomic_array_conformance::runner::Runner;
+use xshell::cmd;
+
+use crate::build::{foreign, generated, runners};
+use crate::check::suite::{self, Omissions};
+use crate::check::{native, report::Report};
+use crate::project::Project;
+use crate::provision::emulation;
+use crate::provision::platform::{ARM64, I686, Platform, S390X, WINDOWS};
+use crate::steps;
+
+const PLATFORMS: [(Platform, Omissions); 4] = [
+    (ARM64, &[]),
+    (I686, &[]),
+    (S390X, &[("samples open", "those are little-endian files")]),
+    (
+        WINDOWS,
+        &[
+            ("tests of fork", "it needs Linux"),
+            ("tests of open", "it needs Linux"),
+            (
+                "does not poll",
+                "Windows has no futex, so waiters on files do poll",
+            ),
+        ],
+    ),
+];
+
+pub fn run(project: &Project, only: Option<&str>, filter: &str) -> Result<()> {
+    generated::HEADER.refresh(project)?;
+    let is_wanted =
+        |(platform, _): &(Platform, _)| platform.target.starts_with(only.unwrap_or_default());
+    let wanted = PLATFORMS.into_iter().filter(is_wanted);
+    let reports = steps::run(steps::lanes(), wanted, |project, (platform, omissions)| {
+        let mut report = Report::only(filter);
+        if let Err(error) = test(project, platform, omissions, &mut report) {
+            let mut failure = Report::default();
+            failure.check(&format!("building for {}", platform.target), || Err(error));
+            report = report.and(failure);
+        }
+        Ok(report)
+    })?;
+    reports
+        .into_iter()
+        .fold(Report::default(), Report::and)
+        .finish()
+}
+
+fn test(
+    project: &Project,
+    platform: Platform,
+    omissions: Omissions,
+    report: &mut Report,
+) -> Result<()> {
+    let programs = [
+        ("Rust", foreign::rust_runner(project, platform)?),
+        (
+            "C",
+            foreign::c_program(project, platform, "c-runner", &runners::C_SOURCES)?,
+        ),
+    ];
+    let (target, launcher) = (platform.target, emulation::launcher(project, platform)?);
+    let both = programs.map(|(language, program)| {
+        let name = format!("{language} on {target}");
+        Runner {
+            is_big_endian: platform == S390X,
+            ..runners::new(&name, Dialect::Typed, [&launcher, &program]).slow()
+        }
+    });
+    for runner in &both {
+        suite::alone(Ok(runner.clone()), omissions, report);
+    }
+    suite::together(&format!("Rust and C on {target}"), &both, omissions, report);
+    for (subject, source) in native::c_tests(project) {
+        let name = format!("C on {target}: tests of {subject}");
+        if suite::applies(&name, omissions) {
+            report.suite(&name, || {
+                let program = foreign::c_program(project, platform, &subject, &[&source])?;
+                let folder = project.fresh(program.with_extension("scratch"))?;
+                let script = "cd \"$0\" && exec \"$@\"";
+                Ok(cmd!(
+                    project.sh,
+                    "sh -c {script} {folder} {launcher} {program}"
+                ))
+            });
+        }
+    }
+    Ok(())
+}
