@@ -11,9 +11,6 @@ const LARGE = 2 ** 40;
 /** @type {(total: number, value: number) => number} */
 const keep = (total, value) => (value >= LARGE ? total + 1 : total);
 
-/** @type {(value: number, mask: number) => number} */
-export const masked = (value, mask) => value & mask;
-
 /** @type {(size: number) => BigInt64Array} */
 export const create = (size) => new BigInt64Array(new SharedArrayBuffer(size * 8));
 
