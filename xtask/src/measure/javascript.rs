@@ -10,7 +10,8 @@ use crate::project::Project;
 use crate::provision::npm::{self, Runtime};
 
 pub fn measure(project: &Project, samples: usize, results: &mut Results) -> Result<()> {
-    let package = gleam::compile(project, gleam::BENCH, Target::JavaScript)?.join("bench");
+    let package =
+        gleam::compile(project, gleam::BENCH, Target::JavaScript)?.join("bench/javascript");
     let is_quick = samples == 1;
     let (samples_text, scale) = (samples.to_string(), if is_quick { "0.001" } else { "1" });
     let cases = cases::read(project, "javascript")?;

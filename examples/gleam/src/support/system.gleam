@@ -8,7 +8,7 @@ import atomic_array.{type AtomicArray}
 /// JavaScript. A thread cannot be sent a function, so `job` must be a public
 /// function of the module named `module`.
 @external(erlang, "system_ffi", "in_parallel")
-@external(javascript, "./system_ffi.mjs", "in_parallel")
+@external(javascript, "./javascript/system_ffi.mjs", "in_parallel")
 pub fn in_parallel(
   count: Int,
   module: String,
@@ -19,24 +19,24 @@ pub fn in_parallel(
 
 /// The file named by the `FILE` environment variable.
 @external(erlang, "system_ffi", "file")
-@external(javascript, "./system_ffi.mjs", "file")
+@external(javascript, "./javascript/system_ffi.mjs", "file")
 pub fn file() -> String
 
 /// Up to `length` bytes of a file; fewer at its end.
 @external(erlang, "system_ffi", "read")
-@external(javascript, "./system_ffi.mjs", "read")
+@external(javascript, "./javascript/system_ffi.mjs", "read")
 pub fn read(path: String, offset: Int, length: Int) -> BitArray
 
 @external(erlang, "system_ffi", "milliseconds")
-@external(javascript, "./system_ffi.mjs", "milliseconds")
+@external(javascript, "./javascript/system_ffi.mjs", "milliseconds")
 pub fn milliseconds() -> Int
 
 @external(erlang, "system_ffi", "print")
-@external(javascript, "./system_ffi.mjs", "print")
+@external(javascript, "./javascript/system_ffi.mjs", "print")
 pub fn print(line: String) -> Nil
 
 @external(erlang, "erlang", "integer_to_binary")
-@external(javascript, "./system_ffi.mjs", "digits")
+@external(javascript, "./javascript/system_ffi.mjs", "digits")
 pub fn digits(number: Int) -> String
 
 /// Calls `step` with each number from 0 to `count - 1`, the last one first.

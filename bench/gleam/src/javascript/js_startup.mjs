@@ -7,9 +7,9 @@ import { IS_QUICK } from "./timing.mjs";
 const report = (name, value) => console.log(`figure\t${name}\t${value}`);
 
 // Warms the module loader, as a program's own first module would.
-await import("./gleam.mjs");
+await import("../gleam.mjs");
 const started = performance.now();
-const array = await import("../atomic_array/atomic_array.mjs");
+const array = await import("../../atomic_array/atomic_array.mjs");
 const imported = performance.now();
 array.add(array.new_signed(1), 0, 1);
 const used = performance.now();

@@ -4,10 +4,10 @@
 import { createRequire } from "node:module";
 import process from "node:process";
 import { pathToFileURL } from "node:url";
-import * as bloom from "../atomic_array/atomic_array/bloom.mjs";
-import * as histogram from "../atomic_array/atomic_array/histogram.mjs";
-import * as limiter from "../atomic_array/atomic_array/limiter.mjs";
-import { Result$isOk, Result$Ok$0 } from "./gleam.mjs";
+import * as bloom from "../../atomic_array/atomic_array/bloom.mjs";
+import * as histogram from "../../atomic_array/atomic_array/histogram.mjs";
+import * as limiter from "../../atomic_array/atomic_array/limiter.mjs";
+import { Result$isOk, Result$Ok$0 } from "../gleam.mjs";
 import { IS_QUICK, pair } from "./timing.mjs";
 
 const modules = pathToFileURL(`${process.argv[3]}/`);

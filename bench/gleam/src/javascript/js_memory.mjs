@@ -2,7 +2,7 @@
 // the process's own. It prints the peak and its bound as a pair.
 
 import process from "node:process";
-import * as array from "../atomic_array/atomic_array.mjs";
+import * as array from "../../atomic_array/atomic_array.mjs";
 import { relay } from "./js_sending.mjs";
 import { PATTERNS, peakAndBound, peakMib } from "./memory_patterns.mjs";
 import { report } from "./timing.mjs";

@@ -1,11 +1,11 @@
 import { closeSync, openSync, readSync } from "node:fs";
 import process from "node:process";
 import { Worker } from "node:worker_threads";
-import { share } from "../../atomic_array/atomic_array/worker.mjs";
-import { BitArray$BitArray, Result$Ok$0 } from "../gleam.mjs";
+import { share } from "../../../atomic_array/atomic_array/worker.mjs";
+import { BitArray$BitArray, Result$Ok$0 } from "../../gleam.mjs";
 
-/** @import { AtomicArray$ } from "../../atomic_array/atomic_array.mjs" */
-/** @import { BitArray } from "../gleam.mjs" */
+/** @import { AtomicArray$ } from "../../../atomic_array/atomic_array.mjs" */
+/** @import { BitArray } from "../../gleam.mjs" */
 
 /**
  * `share` gives the value to send. system_worker.mjs has the other half.

@@ -1,9 +1,9 @@
 // What each worker thread runs: `attach` turns the message back into the array.
 
 import { workerData } from "node:worker_threads";
-import { attach } from "../../atomic_array/atomic_array/worker.mjs";
-import { Result$Ok$0 } from "../gleam.mjs";
+import { attach } from "../../../atomic_array/atomic_array/worker.mjs";
+import { Result$Ok$0 } from "../../gleam.mjs";
 
 const { shared, module, job, worker } = workerData;
-const jobs = await import(`../${module}.mjs`);
+const jobs = await import(`../../${module}.mjs`);
 jobs[job](Result$Ok$0(attach(shared)), worker);

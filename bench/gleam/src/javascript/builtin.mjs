@@ -1,6 +1,6 @@
 // The baselines on JavaScript's `Atomics`, with the shapes of loops.gleam.
 
-import { List$Empty, List$NonEmpty, Result$Error, Result$isOk, Result$Ok } from "./gleam.mjs";
+import { List$Empty, List$NonEmpty, Result$Error, Result$isOk, Result$Ok } from "../gleam.mjs";
 
 /** @typedef {any} List a Gleam list, read by its fields as compiled Gleam does */
 /** @typedef {(cells: BigInt64Array, count: number, total: number) => number} Loop */

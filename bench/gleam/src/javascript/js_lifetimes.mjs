@@ -1,6 +1,6 @@
 // js_lifetimes.mjs SAMPLES: what it costs that arrays come, go and move.
 
-import * as array from "../atomic_array/atomic_array.mjs";
+import * as array from "../../atomic_array/atomic_array.mjs";
 import * as builtin from "./builtin.mjs";
 import { sending } from "./js_sending.mjs";
 import { nextRandom } from "./memory_patterns.mjs";

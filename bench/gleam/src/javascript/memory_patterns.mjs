@@ -5,7 +5,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import process from "node:process";
 
-/** @typedef {typeof import("../atomic_array/atomic_array.mjs")} Arrays */
+/** @typedef {typeof import("../../atomic_array/atomic_array.mjs")} Arrays */
 /** @typedef {(array: Arrays, scale: number) => Generator<undefined, number>} Pattern */
 
 const MIB = 2 ** 20;
