@@ -1,5 +1,5 @@
 // The Gleam runner in a browser. It serves from a worker, which may block.
-// tests/js/browser/chromium.mjs connects it to standard input and output.
+// tests/js/browser/driver.mjs connects it to standard input and output.
 
 import { inLines, runScript, serve } from "./serve.mjs";
 
