@@ -6,6 +6,7 @@ mod check;
 mod commands;
 mod measure;
 mod pack;
+mod process;
 mod progress;
 mod project;
 mod provision;

@@ -7,7 +7,8 @@ use anyhow::Result;
 use xshell::Cmd;
 
 use crate::build::cargo;
-use crate::project::{Project, install, output};
+use crate::process::output;
+use crate::project::{Project, install};
 use crate::provision::tools;
 
 pub const INCLUDE: &str = "bindings/c/include";

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 
 use super::c;
-use crate::project::{Project, output};
+use crate::process::output;
+use crate::project::Project;
 use crate::provision::otp::Otp;
 
 /// Builds `source` and gives the path for `erlang:load_nif`, which has no extension.

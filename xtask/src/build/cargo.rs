@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use xshell::cmd;
 
-use crate::project::{Project, install, perform};
+use crate::process::perform;
+use crate::project::{Project, install};
 use crate::provision::tools;
 
 /// Builds a package of the workspace and gives the folder of its output.

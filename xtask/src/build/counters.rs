@@ -10,7 +10,8 @@ use crate::build::{
     c, cargo,
     gleam::{self, Target},
 };
-use crate::project::{Project, perform};
+use crate::process::perform;
+use crate::project::Project;
 
 pub struct Count {
     pub runtime: &'static str,

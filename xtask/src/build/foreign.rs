@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use crate::build::c;
-use crate::project::{Project, perform};
+use crate::process::perform;
+use crate::project::Project;
 use crate::provision::platform::{Platform, WINDOWS};
 use crate::provision::zig;
 

@@ -8,7 +8,8 @@ use anyhow::{Result, ensure};
 use xshell::cmd;
 
 use crate::adapter::{Adapter, Selection};
-use crate::project::{Project, hash, output, perform};
+use crate::process::{output, perform};
+use crate::project::{Project, hash};
 use crate::provision::{npm, rust_source, tools};
 
 pub struct Generated {

@@ -8,7 +8,8 @@ use xshell::Cmd;
 
 use crate::adapter::{Adapter, Selection};
 use crate::build::cargo;
-use crate::project::{Project, perform};
+use crate::process::perform;
+use crate::project::Project;
 use crate::provision::{npm::Runtime, otp::Otp, tools};
 
 pub const BENCH: &str = "bench/gleam";

@@ -7,7 +7,8 @@ use anyhow::{Context, Result};
 use xshell::cmd;
 
 use crate::build::cargo::nif_name;
-use crate::project::{Project, hash, install, output, perform};
+use crate::process::{output, perform};
+use crate::project::{Project, hash, install};
 use crate::provision::platform::{self, Platform};
 use crate::provision::{rust_source, tools, zig};
 

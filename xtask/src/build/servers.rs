@@ -9,7 +9,8 @@ use crate::build::{
     c,
     gleam::{self, Target},
 };
-use crate::project::{Project, output};
+use crate::process::output;
+use crate::project::Project;
 
 /// Runs a C program for as long as a Gleam one, and gives what each printed: Gleam's first.
 pub fn side_by_side(in_gleam: Cmd<'_>, in_c: &mut Command) -> Result<[String; 2]> {

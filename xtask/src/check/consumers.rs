@@ -16,7 +16,8 @@ use super::examples::random_file;
 use crate::adapter::{Adapter, Selection};
 use crate::build::counters;
 use crate::check::report::Report;
-use crate::project::{Project, hash, output};
+use crate::process::output;
+use crate::project::{Project, hash};
 
 pub fn check(project: &Project, selection: Selection, report: &mut Report) {
     gleam::check(project, selection, report);

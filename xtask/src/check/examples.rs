@@ -12,7 +12,8 @@ use crate::build::{
     servers,
 };
 use crate::check::report::Report;
-use crate::project::{Project, capture, output};
+use crate::process::{capture, output};
+use crate::project::Project;
 
 const PRINTED: [(&str, &str); 2] = [
     ("shop", "total stock: 201\nout of stock: 1\n"),

@@ -13,7 +13,8 @@ use crate::build::{
     runners,
 };
 use crate::check::{plan::Plan, report::Report};
-use crate::project::{Project, capture, output};
+use crate::process::{capture, output};
+use crate::project::Project;
 use crate::provision::{
     browsers::Browser,
     npm::{self, Runtime},

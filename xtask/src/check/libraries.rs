@@ -15,7 +15,8 @@ use crate::build::libraries::{self, PLATFORMS};
 use crate::build::runners;
 use crate::check::{plan::Plan, report::Report, suite};
 use crate::pack::libraries::{FOLDER, check_fresh};
-use crate::project::{Project, install, output};
+use crate::process::output;
+use crate::project::{Project, install};
 use crate::provision::platform::{OLDEST_GLIBC, Platform};
 use crate::provision::{foreign_otp, tools};
 

@@ -11,7 +11,8 @@ use crate::build::{
     gleam::{self, Target},
 };
 use crate::check::report::Report;
-use crate::project::{Project, hash, output, perform};
+use crate::process::{output, perform};
+use crate::project::{Project, hash};
 use crate::provision::{npm, otp::Otp, rust_source, tools};
 
 /// The Gleam projects with foreign code that is not a test, by folder and package.

@@ -16,7 +16,8 @@ use crate::build::{
     gleam::{self, Target},
 };
 use crate::check::report::Report;
-use crate::project::{Project, output, perform};
+use crate::process::{output, perform};
+use crate::project::Project;
 use crate::provision::npm::Runtime;
 
 const SAMPLES: &str = "target/tests/samples";

@@ -12,7 +12,8 @@ use xshell::{Cmd, cmd};
 use crate::adapter::Adapter;
 use crate::build::{c, generated, runners};
 use crate::check::{plan::Plan, report::Report};
-use crate::project::{Project, perform};
+use crate::process::perform;
+use crate::project::Project;
 
 pub fn check(project: &Project, plan: Plan, report: &mut Report) {
     let (sh, scale) = (&project.sh, plan.effort.scale.to_string());

@@ -8,7 +8,7 @@ use atomic_array_conformance::runner::Runner;
 use atomic_array_conformance::{Check, Effort};
 use xshell::Cmd;
 
-use crate::project::perform;
+use crate::process::perform;
 
 /// Some checks failed, and the report has said which.
 #[derive(Debug)]

@@ -11,7 +11,8 @@ use super::native::{c_tests, in_scratch_folder};
 use crate::adapter::Adapter;
 use crate::build::{c, runners};
 use crate::check::{plan::Plan, report::Report};
-use crate::project::{Project, capture, perform};
+use crate::process::{capture, perform};
+use crate::project::Project;
 use crate::provision::{rust_source, tools};
 
 struct Sanitizer {

@@ -6,7 +6,8 @@ use xshell::cmd;
 use crate::adapter::Selection;
 use crate::build::generated;
 use crate::measure::{cases, chart, programs, tables};
-use crate::project::{Project, output};
+use crate::process::output;
+use crate::project::Project;
 use crate::provision::{npm::Runtime, otp::Otp};
 
 const PAGE: &str = "docs/performance.md";

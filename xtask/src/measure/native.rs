@@ -5,7 +5,8 @@ use xshell::Cmd;
 
 use super::results::Results;
 use crate::build::{c, cargo};
-use crate::project::{Project, perform};
+use crate::process::perform;
+use crate::project::Project;
 
 fn criterion(project: &Project, is_quick: bool) -> Result<Cmd<'_>> {
     let folder = if is_quick {

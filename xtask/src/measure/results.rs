@@ -6,7 +6,8 @@ use anyhow::{Result, ensure};
 use xshell::Cmd;
 
 use super::cases::{self, Case};
-use crate::project::{Project, perform};
+use crate::process::perform;
+use crate::project::Project;
 
 #[derive(Default)]
 pub struct Results {

@@ -7,7 +7,8 @@ use xshell::cmd;
 
 use crate::build::cargo::nif_name;
 use crate::build::libraries::{self, Crate, PLATFORMS};
-use crate::project::{Project, hash, output};
+use crate::process::output;
+use crate::project::{Project, hash};
 use crate::provision::zig;
 
 pub const FOLDER: &str = "gleam/priv";

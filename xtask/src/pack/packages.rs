@@ -8,7 +8,8 @@ use xshell::cmd;
 
 use crate::build::{c, cargo, generated};
 use crate::pack::libraries;
-use crate::project::{Project, VERSION, install, output, perform};
+use crate::process::{output, perform};
+use crate::project::{Project, VERSION, install};
 use crate::provision::tools;
 
 fn write(project: &Project, name: &str, fill: impl FnOnce(&Path) -> Result<()>) -> Result<PathBuf> {

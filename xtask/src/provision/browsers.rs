@@ -8,7 +8,8 @@ use xshell::cmd;
 
 use super::debian::{self, Suite};
 use super::tools::{provide, quote};
-use crate::project::{Project, output};
+use crate::process::output;
+use crate::project::Project;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Browser {

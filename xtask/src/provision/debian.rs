@@ -7,7 +7,8 @@ use anyhow::{Context, Result, bail};
 use xshell::cmd;
 
 use super::tools::{self, on_path, provide};
-use crate::project::{Project, output, perform};
+use crate::process::{output, perform};
+use crate::project::Project;
 
 const KEYRING: &str = "/usr/share/keyrings/debian-archive-keyring.gpg";
 

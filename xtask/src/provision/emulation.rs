@@ -10,7 +10,8 @@ use xshell::cmd;
 use super::debian::{self, Suite};
 use super::platform::{Platform, WINDOWS};
 use super::tools::{self, provide, quote, write_script};
-use crate::project::{Project, capture, output, perform};
+use crate::process::{capture, output, perform};
+use crate::project::Project;
 
 /// The release of Debian that all of these come from.
 pub const RELEASE: &str = "trixie";

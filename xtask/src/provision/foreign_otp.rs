@@ -11,7 +11,8 @@ use super::otp::{self, Otp};
 use super::platform::Platform;
 use super::tools::{self, provide, quote, write_script};
 use super::{emulation, zig};
-use crate::project::{Project, perform};
+use crate::process::perform;
+use crate::project::Project;
 
 /// The programs that a running VM consists of. All else in OTP is portable.
 const PROGRAMS: [&str; 4] = ["beam.smp", "erl_child_setup", "erlexec", "inet_gethost"];

@@ -7,7 +7,8 @@ use anyhow::Result;
 use xshell::{Cmd, cmd};
 
 use super::tools::{self, provide, require};
-use crate::project::{Project, output, perform};
+use crate::process::{output, perform};
+use crate::project::Project;
 
 const NODE_ADVICE: &str = "Node.js 20 or later, with npm";
 

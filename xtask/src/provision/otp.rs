@@ -8,7 +8,8 @@ use xshell::{Cmd, cmd};
 
 use super::debian::{self, Suite};
 use super::tools::{self, on_path, provide, quote, write_launcher};
-use crate::project::{Project, output};
+use crate::process::output;
+use crate::project::Project;
 
 pub const OLDEST: u32 = 27;
 pub const NEWEST: u32 = 29;

@@ -8,7 +8,8 @@ use xshell::{Cmd, cmd};
 
 use super::debian::{self, Suite};
 use super::tools::{self, host_rustlib, provide};
-use crate::project::{Project, output};
+use crate::process::output;
+use crate::project::Project;
 
 const PACKAGES: [&str; 5] = [
     "rustc-web",

@@ -11,7 +11,8 @@ use std::{env, fs};
 use anyhow::{Context, Result};
 use xshell::{Cmd, cmd};
 
-use crate::project::{Project, output, perform};
+use crate::process::{output, perform};
+use crate::project::Project;
 
 /// target/tools. It may be a link to a folder that several checkouts share.
 pub fn folder(project: &Project) -> PathBuf {

@@ -8,7 +8,8 @@ use xshell::{Cmd, cmd};
 use super::platform::Platform;
 use super::rust_source;
 use super::tools::{self, provide};
-use crate::project::{Project, hash, perform};
+use crate::process::perform;
+use crate::project::{Project, hash};
 
 /// From PyPI.
 pub const PACKAGES: [&str; 2] = ["ziglang==0.17.1", "cargo-zigbuild==0.24.1"];

@@ -12,7 +12,8 @@ use super::programs::{self, NO_SPINNING};
 use crate::build::gleam::{self, Target};
 use crate::build::{c_nif, cargo, runners};
 use crate::check::report::Report;
-use crate::project::{Project, capture, install, perform};
+use crate::process::{capture, perform};
+use crate::project::{Project, install};
 use crate::provision::debian::{self, Suite};
 use crate::provision::{otp::Otp, tools};
 

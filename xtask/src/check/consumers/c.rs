@@ -9,7 +9,8 @@ use super::{SOURCES, Source, counts_right, git_source, outside};
 use crate::build::c;
 use crate::check::report::Report;
 use crate::pack::packages;
-use crate::project::{Project, output, perform};
+use crate::process::{output, perform};
+use crate::project::Project;
 use crate::provision::{debian, tools};
 
 pub fn check(project: &Project, report: &mut Report) {

@@ -14,7 +14,8 @@ use crate::build::{
 use crate::check::report::Report;
 use crate::check::{javascript::page, manual};
 use crate::pack::packages;
-use crate::project::{Project, output, perform};
+use crate::process::{output, perform};
+use crate::project::Project;
 use crate::provision::{
     npm::{self, Runtime},
     otp::Otp,

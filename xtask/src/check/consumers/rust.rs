@@ -6,7 +6,8 @@ use xshell::cmd;
 use super::{SOURCES, Source, counts_right, git_source, outside};
 use crate::check::report::Report;
 use crate::pack::packages;
-use crate::project::{Project, VERSION, output, perform};
+use crate::process::{output, perform};
+use crate::project::{Project, VERSION};
 
 pub fn check(project: &Project, report: &mut Report) {
     for (source, name) in SOURCES {
