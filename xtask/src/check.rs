@@ -1,6 +1,7 @@
 //! Checking: the parts of `cargo xtask ci`.
 
 pub mod beam;
+pub mod benchmarks;
 pub mod conformance;
 pub mod consumers;
 pub mod examples;

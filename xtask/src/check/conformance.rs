@@ -1,12 +1,12 @@
 //! The one suite, on each adapter.
 
 use atomic_array_conformance::{
-    Check, Effort, JointCheck, files, limits, ordering, sequential, structures, threads,
+    Check, JointCheck, files, limits, ordering, sequential, structures, threads,
 };
 
-use crate::adapter::{Adapter, Selection};
+use crate::adapter::Adapter;
 use crate::build::runners;
-use crate::check::report::Report;
+use crate::check::{plan::Plan, report::Report};
 use crate::project::Project;
 use crate::provision::otp::Otp;
 
@@ -38,7 +38,13 @@ pub fn between_processes() -> Vec<JointCheck> {
     [files::JOINT_CHECKS, structures::JOINT_CHECKS].concat()
 }
 
-pub fn check(project: &Project, selection: Selection, effort: Effort, report: &mut Report) {
+pub fn check(
+    project: &Project,
+    Plan {
+        selection, effort, ..
+    }: Plan,
+    report: &mut Report,
+) {
     let (mut sharing, mut twins) = (Vec::new(), structures::TWINS);
     for adapter in selection.adapters() {
         let runner = runners::of(project, adapter);

@@ -13,13 +13,13 @@ use anyhow::Result;
 use xshell::{Cmd, cmd};
 
 use super::examples::random_file;
-use crate::adapter::{Adapter, Selection};
+use crate::adapter::Adapter;
 use crate::build::counters;
-use crate::check::report::Report;
+use crate::check::{plan::Plan, report::Report};
 use crate::process::output;
 use crate::project::{Project, hash};
 
-pub fn check(project: &Project, selection: Selection, report: &mut Report) {
+pub fn check(project: &Project, Plan { selection, .. }: Plan, report: &mut Report) {
     gleam::check(project, selection, report);
     if selection.has(Adapter::C) {
         c::check(project, report);

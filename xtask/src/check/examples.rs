@@ -11,7 +11,7 @@ use crate::build::{
     gleam::{self, Target},
     servers,
 };
-use crate::check::report::Report;
+use crate::check::{plan::Plan, report::Report};
 use crate::process::{capture, output};
 use crate::project::Project;
 
@@ -29,7 +29,7 @@ Gleam allowed 30 of 30, 10 left; 90 replies, p50 123, p99 30079 bytes
 C     allowed 10 of 30, 0 left; 100 replies, p50 125, p99 29055 bytes
 ";
 
-pub fn check(project: &Project, selection: Selection, report: &mut Report) {
+pub fn check(project: &Project, Plan { selection, .. }: Plan, report: &mut Report) {
     for target in Target::of(selection) {
         report.check(
             &format!("the package's own tests on {}", target.name()),

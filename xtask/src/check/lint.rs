@@ -5,12 +5,12 @@ use std::path::PathBuf;
 use anyhow::Result;
 use xshell::{Cmd, cmd};
 
-use crate::adapter::{Adapter, Selection};
+use crate::adapter::Adapter;
 use crate::build::{
     generated,
     gleam::{self, Target},
 };
-use crate::check::report::Report;
+use crate::check::{plan::Plan, report::Report};
 use crate::process::{output, perform};
 use crate::project::{Project, hash};
 use crate::provision::{npm, otp::Otp, rust_source, tools};
@@ -42,7 +42,7 @@ const CARGO: [(&str, Option<Adapter>, &str); 4] = [
     ),
 ];
 
-pub fn rust(project: &Project, selection: Selection, report: &mut Report) {
+pub fn rust(project: &Project, Plan { selection, .. }: Plan, report: &mut Report) {
     for (name, adapter, arguments) in CARGO {
         if adapter.is_none_or(|adapter| selection.has(adapter)) {
             let cargo = project.sh.cmd("cargo").args(arguments.split(' '));
@@ -93,7 +93,10 @@ fn clippy_in(project: &Project, build: Cmd<'_>) -> Result<()> {
     perform("clippy", build.env("RUSTC_WORKSPACE_WRAPPER", wrapper)).map(drop)
 }
 
-pub fn others(project: &Project, selection: Selection, report: &mut Report) {
+pub fn others(project: &Project, Plan { selection, .. }: Plan, report: &mut Report) {
+    for file in generated::of(selection) {
+        report.check(&format!("{} is fresh", file.path), || file.check(project));
+    }
     if selection.has(Adapter::Wasm) {
         report.check("Biome", || {
             let biome = npm::tools(project)?.join(".bin/biome");

@@ -10,19 +10,19 @@ use xshell::cmd;
 
 use super::javascript::page;
 use super::native::in_scratch_folder;
-use crate::adapter::{Adapter, Selection};
+use crate::adapter::Adapter;
 use crate::build::{
     c,
     gleam::{self, Target},
 };
-use crate::check::report::Report;
+use crate::check::{plan::Plan, report::Report};
 use crate::process::{output, perform};
 use crate::project::Project;
 use crate::provision::npm::Runtime;
 
 const SAMPLES: &str = "target/tests/samples";
 
-pub fn check(project: &Project, selection: Selection, report: &mut Report) {
+pub fn check(project: &Project, Plan { selection, .. }: Plan, report: &mut Report) {
     for target in Target::of(selection) {
         report.check(&format!("Gleam samples on {}", target.name()), || {
             gleam_samples(project, target)

@@ -8,9 +8,9 @@ use crate::build::generated;
 use crate::check::plan::Plan;
 use crate::check::report::Report;
 use crate::check::{
-    beam, conformance, consumers, examples, javascript, libraries, lint, manual, native, sanitizers,
+    beam, benchmarks, conformance, consumers, examples, javascript, libraries, lint, manual,
+    native, sanitizers,
 };
-use crate::measure::{programs, tables};
 use crate::project::Project;
 use crate::steps;
 
@@ -21,28 +21,18 @@ const BEHAVIOUR: &[Part] = &[
     javascript::check,
     sanitizers::check,
     beam::check,
-    |project, plan, report| conformance::check(project, plan.selection, plan.effort, report),
+    conformance::check,
     native::check,
 ];
 
 const REST: &[Part] = &[
-    |project, plan, report| consumers::check(project, plan.selection, report),
-    |project, plan, report| {
-        report.check("every benchmark runs", || {
-            programs::measure(project, plan.selection, true)
-                .map(|results| drop(tables::full(&results)))
-        })
-    },
+    consumers::check,
+    lint::rust,
     libraries::check,
-    |project, plan, report| lint::rust(project, plan.selection, report),
-    |project, plan, report| lint::others(project, plan.selection, report),
-    |project, plan, report| examples::check(project, plan.selection, report),
-    |project, plan, report| manual::check(project, plan.selection, report),
-    |project, plan, report| {
-        for file in generated::of(plan.selection) {
-            report.check(&format!("{} is fresh", file.path), || file.check(project));
-        }
-    },
+    benchmarks::check,
+    lint::others,
+    examples::check,
+    manual::check,
 ];
 
 pub fn run(selection: Selection, filter: &str) -> Result<()> {
