@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use atomic_array_conformance::dialect::Dialect;
-use atomic_array_conformance::{files, ordering};
+use atomic_array_conformance::{files, ordering, runner::Runner};
 use xshell::{Cmd, cmd};
 
 use crate::adapter::Adapter;
@@ -14,6 +14,8 @@ use crate::build::{c, generated, runners};
 use crate::check::{plan::Plan, report::Report};
 use crate::process::perform;
 use crate::project::Project;
+
+const GENERIC: &str = "Rust, generic system";
 
 pub fn check(project: &Project, plan: Plan, report: &mut Report) {
     let (sh, scale) = (&project.sh, plan.effort.scale.to_string());
@@ -27,26 +29,10 @@ pub fn check(project: &Project, plan: Plan, report: &mut Report) {
             });
         }
 
-        // What macOS and Windows use in place of futexes and file locks.
-        let generic = || {
-            let build = cmd!(
-                sh,
-                "cargo build --locked --package rust-runner --target-dir target/generic-os"
-            );
-            perform(
-                "building for a generic system",
-                build.env("RUSTFLAGS", "--cfg atomic_array_generic_os --deny warnings"),
-            )?;
-            Ok(runners::new(
-                "Rust, generic system",
-                Dialect::Typed,
-                [project.path("target/generic-os/debug/rust-runner")],
-            )
-            .slow())
-        };
-        report.checks(generic(), &files::CHECKS[1..], plan.effort);
+        let generic = || generic_runner(project);
+        report.lazily(GENERIC, generic, &files::CHECKS[1..], plan.effort);
         for (name, check) in files::JOINT_CHECKS {
-            report.check(&format!("Rust, generic system: {name}"), || {
+            report.check(&format!("{GENERIC}: {name}"), || {
                 check(&[generic()?], plan.effort)
             });
         }
@@ -77,6 +63,20 @@ pub fn check(project: &Project, plan: Plan, report: &mut Report) {
             );
         }
     }
+}
+
+/// It has what macOS and Windows use in place of futexes and file locks.
+fn generic_runner(project: &Project) -> Result<Runner> {
+    project.once(GENERIC, || {
+        let build = cmd!(
+            project.sh,
+            "cargo build --locked --package rust-runner --target-dir target/generic-os"
+        );
+        let build = build.env("RUSTFLAGS", "--cfg atomic_array_generic_os --deny warnings");
+        perform("building for a generic system", build).map(drop)
+    })?;
+    let program = project.path("target/generic-os/debug/rust-runner");
+    Ok(runners::new(GENERIC, Dialect::Typed, [program]).slow())
 }
 
 /// The subject and source of each `tests/c/SUBJECT_test.c`.

@@ -80,6 +80,19 @@ impl Report {
         }
     }
 
+    /// As [`checks`](Self::checks), for a runner that is slow to build, and so is built only if needed.
+    pub fn lazily(
+        &mut self,
+        name: &str,
+        runner: impl Fn() -> Result<Runner>,
+        checks: &[Check],
+        effort: Effort,
+    ) {
+        for (what, check) in checks {
+            self.check(&format!("{name}: {what}"), || check(&runner()?, effort));
+        }
+    }
+
     /// Runs a test program that prints a line for each test that passes: `ok NAME`,
     /// or libtest's `test NAME ... ok`. Lines that start with `#` are shown.
     pub fn suite<'a>(&mut self, name: &str, command: impl FnOnce() -> Result<Cmd<'a>>) {

@@ -70,9 +70,11 @@ pub fn check(project: &Project, plan: Plan, report: &mut Report) {
                     });
                 }
             }
-            let runner = sanitizer.link(project, "runner", &runners::C_SOURCES);
-            let runner = runner.map(|program| runners::new(&name("C"), Dialect::Typed, [program]));
-            let runner = runner.map(|runner| if plan.is_soak { runner } else { runner.slow() });
+            let runner = || {
+                let program = sanitizer.link(project, "runner", &runners::C_SOURCES)?;
+                let runner = runners::new(&name("C"), Dialect::Typed, [program]);
+                Ok(if plan.is_soak { runner } else { runner.slow() })
+            };
             let mut checks = [
                 &sequential::CHECKS[..1],
                 &files::CHECKS[..6],
@@ -81,7 +83,7 @@ pub fn check(project: &Project, plan: Plan, report: &mut Report) {
             ]
             .concat();
             checks.extend(plan.is_soak.then_some(threads::PING_PONG));
-            report.checks(runner, &checks, effort);
+            report.lazily(&name("C"), runner, &checks, effort);
             for (fault, finding) in sanitizer.faults {
                 report.check(&name(&format!("a deliberate {fault} is caught")), || {
                     let printed = capture(
