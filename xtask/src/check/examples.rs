@@ -15,55 +15,25 @@ use crate::check::{plan::Plan, report::Report};
 use crate::process::{capture, output};
 use crate::project::Project;
 
-const PRINTED: [(&str, &str); 2] = [
-    ("shop", "total stock: 201\nout of stock: 1\n"),
-    // There are 1,000.
-    ("crawler", "pages, about: 994\n"),
-];
-
-/// Gleam's replies have 101 to 130 bytes, and C's up to 30,000.
-const TURNS: &str = "\
-Gleam allowed 30 of 30, 70 left; 30 replies, p50 115, p99 130 bytes
-C     allowed 30 of 30, 40 left; 60 replies, p50 130, p99 30079 bytes
-Gleam allowed 30 of 30, 10 left; 90 replies, p50 123, p99 30079 bytes
-C     allowed 10 of 30, 0 left; 100 replies, p50 125, p99 29055 bytes
-";
-
 pub fn check(project: &Project, Plan { selection, .. }: Plan, report: &mut Report) {
     for target in Target::of(selection) {
-        report.check(
-            &format!("the package's own tests on {}", target.name()),
-            || {
-                output(gleam::main_of(
-                    project,
-                    "gleam",
-                    "atomic_array",
-                    "atomic_array_test",
-                    target,
-                )?)
-                .map(drop)
-            },
-        );
-        for (module, expected) in PRINTED {
-            report.check(&format!("example {module} on {}", target.name()), || {
-                let printed = output(gleam::main_of(
-                    project,
-                    "examples/gleam",
-                    "examples",
-                    module,
-                    target,
-                )?)?;
-                ensure!(printed == expected, "it printed {printed}");
-                Ok(())
+        let run = |folder, package, module| {
+            output(gleam::main_of(project, folder, package, module, target)?)
+        };
+        let on = target.name();
+        report.check(&format!("the package's own tests on {on}"), || {
+            run("gleam", "atomic_array", "atomic_array_test").map(drop)
+        });
+        for module in ["shop", "crawler"] {
+            report.check(&format!("example {module} on {on}"), || {
+                expect(project, module, &run("examples/gleam", "examples", module)?)
             });
         }
     }
     if selection.has(Adapter::Nif) {
         report.check("example: C watches Gleam count", || live_events(project));
         report.check("the demo's limiter and histogram are shared", || {
-            let turns = servers::take_turns(project)?;
-            ensure!(turns == TURNS, "it printed {turns}");
-            Ok(())
+            expect(project, "serve_requests", &servers::take_turns(project)?)
         });
     }
     for length in [0, 50_000_003] {
@@ -86,6 +56,14 @@ pub fn check(project: &Project, Plan { selection, .. }: Plan, report: &mut Repor
         );
         Ok(())
     });
+}
+
+fn expect(project: &Project, example: &str, printed: &str) -> Result<()> {
+    let expected = project
+        .sh
+        .read_file(format!("examples/expected/{example}.txt"))?;
+    ensure!(printed == expected, "it printed {printed}");
+    Ok(())
 }
 
 fn live_events(project: &Project) -> Result<()> {

@@ -68,7 +68,7 @@ fn samples(project: &Project, language: &str) -> Result<Vec<(String, String)>> {
 }
 
 /// A module's doc examples as one program. Every public function must have one.
-fn doc_examples(source: &str) -> Result<String> {
+fn doc_examples(source: &str, modules: &[String]) -> Result<String> {
     let mut examples = Vec::new();
     for paragraph in source.split("\n\n") {
         let comment = paragraph.lines().filter(|line| line.starts_with("///"));
@@ -94,22 +94,8 @@ fn doc_examples(source: &str) -> Result<String> {
             .iter()
             .any(|before| body.contains(&format!("{before}{name}.")))
     };
-    let modules = [
-        "atomic_array",
-        "atomic_array/bit",
-        "atomic_array/bloom",
-        "atomic_array/file",
-        "atomic_array/histogram",
-        "atomic_array/limiter",
-        "atomic_array/structure",
-        "atomic_array/word",
-        "atomic_array/worker",
-    ];
-    let imports: String = modules
-        .into_iter()
-        .filter(is_used)
-        .map(|module| format!("import {module}\n"))
-        .collect();
+    let used = modules.iter().map(String::as_str).filter(is_used);
+    let imports: String = used.map(|module| format!("import {module}\n")).collect();
     Ok(format!(
         "{imports}pub fn main() -> Nil {{\n{body}  Nil\n}}\n"
     ))
@@ -131,13 +117,22 @@ pub fn gleam_project(project: &Project, target: Target) -> Result<PathBuf> {
                 sh.write_file(folder.join(name), text)?;
             }
         }
-        let mut modules = project.files_ending("gleam", &["gleam/src"]);
-        modules.retain(|module| !module.iter().any(|part| part == "internal"));
-        for module in modules {
-            let name = module.file_name().unwrap_or_default().to_string_lossy();
+        let (root, mut modules) = (project.path("gleam/src"), Vec::new());
+        for file in project.files_ending("gleam", &[&root]) {
+            modules.push(
+                file.strip_prefix(&root)?
+                    .with_extension("")
+                    .display()
+                    .to_string(),
+            );
+        }
+        modules.retain(|module| !module.contains("/internal/"));
+        for module in &modules {
+            let source = sh.read_file(format!("gleam/src/{module}.gleam"))?;
+            let name = module.rsplit('/').next().unwrap_or_default();
             sh.write_file(
-                folder.join(format!("src/doc_{name}")),
-                doc_examples(&sh.read_file(&module)?)?,
+                folder.join(format!("src/doc_{name}.gleam")),
+                doc_examples(&source, &modules)?,
             )?;
         }
         Ok(())
