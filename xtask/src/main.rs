@@ -41,7 +41,7 @@ enum Command {
     Env,
     /// Build the libraries and the Gleam package, and refresh generated files
     Build,
-    /// Count the bytes of a file on the BEAM, on Node and in C, and compare
+    /// Count the bytes of a file on the BEAM, on Node and in C; then share a limiter and a histogram
     Demo {
         /// Any file [default: README.md]
         file: Option<PathBuf>,
