@@ -80,21 +80,28 @@ pub fn no_polling(runner: &Runner, _: Effort) -> Result<()> {
     let folder = folder()?;
     let waiter = start_on_file(runner, folder.path())?;
     waiter.expect("wait_async 0 0", "ok")?;
+    // Only later sleeps count, since a thread under qemu sleeps often while it starts.
+    sleep(Duration::from_millis(200));
+    let before = sleeps_of_waiting_threads(waiter.id())?;
     sleep(Duration::from_millis(300));
-    // A thread that sleeps once has gone to sleep only a few times in its life.
+    let after = sleeps_of_waiting_threads(waiter.id())?;
+    ensure!(
+        matches!((&before[..], &after[..]), ([before], [after]) if after - before < 10),
+        "the waiting threads had slept {before:?} times, and then {after:?}"
+    );
+    waiter.expect("notify_all 0", "ok 1")
+}
+
+fn sleeps_of_waiting_threads(process: u32) -> Result<Vec<u32>> {
     let mut sleeps = Vec::new();
-    for task in fs::read_dir(format!("/proc/{}/task", waiter.id()))? {
+    for task in fs::read_dir(format!("/proc/{process}/task"))? {
         let status = fs::read_to_string(task?.path().join("status"))?;
         let count = status
             .lines()
             .find_map(|line| line.strip_prefix("voluntary_ctxt_switches:"));
         if let Some(count) = count.filter(|_| status.starts_with("Name:\taarray-wa")) {
-            sleeps.push(count.trim().parse::<u32>()?);
+            sleeps.push(count.trim().parse()?);
         }
     }
-    ensure!(
-        matches!(sleeps[..], [0..10]),
-        "the waiting threads slept {sleeps:?} times"
-    );
-    waiter.expect("notify_all 0", "ok 1")
+    Ok(sleeps)
 }
