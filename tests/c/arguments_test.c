@@ -66,6 +66,7 @@ static void outputs(void) {
   }
 }
 
+#ifndef _WIN32
 static void *has_met_no_error(void *unused) {
   CHECK(aarray_system_error() == 0 && *aarray_system_error_text() == 0);
   return unused;
@@ -81,6 +82,7 @@ static void system_errors(void) {
   pthread_t thread;
   CHECK(!pthread_create(&thread, NULL, has_met_no_error, NULL) && !pthread_join(thread, NULL));
 }
+#endif
 
 static void versions(void) {
   char text[40];
@@ -105,7 +107,9 @@ int main(void) {
   run("unknown constants give a status", unknown_constants);
   run("wild lengths give a status", wild_lengths);
   run("outputs are written only on success", outputs);
+#ifndef _WIN32 /* It takes a symbolic link to cause the error. */
   run("a system error says which it was", system_errors);
+#endif
   run("the header and the library have one version", versions);
   return EXIT_SUCCESS;
 }

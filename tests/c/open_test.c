@@ -183,7 +183,7 @@ static void holes_on_a_full_disk(void) {
 /* These locks are what a creator that was stopped would hold. */
 static void stopped_rival(void) {
   int folder = open(".", O_RDONLY);
-  CHECK(flock(folder, LOCK_EX) == 0 && fcntl(folder, F_OFD_SETLK, &(struct flock){.l_type = F_RDLCK}) == 0);
+  CHECK(flock(folder, LOCK_EX) == 0 && share_lock(folder, 0));
   OK(open("array", 1, AARRAY_SIGNED, &file));
 }
 
@@ -192,7 +192,7 @@ static void rival_has_the_space(void) {
   enter_small_disk();
   for (off_t first_locked = 0; first_locked <= 1 << 30; first_locked += 1 << 30) {
     int folder = open(".", O_RDONLY), draft = open(".", O_TMPFILE | O_RDWR, 0600);
-    CHECK(fcntl(folder, F_OFD_SETLK, &(struct flock){.l_type = F_RDLCK, .l_start = first_locked}) == 0);
+    CHECK(share_lock(folder, first_locked));
     CHECK(fallocate(draft, 0, 0, 12 << 20) == 0);
     pid_t creator = spawn();
     if (creator == 0) {

@@ -1,5 +1,6 @@
 /* Running tests as processes of their own, each in an empty folder. Linux only. */
 #define _GNU_SOURCE
+#define _FILE_OFFSET_BITS 64
 
 #include <dirent.h>
 #include <fcntl.h>
@@ -10,6 +11,7 @@
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -54,16 +56,33 @@ static inline int entries(const char *path) {
   return count;
 }
 
+/* Takes a shared lock from `start` on. What a 32-bit glibc's fcntl takes depends on its version. */
+static inline bool share_lock(int descriptor, off_t start) {
+  struct flock lock = {.l_type = F_RDLCK, .l_start = start};
+#ifdef SYS_fcntl64
+  return syscall(SYS_fcntl64, descriptor, F_OFD_SETLK, &lock) == 0;
+#else
+  return fcntl(descriptor, F_OFD_SETLK, &lock) == 0;
+#endif
+}
+
 /* Becomes a user without privileges, unless this is one already. */
 static inline void give_up_root(void) {
   CHECK(getuid() != 0 || (setgid(65534) == 0 && setuid(65534) == 0));
 }
 
-/* Runs the tests whose names contain the program's argument, or all. */
+/* Runs the tests whose names contain the program's argument, or all.
+ * AARRAY_OMIT lists the names of any that an emulator cannot run. */
 static inline int run_all(const test *tests, size_t count, const char *only) {
   int status = EXIT_SUCCESS;
+  const char *omitted = getenv("AARRAY_OMIT");
   for (const test *each = tests; each < tests + count; each++) {
     if (only && !strstr(each->name, only)) continue;
+    if (omitted && strstr(omitted, each->name)) {
+      printf("# (not run: %s)\n", each->name);
+      fflush(stdout);
+      continue;
+    }
     pid_t child = spawn();
     if (child == 0) {
       char folder[] = "test-XXXXXX";

@@ -89,10 +89,11 @@ pub fn restrictions(runner: &Runner, _: Effort) -> Result<()> {
     fs::write(&path, sample)?;
     fs::set_permissions(&path, Permissions::from_mode(0o400))?;
     // A limit on file size stands in for a full disk; both fail the reservation.
+    // The size is the largest that a 32-bit platform has.
     let limited = obeying_permissions(&runner.after("trap '' XFSZ && ulimit -f 1048576"), &path)?;
     let conversation = limited.start_in(folder.path())?;
     conversation.expect("open 0 5 1", "error permission_denied")?;
-    conversation.expect("open 1 268435456 1", "error no_space")?;
+    conversation.expect("open 1 134217728 1", "error no_space")?;
     fs::set_permissions(folder.path(), Permissions::from_mode(0o500))?;
     let in_read_only_folder = conversation.expect("open 2 5 1", "error permission_denied");
     fs::set_permissions(folder.path(), Permissions::from_mode(0o700))?;
