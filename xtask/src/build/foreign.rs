@@ -25,7 +25,15 @@ const WINDOWS_LIBRARIES: [&str; 4] = ["-lntdll", "-luserenv", "-lws2_32", "-ldbg
 fn built(project: &Project, platform: Platform, name: &str) -> Result<PathBuf> {
     let (target, output) = (platform.target, project.path(OUTPUT));
     project.once(target, || {
-        let cargo = zig::cargo(project, &[platform], &output)?.args(SETTINGS);
+        let mut cargo = zig::cargo(project, &[platform], &output)?.args(SETTINGS);
+        if platform == WINDOWS {
+            // Debian's rustc links these, and zig has what is in them built in.
+            let stubs = output.join("stubs");
+            for name in ["libssp.a", "libssp_nonshared.a"] {
+                project.sh.write_file(stubs.join(name), "!<arch>\n")?;
+            }
+            cargo = cargo.env("CARGO_ENCODED_RUSTFLAGS", format!("-L{}", stubs.display()));
+        }
         let packages = ["--package=rust-runner", "--package=atomic-array-c"];
         perform(&format!("building for {target}"), cargo.args(packages)).map(drop)
     })?;

@@ -6,26 +6,43 @@ use atomic_array_conformance::runner::Runner;
 use xshell::cmd;
 
 use crate::build::{foreign, generated, runners};
-use crate::check::suite::{self, Omissions};
+use crate::check::suite::{self, Omission};
 use crate::check::{native, report::Report};
 use crate::project::Project;
 use crate::provision::emulation;
 use crate::provision::platform::{ARM64, I686, Platform, S390X, WINDOWS};
 use crate::steps;
 
-const PLATFORMS: [(Platform, Omissions); 4] = [
-    (ARM64, &[]),
-    (I686, &[]),
-    (S390X, &[("samples open", "those are little-endian files")]),
+const RLIMIT: Omission = (
+    "an array that cannot be mapped leaves no file",
+    "qemu ignores a program's own limit on memory",
+);
+const MADVISE: Omission = (
+    "a sparse file on a full disk is an error, not a signal",
+    "qemu ignores `madvise`",
+);
+
+const PLATFORMS: [(Platform, &[Omission]); 4] = [
+    (ARM64, &[RLIMIT, MADVISE]),
+    (
+        I686,
+        &[RLIMIT, MADVISE, ("memory cap", "qemu reserves all 4 GiB")],
+    ),
+    (
+        S390X,
+        &[
+            RLIMIT,
+            MADVISE,
+            ("samples open", "those files are little-endian"),
+        ],
+    ),
     (
         WINDOWS,
         &[
             ("tests of fork", "it needs Linux"),
             ("tests of open", "it needs Linux"),
-            (
-                "does not poll",
-                "Windows has no futex, so waiters on files do poll",
-            ),
+            ("does not poll", "on Windows it does"),
+            ("FIFO", "Windows has none"),
         ],
     ),
 ];
@@ -53,7 +70,7 @@ pub fn run(project: &Project, only: Option<&str>, filter: &str) -> Result<()> {
 fn test(
     project: &Project,
     platform: Platform,
-    omissions: Omissions,
+    omissions: &[Omission],
     report: &mut Report,
 ) -> Result<()> {
     let programs = [
@@ -82,10 +99,11 @@ fn test(
                 let program = foreign::c_program(project, platform, &subject, &[&source])?;
                 let folder = project.fresh(program.with_extension("scratch"))?;
                 let script = "cd \"$0\" && exec \"$@\"";
-                Ok(cmd!(
-                    project.sh,
-                    "sh -c {script} {folder} {launcher} {program}"
-                ))
+                let names: String = omissions.iter().map(|(name, _)| *name).collect();
+                Ok(
+                    cmd!(project.sh, "sh -c {script} {folder} {launcher} {program}")
+                        .env("AARRAY_OMIT", names),
+                )
             });
         }
     }
