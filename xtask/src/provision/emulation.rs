@@ -107,10 +107,10 @@ fn wine(project: &Project, root: &Path) -> Result<PathBuf> {
              WINEPREFIX={prefix} exec {wine}"
         ),
     )?;
+    // Wine looks for this in one place while it makes a prefix, and in another afterwards.
+    let zlib = root.join("usr/x86_64-w64-mingw32/lib/zlib1.dll");
+    sh.copy_file(&zlib, libraries.join("wine/x86_64-windows"))?;
     perform("setting Wine up", cmd!(sh, "{run} wineboot --init"))?;
-    sh.copy_file(
-        root.join("usr/x86_64-w64-mingw32/lib/zlib1.dll"),
-        root.join("prefix/drive_c/windows/system32"),
-    )?;
+    sh.copy_file(&zlib, root.join("prefix/drive_c/windows/system32"))?;
     Ok(run)
 }
