@@ -36,6 +36,9 @@ const REST: &[Part] = &[
 ];
 
 pub fn run(selection: Selection, filter: &str) -> Result<()> {
+    // An idle BEAM scheduler spins, which takes the cores from the other steps.
+    // SAFETY: xtask has started no thread yet.
+    unsafe { std::env::set_var("ERL_AFLAGS", "+sbwt none +sbwtdcpu none +sbwtdio none") };
     let plan = Plan {
         selection,
         effort: Effort { seed: 1, scale: 1 },
