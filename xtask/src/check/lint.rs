@@ -148,7 +148,8 @@ fn erlang(project: &Project) -> Result<()> {
 
     // Dialyzer needs the types of the modules that the sources name, and no others.
     let text: String = sources.iter().flat_map(std::fs::read_to_string).collect();
-    let is_in_name = |letter: char| letter.is_alphanumeric() || letter == '_';
+    let text = text.replace('\'', "");
+    let is_in_name = |letter: char| letter.is_alphanumeric() || "_@".contains(letter);
     let before_colons = text
         .split(':')
         .filter_map(|part| part.rsplit(|letter| !is_in_name(letter)).next());
