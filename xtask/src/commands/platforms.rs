@@ -43,6 +43,8 @@ const PLATFORMS: [(Platform, &[Omission]); 4] = [
             ("tests of open", "it needs Linux"),
             ("does not poll", "on Windows it does"),
             ("FIFO", "Windows has none"),
+            ("is private", "it reads Unix's permissions"),
+            ("permission", "it sets Unix's permissions"),
         ],
     ),
 ];
