@@ -14,7 +14,7 @@ start(Name, Arguments) ->
     Options = #{name => Name, host => "127.0.0.1", longnames => true, args => Arguments},
     suite:start_vm(Options, filename:dirname(code:which(atomic_array))).
 
-%% `hits` is the module in docs/gleam.md, which xtask compiles beside this one.
+%% `hits` is the module in docs/erlang.md, which xtask compiles beside this one.
 another_node_reaches_an_array_through_erpc_test() ->
     Cookie = integer_to_list(rand:uniform(1 bsl 128), 36),
     Common = ["-setcookie", Cookie, "-start_epmd", "false", "-erl_epmd_port", free_port()],

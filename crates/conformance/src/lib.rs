@@ -4,7 +4,7 @@
 //! adapter, and prints one reply per line. Everything else is here: the cases,
 //! the model that says what each reply must be, and the checkers for threads
 //! and files. `model/operations.rs` is the table that the rest follows from, and
-//! docs/architecture.md describes the protocol.
+//! docs/checks.md describes the protocol.
 
 mod cases;
 pub mod check;
