@@ -4,7 +4,11 @@
 
 import process from "node:process";
 import { MessageChannel, receiveMessageOnPort } from "node:worker_threads";
-import { PATTERNS, peakAndBound, peakMib } from "../../bench/gleam/src/javascript/memory_patterns.mjs";
+import {
+  PATTERNS,
+  peakAndBound,
+  peakMib,
+} from "../../bench/gleam/src/javascript/memory_patterns.mjs";
 import { array, assert, ok, run, same, sleep, worker } from "./support.mjs";
 
 const [scenario, scale] = [process.argv[2], Number(process.argv[3])];

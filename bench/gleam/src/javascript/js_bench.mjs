@@ -4,9 +4,9 @@ import { once } from "node:events";
 import { isMainThread, parentPort, Worker } from "node:worker_threads";
 import * as worker from "../../atomic_array/atomic_array/worker.mjs";
 import * as array from "../../atomic_array/atomic_array.mjs";
-import * as builtin from "./builtin.mjs";
 import { Result$Ok$0 } from "../gleam.mjs";
 import * as loops from "../loops.mjs";
+import * as builtin from "./builtin.mjs";
 import { IS_QUICK, pair } from "./timing.mjs";
 
 /** @import { Side } from "./timing.mjs" */

@@ -4,8 +4,8 @@ import { once } from "node:events";
 import { parentPort, Worker, workerData } from "node:worker_threads";
 import * as worker from "../../atomic_array/atomic_array/worker.mjs";
 import * as array from "../../atomic_array/atomic_array.mjs";
-import * as builtin from "./builtin.mjs";
 import { Result$Ok$0 } from "../gleam.mjs";
+import * as builtin from "./builtin.mjs";
 import { pair } from "./timing.mjs";
 
 const SIZE = 64;
