@@ -66,6 +66,10 @@ pub fn rust(project: &Project, Plan { selection, .. }: Plan, report: &mut Report
             perform("building the core for bare metal", build).map(drop)
         });
     }
+}
+
+/// The checks that build tools/ and the wasm, which have cargo folders of their own.
+pub fn tools_and_wasm(project: &Project, Plan { selection, .. }: Plan, report: &mut Report) {
     if selection.has(Adapter::Wasm) {
         report.check("the wasm builds from source", || {
             (generated::WASM.generate)(project).map(drop)

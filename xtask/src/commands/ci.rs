@@ -28,6 +28,7 @@ const BEHAVIOUR: &[Part] = &[
 const REST: &[Part] = &[
     consumers::check,
     lint::rust,
+    lint::tools_and_wasm,
     libraries::check,
     benchmarks::check,
     lint::others,
