@@ -73,6 +73,11 @@ pub fn compile(project: &Project, folder: impl AsRef<Path>, target: Target) -> R
         fingerprint = Otp::any(project)?.release.to_string();
     }
     fingerprint += &project.fingerprint(&inputs)?;
+    let has_fresh_nif = target == Target::Erlang && folder.starts_with(&project.root);
+    if has_fresh_nif {
+        // First, since another step may still be building the compiler.
+        cargo::nif(project)?;
+    }
 
     // The official CLI builds incrementally by itself; gleamc does not.
     let output = folder.join("build/dev").join(name);
@@ -93,7 +98,7 @@ pub fn compile(project: &Project, folder: impl AsRef<Path>, target: Target) -> R
         perform(&what, command(project, target)?.arg(&folder).arg(name))?;
         sh.write_file(stamp, fingerprint)?;
     }
-    if target == Target::Erlang && folder.starts_with(&project.root) {
+    if has_fresh_nif {
         cargo::nif_into(project, &output.join("atomic_array"))?;
     }
     Ok(output)
