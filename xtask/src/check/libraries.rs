@@ -17,14 +17,12 @@ use crate::check::{plan::Plan, report::Report, suite};
 use crate::pack::libraries::{FOLDER, check_fresh};
 use crate::process::output;
 use crate::project::{Project, install};
+use crate::provision::otp::NO_SPINNING;
 use crate::provision::platform::{OLDEST_GLIBC, Platform};
 use crate::provision::{foreign_otp, tools};
 
 /// The starts of the names of the files that make up a C library.
 const LIBC: [&str; 5] = ["libc.", "libm.", "libdl.", "libpthread.", "ld-linux"];
-
-/// The suite starts dozens of VMs, which is slow under qemu. These start fewer services, and do not spin.
-const THRIFT: &str = "-mode minimal +sbwt none +sbwtdcpu none +sbwtdio none";
 
 /// The part of `ci`. It builds nothing for other platforms.
 pub fn check(project: &Project, plan: Plan, report: &mut Report) {
@@ -135,7 +133,9 @@ pub fn runner(project: &Project, platform: Platform, folder: &Path) -> Result<Ru
     install(&folder.join(&name), &library).context("run `cargo xtask libraries`")?;
 
     let mut command = gleam::erl_invocation(project, &otp, &packages, "runner_host:main()")?;
-    command.extend(THRIFT.split(' ').map(Into::into));
+    // The suite starts dozens of VMs, which is slow under qemu, so they start fewer services.
+    let flags = format!("-mode minimal {NO_SPINNING}");
+    command.extend(flags.split(' ').map(Into::into));
     let mut runner = runners::new(&name, Dialect::Erlang, command).slow();
     runner
         .environment

@@ -12,6 +12,7 @@ use crate::check::{
     native, sanitizers,
 };
 use crate::project::Project;
+use crate::provision::otp::NO_SPINNING;
 use crate::steps;
 
 type Part = fn(&Project, Plan, &mut Report);
@@ -37,9 +38,8 @@ const REST: &[Part] = &[
 ];
 
 pub fn run(selection: Selection, filter: &str) -> Result<()> {
-    // An idle BEAM scheduler spins, which takes the cores from the other steps.
     // SAFETY: xtask has started no thread yet.
-    unsafe { std::env::set_var("ERL_AFLAGS", "+sbwt none +sbwtdcpu none +sbwtdio none") };
+    unsafe { std::env::set_var("ERL_AFLAGS", NO_SPINNING) };
     let plan = Plan {
         selection,
         effort: Effort { seed: 1, scale: 1 },

@@ -14,6 +14,9 @@ use crate::project::Project;
 pub const OLDEST: u32 = 27;
 pub const NEWEST: u32 = 29;
 
+/// Flags for a VM that shares the cores. An idle scheduler otherwise spins.
+pub const NO_SPINNING: &str = "+sbwt none +sbwtdcpu none +sbwtdio none";
+
 pub struct Otp {
     pub release: u32,
     /// Has `erl`, `erlc`, `escript` and `dialyzer`.

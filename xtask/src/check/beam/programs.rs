@@ -8,10 +8,7 @@ use xshell::Cmd;
 use crate::build::gleam::{self, Target};
 use crate::check::manual;
 use crate::project::Project;
-use crate::provision::otp::Otp;
-
-/// A scheduler that spins while it has no work takes a core from the other checks.
-pub const NO_SPINNING: &str = "+sbwt none +sbwtdcpu none +sbwtdio none";
+use crate::provision::otp::{NO_SPINNING, Otp};
 
 /// The name of each `NAME_tests.erl`.
 pub fn modules(project: &Project) -> Vec<String> {

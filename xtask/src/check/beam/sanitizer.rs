@@ -8,13 +8,14 @@ use atomic_array_conformance::runner::Runner;
 use atomic_array_conformance::{Effort, sequential, structures, threads};
 use xshell::cmd;
 
-use super::programs::{self, NO_SPINNING};
+use super::programs;
 use crate::build::gleam::{self, Target};
 use crate::build::{c_nif, cargo, runners};
 use crate::check::report::Report;
 use crate::process::{capture, perform};
 use crate::project::{Project, install};
 use crate::provision::debian::{self, Suite};
+use crate::provision::otp::NO_SPINNING;
 use crate::provision::{otp::Otp, tools};
 
 /// These measure memory or time, or are about VMs that load no library.
