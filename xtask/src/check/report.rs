@@ -76,7 +76,7 @@ impl Report {
                     });
                 }
             }
-            Err(error) => self.count("building a runner", || Err(error)),
+            Err(error) => self.fail("building a runner", error),
         }
     }
 
@@ -108,10 +108,17 @@ impl Report {
         }
     }
 
-    pub fn and(mut self, other: Self) -> Self {
-        self.passed += other.passed;
-        self.failed.extend(other.failed);
-        self
+    /// Counts a failure that kept checks from running, whatever the filter.
+    pub fn fail(&mut self, name: &str, error: anyhow::Error) {
+        self.count(name, || Err(error));
+    }
+
+    pub fn total(parts: Vec<Self>) -> Self {
+        Self {
+            passed: parts.iter().map(|part| part.passed).sum(),
+            failed: parts.into_iter().flat_map(|part| part.failed).collect(),
+            ..Self::default()
+        }
     }
 
     pub fn finish(self) -> Result<()> {

@@ -69,8 +69,5 @@ fn check(lanes: usize, parts: &[Part], plan: Plan, filter: &str) -> Result<()> {
         part(project, plan, &mut report);
         Ok(report)
     })?;
-    reports
-        .into_iter()
-        .fold(Report::default(), Report::and)
-        .finish()
+    Report::total(reports).finish()
 }

@@ -26,10 +26,7 @@ pub fn run(project: &Project) -> Result<()> {
         PLATFORMS.into_iter().rev(),
         |project, platform| test(project, platform, &built),
     )?;
-    reports
-        .into_iter()
-        .fold(Report::default(), Report::and)
-        .finish()?;
+    Report::total(reports).finish()?;
     ensure!(
         inputs == libraries::inputs(project)?,
         "the source changed meanwhile"

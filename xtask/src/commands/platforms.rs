@@ -57,16 +57,11 @@ pub fn run(project: &Project, only: Option<&str>, filter: &str) -> Result<()> {
     let reports = steps::run(steps::lanes(), wanted, |project, (platform, omissions)| {
         let mut report = Report::only(filter);
         if let Err(error) = test(project, platform, omissions, &mut report) {
-            let mut failure = Report::default();
-            failure.check(&format!("building for {}", platform.target), || Err(error));
-            report = report.and(failure);
+            report.fail(&format!("building for {}", platform.target), error);
         }
         Ok(report)
     })?;
-    reports
-        .into_iter()
-        .fold(Report::default(), Report::and)
-        .finish()
+    Report::total(reports).finish()
 }
 
 fn test(
