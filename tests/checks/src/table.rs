@@ -15,7 +15,7 @@ const MARKS: [&str; 6] = ["ci", "soak", "browsers", "suite", "early", "official"
 /// What every script may use.
 const PRELUDE: &str = r#"
 set -euo pipefail
-export ATOMIC_ARRAY_ENGINE=native
+export ATOMIC_ARRAY_ENGINE=native NODE_EXTRA_CA_CERTS=
 # The first argument in `ci`, and the second in `soak`.
 either() { if [ "$AARRAY_CHECKS" = soak ]; then echo "$2"; else echo "$1"; fi; }
 # Runs a command that must fail, and prints what it said.

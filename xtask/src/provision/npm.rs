@@ -109,14 +109,16 @@ impl Runtime {
         })
     }
 
-    /// Runs a script with every permission.
+    /// Runs a script with every permission. No script uses TLS, and extra certificates
+    /// would make Node 20 three times as slow to start.
     pub fn command(self, project: &Project) -> Result<Cmd<'_>> {
         let arguments: &[&str] = match self {
             Self::Deno => &["run", "--allow-all", "--quiet"],
             Self::Bun => &["--no-install"],
             _ => &[],
         };
-        Ok(project.sh.cmd(self.program(project)?).args(arguments))
+        let command = project.sh.cmd(self.program(project)?).args(arguments);
+        Ok(command.env("NODE_EXTRA_CA_CERTS", ""))
     }
 }
 
