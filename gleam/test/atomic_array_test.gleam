@@ -43,6 +43,13 @@ fn exact_words() -> Nil {
   assert word.from_string("--1") == Error(Nil)
   assert word.from_string("1 ") == Error(Nil)
   assert word.from_string("１") == Error(Nil)
+  assert word.from_string("+") == Error(Nil)
+  assert word.from_string("-0") == Ok(word.from_int(0))
+  assert word.from_string("-999999999999999")
+    == Ok(word.from_int(-999_999_999_999_999))
+  assert word.from_string("999999999999999x") == Error(Nil)
+  assert word.from_string("000000000000000000000000000042")
+    == Ok(word.from_int(42))
 }
 
 /// The callback itself plays the other process, once.

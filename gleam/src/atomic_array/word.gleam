@@ -86,28 +86,39 @@ fn low_half(word: Word) -> Word {
 /// assert word.from_string("1.5") == Error(Nil)
 /// ```
 pub fn from_string(text: String) -> Result(Word, Nil) {
-  case <<text:utf8>> {
-    <<"-", digits:bytes>> -> read_digits(digits, from_int(0), subtract)
-    <<"+", digits:bytes>> | digits -> read_digits(digits, from_int(0), add)
+  let bytes = <<text:utf8>>
+  case bytes {
+    <<>> | <<"-">> | <<"+">> -> Error(Nil)
+    <<"-", _:bytes>> -> read_digits(bytes, 1, from_int(0), 0, 1, -1)
+    <<"+", _:bytes>> -> read_digits(bytes, 1, from_int(0), 0, 1, 1)
+    _ -> read_digits(bytes, 0, from_int(0), 0, 1, 1)
   }
 }
 
+/// Arithmetic on words is slow, so up to 15 digits gather in `group`, which is
+/// exact on both targets. `scale` is 10 to the power of their number.
 fn read_digits(
-  digits: BitArray,
+  bytes: BitArray,
+  at: Int,
   so_far: Word,
-  append: fn(Word, Word) -> Word,
+  group: Int,
+  scale: Int,
+  sign: Int,
 ) -> Result(Word, Nil) {
-  case digits {
-    <<digit, rest:bytes>> if digit >= 0x30 && digit <= 0x39 -> {
-      let so_far =
-        append(multiply(so_far, from_int(10)), from_int(digit - 0x30))
-      case rest {
-        <<>> -> Ok(so_far)
-        _ -> read_digits(rest, so_far, append)
-      }
+  case bytes {
+    _ if scale == 1_000_000_000_000_000 ->
+      read_digits(bytes, at, append(so_far, group, scale), 0, 1, sign)
+    <<_:bytes-size(at)>> -> Ok(append(so_far, group, scale))
+    <<_:bytes-size(at), digit, _:bytes>> if digit >= 0x30 && digit <= 0x39 -> {
+      let group = group * 10 + sign * { digit - 0x30 }
+      read_digits(bytes, at + 1, so_far, group, scale * 10, sign)
     }
     _ -> Error(Nil)
   }
+}
+
+fn append(so_far: Word, group: Int, scale: Int) -> Word {
+  add(multiply(so_far, from_int(scale)), from_int(group))
 }
 
 /// The exact number that a word stands for, in decimal.
