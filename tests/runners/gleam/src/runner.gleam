@@ -35,7 +35,12 @@ pub fn with_current(state: State, array: AtomicArray) -> State {
 /// Takes a step, and gives the next state and the reply.
 pub fn step(state: State, line: String) -> #(State, String) {
   let assert [name, ..words] = text.words(line)
-  case name, making.perform(state.folder, state.current, name, words) {
+  let made = case name {
+    // Most steps are these, whose numbers would be parsed for nothing.
+    "word_" <> _ | "math_" <> _ -> Error(Nil)
+    _ -> making.perform(state.folder, state.current, name, words)
+  }
+  case name, made {
     "to_file", Ok(Ok(array)) -> #(State(..state, current: array), "ok")
     _, Ok(Ok(array)) -> #(with_current(state, array), "ok")
     _, Ok(Error(error)) -> #(state, text.line(Error(error)))

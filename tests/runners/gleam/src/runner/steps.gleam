@@ -257,12 +257,15 @@ fn first(array: AtomicArray, count: Int) -> #(Int, List(Int)) {
 }
 
 fn cells(array: AtomicArray, index: Int, seen: List(Int)) -> List(Int) {
-  case word.get(array, index) {
-    Error(Nil) -> seen
-    Ok(cell) ->
-      case word.to_halves(cell) {
-        #(0, 0) -> cells(array, index - 1, seen)
-        #(high, low) -> cells(array, index - 1, [index, high, low, ..seen])
+  case atomic_array.get_or(array, index, 1) {
+    0 -> cells(array, index - 1, seen)
+    _ ->
+      case word.get(array, index) {
+        Error(Nil) -> seen
+        Ok(cell) -> {
+          let #(high, low) = word.to_halves(cell)
+          cells(array, index - 1, [index, high, low, ..seen])
+        }
       }
   }
 }
