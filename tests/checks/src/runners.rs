@@ -28,7 +28,7 @@ pub const C_SOURCES: [&str; 7] = [
 ];
 const GLEAM: &str = "tests/runners/gleam";
 /// The suite starts dozens of VMs, so they start fewer services.
-const SERVE: [&str; 4] = ["-mode", "minimal", "-eval", "runner_host:main(), halt()."];
+const SERVE: [&str; 6] = ["-mode", "minimal", "-nouser", "-s", "runner_host", "main"];
 
 /// The list gives it its name.
 pub fn new(dialect: Dialect, command: Cmd<'_>) -> Runner {
