@@ -27,21 +27,3 @@ pub fn all(seed: u64, count: usize) -> Vec<Case> {
     cases.extend((0..count as u64).map(|number| random::case(seed.wrapping_add(number))));
     cases
 }
-
-#[cfg(test)]
-mod tests {
-    use std::collections::HashSet;
-
-    use crate::model::TABLES;
-
-    #[test]
-    fn every_form_of_every_operation_is_in_a_case() {
-        let structures = super::structures::all(1, 12).unwrap();
-        let cases = super::all(1, 60).into_iter().chain(structures);
-        let steps = cases.flat_map(|case| case.steps);
-        let names: HashSet<_> = steps.map(|step| step.name).collect();
-        for form in TABLES.into_iter().flatten().flat_map(|row| row.forms()) {
-            assert!(names.contains(&form), "no case has {form}");
-        }
-    }
-}

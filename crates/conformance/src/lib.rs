@@ -8,6 +8,7 @@
 
 mod cases;
 pub mod check;
+pub mod coverage;
 pub mod dialect;
 pub mod files;
 mod key;

@@ -24,7 +24,8 @@ pub const CHECKS: &[Check] = &[
     ),
 ];
 
-static CASES: Suite = Suite::new(|effort| Ok(cases::all(effort.seed, 60 * effort.scale)));
+pub(crate) static CASES: Suite =
+    Suite::new(|effort| Ok(cases::all(effort.seed, 60 * effort.scale)));
 
 /// The cases again, with every array moved into a file.
 pub fn on_files(runner: &Runner, effort: Effort) -> Result<()> {

@@ -55,7 +55,8 @@ pub const JOINT_CHECKS: &[JointCheck] = &[
     ("programs race to lay out and use one", sharing::racing),
 ];
 
-static CASES: Suite = Suite::new(|effort| cases::structures::all(effort.seed, 12 * effort.scale));
+pub(crate) static CASES: Suite =
+    Suite::new(|effort| cases::structures::all(effort.seed, 12 * effort.scale));
 
 fn samples_open(runner: &Runner, _: Effort) -> Result<()> {
     let (folder, mut all) = (scratch::folder()?, Vec::new());

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use atomic_array_conformance::{
-    Check, JointCheck, files, limits, ordering, sequential, structures, threads,
+    Check, JointCheck, coverage, files, limits, ordering, sequential, structures, threads,
 };
 use xtask::adapter::Adapter;
 use xtask::project::Project;
@@ -60,6 +60,10 @@ fn on_runtime(runtime: Runtime) -> Recipe {
 /// The whole suite on each adapter, on the runtimes that are at hand.
 pub fn add(list: &mut List) {
     let (mut sharing, mut twins) = (Vec::new(), structures::TWINS);
+    let effort = list.effort;
+    list.add("every form of every operation is in a case", move |_| {
+        coverage::every_form_is_in_a_case(effort)
+    });
     for adapter in list.selection.adapters() {
         let (runner, checks) = match adapter {
             Adapter::Rust => (recipe("Rust", runners::rust), with_files()),
