@@ -96,6 +96,22 @@ const STEPS = {
     subject.model.fill(BigInt(value));
   },
 
+  /** These four go by the handle's own copy of the address. */
+  quickly(subject) {
+    const [cells, index] = [handle(subject), below(subject.model.length)];
+    const moveThen = (operation, value) => {
+      press();
+      if (below(2) === 0) ok(array.get(cells, 0));
+      return operation(cells, index, value);
+    };
+    ok(moveThen(array.set, 7));
+    ok(moveThen(array.add, 20));
+    ok(moveThen(array.subtract, 300));
+    same(moveThen(array.get_or, 0), -273);
+    subject.model[index] = -273n;
+    same(ok(array.get(cells, index)), -273);
+  },
+
   addMany(subject) {
     const pairs = Array.from({ length: 20 }, () => [below(subject.model.length), oneOf(VALUES)]);
     ok(array.add_many(handle(subject), list(pairs)));
