@@ -7,7 +7,7 @@
 
 import { Result$Error, Result$Ok } from "gleam";
 import { wasRefused } from "../host.mjs";
-import { placeOf } from "../memory/handle.mjs";
+import { baseOf, peek, placeOf } from "../memory/handle.mjs";
 import { bitsOf, cellIndex, DONE, FAILED, numberResult, strict } from "./values.mjs";
 
 /** @import { Result } from "gleam" */
@@ -46,8 +46,9 @@ export function exact_get(array, index) {
  * @returns {number}
  */
 export function get_or(array, index, fallback) {
-  const place = placeOf(array);
-  const { wasm, base, size, signed } = place;
+  const base = baseOf(array);
+  const place = peek(array);
+  const { wasm, size, signed } = place;
   const at = cellIndex(index);
   const value =
     SPLITS_SITES && place.isSettled
@@ -63,8 +64,9 @@ export function get_or(array, index, fallback) {
  * @returns {Result<undefined, undefined>}
  */
 export function set(array, index, value) {
-  const place = placeOf(array);
-  const { wasm, base, size, signed } = place;
+  const base = baseOf(array);
+  const place = peek(array);
+  const { wasm, size, signed } = place;
   const at = cellIndex(index);
   const number = strict(value);
   const isDone =
@@ -81,8 +83,9 @@ export function set(array, index, value) {
  * @returns {Result<undefined, undefined>}
  */
 export function add(array, index, amount) {
-  const place = placeOf(array);
-  const { wasm, base, size, signed } = place;
+  const base = baseOf(array);
+  const place = peek(array);
+  const { wasm, size, signed } = place;
   const at = cellIndex(index);
   const number = strict(amount);
   const isDone =
@@ -99,8 +102,9 @@ export function add(array, index, amount) {
  * @returns {Result<undefined, undefined>}
  */
 export function subtract(array, index, amount) {
-  const place = placeOf(array);
-  const { wasm, base, size, signed } = place;
+  const base = baseOf(array);
+  const place = peek(array);
+  const { wasm, size, signed } = place;
   const at = cellIndex(index);
   const number = strict(amount);
   const isDone =
