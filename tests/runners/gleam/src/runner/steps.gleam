@@ -257,16 +257,14 @@ fn first(array: AtomicArray, count: Int) -> #(Int, List(Int)) {
 }
 
 fn cells(array: AtomicArray, index: Int, seen: List(Int)) -> List(Int) {
-  case atomic_array.get_or(array, index, 1) {
+  case atomic_array.get_or(array, index, 0) {
+    _ if index < 0 -> seen
     0 -> cells(array, index - 1, seen)
-    _ ->
-      case word.get(array, index) {
-        Error(Nil) -> seen
-        Ok(cell) -> {
-          let #(high, low) = word.to_halves(cell)
-          cells(array, index - 1, [index, high, low, ..seen])
-        }
-      }
+    _ -> {
+      let assert Ok(cell) = word.get(array, index)
+      let #(high, low) = word.to_halves(cell)
+      cells(array, index - 1, [index, high, low, ..seen])
+    }
   }
 }
 
