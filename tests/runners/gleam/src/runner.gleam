@@ -2,7 +2,7 @@
 //// javascript/, read the lines and start the threads.
 
 import atomic_array.{type AtomicArray}
-import runner/form.{Call}
+import runner/form.{type Call, Call}
 import runner/loops
 import runner/making
 import runner/math
@@ -35,37 +35,42 @@ pub fn with_current(state: State, array: AtomicArray) -> State {
 /// Takes a step, and gives the next state and the reply.
 pub fn step(state: State, line: String) -> #(State, String) {
   let assert [name, ..words] = text.words(line)
-  let made = case name {
-    // Most steps are these, whose numbers would be parsed for nothing.
-    "word_" <> _ | "math_" <> _ -> Error(Nil)
-    _ -> making.perform(state.folder, state.current, name, words)
-  }
-  case name, made {
-    "to_file", Ok(Ok(array)) -> #(State(..state, current: array), "ok")
-    _, Ok(Ok(array)) -> #(with_current(state, array), "ok")
-    _, Ok(Error(error)) -> #(state, text.line(Error(error)))
-    _, Error(Nil) -> #(state, text.line(perform(state, name, words)))
+  let State(current: array, previous:, woken:, ..) = state
+  let call = Call(name:, is_exact: False, words:, array:, previous:, woken:)
+  case name {
+    "math_" <> name -> #(state, text.line(math.perform(name, words)))
+    "word_" <> name -> {
+      let assert Ok(reply) = steps.perform(Call(..call, name:, is_exact: True))
+      #(state, text.line(reply))
+    }
+    _ -> step_on_ints(state, call, text.map(words, text.parse))
   }
 }
 
-fn perform(state: State, name: String, words: List(String)) -> Reply {
-  let State(current: array, previous:, woken:, ..) = state
-  let call = Call(name:, is_exact: False, words:, array:, previous:, woken:)
-  let on = fn(structure, name) {
-    Ok(structure(Call(..call, name:), text.map(words, text.parse)))
+fn step_on_ints(
+  state: State,
+  call: Call,
+  numbers: List(Int),
+) -> #(State, String) {
+  case call.name, making.perform(state.folder, call.array, call.name, numbers) {
+    "to_file", Ok(Ok(array)) -> #(State(..state, current: array), "ok")
+    _, Ok(Ok(array)) -> #(with_current(state, array), "ok")
+    _, Ok(Error(error)) -> #(state, text.line(Error(error)))
+    _, Error(Nil) -> #(state, text.line(perform(call, numbers)))
   }
-  let known = case name {
-    "limiter_" <> name -> on(structures.on_limiter, name)
-    "histogram_" <> name -> on(structures.on_histogram, name)
-    "bloom_" <> name -> on(structures.on_bloom, name)
-    "math_" <> name -> Ok(math.perform(name, words))
-    "word_" <> name -> steps.perform(Call(..call, name:, is_exact: True))
-    _ -> steps.perform(call)
-  }
-  case known {
-    Ok(reply) -> reply
-    Error(Nil) ->
-      loops.perform(array, woken, name, text.map(words, text.parse))
-      |> text.numbers
+}
+
+fn perform(call: Call, numbers: List(Int)) -> Reply {
+  case call.name {
+    "limiter_" <> name -> structures.on_limiter(Call(..call, name:), numbers)
+    "histogram_" <> name ->
+      structures.on_histogram(Call(..call, name:), numbers)
+    "bloom_" <> name -> structures.on_bloom(Call(..call, name:), numbers)
+    name ->
+      case steps.perform(call) {
+        Ok(reply) -> reply
+        Error(Nil) ->
+          text.numbers(loops.perform(call.array, call.woken, name, numbers))
+      }
   }
 }

@@ -11,12 +11,12 @@ pub fn perform(
   folder: String,
   current: AtomicArray,
   name: String,
-  words: List(String),
+  numbers: List(Int),
 ) -> Result(Result(AtomicArray, String), Nil) {
   let path = fn(number) { folder <> "/" <> text.digits(number) }
   let made = fn(result) { Ok(explain(result, new_error)) }
   let opened = fn(result) { Ok(explain(result, file_error)) }
-  case name, text.map(words, text.parse) {
+  case name, numbers {
     "new", [size, signed] ->
       made(atomic_array.new(size, form.signedness(signed)))
     "new_lenient", [size, 1] -> made(Ok(atomic_array.new_signed(size:)))
@@ -54,7 +54,7 @@ pub fn perform(
       assert atomic_array.merge(copy, current, atomic_array.Add) == Ok(Nil)
       Ok(Ok(copy))
     }
-    _, numbers -> structures.make(name, numbers)
+    _, _ -> structures.make(name, numbers)
   }
 }
 
