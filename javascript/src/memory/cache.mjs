@@ -15,7 +15,6 @@
 
 import { NoMemory } from "../program.mjs";
 import { Arena, PAGE_BYTES, reserve, Scratch } from "./arena.mjs";
-import { collectingUrgently, countForCollector } from "./collector.mjs";
 import { Place } from "./place.mjs";
 
 /** 16 MiB. A larger array costs too much to move, and has a memory to itself. */
@@ -192,8 +191,7 @@ function endEpoch(arena, needed) {
   const { young, old, words } = arena;
   arena.peak = Math.max(arena.peak, old.top - OLD_START);
   young.empty(words);
-  // Most of them may be dead, and then so are their copies.
-  collectingUrgently(() => old.empty(words));
+  old.empty(words);
   epoch = nextSerial;
   debt = 0;
   dead = 0;
@@ -201,7 +199,6 @@ function endEpoch(arena, needed) {
     current = open() ?? arena;
     // Every place that is in no memory has this object, which must not keep the old one alive.
     current.wasm = Object.assign(arena.wasm, current.wasm);
-    countForCollector(arena.peak);
   }
 }
 

@@ -1,14 +1,12 @@
 // Where an array's cells are, and how they leave a wasm memory and come back.
 
 import { NoMemory } from "../program.mjs";
-import { countForCollector } from "./collector.mjs";
 
 /** @import { Exports } from "../wasm.mjs" */
 /** @import { Arena } from "./arena.mjs" */
 
 /** Up to this many 32-bit words, a plain array is smaller and quicker to make than a typed one. */
 const FEW_WORDS = 16;
-const TYPED_ARRAY_BYTES = 256;
 
 /** What `arena` holds while the cells are in no memory. */
 const NOWHERE = /** @type {never} */ (undefined);
@@ -110,7 +108,6 @@ function copy(words, at, count, earlier) {
     return earlier;
   }
   if (count > FEW_WORDS) {
-    countForCollector(count * 4 + TYPED_ARRAY_BYTES);
     try {
       return words.slice(at, at + count);
     } catch (cause) {

@@ -9,7 +9,6 @@
 // Only the thread that made a pool carves from it, so there is no lock.
 
 import { Arena, PAGE_BYTES, reserve, Scratch } from "./arena.mjs";
-import { countForCollector } from "./collector.mjs";
 import { Place } from "./place.mjs";
 
 // The header, in 32-bit words. The magic number changes with the layout.
@@ -52,7 +51,6 @@ export class Pool extends Arena {
     this.#directoryEnd = this.#words[DIRECTORY_END];
     this.identity = Pool.identify(memory);
     this.bytes = this.#directoryEnd;
-    countForCollector(this.bytes);
   }
 
   /**
