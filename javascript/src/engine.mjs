@@ -1,10 +1,8 @@
-// Everything that the Gleam modules call.
+// Everything that the Gleam modules call, and what the structures' module builds on.
 
-import { reserve } from "./memory/arena.mjs";
-import { peek, placeOf, placesOf } from "./memory/handle.mjs";
-import { NoMemory, Program } from "./program.mjs";
-
+export { reserve } from "./memory/arena.mjs";
 export { memory_advice } from "./memory/cache.mjs";
+export { peek, placeOf, placesOf } from "./memory/handle.mjs";
 export * from "./operations/array.mjs";
 export * from "./operations/bits.mjs";
 export * from "./operations/bulk.mjs";
@@ -13,9 +11,4 @@ export * from "./operations/cell.mjs";
 export * from "./operations/sharing.mjs";
 export * from "./operations/wait.mjs";
 export * from "./operations/words.mjs";
-
-/**
- * For the structures, which are a module of their own. One object, because V8
- * reads an exported name anew at each use, even here, but folds a constant.
- */
-export const internals = { NoMemory, peek, placeOf, placesOf, Program, reserve };
+export { NoMemory, Program } from "./program.mjs";

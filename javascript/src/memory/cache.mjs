@@ -175,11 +175,10 @@ export function memory_advice() {
  * A new array of zeros, which takes no room until it is used.
  * @param {number} size
  * @param {number} signed
- * @param {Arena} arena the one that it will enter
  * @returns {Place}
  */
-export function newPlace(size, signed, { wasm }) {
-  return new Place(size, signed, nextSerial++, wasm);
+export function newPlace(size, signed) {
+  return new Place(size, signed, nextSerial++);
 }
 
 /**
@@ -195,11 +194,7 @@ function endEpoch(arena, needed) {
   epoch = nextSerial;
   debt = 0;
   dead = 0;
-  if (arena.peak > SPARE_BYTES + 2 * needed) {
-    current = open() ?? arena;
-    // Every place that is in no memory has this object, which must not keep the old one alive.
-    current.wasm = Object.assign(arena.wasm, current.wasm);
-  }
+  if (arena.peak > SPARE_BYTES + 2 * needed) current = open() ?? arena;
 }
 
 /**

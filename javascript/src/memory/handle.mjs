@@ -7,6 +7,9 @@ import { admit, bringIn, withRoom } from "./cache.mjs";
 import { Contents } from "./display.mjs";
 import { Place } from "./place.mjs";
 
+/** @type {(array: AtomicArray) => Place} */
+let privatePlace;
+
 /**
  * An array's place, wherever its cells are.
  * @type {(array: AtomicArray) => Place}
@@ -26,13 +29,6 @@ export const placeOf = (array) => {
 };
 
 /**
- * The `base` of `placeOf`, by way of a copy in the handle. Among many arrays, the
- * processor can then fetch the cell while it waits for the place.
- * @type {(array: AtomicArray) => number}
- */
-export const baseOf = (array) => privateBase(array);
-
-/**
  * As `placeOf`, for two arrays at once.
  * @param {AtomicArray} first
  * @param {AtomicArray} second
@@ -50,8 +46,6 @@ export function placesOf(first, second) {
 
 export class AtomicArray {
   #place;
-  /** Where the cells last were. Never 0, so it differs from that of a place in no memory. */
-  #base = -1;
 
   /** @param {Place} place */
   constructor(place) {
@@ -89,17 +83,7 @@ export class AtomicArray {
     return `AtomicArray(${this.cells})`;
   }
 
-  /** @type {(array: AtomicArray) => Place} */
-  static privatePlace = (array) => array.#place;
-
-  /** @type {(array: AtomicArray) => number} */
-  static privateBase = (array) => {
-    if (array.#base !== array.#place.base) array.#base = placeOf(array).base;
-    return array.#base;
-  };
+  static {
+    privatePlace = (array) => array.#place;
+  }
 }
-
-const { privatePlace, privateBase } = AtomicArray;
-// From here on only this package can reach them.
-Reflect.deleteProperty(AtomicArray, "privatePlace");
-Reflect.deleteProperty(AtomicArray, "privateBase");

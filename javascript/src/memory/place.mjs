@@ -8,7 +8,7 @@ import { NoMemory } from "../program.mjs";
 /** Up to this many 32-bit words, a plain array is smaller and quicker to make than a typed one. */
 const FEW_WORDS = 16;
 
-/** What `arena` holds while the cells are in no memory. */
+/** What `arena` and `wasm` hold while the cells are in no memory. */
 const NOWHERE = /** @type {never} */ (undefined);
 
 export class Place {
@@ -17,19 +17,16 @@ export class Place {
    * @param {number} size
    * @param {number} signed 1 or 0
    * @param {number} serial its number among the arrays of the thread that made it
-   * @param {Exports} wasm those of the arena that it is likely to enter
    */
-  constructor(size, signed, serial, wasm) {
-    /** The arena's exports. While no array's have changed, V8 reads them once for a whole loop. */
-    this.wasm = wasm;
-    /** Whether it is in a pool, and so there for good. */
-    this.isSettled = false;
+  constructor(size, signed, serial) {
     /** The cells' address, or 0 while they are in no memory. */
     this.base = 0;
     this.size = size;
     this.signed = signed;
     /** @type {Arena} */
     this.arena = NOWHERE;
+    /** @type {Exports} those of the arena */
+    this.wasm = NOWHERE;
     /** Its number in the arena's list of arrays. */
     this.entry = 0;
     this.serial = serial;
@@ -63,7 +60,7 @@ export class Place {
       words.set(saved, at);
     }
     if (!isShortStay) this.saved = undefined;
-    if (this.wasm !== arena.wasm) this.wasm = arena.wasm;
+    this.wasm = arena.wasm;
     this.arena = arena;
     this.base = base;
     this.entry = entry;
@@ -91,6 +88,7 @@ export class Place {
     }
     this.savedAt = start;
     this.arena = NOWHERE;
+    this.wasm = NOWHERE;
     this.base = 0;
   }
 }

@@ -121,7 +121,6 @@ export class Pool extends Arena {
     words[at + 3] = Math.random() * 2 ** 30;
     words[ENTRY_COUNT] = entry + 1;
     place.enter(this, words, this.#top, entry);
-    place.isSettled = true;
     this.#top += place.size * 8;
   }
 
@@ -140,9 +139,8 @@ export class Pool extends Arena {
     const size = words[at + 1] >>> 1;
     const fits = base % 8 === 0 && base >= HEADER_BYTES && size > 0 && base + size * 8 <= at * 4;
     if (!fits || token !== this.token(entry)) return undefined;
-    const place = new Place(size, words[at + 1] & 1, words[at + 2], this.wasm);
+    const place = new Place(size, words[at + 1] & 1, words[at + 2]);
     place.enter(this, words, base, entry);
-    place.isSettled = true;
     return place;
   }
 

@@ -38,11 +38,10 @@ function make(size, signed, errors) {
   if (typeof size === "number" && size > MAX_SIZE) return errors[1](size, MAX_SIZE);
   if (!Number.isInteger(size) || size < 1) return errors[0](size);
   try {
+    const place = newPlace(size | 0, signed);
     // A small array needs the cache only when it is used, but only now is there an error to give.
-    if (size <= LARGEST_CACHED) return new AtomicArray(newPlace(size | 0, signed, cache()));
-    const pool = poolFor(size);
-    const place = newPlace(size | 0, signed, pool);
-    pool.carve(place);
+    if (size <= LARGEST_CACHED) cache();
+    else poolFor(size).carve(place);
     return new AtomicArray(place);
   } catch (error) {
     if (error instanceof NoMemory) return errors[2](size);

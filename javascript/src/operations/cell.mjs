@@ -1,22 +1,12 @@
 // Operations on one cell. The `exact_` forms take and give the bits of a word.
-//
-// Each names its wasm export at a call site of its own, which lets the engine
-// inline the call. A shared helper would halve the speed. The helpers that they
-// do share are constants, since an engine checks at each call that a declared function
-// has not been replaced.
 
 import { Result$Error, Result$Ok } from "gleam";
 import { wasRefused } from "../host.mjs";
-import { baseOf, peek, placeOf } from "../memory/handle.mjs";
+import { placeOf } from "../memory/handle.mjs";
 import { bitsOf, cellIndex, DONE, FAILED, numberResult, strict } from "./values.mjs";
 
 /** @import { Result } from "gleam" */
 /** @import { AtomicArray } from "../memory/handle.mjs" */
-
-// On Bun, a site that has seen two instances is seven times as slow. So there the
-// operations that are quick enough for it to show have a second site, for shared
-// arrays. On V8 the test would cost every program more than it saves some.
-const SPLITS_SITES = "Bun" in globalThis;
 
 /**
  * @param {AtomicArray} array
@@ -46,14 +36,8 @@ export function exact_get(array, index) {
  * @returns {number}
  */
 export function get_or(array, index, fallback) {
-  const base = baseOf(array);
-  const place = peek(array);
-  const { wasm, size, signed } = place;
-  const at = cellIndex(index);
-  const value =
-    SPLITS_SITES && place.isSettled
-      ? wasm.get(base, size, signed, at)
-      : wasm.get(base, size, signed, at);
+  const { wasm, base, size, signed } = placeOf(array);
+  const value = wasm.get(base, size, signed, cellIndex(index));
   return Number.isNaN(value) ? fallback : value;
 }
 
@@ -64,16 +48,8 @@ export function get_or(array, index, fallback) {
  * @returns {Result<undefined, undefined>}
  */
 export function set(array, index, value) {
-  const base = baseOf(array);
-  const place = peek(array);
-  const { wasm, size, signed } = place;
-  const at = cellIndex(index);
-  const number = strict(value);
-  const isDone =
-    SPLITS_SITES && place.isSettled
-      ? wasm.set(base, size, signed, at, number)
-      : wasm.set(base, size, signed, at, number);
-  return isDone ? DONE : FAILED;
+  const { wasm, base, size, signed } = placeOf(array);
+  return wasm.set(base, size, signed, cellIndex(index), strict(value)) ? DONE : FAILED;
 }
 
 /**
@@ -83,16 +59,8 @@ export function set(array, index, value) {
  * @returns {Result<undefined, undefined>}
  */
 export function add(array, index, amount) {
-  const base = baseOf(array);
-  const place = peek(array);
-  const { wasm, size, signed } = place;
-  const at = cellIndex(index);
-  const number = strict(amount);
-  const isDone =
-    SPLITS_SITES && place.isSettled
-      ? wasm.add(base, size, signed, at, number)
-      : wasm.add(base, size, signed, at, number);
-  return isDone ? DONE : FAILED;
+  const { wasm, base, size, signed } = placeOf(array);
+  return wasm.add(base, size, signed, cellIndex(index), strict(amount)) ? DONE : FAILED;
 }
 
 /**
@@ -102,16 +70,8 @@ export function add(array, index, amount) {
  * @returns {Result<undefined, undefined>}
  */
 export function subtract(array, index, amount) {
-  const base = baseOf(array);
-  const place = peek(array);
-  const { wasm, size, signed } = place;
-  const at = cellIndex(index);
-  const number = strict(amount);
-  const isDone =
-    SPLITS_SITES && place.isSettled
-      ? wasm.subtract(base, size, signed, at, number)
-      : wasm.subtract(base, size, signed, at, number);
-  return isDone ? DONE : FAILED;
+  const { wasm, base, size, signed } = placeOf(array);
+  return wasm.subtract(base, size, signed, cellIndex(index), strict(amount)) ? DONE : FAILED;
 }
 
 /**

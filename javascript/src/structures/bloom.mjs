@@ -1,8 +1,9 @@
 // The Bloom filter.
 
+import { placeOf, placesOf } from "engine";
 import { BitArray$BitArray, Result$isOk, Result$Ok$0 } from "gleam";
 import { DONE, strict } from "../operations/values.mjs";
-import { page, placeOf, placesOf, wasmOf } from "./instances.mjs";
+import { page, wasmOf } from "./instances.mjs";
 import { bytesOf, checkedKey, putKey } from "./keys.mjs";
 import { itemsOf, listOf } from "./lists.mjs";
 import { failure, make, sizeFor, view } from "./making.mjs";

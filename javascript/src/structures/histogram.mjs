@@ -1,9 +1,10 @@
 // The histogram.
 
+import { placeOf, placesOf } from "engine";
 import { Result$isOk, Result$Ok, Result$Ok$0 } from "gleam";
 import { DONE, FAILED, numberResult, strict } from "../operations/values.mjs";
 import { supply, takeAnswers } from "./host.mjs";
-import { placeOf, placesOf, wasmOf } from "./instances.mjs";
+import { wasmOf } from "./instances.mjs";
 import { every, itemsOf, listOf } from "./lists.mjs";
 import { failure, make, sizeFor, view } from "./making.mjs";
 

@@ -1,23 +1,19 @@
 // The structures' wasm: one instance over this thread's page, and one over each
 // memory in which a structure is used. page.rs says why there is a page.
 
-import { internals } from "engine";
+import { Program, reserve } from "engine";
 import { connect } from "./host.mjs";
 import { BASE64, imports } from "./wasm.mjs";
 
 /** @import { Place } from "../memory/place.mjs" */
 /** @import { Exports } from "./wasm.mjs" */
 
-export const { NoMemory, peek, placeOf, placesOf } = internals;
-const { Program, reserve } = internals;
-
-/** @type {InstanceType<typeof Program<Exports>>} */
+/** @type {Program<Exports>} */
 const program = new Program({ base64: BASE64, imports });
 
 /**
  * This thread's page, and the instance for the calls that touch no array. Every
- * way to get a structure opens it. Its fields are written once, so engines fold
- * them into the code that uses them, as they would not a variable.
+ * way to get a structure opens it.
  */
 export const page = /** @type {{ wasm: Exports, bytes: Uint8Array, words: Int32Array }} */ ({});
 

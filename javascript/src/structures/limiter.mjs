@@ -1,7 +1,8 @@
 // The rate limiter.
 
+import { placeOf } from "engine";
 import { strict } from "../operations/values.mjs";
-import { page, placeOf, wasmOf } from "./instances.mjs";
+import { page, wasmOf } from "./instances.mjs";
 import { putKey } from "./keys.mjs";
 import { make, sizeFor, view } from "./making.mjs";
 

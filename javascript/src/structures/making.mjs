@@ -1,8 +1,8 @@
 // What the three structures do alike: sizing, making, opening, and their errors.
 
-import { create } from "engine";
+import { create, NoMemory, peek, placeOf } from "engine";
 import { Result$Error, Result$isOk, Result$Ok, Result$Ok$0 } from "gleam";
-import { NoMemory, openPage, page, peek, placeOf, wasmOf } from "./instances.mjs";
+import { openPage, page, wasmOf } from "./instances.mjs";
 
 /** @import { Result } from "gleam" */
 /** @import { AtomicArray } from "../memory/handle.mjs" */
