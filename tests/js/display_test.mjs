@@ -25,6 +25,10 @@ await run({
     strict.equal(JSON.stringify(of([1, -2, 3])), '{"cells":"size 3, Signed: [1, -2, 3]"}');
   },
 
+  "no part of an array poses as an error"() {
+    strict.ok(Object.values(of([1])).every((part) => !(part instanceof Error)));
+  },
+
   "deepStrictEqual compares every bit of every cell"() {
     const [cells, other] = [of(counting(100)), of(counting(100))];
     strict.deepStrictEqual(cells, other);

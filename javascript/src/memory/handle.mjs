@@ -4,7 +4,7 @@
 // private field. Reading it from anything but a real handle throws a `TypeError`.
 
 import { admit, bringIn, withRoom } from "./cache.mjs";
-import { Contents } from "./display.mjs";
+import { digest, summary } from "./display.mjs";
 import { Place } from "./place.mjs";
 
 /** @type {(array: AtomicArray) => Place} */
@@ -44,6 +44,15 @@ export function placesOf(first, second) {
   return [one, other];
 }
 
+/** `echo`, browsers' consoles and deep comparisons read only an object's own properties. */
+const CELLS = {
+  enumerable: true,
+  /** @this {AtomicArray} */
+  get() {
+    return digest(placeOf(this));
+  },
+};
+
 export class AtomicArray {
   #place;
 
@@ -51,7 +60,7 @@ export class AtomicArray {
   constructor(place) {
     if (!(place instanceof Place)) throw new TypeError("atomic_array: use new to make an array");
     this.#place = place;
-    this.cells = new Contents(place);
+    Object.defineProperty(this, "cells", CELLS);
   }
 
   /**
@@ -80,7 +89,12 @@ export class AtomicArray {
    * @returns {string}
    */
   [Symbol.for("nodejs.util.inspect.custom")]() {
-    return `AtomicArray(${this.cells})`;
+    return `AtomicArray(${summary(placeOf(this))})`;
+  }
+
+  /** @returns {{ cells: string }} */
+  toJSON() {
+    return { cells: summary(placeOf(this)) };
   }
 
   static {
