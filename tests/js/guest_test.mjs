@@ -4,31 +4,37 @@ const meddling = [];
 globalThis.gc = () => meddling.push("called gc");
 if (globalThis.Bun) Bun.gc = globalThis.gc;
 
-const sizes = { ArrayBuffer: [], Memory: [] };
+const [buffers, memories] = [[], []];
 globalThis.ArrayBuffer = new Proxy(ArrayBuffer, {
   construct(real, [bytes]) {
-    sizes.ArrayBuffer.push(bytes);
+    buffers.push(bytes);
     return new real(bytes);
   },
 });
 WebAssembly.Memory = new Proxy(WebAssembly.Memory, {
   construct(real, [limits]) {
     const memory = new real(limits);
-    sizes.Memory.push(memory.buffer);
+    memories.push(memory);
     return memory;
   },
 });
 
-const { array, assert, run, same } = await import("./support.mjs");
+const { array, assert, ok, run, same } = await import("./support.mjs");
 
 await run({
+  "an array of one cell opens a small memory"() {
+    same(ok(array.add_get(array.new_signed(1), 0, 7)), 7);
+    const bytes = memories.reduce((sum, { buffer }) => sum + buffer.byteLength, 0);
+    assert(bytes > 0 && bytes < 2 ** 22, `it opened ${bytes} bytes`);
+  },
+
   "arrays that come and go force no collection, and bring no buffer of another size"() {
     for (const size of [1024, 2 ** 17, 3 * 2 ** 20])
       for (let made = 0; made < 2 ** 24 / size; made++) array.fill(array.new_signed(size), 1);
     same(meddling, []);
     assert(
-      sizes.ArrayBuffer.every((bytes) => bytes <= 3 * 2 ** 23),
-      `it made buffers of ${sizes.ArrayBuffer}`,
+      buffers.every((bytes) => bytes <= 3 * 2 ** 23),
+      `it made buffers of ${buffers}`,
     );
   },
 });

@@ -24,8 +24,6 @@ export const LARGEST_CACHED = 2 ** 21;
 const YOUNG_ARRAYS = 1024;
 const YOUNG_BYTES = 2 ** 21;
 const YOUNG_START = PAGE_BYTES;
-/** Two arrays may enter a young region that is all but full. */
-const OLD_START = YOUNG_START + YOUNG_BYTES + 2 * LARGEST_CACHED * 8;
 
 /** Moving an array costs about as much as this many more bytes would. */
 const ARRAY_BYTES = 128;
@@ -45,6 +43,12 @@ const ADDRESS_SPACE =
   "(ulimit -v), lift the limit or start Node with --disable-wasm-trap-handler; " +
   "in a browser, keep fewer memories alive";
 
+/** A power of two that no array made for the cache is larger than. */
+let largest = 2 ** 12;
+
+/** Two arrays may enter a young region that is all but full. */
+const oldStart = () => YOUNG_START + YOUNG_BYTES + 2 * largest * 8;
+
 class Region {
   /** @type {(Place | undefined)[]} */
   places = [];
@@ -55,9 +59,14 @@ class Region {
     this.top = start;
   }
 
+  /** @returns {number} */
+  bytes() {
+    return this.top - this.start;
+  }
+
   /** @returns {number} what it would cost to empty, in bytes */
   weight() {
-    return this.top - this.start + this.places.length * ARRAY_BYTES;
+    return this.bytes() + this.places.length * ARRAY_BYTES;
   }
 
   /**
@@ -77,7 +86,7 @@ class Region {
 
 class Cache extends Arena {
   young = new Region(YOUNG_START);
-  old = new Region(OLD_START);
+  old = new Region(oldStart());
   /** The most that the old region has held. */
   peak = 0;
   isClaimed = false;
@@ -155,7 +164,7 @@ export function cache() {
 function open() {
   for (const maximum of MAXIMUMS) {
     try {
-      return new Cache(reserve(OLD_START / PAGE_BYTES, maximum));
+      return new Cache(reserve(oldStart() / PAGE_BYTES, maximum));
     } catch (error) {
       if (!(error instanceof NoMemory)) throw error;
     }
@@ -178,6 +187,7 @@ export function memory_advice() {
  * @returns {Place}
  */
 export function newPlace(size, signed) {
+  while (largest < size && size <= LARGEST_CACHED) largest *= 2;
   return new Place(size, signed, nextSerial++);
 }
 
@@ -188,7 +198,7 @@ export function newPlace(size, signed) {
  */
 function endEpoch(arena, needed) {
   const { young, old, words } = arena;
-  arena.peak = Math.max(arena.peak, old.top - OLD_START);
+  arena.peak = Math.max(arena.peak, old.bytes());
   young.empty(words);
   old.empty(words);
   epoch = nextSerial;
@@ -206,9 +216,22 @@ const deaths =
   new FinalizationRegistry(([enteredIn, bytes]) => {
     if (enteredIn !== epoch || current === undefined) return;
     dead += bytes;
-    const live = current.old.top - OLD_START - dead;
+    const live = current.old.bytes() - dead;
     if (dead > SPARE_BYTES + live) endEpoch(current, live);
   });
+
+/**
+ * Moves the old region up, for a larger array than the young one has had room for.
+ * @param {Cache} arena
+ * @returns {Cache}
+ */
+function widen(arena) {
+  endEpoch(arena, arena.old.bytes());
+  const emptied = cache();
+  if (!emptied.fitsOld(oldStart() - emptied.old.start)) throw new NoMemory(undefined);
+  emptied.old = new Region(oldStart());
+  return emptied;
+}
 
 /**
  * The cache, with room for any two arrays.
@@ -218,9 +241,10 @@ export function withRoom() {
   const arena = cache();
   arena.demandIdle();
   const { young, old } = arena;
-  if (young.top - YOUNG_START < YOUNG_BYTES && young.places.length < YOUNG_ARRAYS) return arena;
+  if (old.start < oldStart()) return widen(arena);
+  if (young.bytes() < YOUNG_BYTES && young.places.length < YOUNG_ARRAYS) return arena;
   young.empty(arena.words);
-  if (debt > old.weight() + arena.peak / 8) endEpoch(arena, old.top - OLD_START);
+  if (debt > old.weight() + arena.peak / 8) endEpoch(arena, old.bytes());
   return cache();
 }
 
@@ -264,7 +288,7 @@ export function bringIn(place, owner) {
 export function evict(place) {
   if (current === undefined || place.arena !== current) return;
   current.demandIdle();
-  const { places } = place.base < OLD_START ? current.young : current.old;
+  const { places } = place.base < current.old.start ? current.young : current.old;
   place.leave(current.words);
   places[place.entry] = undefined;
 }
