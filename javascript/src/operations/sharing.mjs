@@ -44,8 +44,9 @@ export function attach(message, invalid) {
   program.demand();
   try {
     const { memory, entry, token } = message;
-    const isMemory = memory instanceof WebAssembly.Memory && typeof entry === "number";
-    const place = isMemory && receive(memory)?.find(entry, token);
+    // This throws for all but a memory. Unlike `instanceof`, it knows those of other realms.
+    Reflect.get(WebAssembly.Memory.prototype, "buffer", memory);
+    const place = typeof entry === "number" && receive(memory)?.find(entry, token);
     if (place) return Result$Ok(new AtomicArray(place));
   } catch (error) {
     // Anything else came from reading a value that is not a message.
