@@ -8,7 +8,7 @@ import {
   Result$Ok,
   Result$Ok$0,
 } from "gleam";
-import { isBitArray } from "../bit_array.mjs";
+import { bitSizeOf, bytesOf } from "../bit_array.mjs";
 import { SCRATCH_ITEMS } from "../memory/arena.mjs";
 import { placeOf } from "../memory/handle.mjs";
 import { create } from "./array.mjs";
@@ -27,11 +27,9 @@ import { create } from "./array.mjs";
 function transfer(array, bytes, bigEndian, copy) {
   const { wasm, base, size, signed, arena } = placeOf(array);
   arena.withScratch(({ address }) => {
-    const { buffer, byteOffset } = bytes;
     for (let start = 0; start < size; start += SCRATCH_ITEMS) {
       const count = Math.min(size - start, SCRATCH_ITEMS);
-      // A fresh view, whose length no caller can have tampered with.
-      const page = new Uint8Array(buffer, byteOffset + start * 8, count * 8);
+      const page = bytes.subarray(start * 8, (start + count) * 8);
       wasm[copy](base, size, signed, address, start, page, bigEndian);
     }
   });
@@ -59,17 +57,12 @@ export function to_bit_array(array, bigEndian) {
  * @returns {Result<AtomicArray, unknown>}
  */
 export function from_bit_array(bits, flag, bigEndian, errors, partialCell, cannotCreate) {
-  if (!isBitArray(bits)) throw new TypeError("atomic_array: expected a Gleam bit array");
-  if (bits.bitSize % 64 !== 0) return Result$Error(partialCell(bits.bitSize));
-  const created = create(bits.bitSize / 64, flag, errors);
+  const bitSize = bitSizeOf(bits);
+  if (bitSize % 64 !== 0) return Result$Error(partialCell(bitSize));
+  const created = create(bitSize / 64, flag, errors);
   if (!Result$isOk(created))
     return Result$Error(cannotCreate(/** @type {unknown} */ (Result$Error$0(created))));
   const array = /** @type {AtomicArray} */ (Result$Ok$0(created));
-  // A slice of a bit array may start in the middle of a byte.
-  const bytes =
-    bits.bitOffset === 0
-      ? bits.rawBuffer
-      : Uint8Array.from({ length: bits.byteSize }, (_, index) => bits.byteAt(index) ?? 0);
-  transfer(array, bytes, bigEndian, "import_bytes");
+  transfer(array, bytesOf(bits), bigEndian, "import_bytes");
   return Result$Ok(array);
 }

@@ -2,9 +2,10 @@
 
 import { placeOf, placesOf } from "engine";
 import { BitArray$BitArray, Result$isOk, Result$Ok$0 } from "gleam";
+import { bitSizeOf, bytesOf } from "../bit_array.mjs";
 import { DONE, strict } from "../operations/values.mjs";
 import { page, wasmOf } from "./instances.mjs";
-import { bytesOf, checkedKey, putKey } from "./keys.mjs";
+import { checkedKey, putKey } from "./keys.mjs";
 import { itemsOf, listOf } from "./lists.mjs";
 import { failure, make, sizeFor, view } from "./making.mjs";
 
@@ -121,7 +122,7 @@ export function bloom_to_bit_array(bloom) {
 /** @type {(bits: BitArray, fail: Fail) => Result<AtomicArray, unknown>} */
 export function bloom_from_bit_array(bits, fail) {
   const bitset = bytesOf(bits);
-  const length = bits.bitSize / 8;
+  const length = bitSizeOf(bits) / 8;
   const made = make(
     (wasm) => wasm.bloom_size_for_bitset(length),
     (wasm, base, size) => wasm.bloom_lay_over_for_bitset(base, size, length),

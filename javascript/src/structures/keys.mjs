@@ -1,6 +1,6 @@
 // Puts a key's bytes in this thread's page.
 
-import { isBitArray } from "../bit_array.mjs";
+import { bytesOf, isBitArray } from "../bit_array.mjs";
 import { supply } from "./host.mjs";
 import { openPage, page } from "./instances.mjs";
 import { encode, encodeQuickly, MOST_BYTES } from "./utf8.mjs";
@@ -11,20 +11,6 @@ import { encode, encodeQuickly, MOST_BYTES } from "./utf8.mjs";
 
 /** Up to this length, a loop copies a string sooner than the host's encoder is called. */
 const SHORT = 40;
-
-/**
- * A bit array's bytes, with zeros after its last bit.
- * @param {BitArray} bits
- * @returns {Uint8Array}
- */
-export function bytesOf(bits) {
-  if (!isBitArray(bits)) throw new TypeError("atomic_array: expected a Gleam bit array");
-  const spare = -bits.bitSize & 7;
-  if (bits.bitOffset === 0 && spare === 0) return bits.rawBuffer;
-  const bytes = new Uint8Array(bits.byteSize).map((_, index) => bits.byteAt(index) ?? 0);
-  bytes[bytes.length - 1] &= 0xff << spare;
-  return bytes;
-}
 
 /**
  * Puts each piece of a long key in the page as the wasm asks for it.
@@ -50,10 +36,8 @@ function pieces(key, bytes) {
  */
 function putBytes(key) {
   const { bytes } = page;
-  const length = key.length >>> 0;
-  // A fresh view, whose methods no caller can have replaced.
-  if (length > bytes.length)
-    supply(pieces(new Uint8Array(key.buffer, key.byteOffset, length), bytes));
+  const { length } = key;
+  if (length > bytes.length) supply(pieces(key, bytes));
   else bytes.set(key);
   return length;
 }
