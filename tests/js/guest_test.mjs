@@ -18,14 +18,28 @@ WebAssembly.Memory = new Proxy(WebAssembly.Memory, {
     return memory;
   },
 });
+let instances = 0;
+WebAssembly.Instance = new Proxy(WebAssembly.Instance, {
+  construct(real, values) {
+    instances++;
+    return new real(...values);
+  },
+});
 
-const { array, assert, ok, run, same } = await import("./support.mjs");
+const { array, assert, ok, run, same, worker } = await import("./support.mjs");
 
 await run({
   "an array of one cell opens a small memory"() {
     same(ok(array.add_get(array.new_signed(1), 0, 7)), 7);
     const bytes = memories.reduce((sum, { buffer }) => sum + buffer.byteLength, 0);
     assert(bytes > 0 && bytes < 2 ** 22, `it opened ${bytes} bytes`);
+  },
+
+  "an array that is received again and again needs no more instances"() {
+    const message = ok(worker.share(array.new_signed(1)));
+    const before = instances;
+    for (let time = 0; time < 100; time++) ok(worker.attach(structuredClone(message)));
+    same([before > 0, instances], [true, before]);
   },
 
   "arrays that come and go force no collection, and bring no buffer of another size"() {

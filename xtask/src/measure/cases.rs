@@ -9,6 +9,8 @@ pub struct Case {
     pub name: String,
     pub baseline: String,
     pub target: Option<f64>,
+    /// A place that is not held to the target.
+    pub exempt: Option<String>,
 }
 
 /// Reads bench/cases/`list`.txt.
@@ -19,6 +21,7 @@ pub fn read(project: &Project, list: &str) -> Result<Vec<Case>> {
             name: name.to_owned(),
             baseline: baseline.to_owned(),
             target: target.first().map(|ratio| ratio.parse()).transpose()?,
+            exempt: target.get(1).map(|&place| place.to_owned()),
         }),
         _ => bail!("bench/cases/{list}.txt has a case with no baseline: {line}"),
     };

@@ -38,6 +38,10 @@ pub fn measure(project: &Project, samples: usize, results: &mut Results) -> Resu
                 command.args(&run[1..]),
             )?;
         }
+        if matches!(runtime, Runtime::Node20 | Runtime::Node26) {
+            let server = runtime.command(project)?.arg(package.join("js_server.mjs"));
+            results.take(project, runtime.name(), "node", server.arg(&samples_text))?;
+        }
     }
     let module = generated::WASM.text(project);
     let base64 = module.split('"').map(str::len).max().unwrap_or_default();

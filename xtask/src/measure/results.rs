@@ -1,6 +1,6 @@
 //! Samples and their medians.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::{Result, ensure};
 use xshell::Cmd;
@@ -12,6 +12,7 @@ use crate::project::Project;
 #[derive(Default)]
 pub struct Results {
     pub places: Vec<&'static str>,
+    lists: BTreeSet<(&'static str, String)>,
     cases: Vec<(&'static str, Case)>,
     pairs: BTreeMap<(&'static str, String), Vec<(f64, f64)>>,
     pub figures: BTreeMap<String, BTreeMap<&'static str, Vec<f64>>>,
@@ -54,11 +55,13 @@ impl Results {
     ) -> Result<()> {
         if !self.places.contains(&place) {
             self.places.push(place);
-            self.cases.extend(
-                cases::read(project, list)?
-                    .into_iter()
-                    .map(|case| (place, case)),
-            );
+        }
+        if self.lists.insert((place, list.to_owned())) {
+            for mut case in cases::read(project, list)? {
+                case.target
+                    .take_if(|_| case.exempt.as_deref() == Some(place));
+                self.cases.push((place, case));
+            }
         }
         let printed = perform(&format!("measuring on {place}"), command)?;
         for line in printed.lines() {

@@ -19,7 +19,7 @@ fn by_place(
     results: &Results,
     corner: &str,
     rows: &[(String, &str)],
-    value: impl Fn(&str, &str) -> Option<f64>,
+    value: impl Fn(&str, &str) -> Option<String>,
 ) -> String {
     let mut places = results.places.clone();
     places.retain(|place| rows.iter().any(|(_, name)| value(place, name).is_some()));
@@ -27,7 +27,7 @@ fn by_place(
     let row = |(label, name): &(String, &str)| {
         let cells = places
             .iter()
-            .map(|place| value(place, name).map(rounded).unwrap_or_default());
+            .map(|place| value(place, name).unwrap_or_default());
         [label.clone()].into_iter().chain(cells).collect()
     };
     table(heading.map(str::to_owned).collect(), rows.iter().map(row))
@@ -76,19 +76,20 @@ pub fn brief(results: &Results, cases: &[Case]) -> String {
         .map(|case| (label(case), case.name.as_str()))
         .collect();
     let times = by_place(results, "Case | Against", &rows, |place, name| {
-        Some(results.row(place, name)?.ratio[1])
+        Some(rounded(results.row(place, name)?.ratio[1]))
     });
 
     let mut peaks: Vec<(String, &str)> = Vec::new();
-    for Row { case, baseline, .. } in results.rows() {
+    for Row { case, .. } in results.rows() {
         if let Some(name) = case.name.strip_prefix(MEMORY)
             && peaks.iter().all(|(_, seen)| *seen != case.name)
         {
-            peaks.push((format!("{name} | {baseline:.0}"), &case.name));
+            peaks.push((name.to_owned(), &case.name));
         }
     }
-    let peaks = by_place(results, "Peak, MiB | Bound", &peaks, |place, name| {
-        Some(results.row(place, name)?.ours)
+    let peaks = by_place(results, "Peak in MiB / its bound", &peaks, |place, name| {
+        let Row { ours, baseline, .. } = results.row(place, name)?;
+        Some(format!("{ours:.0} / {baseline:.0}"))
     });
     format!("{times}\n{peaks}{}", figures(results))
 }
@@ -100,7 +101,8 @@ fn figures(results: &Results) -> String {
         .map(|name| (name.clone(), name.as_str()))
         .collect();
     let median = |place: &str, name: &str| {
-        Some(quartiles(results.figures[name].get(place)?.iter().copied())[1])
+        let samples = results.figures[name].get(place)?;
+        Some(rounded(quartiles(samples.iter().copied())[1]))
     };
     let mut text = String::new();
     if !rows.is_empty() {

@@ -88,3 +88,15 @@ export function volley(cells, side, count) {
     Atomics.notify(cells, 0, 1);
   }
 }
+
+/**
+ * What the patterns of memory use.
+ * @type {import("./memory_patterns.mjs").Arrays}
+ */
+export const arrays = {
+  new_signed: create,
+  fill: (cells, value) => cells.fill(BigInt(value)),
+  add: (cells, index, amount) => Atomics.add(cells, index, BigInt(amount)),
+  sum: (/** @type {BigInt64Array} */ cells) => Number(cells.reduce((sum, value) => sum + value)),
+  size: (cells) => cells.length,
+};

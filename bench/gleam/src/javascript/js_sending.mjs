@@ -24,13 +24,6 @@ async function send(receiver, count, make) {
   }
 }
 
-/** @type {(count: number) => Promise<void>} */
-export async function relay(count) {
-  const receiver = start();
-  await send(receiver, count, ours);
-  await receiver.terminate();
-}
-
 /** @returns {Promise<void>} */
 export async function sending() {
   const [first, second] = [start(), start()];

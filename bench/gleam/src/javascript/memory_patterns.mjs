@@ -5,7 +5,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import process from "node:process";
 
-/** @typedef {typeof import("../../atomic_array/atomic_array.mjs")} Arrays */
+/** @typedef {Record<"new_signed" | "fill" | "add" | "sum" | "size", (...values: any[]) => any>} Arrays */
 /** @typedef {(array: Arrays, scale: number) => Generator<undefined, number>} Pattern */
 
 const MIB = 2 ** 20;
@@ -87,13 +87,13 @@ export function peakMib() {
  * Runs a pattern, which must be the first thing that this process does.
  * @param {Generator<undefined, number>} steps
  * @param {boolean} inTurns whether the event loop runs between the steps
- * @returns {Promise<[number, number]>} the peak above the idle runtime and its bound, in MiB
+ * @returns {Promise<{ peak: number, live: number }>} in MiB, the peak above the idle runtime
  */
-export async function peakAndBound(steps, inTurns) {
+export async function measure(steps, inTurns) {
   const idle = process.memoryUsage.rss() / MIB;
   for (;;) {
     const { done, value } = steps.next();
-    if (done) return [peakMib() - idle, (2 * value) / MIB + 128];
+    if (done) return { peak: peakMib() - idle, live: value / MIB };
     if (inTurns) await new Promise((resolve) => setTimeout(resolve));
   }
 }
