@@ -11,18 +11,9 @@ use std::time::Duration;
 
 use atomic_array::AtomicArray;
 use criterion::Criterion;
-use timing::{SAMPLES, SIZE, each, pair};
+use timing::{SAMPLES, SIZE, each, on_two_threads, pair};
 
 const LARGE: u64 = 1 << 40;
-
-fn on_two_threads(work: impl Fn(usize, u64) + Sync) -> impl Fn(u64) {
-    move |count| {
-        thread::scope(|scope| {
-            scope.spawn(|| work(0, count));
-            work(1, count);
-        });
-    }
-}
 
 fn filled(size: usize) -> (AtomicArray<u64>, Vec<AtomicU64>) {
     let array = AtomicArray::new(size).unwrap();

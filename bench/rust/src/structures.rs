@@ -1,15 +1,16 @@
 //! The three structures against the crates that Rust programs use for those jobs.
 
+use std::cell::Cell;
 use std::num::NonZeroU32;
 use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 
 use atomic_array::raw::wall_clock;
 use atomic_array::{Bloom, Decision, Histogram, Limiter, Rate};
 use criterion::Criterion;
-use governor::{Quota, RateLimiter};
+use governor::{DefaultKeyedRateLimiter, Quota, RateLimiter};
 use parquet::bloom_filter::Sbbf;
 
-use crate::timing::{SIZE, each, pair};
+use crate::timing::{SIZE, each, on_two_threads, pair};
 
 pub fn measure(criterion: &mut Criterion) {
     limiter(criterion);
@@ -21,29 +22,59 @@ fn keys(count: usize) -> Vec<String> {
     (0..count).map(|number| format!("user:{number}")).collect()
 }
 
-/// Both sides have their default clock and store, and a rate that allows every call.
+/// Both sides have their default clock and store.
 fn limiter(criterion: &mut Criterion) {
-    const LIMIT: u32 = 1_000_000;
     let keys = &keys(SIZE);
+    for (name, is_allowed) in [("limiter by key", true), ("limiter by key, denied", false)] {
+        let (ours, theirs) = &limiters(keys, is_allowed);
+        let check = |decision| assert_eq!(matches!(decision, Decision::Allowed { .. }), is_allowed);
+        let take = |at: usize| check(ours.take(&keys[at], 1));
+        let peer = |at: usize| assert_eq!(theirs.check_key(&keys[at]).is_ok(), is_allowed);
+        pair(criterion, name, 1, each(take), each(peer));
+        pair(
+            criterion,
+            &format!("{name}, two threads"),
+            1,
+            on_two_threads(|side, count| each(|at| take(own_half(side, at)))(count)),
+            on_two_threads(|side, count| each(|at| peer(own_half(side, at)))(count)),
+        );
+
+        let time = Cell::new(wall_clock());
+        let step = u64::from(is_allowed);
+        let take_at =
+            |at: usize| check(ours.take_at(&keys[at], 1, time.replace(time.get() + step)));
+        pair(
+            criterion,
+            &format!("{name}, time given"),
+            1,
+            each(take_at),
+            each(peer),
+        );
+    }
+}
+
+/// Ours and `governor`'s, which either allow every call or have no token left for any key.
+fn limiters(keys: &[String], is_allowed: bool) -> (Limiter, DefaultKeyedRateLimiter<String>) {
+    let (limit, per_milliseconds, quota) = match is_allowed {
+        true => (1_000_000, 1000, Quota::per_second as fn(_) -> _),
+        false => (1, 3_600_000, Quota::per_hour as fn(_) -> _),
+    };
     let rate = Rate {
-        limit: LIMIT.into(),
-        per_milliseconds: 1000,
-        burst: LIMIT.into(),
+        limit: limit.into(),
+        per_milliseconds,
+        burst: limit.into(),
     };
     let ours = Limiter::new(SIZE as u64, rate).unwrap();
-    let theirs = RateLimiter::keyed(Quota::per_second(NonZeroU32::new(LIMIT).unwrap()));
-    let is_allowed = |decision| assert!(matches!(decision, Decision::Allowed { .. }));
-    let peer = |at: usize| theirs.check_key(&keys[at]).unwrap();
-    let take = |at: usize| is_allowed(ours.take(&keys[at], 1));
-    pair(criterion, "limiter by key", 1, each(take), each(peer));
-    let clock = |_| wall_clock();
-    pair(criterion, "wall clock alone", 1, each(clock), each(peer));
+    let theirs = RateLimiter::keyed(quota(NonZeroU32::new(limit).unwrap()));
+    for key in keys {
+        _ = (ours.take(key, 1), theirs.check_key(key));
+    }
+    (ours, theirs)
+}
 
-    let ours = Limiter::new(SIZE as u64, rate).unwrap();
-    let time = std::cell::Cell::new(0);
-    let take_at = |at: usize| is_allowed(ours.take_at(&keys[at], 1, time.replace(time.get() + 1)));
-    let name = "limiter by key, time given";
-    pair(criterion, name, 1, each(take_at), each(peer));
+/// Gives each of two threads its own keys, as it would have its own clients.
+fn own_half(side: usize, at: usize) -> usize {
+    side * SIZE / 2 + at % (SIZE / 2)
 }
 
 fn histogram(criterion: &mut Criterion) {

@@ -2,6 +2,7 @@
 //! baseline runs too, and the pair is printed for xtask to take ratios of.
 
 use std::hint::black_box;
+use std::thread;
 use std::time::{Duration, Instant};
 
 use criterion::Criterion;
@@ -44,4 +45,14 @@ pub fn pair(
 /// A loop that visits the cells in turn, with an index that the compiler cannot know.
 pub fn each<T>(step: impl Fn(usize) -> T) -> impl Fn(u64) {
     move |count| (0..count as usize).for_each(|round| _ = black_box(step(black_box(round % SIZE))))
+}
+
+/// Runs `work` on two threads at once, and tells each its side: 0 or 1.
+pub fn on_two_threads(work: impl Fn(usize, u64) + Sync) -> impl Fn(u64) {
+    move |count| {
+        thread::scope(|scope| {
+            scope.spawn(|| work(0, count));
+            work(1, count);
+        });
+    }
 }

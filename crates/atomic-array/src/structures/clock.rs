@@ -13,7 +13,7 @@ pub fn now() -> u64 {
 // `SystemTime` makes this same call, but its conversions add almost half as much again.
 #[cfg(all(target_os = "linux", target_pointer_width = "64"))]
 #[inline]
-pub(super) fn read() -> (u64, u64) {
+fn read() -> (u64, u64) {
     let mut time = libc::timespec {
         tv_sec: 0,
         tv_nsec: 0,

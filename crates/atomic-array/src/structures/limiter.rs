@@ -101,7 +101,8 @@ impl Limiter {
     #[doc = limiter_example!("assert_eq!(limiter.take(\"alice\", 3), Impossible);")]
     #[inline]
     pub fn take(&self, key: impl AsRef<[u8]>, cost: u64) -> Decision {
-        take_now(self.view(), key.as_ref(), cost)
+        let view = self.view();
+        view.take_by(view.hash(key.as_ref()), cost, now)
     }
 
     /// As [`take`](Self::take), at a time in microseconds since 1970.
@@ -169,36 +170,6 @@ impl Limiter {
     #[inline]
     fn view(&self) -> View<'_> {
         View::reopen(self.raw.cells())
-    }
-}
-
-#[cfg(not(all(
-    target_os = "linux",
-    target_arch = "x86_64",
-    target_pointer_width = "64"
-)))]
-#[inline(always)]
-fn take_now(view: View<'_>, key: &[u8], cost: u64) -> Decision {
-    view.take_by(view.hash(key), cost, now)
-}
-
-#[cfg(all(
-    target_os = "linux",
-    target_arch = "x86_64",
-    target_pointer_width = "64"
-))]
-#[inline(always)]
-fn take_now(view: View<'_>, key: &[u8], cost: u64) -> Decision {
-    #[inline(never)]
-    fn by_clock(view: View<'_>, hash: u64, cost: u64) -> Decision {
-        view.take_by(hash, cost, now)
-    }
-    // The counter is read first, so that the processor hashes the key meanwhile.
-    let (estimate, hash) = (super::estimate::nearly_now(), view.hash(key));
-    match view.take(hash, cost, estimate) {
-        // The estimate's lag may be all that was missing, so only the clock itself denies.
-        Decision::Denied { .. } => by_clock(view, hash, cost),
-        decision => decision,
     }
 }
 
