@@ -6,7 +6,6 @@ use atomic_array::{Operation, Signedness};
 use rustler::{Term, sys};
 
 use crate::call::{Call, Stop};
-use crate::small;
 
 /// An integer that needs more than 64 bits.
 struct Bignum {
@@ -53,9 +52,6 @@ fn bignum(term: Term<'_>) -> Result<Bignum, Stop> {
 
 #[inline(always)]
 fn signed(term: Term<'_>) -> Option<i64> {
-    if let Some(value) = small::read(term) {
-        return Some(value);
-    }
     let mut value = MaybeUninit::uninit();
     // SAFETY: the term belongs to its environment, and `value` is read only if it was written.
     unsafe {
@@ -136,10 +132,6 @@ pub fn operation(term: Term<'_>) -> Result<Operation, Stop> {
 /// The integer that `bits` stand for.
 #[inline(always)]
 pub fn term<'a>(call: &Call<'a>, bits: u64, signedness: Signedness) -> Term<'a> {
-    let is_exact = signedness == Signedness::Signed || bits.cast_signed() >= 0;
-    if let Some(term) = small::make(bits.cast_signed()).filter(|_| is_exact) {
-        return call.wrap(term);
-    }
     let env = call.env.as_c_arg();
     // SAFETY: the environment is this call's.
     call.wrap(unsafe {

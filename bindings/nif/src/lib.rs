@@ -16,7 +16,6 @@ mod janitor;
 mod job;
 mod list;
 mod resource;
-mod small;
 mod storage;
 mod structures;
 mod wait;
@@ -53,7 +52,6 @@ const FUNCTIONS: Table = nifs! {
 
 /// What must follow each load, and may not be done during one.
 fn prepare<'a>(call: &Call<'a>) -> Reply<'a> {
-    small::calibrate(call.env);
     array::TYPE.pin();
     job::TYPE.pin();
     wait::TYPE.pin();
