@@ -84,3 +84,38 @@ a_size_just_under_a_cap_never_ends_the_vm_test() ->
         ?assert(suite:on_engine(Engine, Options, fun() -> largest_under_a_cap(Option, Use, 256) end) >= 160)
      || {Engine, Option, Use} <- [{native, "as", "VmSize"}, {portable, "as", "VmSize"}, {portable, "data", "VmData"}]
     ].
+
+%% With `+Mlpm all` the system fills in every page that is mapped, even for a moment.
+locked_memory_takes_about_what_the_array_needs_test() ->
+    Make = fun() ->
+        Before = suite:status("VmHWM"),
+        _ = atomic_array:new_signed(8 * ?MIB),
+        (suite:status("VmHWM") - Before) div 1024
+    end,
+    ?assert(suite:on_engine(native, #{args => ["+Mlpm", "all", "+S", "1", "+SDio", "1"]}, Make) < 3 * 64).
+
+a_small_file_weighs_little_test() ->
+    Open = fun(Folder) ->
+        Path = list_to_binary(Folder ++ "/array"),
+        Before = erlang:memory(binary),
+        Arrays = [{ok, _} = atomic_array@file:open(Path, 1, signed) || _ <- lists:seq(1, 200)],
+        (erlang:memory(binary) - Before) div length(Arrays)
+    end,
+    ?assert(suite:on_engine(native, #{}, fun() -> suite:with_folder(Open) end) < 4096).
+
+leaves_less_than(Bytes, Work) ->
+    Measure = fun() ->
+        Before = erlang:memory(system),
+        Work(),
+        garbage_collect(),
+        suite:eventually(fun() -> erlang:memory(system) - Before < Bytes end)
+    end,
+    [suite:on_engine(Engine, #{}, Measure) || Engine <- [native, portable]].
+
+%% The work of one such call takes 8 MiB.
+a_process_killed_between_turns_frees_its_work_test() ->
+    leaves_less_than(4000000, fun bulk_tests:a_process_may_be_killed_between_turns_test/0).
+
+%% Leaked waiters would take some 6 MB.
+abandoned_waits_leak_nothing_test() ->
+    leaves_less_than(3000000, fun waiting_tests:abandoned_waits_leave_room_test/0).

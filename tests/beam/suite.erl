@@ -2,7 +2,7 @@
 -module(suite).
 
 -export([main/1, eventually/1, in_new_vm/2, on_engine/3, start_vm/2, status/1, with_folder/1]).
--export([flush/0, kill/1, memory/1, reductions/1, rounds/2]).
+-export([flush/0, kill/1, reductions/1, rounds/2]).
 
 main(Modules) ->
     Tests = [{M, F} || M <- Modules, {F, 0} <- M:module_info(exports), lists:suffix("_test", atom_to_list(F))],
@@ -37,9 +37,6 @@ kill(Pid) ->
     Monitor = monitor(process, Pid),
     exit(Pid, kill),
     receive {'DOWN', Monitor, _, _, _} -> ok end.
-
-%% A VM whose allocators are off, as under AddressSanitizer, keeps no count.
-memory(Kind) -> case erlang:system_info({allocator, binary_alloc}) of false -> 0; _ -> erlang:memory(Kind) end.
 
 %% The VM's own count of work, which the machine's load does not change.
 reductions(Work) ->

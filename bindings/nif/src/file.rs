@@ -10,7 +10,8 @@ use rustler::Term;
 
 use crate::array::{self, read_signedness, signedness_atom};
 use crate::call::{Call, Reply, Stop, Table, nifs};
-use crate::{atoms, janitor, storage};
+use crate::storage::{self, INLINE_BYTES};
+use crate::{atoms, janitor};
 
 pub const FUNCTIONS: Table = nifs! {
     c"open" / 4 => open,
@@ -60,10 +61,15 @@ fn mapped<'a>(
     size: Term<'a>,
     open: impl FnOnce() -> Result<RawArray, FileError>,
 ) -> Reply<'a> {
-    // The cells are the system's pages, so they weigh nothing. The room is found
-    // first, so that a failure leaves no new file.
-    let weight = storage::weight(0).ok_or(NO_MEMORY);
-    match weight.and_then(|weight| Ok(array::adopt(call, open()?.into(), weight))) {
+    // The cells are the system's pages, so a large file weighs little. The room is
+    // found first, so that a failure leaves no new file.
+    let most = storage::weight(INLINE_BYTES).ok_or(NO_MEMORY);
+    let adopt = |most: usize| {
+        let array = open()?;
+        let weight = most.min(array.cells().size() * CELL_BYTES);
+        Ok(array::adopt(call, array.into(), weight))
+    };
+    match most.and_then(adopt) {
         Ok(array) => call.ok(array),
         Err(error) => file_error(call, error, size),
     }

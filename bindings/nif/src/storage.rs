@@ -5,7 +5,7 @@ use std::ptr::NonNull;
 use atomic_array::Signedness;
 use atomic_array::raw::RawArray;
 use atomic_array::raw::core::CELL_BYTES;
-use memmap2::{MmapMut, MmapOptions};
+use memmap2::MmapMut;
 
 use crate::call::has_room;
 
@@ -89,18 +89,11 @@ impl Array {
 ///
 /// The BEAM decides when to collect by the size of resources, so dropped arrays
 /// pile up unless it is their own. Those bytes are never touched and take only
-/// address space. Where that is scarce, they take a sixteenth of it at most.
+/// address space. Where that is scarce, the resource is smaller.
 pub fn weight(bytes: usize) -> Option<usize> {
-    let is_plentiful = |weight: usize| {
-        let mut probe = MmapOptions::new();
-        probe
-            .len(weight.saturating_mul(16))
-            .no_reserve_swap()
-            .map_anon()
-            .is_ok()
-    };
+    let least = bytes.min(INLINE_BYTES);
     std::iter::successors(Some(bytes), |weight| Some(weight / 2))
         .take_while(|&weight| weight > INLINE_BYTES)
-        .find(|&weight| is_plentiful(weight) && has_room(weight))
-        .or_else(|| has_room(2 * INLINE_BYTES).then_some(INLINE_BYTES))
+        .find(|&weight| has_room(weight))
+        .or_else(|| has_room(2 * least).then_some(least))
 }
