@@ -95,20 +95,37 @@ a_killed_waiter_takes_its_keeper_along_test() ->
         ?assertEqual([survivor], woken(1))
     end).
 
-%% 18,000 leaked waiters would fill a file's 16,384 slots, and take some 6 MB.
-abandoned_waits_leak_nothing_test() ->
+%% 18,000 leaked waiters would fill a file's 16,384 slots.
+abandoned_waits_leave_room_test() ->
     on_both(fun(Array) ->
         Abandon = fun(_) ->
             suite:kill(waiter(Array, victim, 600000)),
             {ok, timed_out} = atomic_array:wait(Array, 0, 0, 0)
         end,
-        Before = suite:memory(system),
         lists:foreach(Abandon, lists:seq(1, suite:rounds(9000, 30000))),
-        garbage_collect(),
-        suite:eventually(fun() -> suite:memory(system) - Before < 2000000 end),
         ?assertEqual({ok, timed_out}, atomic_array:wait(Array, 0, 0, 1)),
         ?assertEqual({messages, []}, process_info(self(), messages))
     end).
+
+waiters_killed_at_any_moment_leave_no_row_test() ->
+    Kill = fun() ->
+        Array = atomic_array:new_signed(5000),
+        {ok, timed_out} = atomic_array:wait(Array, 0, 0, 0),
+        [
+            begin
+                %% Each is scheduled out at another point of its wait.
+                Wait = fun() -> erlang:bump_reductions(4000 - Index rem 100), atomic_array:wait_forever(Array, Index, 0) end,
+                Victim = spawn(Wait),
+                erlang:yield(),
+                suite:kill(Victim)
+            end
+         || Index <- lists:seq(0, 4999)
+        ],
+        Server = ets:info(atomic_array_line, owner),
+        Rows = fun() -> lists:sum([ets:info(Table, size) || Table <- ets:all(), ets:info(Table, owner) =:= Server]) end,
+        suite:eventually(fun() -> Rows() =:= 0 end)
+    end,
+    suite:on_engine(portable, #{args => ["+S", "1"]}, Kill).
 
 a_timeout_racing_a_notify_leaves_no_message_test() ->
     on_both(fun(Array) ->

@@ -18,9 +18,10 @@
 %% These are in a table, since the VM collects a large heap on a dirty scheduler.
 -record(waiter, {key :: key(), owner :: pid(), monitor :: reference(), recipient :: pid(), tag :: reference()}).
 
-%% A public table that counts the waiters by a hash of their cell. A waiter is
+%% A table that counts the waiters by a hash of their cell. A waiter is
 %% counted before its cell is read, so a notifier who wrote the cell and then
-%% finds no count has nobody to wake. The table's owner is the server.
+%% finds no count has nobody to wake. Only the server writes it, so a waiter
+%% that is killed leaves no count behind.
 -define(COUNTS, ?MODULE).
 
 %% Lines the caller up for the message `{Tag, woken}`, if the cell holds `Expected`.
@@ -29,9 +30,8 @@ enqueue(Cells, Index, Expected, Tag) ->
     Value = atomic_array_cells:wrap(Cells, Expected),
     case atomic_array_cells:load(Cells, Index) of
         Value ->
-            {Server, Cell} = {server(), atomic_array_cells:identity(Cells, Index)},
-            count(Cell, 1),
-            gen_server:call(Server, {enqueue, Cell, Value, Tag}, infinity);
+            Cell = atomic_array_cells:identity(Cells, Index),
+            gen_server:call(server(), {enqueue, Cell, Value, Tag}, infinity);
         _ ->
             not_equal
     end.
@@ -79,7 +79,7 @@ init([]) ->
     %% An application that stops kills every process that has its group leader.
     group_leader(whereis(init), self()),
     proc_lib:set_label(?MODULE),
-    try ets:new(?COUNTS, [named_table, public, {write_concurrency, auto}]) of
+    try ets:new(?COUNTS, [named_table, protected, {read_concurrency, true}]) of
         _ -> {ok, ets:new(waiters, [ordered_set, private, {keypos, #waiter.key}])}
     catch
         %% Another first waiter has started a server.
@@ -88,6 +88,7 @@ init([]) ->
 
 -spec handle_call(tuple(), {pid(), term()}, ets:table()) -> {reply, term(), ets:table()}.
 handle_call({enqueue, {Segment, Slot} = Cell, Value, Tag}, {Owner, _}, Waiters) ->
+    count(Cell, 1),
     case atomics:get(Segment, Slot) of
         Value ->
             Key = {Cell, erlang:unique_integer([monotonic, positive])},
