@@ -6,9 +6,11 @@ use anyhow::{Result, ensure};
 use xshell::cmd;
 use xtask::adapter::Adapter;
 use xtask::build::cargo::{self, nif_name};
+use xtask::build::gleam::{self, Target};
 use xtask::build::libraries::{self, BUILT, FOLDER, PLATFORMS, check_fresh};
 use xtask::process::output;
 use xtask::project::Project;
+use xtask::provision::otp::Otp;
 use xtask::provision::platform::{OLDEST_GLIBC, Platform};
 use xtask::provision::tools;
 
@@ -23,6 +25,10 @@ pub fn add_committed(project: &Project, list: &mut List) -> Result<()> {
     if !list.selection.has(Adapter::Nif) {
         return Ok(());
     }
+    list.add(
+        "the loader looks for the name that the build gives",
+        names_agree,
+    );
     list.add(&format!("{FOLDER} is fresh"), check_fresh);
     // That will fail, and stale libraries need not fit today's Erlang.
     if check_fresh(project).is_err() {
@@ -106,6 +112,50 @@ fn stands_alone(project: &Project, list: &mut List, platform: Platform, folder: 
     recipe(name, move |project| {
         runners::erlang_with(project, platform, &three)
     })
+}
+
+fn names_agree(project: &Project) -> Result<()> {
+    let packages = gleam::compile(project, "gleam", Target::Erlang)?;
+    for (target, os, triple) in [
+        ("x86_64-unknown-linux-gnu", "linux", "x86_64-pc-linux-gnu"),
+        (
+            "aarch64-unknown-linux-musl",
+            "linux",
+            "aarch64-alpine-linux-musl",
+        ),
+        (
+            "armv7-unknown-linux-gnueabihf",
+            "linux",
+            "arm-unknown-linux-gnueabihf",
+        ),
+        (
+            "arm-unknown-linux-musleabihf",
+            "linux",
+            "armv6-alpine-linux-musleabihf",
+        ),
+        (
+            "riscv64gc-unknown-linux-gnu",
+            "linux",
+            "riscv64-unknown-linux-gnu",
+        ),
+        ("i686-unknown-linux-musl", "linux", "i586-alpine-linux-musl"),
+        ("aarch64-apple-darwin", "darwin", "arm64-apple-darwin24.1.0"),
+        (
+            "x86_64-unknown-freebsd",
+            "freebsd",
+            "amd64-portbld-freebsd14.1",
+        ),
+    ] {
+        let ask = format!("atomic_array_loader:library_name({{unix, {os}}}, {triple:?})");
+        let erl = gleam::erl(project, &Otp::any(project)?, &packages)?;
+        let wanted = output(erl.args(["-eval", &format!("io:put_chars({ask}), halt().")]))? + ".so";
+        ensure!(
+            wanted == nif_name(target),
+            "{wanted} is not {}",
+            nif_name(target)
+        );
+    }
+    Ok(())
 }
 
 fn needs_only_libc(project: &Project, platform: Platform, library: &Path) -> Result<()> {

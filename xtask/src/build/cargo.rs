@@ -48,11 +48,22 @@ pub fn shared_library(name: &str) -> String {
 /// The file name that `atomic_array_loader` looks for on a Rust target.
 pub fn nif_name(target: &str) -> String {
     let parts: Vec<_> = target.split('-').collect();
-    match parts[..] {
-        [cpu, _, "linux", libc] => format!("atomic_array-linux-{cpu}-{libc}.so"),
-        [cpu, _, "darwin"] => format!("atomic_array-macos-{cpu}.so"),
-        [cpu, _, "windows", _] => format!("atomic_array-windows-{cpu}.dll"),
-        _ => format!("atomic_array-{}-{}.so", parts[parts.len() - 1], parts[0]),
+    let cpu = match parts[0] {
+        cpu if cpu.starts_with("arm") => "arm",
+        cpu if cpu.starts_with("riscv64") => "riscv64",
+        "i586" => "i686",
+        cpu => cpu,
+    };
+    let libc = if target.contains("musl") {
+        "musl"
+    } else {
+        "gnu"
+    };
+    match parts[1..] {
+        [_, "linux", _] => format!("atomic_array-linux-{cpu}-{libc}.so"),
+        [_, "darwin"] => format!("atomic_array-macos-{cpu}.so"),
+        [_, "windows", _] => format!("atomic_array-windows-{cpu}.dll"),
+        _ => format!("atomic_array-{}-{cpu}.so", parts[parts.len() - 1]),
     }
 }
 

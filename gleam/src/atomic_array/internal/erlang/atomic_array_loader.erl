@@ -32,7 +32,7 @@ no_files() ->
     _ = engine(),
     {error, {unsupported, <<
         "An array in a file needs the native engine, and the portable one is in use. An escript "
-        "cannot carry the library. For a platform that has none, `cargo xtask dist` builds it. "
+        "cannot carry the library. On a Unix that has none, `cargo xtask dist` builds it. "
         "ATOMIC_ARRAY_ENGINE=native says why it did not load."
     >>}}.
 
@@ -105,7 +105,8 @@ beam() ->
         Beam -> Beam
     end.
 
-%% For example "atomic_array-linux-x86_64-gnu" or "atomic_array-macos-aarch64".
+%% For example "atomic_array-linux-x86_64-gnu" or "atomic_array-macos-aarch64". A
+%% family of processors has one name, however the VM or a compiler spells it.
 -spec library_name({atom(), atom()}, string()) -> string().
 library_name({win32, _}, Triple) ->
     "atomic_array-windows-" ++ cpu(Triple);
@@ -125,6 +126,9 @@ libc([]) -> "gnu".
 cpu(Triple) ->
     case lists:takewhile(fun(Character) -> Character =/= $- end, Triple) of
         "arm64" -> "aarch64";
+        "arm" ++ _ -> "arm";
+        "riscv64" ++ _ -> "riscv64";
+        [$i, _, $8, $6] -> "i686";
         "amd64" -> "x86_64";
         "win32" -> "x86_64";
         Cpu -> Cpu
