@@ -1,7 +1,11 @@
 /* Opening files in a process with closed streams, tight limits or rivals. */
 #include "processes.h"
 
+#include <errno.h>
+#include <linux/filter.h>
+#include <linux/seccomp.h>
 #include <sched.h>
+#include <stddef.h>
 #include <sys/file.h>
 #include <sys/mount.h>
 
@@ -119,6 +123,29 @@ static void create_read_only(void) {
 
 static void read_only(void) { as_any_user(create_read_only); }
 
+static void use_relative_paths(void) {
+  aarray *again, *copy;
+  OK(open("array", 1, AARRAY_SIGNED, &file));
+  OK(open_existing("./array", &again));
+  OK(set(again, 0, 7));
+  OK(read("array", &copy));
+  CHECK(aarray_get_or(copy, 0, 0) == 7 && aarray_get_or(file, 0, 0) == 7);
+}
+
+static void below_a_closed_folder(void) {
+  CHECK(mkdir("inner", 0777) == 0 && chmod("inner", 0777) == 0 && chdir("inner") == 0);
+  int above = open("..", O_RDONLY);
+  CHECK(fchmod(above, 0) == 0);
+  pid_t child = spawn();
+  if (child == 0) {
+    give_up_root();
+    use_relative_paths();
+    _exit(EXIT_SUCCESS);
+  }
+  bool passed = succeeds(child);
+  CHECK(fchmod(above, 0700) == 0 && passed);
+}
+
 static void put(const char *path, const char *format, unsigned id) {
   FILE *setting = fopen(path, "w");
   CHECK(setting && fprintf(setting, format, id) > 0 && fclose(setting) == 0);
@@ -208,6 +235,68 @@ static void rival_has_the_space(void) {
   }
 }
 
+static void filter_calls(struct sock_filter *rules, unsigned short count) {
+  struct sock_fprog program = {.len = count, .filter = rules};
+  CHECK(prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) == 0 && prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &program) == 0);
+}
+
+#define LOAD(field) BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, field))
+#define RETURN(action) BPF_STMT(BPF_RET | BPF_K, action)
+
+/* As tmpfs before Linux 6.11 behaves under an interval timer: no long `fallocate` ever ends. */
+static void interrupted_allocation(void) {
+  struct sock_filter rules[] = {
+      LOAD(nr),
+      BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, SYS_fallocate, 0, 3),
+      LOAD(args[3]),
+      BPF_JUMP(BPF_JMP | BPF_JGT | BPF_K, 1 << 20, 0, 1),
+      RETURN(SECCOMP_RET_ERRNO | EINTR),
+      RETURN(SECCOMP_RET_ALLOW),
+  };
+  struct stat facts;
+  filter_calls(rules, sizeof rules / sizeof *rules);
+  OK(open("array", 8 * MEBIBYTE, AARRAY_SIGNED, &file));
+  CHECK(stat("array", &facts) == 0 && facts.st_blocks * 512 >= facts.st_size && facts.st_size > 8 << 20);
+}
+
+/* As XFS behaves on a full disk once `cp` has shared a file's blocks. */
+static void shared_blocks(void) {
+  struct sock_filter rules[] = {
+      LOAD(nr),
+      BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, SYS_fallocate, 0, 3),
+      LOAD(args[1]),
+      BPF_JUMP(BPF_JMP | BPF_JSET | BPF_K, FALLOC_FL_UNSHARE_RANGE, 0, 1),
+      RETURN(SECCOMP_RET_ERRNO | ENOSPC),
+      RETURN(SECCOMP_RET_ALLOW),
+  };
+  OK(open("array", 1, AARRAY_SIGNED, &file));
+  aarray_free(file);
+  filter_calls(rules, sizeof rules / sizeof *rules);
+  GIVES(NO_SPACE, open_existing("array", &file));
+  OK(read("array", &file));
+}
+
+static void no_more_opening(void) {
+  struct sock_filter rules[] = {
+      LOAD(nr),
+      BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, SYS_openat, 0, 1),
+      RETURN(SECCOMP_RET_KILL_PROCESS),
+      RETURN(SECCOMP_RET_ALLOW),
+  };
+  aarray_limiter *limiter;
+  aarray_decision decision;
+  aarray_wait_outcome outcome;
+  size_t size;
+  OK(limiter_size_for(10, 1, 1000, 1, &size));
+  OK(open("array", size, AARRAY_UNSIGNED, &file));
+  OK(limiter_lay_over(file, 10, 1, 1000, 1, &limiter));
+  filter_calls(rules, sizeof rules / sizeof *rules);
+  for (int call = 0; call < 1000; call++) OK(limiter_take(limiter, "key", 3, 1, &decision));
+  OK(wait(file, size - 1, aarray_get_or(file, size - 1, 0), 1, &outcome));
+  OK(notify_all(file, 0, &size));
+  OK(flush(file));
+}
+
 int main(int argc, char **argv) {
   const test tests[] = {
       {"a file never takes the place of a closed stream", closed_streams},
@@ -216,6 +305,10 @@ int main(int argc, char **argv) {
       {"a limit on file size is an error, not a signal", limit_on_file_size},
       {"too few descriptors leave no file, and enough allow waiting", few_descriptors},
       {"a read-only file serves its creator, and can be read", read_only},
+      {"a relative path works below a folder that may not be searched", below_a_closed_folder},
+      {"under seccomp, signals that interrupt allocation do not stall it", interrupted_allocation},
+      {"under seccomp, blocks that cannot be unshared are an error", shared_blocks},
+      {"under seccomp, an open limiter opens no file", no_more_opening},
       {"six creators all get an array that fits only once", room_for_one},
       {"a sparse file on a full disk is an error, not a signal", holes_on_a_full_disk},
       {"a creator outlasts a slow rival that has the space", rival_has_the_space},

@@ -71,14 +71,22 @@ static inline void give_up_root(void) {
   CHECK(getuid() != 0 || (setgid(65534) == 0 && setuid(65534) == 0));
 }
 
-/* Runs the tests whose names contain the program's argument, or all.
- * AARRAY_OMIT lists the names of any that an emulator cannot run. */
+/* AARRAY_OMIT has a line with part of the name of each test that an emulator cannot run. */
+static inline bool is_omitted(const char *name) {
+  char parts[1024];
+  const char *omitted = getenv("AARRAY_OMIT");
+  snprintf(parts, sizeof parts, "%s", omitted ? omitted : "");
+  for (char *part = strtok(parts, "\n"); part; part = strtok(NULL, "\n"))
+    if (strstr(name, part)) return true;
+  return false;
+}
+
+/* Runs the tests whose names contain the program's argument, or all. */
 static inline int run_all(const test *tests, size_t count, const char *only) {
   int status = EXIT_SUCCESS;
-  const char *omitted = getenv("AARRAY_OMIT");
   for (const test *each = tests; each < tests + count; each++) {
     if (only && !strstr(each->name, only)) continue;
-    if (omitted && strstr(omitted, each->name)) {
+    if (is_omitted(each->name)) {
       printf("# (not run: %s)\n", each->name);
       fflush(stdout);
       continue;

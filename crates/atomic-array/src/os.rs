@@ -4,11 +4,11 @@
 //! | --- | --- |
 //! | `open`, `Kept`, `Unshared` | descriptors that are safe among a daemon's habits |
 //! | `generation` | which changes in the child of a `fork` |
-//! | `unnamed_file`, `link`, `Turn` | a file that is named only once it is whole, by one creator at a time |
-//! | `reserve`, `fill_holes` | give a file its disk blocks |
+//! | `unnamed_file`, `link`, `rename_new`, `Turn` | a file that is named only once it is whole, by one creator at a time |
+//! | `reserve`, `own_blocks` | give a file its disk blocks |
 //! | `load` | reads mapped pages in, or says that it cannot |
-//! | `set_permissions`, `file_id` | who may open a file, and which file it is |
-//! | `Lessor`, `is_leased` | a lock that ends with its process |
+//! | `set_permissions`, `set_owner_as`, `file_id` | who may open a file, and which file it is |
+//! | `Lessor`, `is_leased`, `is_in_use` | a lock that ends with its process |
 //! | `sleep_while`, `wake_all` | sleeping on a word that processes share |
 //!
 //! Building with `--cfg atomic_array_generic_os` selects the generic versions on

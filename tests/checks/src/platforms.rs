@@ -24,17 +24,25 @@ const MADVISE: Omission = (
     "qemu ignores `madvise`",
 );
 
+const SECCOMP: Omission = ("under seccomp", "qemu refuses a filter");
+
 const PLATFORMS: [(Platform, &[Omission]); 4] = [
-    (ARM64, &[RLIMIT, MADVISE]),
+    (ARM64, &[RLIMIT, MADVISE, SECCOMP]),
     (
         I686,
-        &[RLIMIT, MADVISE, ("memory cap", "qemu reserves all 4 GiB")],
+        &[
+            RLIMIT,
+            MADVISE,
+            SECCOMP,
+            ("memory cap", "qemu reserves all 4 GiB"),
+        ],
     ),
     (
         S390X,
         &[
             RLIMIT,
             MADVISE,
+            SECCOMP,
             ("samples open", "those files are little-endian"),
         ],
     ),
@@ -77,7 +85,7 @@ pub fn add(project: &Project, list: &mut List, only: &str) -> Result<()> {
                 let source = format!("tests/c/{subject}_test.c");
                 let program = foreign::c_program(project, platform, &subject, &[&source])?;
                 let launcher = launcher(project, platform)?;
-                let omitted: String = omissions.iter().map(|(name, _)| *name).collect();
+                let omitted = Vec::from_iter(omissions.iter().map(|(name, _)| *name)).join("\n");
                 let _inside = project
                     .sh
                     .push_dir(project.fresh(program.with_extension("scratch"))?);

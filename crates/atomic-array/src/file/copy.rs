@@ -1,7 +1,8 @@
-//! Backing up a live file.
+//! Backing up a live file, and restoring one.
 
+use std::fs::{self, Metadata};
 use std::io::{self, ErrorKind, Seek, SeekFrom, Write};
-use std::path::{self, Path};
+use std::path::{Path, PathBuf};
 
 use super::draft::{Draft, folder_of};
 use super::error::FileError;
@@ -9,6 +10,9 @@ use super::header::CELLS_OFFSET;
 use super::open;
 use super::reader::Reader;
 use crate::os;
+
+/// As many as Linux follows.
+const MOST_LINKS: usize = 40;
 
 /// Which of its two files a copy failed on.
 #[derive(Debug)]
@@ -27,14 +31,30 @@ impl From<io::Error> for CopyError {
 
 impl Reader {
     /// Makes a file with these cells and no waiters, which appears only once it is
-    /// whole and on the device. It has this one's permissions, and its owner may
-    /// write it. Unless it `replaces` what is at `path`, that is an
-    /// [`AlreadyExists`](ErrorKind::AlreadyExists) error.
+    /// whole and on the device. A new file has this one's permissions, and its owner
+    /// may write it.
+    ///
+    /// Unless it `replaces` what is at `path`, that is an
+    /// [`AlreadyExists`](ErrorKind::AlreadyExists) error. A file that is replaced
+    /// must not be in use, and hands on its owner, group and permissions. A symbolic
+    /// link to it stays.
     pub fn copy_to(&self, path: &Path, replaces: bool) -> Result<(), CopyError> {
-        let path = &path::absolute(path)?;
-        self.check_target(path, replaces)
-            .map_err(CopyError::Target)?;
+        let path = &match replaces {
+            true => follow_links(path)?,
+            false => path.to_owned(),
+        };
+        let check = || self.check_target(path, replaces).map_err(CopyError::Target);
+        let replaced = check()?;
         let draft = Draft::new(path, self.header, replaces)?;
+        let permissions = match &replaced {
+            Some(replaced) => {
+                os::set_owner_as(draft.file(), replaced).map_err(|error| {
+                    io::Error::other(format!("its owner and group cannot be kept: {error}"))
+                })?;
+                os::permissions(replaced)
+            }
+            None => os::permissions(&self.file.metadata()?) | 0o600,
+        };
         let (mut file, mut bytes) = (draft.file(), Vec::new());
         file.seek(SeekFrom::Start(CELLS_OFFSET as u64))?;
         for window in self.windows(0..self.size()) {
@@ -43,26 +63,45 @@ impl Reader {
             bytes.extend(window.values().map(u64::to_ne_bytes));
             file.write_all(bytes.as_flattened())?;
         }
-        let permissions = os::permissions(&self.file.metadata()?) | 0o600;
+        // Copying takes time, in which a service may have started.
+        file.sync_data()?;
+        check()?;
         draft.publish(path, permissions)?;
         Ok(())
     }
 
-    fn check_target(&self, path: &Path, replaces: bool) -> Result<(), FileError> {
+    /// Gives the file that would be replaced, if there is one.
+    fn check_target(&self, path: &Path, replaces: bool) -> Result<Option<Metadata>, FileError> {
         let Ok(found) = path.symlink_metadata() else {
-            return folder_of(path)
-                .is_dir()
-                .then_some(())
-                .ok_or(FileError::MissingFolder);
+            let has_folder = folder_of(path).is_dir();
+            return has_folder.then_some(None).ok_or(FileError::MissingFolder);
         };
-        open::regular_length(&path.metadata().unwrap_or(found))?;
-        let id = os::open_regular(path, false).and_then(|file| os::file_id(&file));
-        if id.ok() == Some(os::file_id(&self.file)?) {
-            Err(io::Error::new(ErrorKind::InvalidInput, "it is the file being copied").into())
-        } else if replaces {
-            Ok(())
-        } else {
+        let found = path.metadata().unwrap_or(found);
+        open::regular_length(&found)?;
+        let refuse = |kind, reason| Err(io::Error::new(kind, reason).into());
+        let target = os::open_regular(path, false).ok();
+        let id = target.as_ref().and_then(|file| os::file_id(file).ok());
+        if id == Some(os::file_id(&self.file)?) {
+            refuse(ErrorKind::InvalidInput, "it is the file being copied")
+        } else if !replaces {
             Err(io::Error::from(ErrorKind::AlreadyExists).into())
+        } else if target.is_some_and(|file| os::is_in_use(&file, path)) {
+            let reason = "a process has it open, and would stay on the old file; stop that first";
+            refuse(ErrorKind::ResourceBusy, reason)
+        } else {
+            Ok(Some(found))
         }
     }
+}
+
+/// Unlike `canonicalize`, this leaves a path relative, and its end need not exist.
+fn follow_links(path: &Path) -> io::Result<PathBuf> {
+    let mut path = path.to_owned();
+    for _ in 0..MOST_LINKS {
+        if !path.is_symlink() {
+            return Ok(path);
+        }
+        path = path.with_file_name(fs::read_link(&path)?);
+    }
+    Err(io::Error::other("there are too many symbolic links"))
 }

@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, ErrorKind};
-use std::path::{self, Path};
+use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 use std::{process, thread};
@@ -39,7 +39,6 @@ pub fn open_or_create(
         let message = "permissions must be from 0o000 to 0o777";
         return Err(io::Error::new(ErrorKind::InvalidInput, message).into());
     }
-    let path = &path::absolute(path)?;
     let existing = || open::existing(path, Some(size), Some(signedness));
     match existing() {
         Err(FileError::NotFound) => {}

@@ -1,11 +1,11 @@
 //! A new file, which gets its name only once it is whole and on the device. So
 //! nobody ever sees half of one, and a failure leaves nothing.
 
-use std::fs::File;
-use std::io::{self, Write};
-use std::path::Path;
-
-use tempfile::TempPath;
+use std::fs::{self, File};
+use std::hash::{BuildHasher, RandomState};
+use std::io::{self, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+use std::process;
 
 use super::header::Header;
 use crate::os;
@@ -14,16 +14,19 @@ pub struct Draft {
     file: File,
     /// A hidden name, where a file cannot be without one. Only a creator that is
     /// killed leaves it behind.
-    temporary: Option<TempPath>,
+    temporary: Option<HiddenName>,
     replaces: bool,
 }
 
 pub fn folder_of(path: &Path) -> &Path {
-    path.parent().unwrap_or(path)
+    match path.parent() {
+        Some(folder) if folder.as_os_str().is_empty() => Path::new("."),
+        folder => folder.unwrap_or(path),
+    }
 }
 
 impl Draft {
-    /// An array of zeros with all of its space, for the absolute `path`.
+    /// An array of zeros with all of its space, for `path`.
     /// `replaces` says whether it may take that name from another file.
     pub fn new(path: &Path, header: Header, replaces: bool) -> io::Result<Self> {
         let (folder, length) = (folder_of(path), header.file_length() as u64);
@@ -32,10 +35,7 @@ impl Draft {
         let (mut file, temporary) = match (!replaces).then(|| os::unnamed_file(folder)).flatten() {
             Some(file) => (file, None),
             None => {
-                let named = tempfile::Builder::new()
-                    .prefix(".atomic_array")
-                    .make_in(folder, create_private);
-                let (file, name) = named?.into_parts();
+                let (file, name) = HiddenName::create(folder)?;
                 (file, Some(name))
             }
         };
@@ -58,8 +58,8 @@ impl Draft {
         self.file.sync_all()?;
         match self.temporary {
             None => os::link(&self.file, path)?,
-            Some(name) if self.replaces => name.persist(path)?,
-            Some(name) => name.persist_noclobber(path)?,
+            Some(name) if self.replaces => fs::rename(&name.0, path)?,
+            Some(name) => os::rename_new(&name.0, path)?,
         }
         // Makes the name durable, where folders can be opened and synced.
         _ = os::open(|| File::open(folder_of(path))).and_then(|folder| folder.sync_all());
@@ -67,18 +67,30 @@ impl Draft {
     }
 }
 
-fn create_private(path: &Path) -> io::Result<File> {
-    let mut options = File::options();
-    #[cfg(unix)]
-    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
-    let mut was_made = false;
-    let file = os::open(|| {
-        let file = options.read(true).write(true).create_new(true).open(path);
-        was_made = file.is_ok();
-        file
-    });
-    if was_made && file.is_err() {
-        _ = std::fs::remove_file(path);
+/// Removed when dropped, unless it was renamed. The `tempfile` crate would make it
+/// absolute, which fails for a user who may not search a folder above.
+struct HiddenName(PathBuf);
+
+impl HiddenName {
+    fn create(folder: &Path) -> io::Result<(File, Self)> {
+        let mut options = File::options();
+        options.read(true).write(true).create_new(true);
+        #[cfg(unix)]
+        std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+        let random = RandomState::new().hash_one(process::id());
+        let path = folder.join(format!(".atomic_array{random:016x}"));
+        let mut name = None;
+        let file = os::open(|| {
+            let file = options.open(&path)?;
+            name = Some(Self(path.clone()));
+            Ok(file)
+        })?;
+        Ok((file, name.ok_or(ErrorKind::NotFound)?))
     }
-    file
+}
+
+impl Drop for HiddenName {
+    fn drop(&mut self) {
+        _ = fs::remove_file(&self.0);
+    }
 }

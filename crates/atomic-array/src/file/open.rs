@@ -1,8 +1,8 @@
 //! From a path to a checked, mapped array.
 
 use std::fs::{self, File, Metadata};
-use std::io::Read;
-use std::path::{self, Path};
+use std::io::{self, ErrorKind, Read};
+use std::path::Path;
 use std::sync::Arc;
 
 use atomic_array_core::Signedness;
@@ -19,9 +19,8 @@ pub fn existing(
     size: Option<usize>,
     signedness: Option<Signedness>,
 ) -> Result<Arc<Mapping>, FileError> {
-    let path = path::absolute(path)?;
     let _after_closing = RenewsLeases;
-    let (file, header) = checked(&path, true)?;
+    let (file, header) = checked(path, true)?;
     if size.is_some_and(|size| size != header.size) {
         return Err(FileError::WrongSize { found: header.size });
     }
@@ -30,12 +29,15 @@ pub fn existing(
             found: header.signedness,
         });
     }
-    os::fill_holes(&file)?;
-    Ok(Mapping::shared(file, &path, header)?)
+    os::own_blocks(&file)?;
+    Ok(Mapping::shared(file, path, header)?)
 }
 
-/// Opens the file at an absolute `path`, if it holds a whole array.
+/// Opens the file at `path`, if it holds a whole array.
 pub fn checked(path: &Path, writable: bool) -> Result<(File, Header), FileError> {
+    if path.as_os_str().is_empty() {
+        return Err(io::Error::new(ErrorKind::InvalidInput, "the path is empty").into());
+    }
     // Merely opening a FIFO or a device has effects, so look first.
     let metadata = fs::metadata(path).map_err(|error| match error.into() {
         FileError::NotFound if !folder_of(path).is_dir() => FileError::MissingFolder,

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::fs::File;
 use std::ops::Range;
-use std::path::{self, Path, PathBuf};
+use std::path::{Path, PathBuf};
 use std::slice;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, SeqCst};
 use std::sync::atomic::{AtomicU64, fence};
@@ -32,12 +32,11 @@ pub struct Reader {
 impl Reader {
     /// Checks the file at `path`, and reads none of its cells yet.
     pub fn open(path: &Path) -> Result<Self, FileError> {
-        let path = path::absolute(path)?;
         let _after_closing = RenewsLeases;
-        let (file, header) = open::checked(&path, false)?;
+        let (file, header) = open::checked(path, false)?;
         Ok(Self {
             file,
-            path: os::settle(&path),
+            path: os::settle(path),
             header,
             _after_closing,
         })
@@ -133,6 +132,26 @@ impl View {
     /// The cells, for any operation of the core.
     pub fn cells(&self) -> Cells<'_> {
         Cells::new(words(&self.0), self.1)
+    }
+
+    /// Adds up `count` over the indexes from `start` on, a part at a time. Each
+    /// part's pages are then let go, so that any size takes little memory.
+    pub fn sum_by_parts(&self, start: usize, count: impl Fn(Range<usize>) -> u64) -> u64 {
+        let size = self.cells().size();
+        let count_part = |first: usize| {
+            let end = size.min(first + WINDOW);
+            let counted = count(first.max(start)..end);
+            #[cfg(unix)]
+            {
+                let (offset, length) = (first * CELL_BYTES, (end - first) * CELL_BYTES);
+                let advice = memmap2::UncheckedAdvice::DontNeed;
+                // SAFETY: the pages come back from the file when they are next read,
+                // and atomics are valid whatever they then hold.
+                _ = unsafe { self.0.unchecked_advise_range(advice, offset, length) };
+            }
+            counted
+        };
+        (0..size).step_by(WINDOW).map(count_part).sum()
     }
 }
 

@@ -35,6 +35,11 @@ pub fn link(_: &File, _: &Path) -> io::Result<()> {
     Err(ErrorKind::Unsupported.into())
 }
 
+/// Gives the file at `from` the name `to`, which must be free. It may keep both names.
+pub fn rename_new(from: &Path, to: &Path) -> io::Result<()> {
+    fs::hard_link(from, to)
+}
+
 /// The right to create a file, as a lock on its whole folder.
 pub struct Turn {
     _folder: Unshared,
@@ -93,7 +98,7 @@ pub fn reserve(mut file: &File, length: u64) -> io::Result<()> {
 }
 
 /// Holes cannot be filled by writing, as that would race with other processes.
-pub fn fill_holes(_: &File) -> io::Result<()> {
+pub fn own_blocks(_: &File) -> io::Result<()> {
     Ok(())
 }
 
@@ -105,6 +110,17 @@ pub fn set_permissions(file: &File, permissions: u32) -> io::Result<()> {
 /// A new file inherits its folder's access list.
 #[cfg(not(unix))]
 pub fn set_permissions(_: &File, _: u32) -> io::Result<()> {
+    Ok(())
+}
+
+#[cfg(unix)]
+pub fn set_owner_as(file: &File, model: &Metadata) -> io::Result<()> {
+    use std::os::unix::fs::{MetadataExt, fchown};
+    fchown(file, Some(model.uid()), Some(model.gid()))
+}
+
+#[cfg(not(unix))]
+pub fn set_owner_as(_: &File, _: &Metadata) -> io::Result<()> {
     Ok(())
 }
 
@@ -139,6 +155,7 @@ impl Drop for Lease {
 
 /// Files may be deleted or renamed while in use, so the name is settled when one is opened.
 pub fn settle(path: &Path) -> PathBuf {
+    // Only a path that leads to the file will do: a folder above may be closed to this user.
     path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }
 
@@ -187,6 +204,26 @@ pub fn is_leased(_: &File, path: &Path, owner: u32) -> io::Result<bool> {
         Err(TryLockError::WouldBlock) => Ok(true),
         Err(TryLockError::Error(error)) => Err(error),
     }
+}
+
+/// Whether any process holds a lease on the file.
+pub fn is_in_use(file: &File, path: &Path) -> bool {
+    let path = settle(path);
+    let owner_of = |name: &Path| {
+        name.file_stem()
+            .map(Path::new)?
+            .extension()?
+            .to_str()?
+            .parse()
+            .ok()
+    };
+    let beside = fs::read_dir(path.with_file_name("."))
+        .into_iter()
+        .flatten()
+        .flatten();
+    beside
+        .filter_map(|entry| owner_of(&entry.path()))
+        .any(|owner| is_leased(file, &path, owner).unwrap_or(false))
 }
 
 /// Tidies up after a dead owner.

@@ -10,13 +10,17 @@ use std::sync::atomic::AtomicU32;
 use std::time::Duration;
 
 use memmap2::{Advice, MmapRaw};
-use rustix::fs::{Access, AtFlags, CWD, FallocateFlags, Mode, OFlags};
-use rustix::io::{Errno, retry_on_intr};
+use rustix::fs::{Access, AtFlags, CWD, FallocateFlags, Mode, OFlags, RenameFlags};
+use rustix::io::Errno;
 use rustix::thread::futex;
 
 use super::generic;
-pub use super::generic::{check_length, open_regular, permissions, set_permissions, settle};
+pub use super::generic::{
+    check_length, open_regular, permissions, set_owner_as, set_permissions, settle,
+};
 use super::process::open;
+
+const PAGE: u64 = 4096;
 
 /// Gives `call` a path to the very file that is open, even if it has another
 /// name or none. It does not allocate, so a forked child may use it.
@@ -48,30 +52,48 @@ pub fn link(file: &File, name: &Path) -> io::Result<()> {
     })
 }
 
-/// Gives `false` if the file system cannot allocate ahead.
-fn allocate(file: &File, length: u64) -> io::Result<bool> {
-    match retry_on_intr(|| rustix::fs::fallocate(file, FallocateFlags::empty(), 0, length)) {
-        Ok(()) => Ok(true),
-        Err(Errno::OPNOTSUPP) => Ok(false),
-        Err(error) => Err(error.into()),
+/// As [`generic::rename_new`], also on a file system that has no hard links.
+pub fn rename_new(from: &Path, to: &Path) -> io::Result<()> {
+    match rustix::fs::renameat_with(CWD, from, CWD, to, RenameFlags::NOREPLACE) {
+        Err(Errno::INVAL | Errno::NOSYS) => generic::rename_new(from, to),
+        renamed => Ok(renamed?),
     }
 }
 
+/// Gives `false` if the file system cannot allocate ahead in this way.
+///
+/// Before Linux 6.11, tmpfs undoes a call that any signal interrupts. So each
+/// interruption halves the step, until a step fits between two signals.
+fn allocate(file: &File, length: u64, flags: FallocateFlags) -> io::Result<bool> {
+    let (mut done, mut step) = (0, length);
+    while done < length {
+        let part = step.min(length - done);
+        match rustix::fs::fallocate(file, flags, done, part) {
+            Ok(()) => done += part,
+            Err(Errno::INTR) => step = (part / 2).next_multiple_of(PAGE).max(PAGE),
+            Err(Errno::OPNOTSUPP) => return Ok(false),
+            Err(error) => return Err(error.into()),
+        }
+    }
+    Ok(true)
+}
+
 pub fn reserve(file: &File, length: u64) -> io::Result<()> {
-    if allocate(file, length)? {
+    if allocate(file, length, FallocateFlags::empty())? {
         Ok(())
     } else {
         generic::reserve(file, length)
     }
 }
 
-/// Copying a file can make it sparse, which would turn a full disk into SIGBUS.
-pub fn fill_holes(file: &File) -> io::Result<()> {
+/// Copying a file can leave it with holes, or with blocks that another file
+/// shares. Either would turn a full disk into SIGBUS at a later write.
+pub fn own_blocks(file: &File) -> io::Result<()> {
     let metadata = file.metadata()?;
     if metadata.blocks() * 512 < metadata.len() {
-        allocate(file, metadata.len())?;
+        allocate(file, metadata.len(), FallocateFlags::empty())?;
     }
-    Ok(())
+    allocate(file, metadata.len(), FallocateFlags::UNSHARE_RANGE).map(drop)
 }
 
 /// Reads mapped pages in now, so that one which cannot be had is an error and no

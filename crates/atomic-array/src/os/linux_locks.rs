@@ -12,8 +12,19 @@ use super::kept::file_id;
 use super::linux::reopen;
 use super::process::Unshared;
 
-/// Sets or tests a lock on one byte, and gives the kind that the system reports.
 fn lock_byte(file: &File, command: c_int, kind: c_int, byte: u32) -> io::Result<c_int> {
+    lock_bytes(file, command, kind, (byte & 0x7fff_ffff).into(), 1)
+}
+
+/// Sets or tests a lock, and gives the kind that the system reports. A length of
+/// zero has no end.
+fn lock_bytes(
+    file: &File,
+    command: c_int,
+    kind: c_int,
+    start: i64,
+    length: i64,
+) -> io::Result<c_int> {
     // The kernel wants 64-bit offsets for these commands. A 32-bit glibc's `fcntl`
     // takes them before 2.28 and 32-bit ones since, so it is gone around.
     #[cfg(any(
@@ -38,8 +49,8 @@ fn lock_byte(file: &File, command: c_int, kind: c_int, byte: u32) -> io::Result<
     // SAFETY: a lock is plain integers, for which zeros are valid.
     let mut lock: Lock = unsafe { std::mem::zeroed() };
     lock.l_type = kind as _;
-    lock.l_start = i64::from(byte & 0x7fff_ffff);
-    lock.l_len = 1;
+    lock.l_start = start;
+    lock.l_len = length;
     let (descriptor, command) = (
         libc::c_long::from(file.as_raw_fd()),
         libc::c_long::from(command),
@@ -129,6 +140,22 @@ impl Lessor {
 
 pub fn is_leased(file: &File, _: &Path, owner: u32) -> io::Result<bool> {
     is_locked(file, owner)
+}
+
+/// Whether any process holds a lease on the file, or has it open or mapped for
+/// writing. Linux tells the latter only to root and to the file's owner.
+/// `file` must be open for reading alone.
+pub fn is_in_use(file: &File, _: &Path) -> bool {
+    const F_SETSIG: c_int = 10;
+    // SAFETY: the descriptor is open, and each command used here takes an integer.
+    let control =
+        |command, argument: c_int| unsafe { libc::fcntl(file.as_raw_fd(), command, argument) };
+    // Should a writer open the file meanwhile, the usual signal would end this process.
+    control(F_SETSIG, libc::SIGURG);
+    let has_writer = control(libc::F_SETLEASE, F_RDLCK) == -1
+        && io::Error::last_os_error().kind() == ErrorKind::WouldBlock;
+    control(libc::F_SETLEASE, F_UNLCK);
+    has_writer || lock_bytes(file, F_OFD_GETLK, F_WRLCK, 0, 0).is_ok_and(|kind| kind != F_UNLCK)
 }
 
 pub fn forget_lease(_: &Path, _: u32) {}
