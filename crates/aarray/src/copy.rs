@@ -15,7 +15,7 @@ pub struct Arguments {
     from: PathBuf,
     /// The new file
     to: PathBuf,
-    /// Replace TO if it exists. Programs that have it open stay on the old file
+    /// Replace TO if it exists and no program has it open. Its owner, group and permissions stay
     #[arg(short, long)]
     force: bool,
 }

@@ -3,6 +3,8 @@
 mod copy;
 mod facts;
 mod failure;
+#[cfg(unix)]
+mod fatal;
 mod format;
 mod show;
 mod source;
@@ -47,6 +49,8 @@ fn run(command: Command) -> Result<(), Failure> {
 }
 
 fn main() -> ExitCode {
+    #[cfg(unix)]
+    fatal::catch_lost_pages();
     match run(Command::parse()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(Failure::Output(error)) if error.kind() == ErrorKind::BrokenPipe => ExitCode::SUCCESS,

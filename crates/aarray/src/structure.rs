@@ -1,16 +1,16 @@
 //! What matters about a limiter, a histogram or a Bloom filter.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::sync::atomic::AtomicU64;
-use std::time::SystemTime;
 
 use atomic_array::file::FileError;
-use atomic_array::raw::Reader;
 use atomic_array::raw::core::Cells;
 use atomic_array::raw::core::bloom::Bloom;
 use atomic_array::raw::core::histogram::{Bucket, Histogram};
 use atomic_array::raw::core::limiter::Limiter;
 use atomic_array::raw::core::structure::{Kind, StructureError, identify};
+use atomic_array::raw::{Reader, View, wall_clock};
 
 use crate::facts::{Facts, Value};
 
@@ -32,9 +32,9 @@ pub fn summarise(reader: &Reader) -> Result<Result<Option<Summary>, StructureErr
         Ok(kind) => {
             let view = reader.view(reader.size())?;
             match kind {
-                Kind::Limiter => limiter(view.cells()),
+                Kind::Limiter => limiter(&view),
                 Kind::Histogram => histogram(view.cells()),
-                Kind::Bloom => bloom(view.cells()),
+                Kind::Bloom => bloom(&view),
                 _ => Err(StructureError::NewerVersion),
             }
         }
@@ -46,13 +46,10 @@ pub fn summarise(reader: &Reader) -> Result<Result<Option<Summary>, StructureErr
     })
 }
 
-fn limiter(cells: Cells<'_>) -> Result<Summary, StructureError> {
-    let limiter = Limiter::open(cells)?;
-    let now = SystemTime::UNIX_EPOCH
-        .elapsed()
-        .unwrap_or_default()
-        .as_micros() as u64;
-    let (rate, active) = (limiter.rate(), limiter.active_keys(now));
+fn limiter(view: &View) -> Result<Summary, StructureError> {
+    let limiter = Limiter::open(view.cells())?;
+    let (rate, now) = (limiter.rate(), wall_clock());
+    let active = view.sum_by_parts(0, |part| limiter.active_keys_in(now, part));
     let facts = Facts::default()
         .with("kind", "limiter")
         .with("limit", rate.limit)
@@ -66,11 +63,13 @@ fn limiter(cells: Cells<'_>) -> Result<Summary, StructureError> {
     })
 }
 
-fn bloom(cells: Cells<'_>) -> Result<Summary, StructureError> {
-    let bloom = Bloom::open(cells)?;
+fn bloom(view: &View) -> Result<Summary, StructureError> {
+    let bloom = Bloom::open(view.cells())?;
+    let (cells, bitset) = (view.cells(), bloom.bitset().size());
+    let ones = |part: Range<usize>| cells.window(part.start, part.len()).bits().count_ones();
     let (bits, set) = (
-        bloom.bitset().size() as u64 * 64,
-        bloom.bitset().bits().count_ones(),
+        bitset as u64 * 64,
+        view.sum_by_parts(cells.size() - bitset, ones),
     );
     // One that was made from a bitset has neither parameter.
     let is_sized = bloom.capacity() > 0;
@@ -81,7 +80,7 @@ fn bloom(cells: Cells<'_>) -> Result<Summary, StructureError> {
             "error_rate",
             is_sized.then(|| Value::Share(bloom.error_rate())),
         )
-        .with("estimated_keys", bloom.estimate_count())
+        .with("estimated_keys", bloom.estimate_from_ones(set))
         .with("bits", bits)
         .with("bits_set", set)
         .with("full", Value::Share(set as f64 / bits as f64));
