@@ -102,11 +102,28 @@ static void run(const char *name, void (*test)(void)) {
   fflush(stdout);
 }
 
+static uint64_t count_in_place(uint64_t old, void *calls) {
+  ++*(uint64_t *)calls;
+  return old;
+}
+
+static void one_variable_twice(void) {
+  aarray_limiter *limiter;
+  uint64_t both = 0;
+  OK(update(array, 0, count_in_place, &both, &both));
+  CHECK(both == 7);
+  OK(limiter_new(100, 5, 1000, 2, &limiter));
+  OK(limiter_parameters(limiter, &both, &both, &both, &both));
+  CHECK(both == 2);
+  aarray_limiter_free(limiter);
+}
+
 int main(void) {
   run("null is allowed where the header says so", allowed_nulls);
   run("unknown constants give a status", unknown_constants);
   run("wild lengths give a status", wild_lengths);
   run("outputs are written only on success", outputs);
+  run("one variable may serve twice, and the last output stays", one_variable_twice);
 #ifndef _WIN32 /* It takes a symbolic link to cause the error. */
   run("a system error says which it was", system_errors);
 #endif

@@ -12,6 +12,7 @@ use crate::constants::{
     self, AARRAY_SIGNED, AARRAY_UNSIGNED, aarray_byte_order, aarray_signedness,
 };
 use crate::handle::aarray;
+use crate::output::Aliased;
 use crate::status::aarray_status;
 
 /// Makes an array of `size` zeros, from 1 to 2^32. At most linear in the size.
@@ -39,8 +40,10 @@ pub unsafe extern "C" fn aarray_from_values(
     values: *const u64,
     count: usize,
     signedness: aarray_signedness,
-    array: Option<&mut MaybeUninit<*mut aarray>>,
+    array: *mut *mut aarray,
 ) -> aarray_status {
+    // SAFETY: the header asks the caller for a variable.
+    let array = unsafe { Aliased::new(array) };
     create(array, || {
         // SAFETY: the header asks the caller for a buffer of that length.
         let values = unsafe { buffer::input(values, count) }?;
@@ -59,8 +62,10 @@ pub unsafe extern "C" fn aarray_from_bytes(
     length: usize,
     signedness: aarray_signedness,
     order: aarray_byte_order,
-    array: Option<&mut MaybeUninit<*mut aarray>>,
+    array: *mut *mut aarray,
 ) -> aarray_status {
+    // SAFETY: the header asks the caller for a variable.
+    let array = unsafe { Aliased::new(array) };
     create(array, || {
         let (size, order) = (cells_in_bytes(length)?, constants::byte_order(order)?);
         // SAFETY: the header asks the caller for a buffer of that length.

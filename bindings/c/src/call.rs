@@ -1,11 +1,11 @@
 //! What every function does around its work: null checks, outputs and panics.
 
-use std::mem::MaybeUninit;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use atomic_array::raw::RawArray;
 
 use crate::handle::aarray;
+use crate::output::Output;
 use crate::status::aarray_status;
 use crate::system_error;
 
@@ -42,22 +42,22 @@ pub(crate) fn act(
 #[inline]
 pub(crate) fn answer<T>(
     array: Option<&aarray>,
-    output: Option<&mut MaybeUninit<T>>,
+    output: impl Output<T>,
     call: impl FnOnce(&RawArray) -> Outcome<T>,
 ) -> aarray_status {
     act(array, |array| {
-        required(output)?.write(call(array)?);
+        output.writer()?(call(array)?);
         Ok(())
     })
 }
 
 /// Hands a new array to the caller.
 pub(crate) fn create(
-    output: Option<&mut MaybeUninit<*mut aarray>>,
+    output: impl Output<*mut aarray>,
     call: impl FnOnce() -> Outcome<RawArray>,
 ) -> aarray_status {
     guard(|| {
-        required(output)?.write(Box::into_raw(Box::new(aarray(call()?))));
+        output.writer()?(Box::into_raw(Box::new(aarray(call()?))));
         Ok(())
     })
 }

@@ -7,6 +7,7 @@ use atomic_array::Operation;
 
 use crate::call::{act, answer, required};
 use crate::handle::aarray;
+use crate::output::Aliased;
 use crate::status::aarray_status;
 use crate::status::aarray_status::{AarrayComparisonFailed, AarrayOutOfRange, AarrayRejected};
 
@@ -155,7 +156,7 @@ pub extern "C" fn aarray_exchange(
 /// Writes a cell if it holds `expected`. If not, gives AARRAY_COMPARISON_FAILED
 /// and writes what it holds to `actual`.
 ///
-/// Example: `flag = aarray_compare_exchange(array, 0, 7, 8, &value) == AARRAY_OK;`
+/// Example: `flag = aarray_compare_exchange(array, 0, 1, 8, &value) == AARRAY_OK;`
 #[unsafe(no_mangle)]
 pub extern "C" fn aarray_compare_exchange(
     array: Option<&aarray>,
@@ -320,8 +321,10 @@ pub unsafe extern "C" fn aarray_update(
     index: usize,
     change: aarray_change,
     context: *mut c_void,
-    value: Option<&mut MaybeUninit<u64>>,
+    value: *mut u64,
 ) -> aarray_status {
+    // SAFETY: the header asks the caller for a variable.
+    let value = unsafe { Aliased::new(value) };
     answer(array, value, |array| {
         let change = required(change)?;
         // SAFETY: the caller supplied this callback for this context.
@@ -339,8 +342,10 @@ pub unsafe extern "C" fn aarray_try_update(
     index: usize,
     change: aarray_try_change,
     context: *mut c_void,
-    value: Option<&mut MaybeUninit<u64>>,
+    value: *mut u64,
 ) -> aarray_status {
+    // SAFETY: the header asks the caller for a variable.
+    let value = unsafe { Aliased::new(value) };
     answer(array, value, |array| {
         let change = required(change)?;
         array.cells().cell(index)?.try_update(|mut value| {

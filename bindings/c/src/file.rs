@@ -1,7 +1,6 @@
 //! Arrays kept in a file.
 
 use std::ffi::{CStr, c_char};
-use std::mem::MaybeUninit;
 use std::path::Path;
 
 use atomic_array::file::PRIVATE;
@@ -10,6 +9,7 @@ use atomic_array::raw::RawArray;
 use crate::call::{Outcome, act, create};
 use crate::constants::{self, aarray_signedness};
 use crate::handle::aarray;
+use crate::output::Aliased;
 use crate::status::aarray_status;
 
 /// # Safety
@@ -41,7 +41,7 @@ pub unsafe extern "C" fn aarray_open(
     path: *const c_char,
     size: usize,
     signedness: aarray_signedness,
-    array: Option<&mut MaybeUninit<*mut aarray>>,
+    array: *mut *mut aarray,
 ) -> aarray_status {
     // SAFETY: the header asks the caller for a C string.
     unsafe { aarray_open_with_permissions(path, size, signedness, PRIVATE, array) }
@@ -57,8 +57,10 @@ pub unsafe extern "C" fn aarray_open_with_permissions(
     size: usize,
     signedness: aarray_signedness,
     permissions: u32,
-    array: Option<&mut MaybeUninit<*mut aarray>>,
+    array: *mut *mut aarray,
 ) -> aarray_status {
+    // SAFETY: the header asks the caller for a variable.
+    let array = unsafe { Aliased::new(array) };
     create(array, || {
         // SAFETY: the header asks the caller for a C string.
         let path = unsafe { to_path(path) }?;
@@ -78,8 +80,10 @@ pub unsafe extern "C" fn aarray_open_with_permissions(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn aarray_open_existing(
     path: *const c_char,
-    array: Option<&mut MaybeUninit<*mut aarray>>,
+    array: *mut *mut aarray,
 ) -> aarray_status {
+    // SAFETY: the header asks the caller for a variable.
+    let array = unsafe { Aliased::new(array) };
     create(array, || {
         // SAFETY: the header asks the caller for a C string.
         let path = unsafe { to_path(path) }?;
@@ -95,8 +99,10 @@ pub unsafe extern "C" fn aarray_open_existing(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn aarray_read(
     path: *const c_char,
-    array: Option<&mut MaybeUninit<*mut aarray>>,
+    array: *mut *mut aarray,
 ) -> aarray_status {
+    // SAFETY: the header asks the caller for a variable.
+    let array = unsafe { Aliased::new(array) };
     create(array, || {
         // SAFETY: the header asks the caller for a C string.
         let path = unsafe { to_path(path) }?;

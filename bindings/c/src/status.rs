@@ -75,7 +75,7 @@ const TEXTS: &[(aarray_status, &CStr)] = &[
         AarrayBufferTooSmall,
         c"the buffer is too small for the array",
     ),
-    (AarrayOutOfBounds, c"the index is out of bounds"),
+    (AarrayOutOfBounds, c"the index or value is out of bounds"),
     (AarrayInvalidSize, c"an array needs at least one cell"),
     (AarraySizeTooLarge, c"the size is above the limit"),
     (AarrayOutOfMemory, c"there is not enough memory"),

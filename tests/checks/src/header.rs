@@ -14,7 +14,8 @@ pub fn test(project: &Project) -> Result<PathBuf> {
 }
 
 /// A program that runs every function's example. A function that gives a status is
-/// wrapped, so that each call is first made with each of its pointers null.
+/// wrapped, so that each call is first made with each of its pointers null, and
+/// must then succeed.
 fn test_program(header: &str) -> Result<String> {
     let examples: Vec<_> = header
         .lines()
@@ -47,7 +48,9 @@ fn test_program(header: &str) -> Result<String> {
             }
         }
         let arguments = names.join(", ");
-        program += &format!("  return {name}({arguments});\n}}\n#define {name} checked_{name}\n");
+        program +=
+            &format!("  CHECK({name}({arguments}) == AARRAY_OK);\n  return AARRAY_OK;\n}}\n");
+        program += &format!("#define {name} checked_{name}\n");
     }
     let body: String = examples
         .iter()

@@ -9,6 +9,7 @@ use super::call::{self, ask, bytes, make, share};
 use crate::buffer;
 use crate::call::{Outcome, create, guard, required};
 use crate::handle::aarray;
+use crate::output::{Aliased, Output};
 use crate::status::aarray_status;
 
 /// Parquet's split-block Bloom filter: a set that may claim a key it was never
@@ -130,14 +131,16 @@ pub extern "C" fn aarray_bloom_free(bloom: Option<Box<aarray_bloom>>) {
 ///
 /// Example: `double rate; aarray_bloom_parameters(bloom, &value, &rate);`
 #[unsafe(no_mangle)]
-pub extern "C" fn aarray_bloom_parameters(
+pub unsafe extern "C" fn aarray_bloom_parameters(
     bloom: Option<&aarray_bloom>,
-    capacity: Option<&mut MaybeUninit<u64>>,
-    error_rate: Option<&mut MaybeUninit<f64>>,
+    capacity: *mut u64,
+    error_rate: *mut f64,
 ) -> aarray_status {
-    ask(bloom, capacity, |bloom| {
-        required(error_rate)?.write(bloom.0.error_rate().unwrap_or_default());
-        Ok(bloom.0.capacity().unwrap_or_default())
+    // SAFETY: the header asks the caller for a variable.
+    let (capacity, error_rate) = unsafe { (Aliased::new(capacity), Aliased::new(error_rate)) };
+    ask(bloom, error_rate, |bloom| {
+        capacity.writer()?(bloom.0.capacity().unwrap_or_default());
+        Ok(bloom.0.error_rate().unwrap_or_default())
     })
 }
 
@@ -149,8 +152,10 @@ pub extern "C" fn aarray_bloom_parameters(
 pub unsafe extern "C" fn aarray_bloom_from_bytes(
     bytes: *const u8,
     length: usize,
-    bloom: Option<&mut MaybeUninit<*mut aarray_bloom>>,
+    bloom: *mut *mut aarray_bloom,
 ) -> aarray_status {
+    // SAFETY: the header asks the caller for a variable.
+    let bloom = unsafe { Aliased::new(bloom) };
     make(bloom, || {
         // SAFETY: the header asks the caller for a buffer of that length.
         let bitset = unsafe { call::bytes(bytes.cast(), length) }?;
@@ -216,8 +221,10 @@ pub unsafe extern "C" fn aarray_bloom_contains(
     bloom: Option<&aarray_bloom>,
     key: *const c_void,
     length: usize,
-    found: Option<&mut MaybeUninit<bool>>,
+    found: *mut bool,
 ) -> aarray_status {
+    // SAFETY: the header asks the caller for a variable.
+    let found = unsafe { Aliased::new(found) };
     ask(bloom, found, |bloom| {
         // SAFETY: the header asks the caller for a buffer of that length.
         let key = unsafe { bytes(key, length) }?;

@@ -1,35 +1,35 @@
 //! What the structures' functions do around their work.
 
 use std::ffi::c_void;
-use std::mem::MaybeUninit;
 
 use atomic_array::AtomicArray;
 
 use crate::buffer;
 use crate::call::{Outcome, guard, required};
 use crate::handle::aarray;
+use crate::output::Output;
 use crate::status::aarray_status;
 
 /// Runs a call on a structure and writes its answer, checking both pointers first.
 #[inline]
 pub(super) fn ask<S, T>(
     structure: Option<&S>,
-    output: Option<&mut MaybeUninit<T>>,
+    output: impl Output<T>,
     call: impl FnOnce(&S) -> Outcome<T>,
 ) -> aarray_status {
     guard(|| {
-        required(output)?.write(call(required(structure)?)?);
+        output.writer()?(call(required(structure)?)?);
         Ok(())
     })
 }
 
 /// Hands a new structure to the caller.
 pub(super) fn make<S>(
-    output: Option<&mut MaybeUninit<*mut S>>,
+    output: impl Output<*mut S>,
     call: impl FnOnce() -> Outcome<S>,
 ) -> aarray_status {
     guard(|| {
-        required(output)?.write(Box::into_raw(Box::new(call()?)));
+        output.writer()?(Box::into_raw(Box::new(call()?)));
         Ok(())
     })
 }

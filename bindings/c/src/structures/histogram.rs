@@ -9,6 +9,7 @@ use super::call::{ask, make, share};
 use crate::buffer;
 use crate::call::{Outcome, create, guard, required};
 use crate::handle::aarray;
+use crate::output::{Aliased, Output};
 use crate::status::aarray_status;
 
 /// A histogram of values from 0 to 2^63 - 1, with HdrHistogram's buckets.
@@ -271,14 +272,17 @@ pub unsafe extern "C" fn aarray_histogram_buckets(
     histogram: Option<&aarray_histogram>,
     buckets: *mut aarray_bucket,
     capacity: usize,
-    count: Option<&mut MaybeUninit<usize>>,
+    count: *mut usize,
 ) -> aarray_status {
+    // SAFETY: the header asks the caller for a variable.
+    let count = unsafe { Aliased::new(count) };
     guard(|| {
-        let (histogram, count) = (required(histogram)?, required(count)?);
+        let (histogram, count) = (required(histogram)?, count.writer()?);
         // SAFETY: the header asks the caller for a buffer of that length.
         let write = unsafe { buffer::output(buckets, capacity) }?;
         let in_use: Vec<_> = histogram.0.buckets().collect();
-        if *count.write(in_use.len()) > capacity {
+        count(in_use.len());
+        if in_use.len() > capacity {
             return Err(aarray_status::AarrayBufferTooSmall);
         }
         write(in_use.into_iter().map(|bucket| aarray_bucket {

@@ -8,6 +8,7 @@ use atomic_array::{Decision, Limiter, Rate};
 use super::call::{ask, bytes, make, share};
 use crate::call::{create, guard, required};
 use crate::handle::aarray;
+use crate::output::{Aliased, Output};
 use crate::status::aarray_status;
 
 /// A rate limiter by key, in a fixed number of cells. No key gets more than its
@@ -169,26 +170,29 @@ pub extern "C" fn aarray_limiter_free(limiter: Option<Box<aarray_limiter>>) {
 ///
 /// Example: `aarray_limiter_parameters(limiter, &value, &values[0], &values[1], &values[2]);`
 #[unsafe(no_mangle)]
-pub extern "C" fn aarray_limiter_parameters(
+pub unsafe extern "C" fn aarray_limiter_parameters(
     limiter: Option<&aarray_limiter>,
-    keys: Option<&mut MaybeUninit<u64>>,
-    limit: Option<&mut MaybeUninit<u64>>,
-    per_milliseconds: Option<&mut MaybeUninit<u64>>,
-    burst: Option<&mut MaybeUninit<u64>>,
+    keys: *mut u64,
+    limit: *mut u64,
+    per_milliseconds: *mut u64,
+    burst: *mut u64,
 ) -> aarray_status {
+    // SAFETY: the header asks the caller for a variable.
+    let [keys, limit, per_milliseconds, burst] =
+        [keys, limit, per_milliseconds, burst].map(|output| unsafe { Aliased::new(output) });
     guard(|| {
         let limiter = &required(limiter)?.0;
         let rate = limiter.rate();
-        let outputs = (
-            required(keys)?,
-            required(limit)?,
-            required(per_milliseconds)?,
-            required(burst)?,
+        let writers = (
+            keys.writer()?,
+            limit.writer()?,
+            per_milliseconds.writer()?,
+            burst.writer()?,
         );
-        outputs.0.write(limiter.keys());
-        outputs.1.write(rate.limit);
-        outputs.2.write(rate.per_milliseconds);
-        outputs.3.write(rate.burst);
+        writers.0(limiter.keys());
+        writers.1(rate.limit);
+        writers.2(rate.per_milliseconds);
+        writers.3(rate.burst);
         Ok(())
     })
 }
@@ -202,8 +206,10 @@ pub unsafe extern "C" fn aarray_limiter_take(
     key: *const c_void,
     length: usize,
     cost: i64,
-    decision: Option<&mut MaybeUninit<aarray_decision>>,
+    decision: *mut aarray_decision,
 ) -> aarray_status {
+    // SAFETY: the header asks the caller for a variable.
+    let decision = unsafe { Aliased::new(decision) };
     ask(limiter, decision, |limiter| {
         // SAFETY: the header asks the caller for a buffer of that length.
         let key = unsafe { bytes(key, length) }?;
@@ -221,8 +227,10 @@ pub unsafe extern "C" fn aarray_limiter_take_at(
     length: usize,
     cost: i64,
     microseconds: i64,
-    decision: Option<&mut MaybeUninit<aarray_decision>>,
+    decision: *mut aarray_decision,
 ) -> aarray_status {
+    // SAFETY: the header asks the caller for a variable.
+    let decision = unsafe { Aliased::new(decision) };
     let time = since_1970(microseconds);
     ask(limiter, decision, |limiter| {
         // SAFETY: the header asks the caller for a buffer of that length.
@@ -240,8 +248,10 @@ pub unsafe extern "C" fn aarray_limiter_peek(
     key: *const c_void,
     length: usize,
     cost: i64,
-    decision: Option<&mut MaybeUninit<aarray_decision>>,
+    decision: *mut aarray_decision,
 ) -> aarray_status {
+    // SAFETY: the header asks the caller for a variable.
+    let decision = unsafe { Aliased::new(decision) };
     ask(limiter, decision, |limiter| {
         // SAFETY: the header asks the caller for a buffer of that length.
         let key = unsafe { bytes(key, length) }?;
@@ -259,8 +269,10 @@ pub unsafe extern "C" fn aarray_limiter_peek_at(
     length: usize,
     cost: i64,
     microseconds: i64,
-    decision: Option<&mut MaybeUninit<aarray_decision>>,
+    decision: *mut aarray_decision,
 ) -> aarray_status {
+    // SAFETY: the header asks the caller for a variable.
+    let decision = unsafe { Aliased::new(decision) };
     let time = since_1970(microseconds);
     ask(limiter, decision, |limiter| {
         // SAFETY: the header asks the caller for a buffer of that length.
