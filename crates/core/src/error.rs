@@ -4,7 +4,7 @@ use core::fmt;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Error {
-    /// No cell or bit has that index.
+    /// No cell or bit has that index, or no bucket of a histogram that value.
     OutOfBounds,
     /// An array needs at least one cell.
     InvalidSize,
@@ -23,7 +23,7 @@ pub enum Error {
 impl fmt::Display for Error {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::OutOfBounds => formatter.write_str("the index is out of bounds"),
+            Self::OutOfBounds => formatter.write_str("the index or value is out of bounds"),
             Self::InvalidSize => formatter.write_str("an array needs at least one cell"),
             Self::SizeTooLarge => {
                 let limit = crate::MAX_SIZE;
