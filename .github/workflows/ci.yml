@@ -12,7 +12,10 @@ jobs:
   test:
     # Debian, because xtask takes OTP and Chromium from its packages.
     runs-on: ubuntu-24.04
-    container: rust:1.95-bookworm
+    container:
+      image: rust:1.95-bookworm
+      # Some tests mount small file systems of their own, which a container may not do by default.
+      options: --privileged
     timeout-minutes: 90
     steps:
       - uses: actions/checkout@v4
