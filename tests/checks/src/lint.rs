@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use xshell::cmd;
 use xtask::adapter::Adapter;
 use xtask::build::{
-    generated,
+    generated::{self, Generated},
     gleam::{self, Target},
 };
 use xtask::process::{output, perform};
@@ -29,14 +29,35 @@ pub fn add(list: &mut List) {
         });
     }
     if list.selection.has(Adapter::Wasm) {
-        list.count("the wasm builds from source", true, |project| {
-            (generated::WASM.generate)(project).map(|_| 1)
-        });
+        list.count(
+            "the source builds the committed wasm's glue",
+            true,
+            |project| {
+                [generated::WASM, generated::STRUCTURES_WASM]
+                    .iter()
+                    .map(|file| has_same_glue(project, file).map(|()| 1))
+                    .sum()
+            },
+        );
         list.add("tsc", tsc);
     }
     if list.selection.has(Adapter::Nif) {
         list.add("erlc and Dialyzer", erlang);
     }
+}
+
+/// The module's own bytes, which are on the one long line, differ between compilers.
+fn has_same_glue(project: &Project, file: &Generated) -> Result<()> {
+    let (built, committed) = ((file.generate)(project)?, file.text(project));
+    let glue = |text: &str| {
+        Vec::from_iter(
+            text.lines()
+                .filter(|line| line.len() < 1000)
+                .map(str::to_owned),
+        )
+    };
+    ensure!(glue(&built) == glue(&committed), "{} differs", file.path);
+    Ok(())
 }
 
 /// Checks the copies in the build folders, where the compiled modules that they import are.
