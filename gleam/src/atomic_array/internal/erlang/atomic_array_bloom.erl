@@ -128,7 +128,7 @@ has_block(Cells, Index, Low, [{First, Second} | Rest]) ->
     (Lower bsr bit(Low, First)) band (Upper bsr bit(Low, Second)) band 1 =:= 1 andalso has_block(Cells, Index + 1, Low, Rest).
 
 -spec contains_each(cells(), [key()]) -> [boolean()].
-contains_each(#atomic_array{} = Cells, Keys) -> [contains(Cells, Key) || Key <- Keys].
+contains_each(#atomic_array{} = Cells, Keys) -> atomic_array_cells:map(fun(Key) -> contains(Cells, Key) end, Keys).
 
 %% The whole filter
 

@@ -3,7 +3,7 @@
 %% integer; values coming out are read by the array's signedness.
 -module(atomic_array_cells).
 
--export([new/2, size/1, signedness/1, identity/2, wrap/2, load/2, store/3, increase/3, swap/4]).
+-export([new/2, size/1, signedness/1, identity/2, wrap/2, load/2, store/3, increase/3, swap/4, map/2]).
 -export([retry/3, fold/3, slice/3]).
 -export_type([cells/0]).
 
@@ -111,3 +111,8 @@ slice(Cells, Start, End, Values) ->
 -spec read(atomics:atomics_ref(), pos_integer(), pos_integer(), [integer()]) -> [integer()].
 read(Segment, Slot, End, Values) when Slot < End -> read(Segment, Slot + 1, End, [atomics:get(Segment, Slot) | Values]);
 read(_, _, _, Values) -> Values.
+
+%% For a caller's list. A comprehension would build a stack as deep as that, which every
+%% collection goes through without yielding.
+-spec map(fun((A) -> B), [A]) -> [B].
+map(Change, List) -> lists:reverse(lists:foldl(fun(Item, Done) -> [Change(Item) | Done] end, [], List)).

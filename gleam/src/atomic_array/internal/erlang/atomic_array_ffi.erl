@@ -220,7 +220,7 @@ set_bits(Array, Indexes) ->
 
 -spec test_bits(array(), [integer()]) -> result([boolean()]).
 test_bits(Array, Indexes) ->
-    provided(Indexes, size(Array) * 64, fun() -> [get_bit(Array, Index) =:= {ok, true} || Index <- Indexes] end).
+    provided(Indexes, size(Array) * 64, fun() -> atomic_array_cells:map(fun(Index) -> get_bit(Array, Index) =:= {ok, true} end, Indexes) end).
 
 -spec count_ones(array()) -> non_neg_integer().
 count_ones(Array) ->
@@ -290,7 +290,8 @@ fill(Array, Value) ->
 sum(Array) -> wrap(Array, fold(Array, 0, fun(Index, Sum) -> Sum + load(Array, Index) end)).
 
 -spec get_many(array(), [integer()]) -> result([integer()]).
-get_many(Array, Indexes) -> provided(Indexes, size(Array), fun() -> [load(Array, Index) || Index <- Indexes] end).
+get_many(Array, Indexes) ->
+    provided(Indexes, size(Array), fun() -> atomic_array_cells:map(fun(Index) -> load(Array, Index) end, Indexes) end).
 
 -spec add_many(array(), [{integer(), integer()}]) -> result(nil).
 add_many(Array, Amounts) ->

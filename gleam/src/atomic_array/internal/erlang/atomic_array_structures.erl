@@ -109,7 +109,7 @@ bloom_contains_each(Bloom, Keys) -> atomic_array_ffi:bloom_find_each(Bloom, prep
 -spec prepared([bitstring()], [bitstring()]) -> list().
 prepared([Key | Rest], Keys) when ?IS_ONE_PIECE(Key) -> prepared(Rest, Keys);
 prepared([], Keys) -> Keys;
-prepared(_, Keys) -> [atomic_array_ffi:bloom_key(Key) || Key <- Keys].
+prepared(_, Keys) -> atomic_array_cells:map(fun atomic_array_ffi:bloom_key/1, Keys).
 
 -spec bloom_to_bit_array(array()) -> binary().
 bloom_to_bit_array(Bloom) ->
