@@ -259,10 +259,12 @@ static void interrupted_allocation(void) {
   CHECK(stat("array", &facts) == 0 && facts.st_blocks * 512 >= facts.st_size && facts.st_size > 8 << 20);
 }
 
-/* As XFS behaves on a full disk once `cp` has shared a file's blocks. */
+/* As XFS behaves on a full disk once `cp` has shared a file's blocks. Asking which are shared
+ * fails, since this file system would say that none is. */
 static void shared_blocks(void) {
   struct sock_filter rules[] = {
       LOAD(nr),
+      BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, SYS_ioctl, 3, 0),
       BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, SYS_fallocate, 0, 3),
       LOAD(args[1]),
       BPF_JUMP(BPF_JMP | BPF_JSET | BPF_K, FALLOC_FL_UNSHARE_RANGE, 0, 1),

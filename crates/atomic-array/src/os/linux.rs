@@ -12,6 +12,7 @@ use std::time::Duration;
 use memmap2::{Advice, MmapRaw};
 use rustix::fs::{Access, AtFlags, CWD, FallocateFlags, Mode, OFlags, RenameFlags};
 use rustix::io::Errno;
+use rustix::ioctl::{Opcode, Updater, ioctl, opcode};
 use rustix::thread::futex;
 
 use super::generic;
@@ -93,7 +94,48 @@ pub fn own_blocks(file: &File) -> io::Result<()> {
     if metadata.blocks() * 512 < metadata.len() {
         allocate(file, metadata.len(), FallocateFlags::empty())?;
     }
-    allocate(file, metadata.len(), FallocateFlags::UNSHARE_RANGE).map(drop)
+    match allocate(file, metadata.len(), FallocateFlags::UNSHARE_RANGE) {
+        // On a full disk XFS refuses even when there is nothing to do.
+        Err(_) if shares_blocks(file).is_ok_and(|shares| !shares) => Ok(()),
+        unshared => unshared.map(drop),
+    }
+}
+
+/// `struct fiemap` of linux/fiemap.h, with room for one extent.
+#[repr(C)]
+#[derive(Default)]
+struct ExtentQuery {
+    start: u64,
+    length: u64,
+    flags: u32,
+    found: u32,
+    room: u32,
+    _reserved: u32,
+    extent_start: u64,
+    _extent_physical: u64,
+    extent_length: u64,
+    _extent_reserved: [u64; 2],
+    extent_flags: [u32; 4],
+}
+
+fn shares_blocks(file: &File) -> io::Result<bool> {
+    const FIEMAP: Opcode = opcode::read_write::<[u64; 4]>(b'f', 11);
+    const SHARED: u32 = 0x2000;
+    let mut start = 0;
+    loop {
+        let mut query = ExtentQuery {
+            start,
+            length: u64::MAX,
+            room: 1,
+            ..ExtentQuery::default()
+        };
+        // SAFETY: the request takes such a query, and writes no more extents than it has room for.
+        unsafe { ioctl(file, Updater::<FIEMAP, _>::new(&mut query)) }?;
+        if query.found == 0 || query.extent_flags[0] & SHARED != 0 {
+            return Ok(query.found > 0);
+        }
+        start = query.extent_start + query.extent_length;
+    }
 }
 
 /// Reads mapped pages in now, so that one which cannot be had is an error and no
