@@ -19,6 +19,8 @@ waiter(Array, Label, Milliseconds) ->
     Parent = self(),
     Pid = spawn(fun() -> Parent ! {Label, atomic_array:wait(Array, 0, 0, Milliseconds)} end),
     await_asleep(Pid),
+    %% On the portable engine it may be asleep in its call to the server.
+    [sys:get_state(Server) || Server <- [ets:info(atomic_array_line, owner)], is_pid(Server)],
     Pid.
 
 await_asleep(Pid) ->
