@@ -6,7 +6,6 @@ mod timing;
 use std::hint::black_box;
 use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 use std::sync::{Condvar, Mutex};
-use std::thread;
 use std::time::Duration;
 
 use atomic_array::AtomicArray;
