@@ -1,11 +1,11 @@
 //! Provisioning: finding the tools, and installing those that are missing.
 
 pub mod browsers;
-pub mod compiler;
 pub mod conda;
 pub mod debian;
 pub mod emulation;
 pub mod foreign_otp;
+pub mod gleam;
 pub mod npm;
 pub mod otp;
 pub mod platform;

@@ -9,6 +9,7 @@ use xtask::build::gleam::{self, Target};
 use xtask::pack::packages;
 use xtask::process::{output, perform};
 use xtask::project::{Project, hash};
+use xtask::provision;
 
 use crate::samples;
 
@@ -34,8 +35,7 @@ pub fn gleam_project(project: &Project, source: &str) -> Result<PathBuf> {
             project.copy_tree(packages::gleam(project)?, &package)?;
             format!("{{ path = {package:?} }}")
         } else {
-            let (url, commit) = git_source(project)?;
-            format!("{{ git = {url:?}, ref = {commit:?}, path = \"gleam\" }}")
+            gleam_from_git(project)?
         };
         let samples = samples::gleam_project(project, Target::JavaScript)?.join("src");
         let into = project.fresh(&folder)?.join("src");
@@ -49,6 +49,34 @@ pub fn gleam_project(project: &Project, source: &str) -> Result<PathBuf> {
         gleam::write_manifest(project, &folder, "examples", &requirement)
     })?;
     Ok(folder)
+}
+
+/// The README's line. A Gleam that is too old for it gets a repository made from gleam/.
+fn gleam_from_git(project: &Project) -> Result<String> {
+    let (sh, (url, commit)) = (&project.sh, git_source(project)?);
+    if provision::gleam::has_git_paths(project)? {
+        return Ok(format!(
+            "{{ git = {url:?}, ref = {commit:?}, path = \"gleam\" }}"
+        ));
+    }
+    let (folder, tree) = (
+        project.fresh(outside(project, "gleam-repository"))?,
+        format!("{commit}:gleam"),
+    );
+    let archive = folder.with_extension("tar");
+    output(cmd!(sh, "git archive --output {archive} {tree}"))?;
+    let _inside = sh.push_dir(&folder);
+    output(cmd!(sh, "tar -xf {archive}"))?;
+    output(cmd!(sh, "git init --quiet --initial-branch main"))?;
+    output(cmd!(sh, "git add --all"))?;
+    output(cmd!(
+        sh,
+        "git -c user.name=ci -c user.email=ci@localhost commit --message package"
+    ))?;
+    Ok(format!(
+        "{{ git = \"file://{}\", ref = \"main\" }}",
+        folder.display()
+    ))
 }
 
 /// The C prefix, moved from where it was made.

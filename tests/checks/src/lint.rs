@@ -90,7 +90,7 @@ fn erlang(project: &Project) -> Result<()> {
         .map(|(folder, _)| project.path(folder).join("src"))
         .to_vec();
     inputs.extend(project.files_ending("erl", &["tests"]));
-    inputs.extend(["tools/gleamc", file!()].map(PathBuf::from));
+    inputs.push(file!().into());
     let (otp, out) = (Otp::any(project)?, project.path("target/lint"));
     let passed = out.join(format!("{}-{}", otp.release, project.fingerprint(&inputs)?));
     if !passed.exists() {

@@ -11,7 +11,7 @@ use xtask::pack::packages;
 use xtask::project::Project;
 use xtask::provision::tools::{self, quote};
 use xtask::provision::{browsers::Browser, debian, npm::Runtime, otp::Otp};
-use xtask::provision::{compiler::Compiler, npm, rust_source};
+use xtask::provision::{npm, rust_source};
 
 use crate::programs::{package, random_file};
 use crate::runners::page;
@@ -29,11 +29,7 @@ pub fn provide(project: &Project, need: &str) -> Result<String> {
         ["workerd"] => quote(&npm::workerd(project)?),
         ["deno"] => quote(&Runtime::Deno.program(project)?),
         ["otp", program] => words(Otp::any(project)?.command(project, program)),
-        ["gleam"] => words(gleam::command(
-            project,
-            &Compiler::any(project),
-            Target::Erlang,
-        )?),
+        ["gleam"] => words(gleam::command(project, Target::Erlang)?),
         ["page", browser] => words(page(project, Browser::named(browser)?)?),
         ["cargo-with-source", subcommand] => words(rust_source::cargo(project, subcommand)?),
         ["cargo-for", tool] => {

@@ -9,12 +9,7 @@ use crate::adapter::{Adapter, Selection};
 use crate::build::nif;
 use crate::process::perform;
 use crate::project::{Project, hash};
-use crate::provision::{
-    compiler::Compiler,
-    npm::Runtime,
-    otp::{self, Otp},
-    tools,
-};
+use crate::provision::{self, npm::Runtime, otp::Otp, tools};
 
 pub const BENCH: &str = "bench/gleam";
 
@@ -49,10 +44,11 @@ impl Target {
 }
 
 /// The compiler, able to find `erlc` if the target needs it.
-pub fn command<'a>(project: &'a Project, compiler: &Compiler, target: Target) -> Result<Cmd<'a>> {
+pub fn command(project: &Project, target: Target) -> Result<Cmd<'_>> {
+    let program = provision::gleam::program(project)?;
     Ok(match target {
-        Target::Erlang => Otp::any(project)?.around(project, &compiler.program(project)?),
-        Target::JavaScript => project.sh.cmd(compiler.program(project)?),
+        Target::Erlang => Otp::any(project)?.around(project, &program),
+        Target::JavaScript => project.sh.cmd(program),
     })
 }
 
@@ -62,81 +58,23 @@ pub fn command<'a>(project: &'a Project, compiler: &Compiler, target: Target) ->
 /// A project in the checkout gets the NIF of today's source. One outside
 /// it is a consumer, and keeps what its dependency came with.
 pub fn compile(project: &Project, folder: impl AsRef<Path>, target: Target) -> Result<PathBuf> {
-    compile_by(project, &Compiler::recent(), &project.path(folder), target)
-}
-
-fn compile_by(
-    project: &Project,
-    compiler: &Compiler,
-    folder: &Path,
-    target: Target,
-) -> Result<PathBuf> {
-    let output = folder.join("build/dev").join(target.name());
+    let (folder, name) = (project.path(folder), target.name());
+    let output = folder.join("build/dev").join(name);
     project.once(&output.to_string_lossy(), || {
-        build(project, compiler, folder, target, &output)
+        // Both targets check their dependencies out into one folder.
+        let _lock = tools::lock(project, &hash(folder.as_os_str().as_encoded_bytes()))?;
+        let build =
+            command(project, target)?.args(["build", "--warnings-as-errors", "--target", name]);
+        {
+            let _inside = project.sh.push_dir(&folder);
+            perform(&format!("compiling {} for {name}", folder.display()), build)?;
+        }
+        if target == Target::Erlang && folder.starts_with(&project.root) {
+            nif::put_into(project, &output.join("atomic_array"))?;
+        }
+        Ok(())
     })?;
     Ok(output)
-}
-
-fn build(
-    project: &Project,
-    compiler: &Compiler,
-    folder: &Path,
-    target: Target,
-    output: &Path,
-) -> Result<()> {
-    let (sh, name) = (&project.sh, target.name());
-    // Both targets check their dependencies out into one folder.
-    let _lock = tools::lock(project, &hash(folder.as_os_str().as_encoded_bytes()))?;
-    let mut inputs = ["gleam.toml", "src", "test"]
-        .map(|part| folder.join(part))
-        .to_vec();
-    inputs.extend(["gleam/src", "tools/gleamc"].map(PathBuf::from));
-    let otp = if target == Target::Erlang {
-        otp::at_hand()
-    } else {
-        0
-    };
-    inputs.extend((target == Target::Erlang).then(|| "gleam/priv".into()));
-    let fingerprint = format!("{otp} {}", project.fingerprint(&inputs)?);
-    let has_fresh_nif = target == Target::Erlang && folder.starts_with(&project.root);
-    if has_fresh_nif {
-        // First, since another step may still be building the compiler.
-        nif::current(project)?;
-    }
-
-    // The official CLI builds incrementally by itself; gleamc does not.
-    let stamp = output.join("gleamc.stamp");
-    let what = format!("compiling {} for {name}", folder.display());
-    if let Compiler::Official(_) = compiler {
-        if stamp.exists() {
-            sh.remove_path(output)?;
-        }
-        let _inside = sh.push_dir(folder);
-        perform(
-            &what,
-            command(project, compiler, target)?.args([
-                "build",
-                "--warnings-as-errors",
-                "--target",
-                name,
-            ]),
-        )?;
-    } else if sh.read_file(&stamp).ok().as_ref() != Some(&fingerprint) {
-        let cache = project.path(format!("target/beams/{otp}"));
-        perform(
-            &what,
-            command(project, compiler, target)?
-                .arg(folder)
-                .arg(name)
-                .arg(cache),
-        )?;
-        sh.write_file(stamp, fingerprint)?;
-    }
-    if has_fresh_nif {
-        nif::put_into(project, &output.join("atomic_array"))?;
-    }
-    Ok(())
 }
 
 /// Starts `erl` on compiled packages, insisting on the native engine.
@@ -169,16 +107,9 @@ pub fn main<'a>(
     Ok(Runtime::Node.command(project)?.arg(entry))
 }
 
-/// Builds examples/gleam for the demo, and gives the command that runs one of them.
-/// It takes a copy, since the checks may build the folder itself with another compiler.
+/// Builds examples/gleam, and gives the command that runs one of its modules.
 pub fn example<'a>(project: &'a Project, module: &str, target: Target) -> Result<Cmd<'a>> {
-    let folder = project.path("target/demo");
-    project.once("the demo's examples", || {
-        project.copy_tree("examples/gleam/src", &project.fresh(folder.join("src"))?)?;
-        let package = format!("{{ path = {:?} }}", project.path("gleam"));
-        write_manifest(project, &folder, "examples", &package)
-    })?;
-    let packages = compile_by(project, &Compiler::any(project), &folder, target)?;
+    let packages = compile(project, "examples/gleam", target)?;
     main(project, &packages.join("examples"), module, target)
 }
 

@@ -24,7 +24,7 @@ pub fn current(project: &Project) -> Result<PathBuf> {
 /// Puts that into the `priv` of a compiled or packed copy of the package.
 pub fn put_into(project: &Project, package: &Path) -> Result<()> {
     let (library, folder) = (current(project)?, package.join("priv"));
-    // The official Gleam CLI makes it a link to gleam/priv, which is committed.
+    // Gleam makes it a link to gleam/priv, which is committed.
     if folder.is_symlink() {
         fs::remove_file(&folder)?;
     }

@@ -4,7 +4,7 @@ use anyhow::Result;
 use xtask::adapter::{Adapter, Selection};
 use xtask::build::c;
 use xtask::project::Project;
-use xtask::provision::{compiler::Compiler, npm::Runtime, otp::Otp, tools};
+use xtask::provision::{gleam, npm::Runtime, otp::Otp, tools};
 use xtask::steps;
 
 /// What `build`, `demo` and `conformance` need. `ci` installs its checkers itself.
@@ -13,14 +13,8 @@ pub fn install(selection: Selection) -> Result<()> {
         let found = match adapter {
             Adapter::Rust => vec![tools::require("cargo", "Rust, with rustup")?],
             Adapter::C => vec![c::compiler()?],
-            Adapter::Nif => vec![
-                Otp::any(project)?.bin.join("erl"),
-                Compiler::recent().program(project)?,
-            ],
-            Adapter::Wasm => vec![
-                Runtime::Node.program(project)?,
-                Compiler::recent().program(project)?,
-            ],
+            Adapter::Nif => vec![Otp::any(project)?.bin.join("erl"), gleam::program(project)?],
+            Adapter::Wasm => vec![Runtime::Node.program(project)?, gleam::program(project)?],
         };
         found
             .iter()

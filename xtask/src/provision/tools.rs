@@ -125,11 +125,7 @@ pub fn cargo<'a>(project: &'a Project, subcommand: &str, name: &str) -> Cmd<'a> 
 
 /// Builds one of the programs in tools/, unless its source was built before.
 pub fn own(project: &Project, name: &str) -> Result<PathBuf> {
-    let source = project.fingerprint(&[
-        format!("tools/{name}"),
-        "tools/Cargo.lock".to_owned(),
-        "tools/omitted".to_owned(),
-    ])?;
+    let source = project.fingerprint(&[format!("tools/{name}"), "tools/Cargo.lock".to_owned()])?;
     let cache = folder(project).join("cargo");
     let program = cache.join(format!("{name}-{source:.16}"));
     let _lock = lock(project, name)?;

@@ -1,1 +1,0 @@
-//! Gleam's compiler names this crate, and never calls it.

@@ -1,1 +1,0 @@
-//! Gleam's Hex client names this crate, and never calls it.
