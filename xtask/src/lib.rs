@@ -1,4 +1,4 @@
-//! What the commands and the checks in tests/checks are made of.
+//! What the commands and the checks in xtask/checks are made of.
 
 #![allow(missing_docs, reason = "only this repository uses it")]
 

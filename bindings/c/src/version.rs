@@ -1,4 +1,4 @@
-//! The library's version. cbindgen.toml has the header's, and tests/c compares them.
+//! The library's version. cbindgen.toml has the header's, and bindings/c/tests compares them.
 
 use std::ffi::c_char;
 

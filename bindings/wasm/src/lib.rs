@@ -3,7 +3,7 @@
 //! This module keeps nothing of its own in that memory: no stack, no statics,
 //! no heap. So any number of threads can instantiate it over one memory with no
 //! set-up and no lock, and a worker may be terminated at any instruction.
-//! tools/embed-wasm refuses a build that breaks this.
+//! bindings/wasm/embed refuses a build that breaks this.
 //!
 //! Most exports start with `base`, `size` and `signed`, which describe an array.
 //! They are safe to call when `size` cells lie at the aligned address `base`,

@@ -6,7 +6,7 @@ use crate::check::Check;
 const CAP: &str = "export ERL_FLAGS=+S2:2 MALLOC_ARENA_MAX=2 && ulimit -v 4194304";
 
 /// For the native adapters and the portable engine. JavaScript engines reserve
-/// address space in ways of their own, so tests/js has this check for them.
+/// address space in ways of their own, so bindings/wasm/tests has this check for them.
 pub const MEMORY_CAP: Check = (
     "a size too large for a memory cap is refused",
     |runner, _| {

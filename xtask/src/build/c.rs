@@ -82,7 +82,10 @@ pub fn link(project: &Project, name: &str, arguments: &[&str], library: &Path) -
 fn inputs(project: &Project, arguments: &[&str], library: &Path) -> Result<String> {
     let sources = arguments.iter().filter(|word| !word.starts_with('-'));
     let mut files: Vec<_> = sources.map(|source| project.path(source)).collect();
-    files.extend(project.files_ending("h", &[INCLUDE, "tests", "examples/c", "bench/c"]));
+    files.extend(project.files_ending(
+        "h",
+        &["bindings/c", "crates/conformance/runners/c", "examples/c"],
+    ));
     files.push(library.to_owned());
     project.fingerprint(&files)
 }

@@ -10,7 +10,7 @@ use crate::process::perform;
 use crate::project::Project;
 
 /// The packages that have tests. Cargo builds a dependency once for each choice of packages.
-const TESTED: &str = "--locked --workspace --exclude=xtask --exclude=checks --exclude=count-bytes --exclude=rust-runner";
+const TESTED: &str = "--locked --workspace --exclude=xtask --exclude=checks --exclude=count-bytes --exclude=rust-runner --exclude=embed-wasm";
 
 /// `cargo test`, which lints the tests as it builds them. A pass of its own would go
 /// through all their dependencies again.

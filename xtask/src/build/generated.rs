@@ -8,6 +8,7 @@ use anyhow::{Result, ensure};
 use xshell::cmd;
 
 use crate::adapter::{Adapter, Selection};
+use crate::build::cargo;
 use crate::process::{output, perform};
 use crate::project::{Project, hash};
 use crate::provision::{npm, rust_source, tools};
@@ -31,25 +32,30 @@ pub const HEADER: Generated = Generated {
 };
 
 pub const WASM: Generated = Generated {
-    path: "javascript/src/wasm.mjs",
+    path: "bindings/wasm/javascript/src/wasm.mjs",
     inputs: &[
         "crates/core/src",
         "crates/core/Cargo.toml",
-        "bindings/wasm",
-        "tools/embed-wasm",
+        "bindings/wasm/src",
+        "bindings/wasm/Cargo.toml",
+        "bindings/wasm/wasm.toml",
+        "bindings/wasm/embed",
     ],
     generate: |project| embed(project, None),
 };
 
 pub const STRUCTURES_WASM: Generated = Generated {
-    path: "javascript/src/structures/wasm.mjs",
+    path: "bindings/wasm/javascript/src/structures/wasm.mjs",
     inputs: WASM.inputs,
     generate: |project| embed(project, Some("--structures")),
 };
 
 pub const ENGINE: Generated = Generated {
     path: "gleam/src/atomic_array/internal/javascript/engine.mjs",
-    inputs: &["javascript/src", "javascript/rolldown.config.mjs"],
+    inputs: &[
+        "bindings/wasm/javascript/src",
+        "bindings/wasm/javascript/rolldown.config.mjs",
+    ],
     generate: |project| bundle(project, "src/engine.mjs"),
 };
 
@@ -63,12 +69,12 @@ pub const STRUCTURES: Generated = Generated {
 fn embed(project: &Project, part: Option<&str>) -> Result<String> {
     let build = rust_source::cargo(project, "build")?.args(WASM_ARGUMENTS);
     perform("compiling the wasm adapter", build)?;
-    let embed = tools::own(project, "embed-wasm")?;
+    let embed = cargo::debug(project, "embed-wasm")?.join("embed-wasm");
     let file = "target/build-std/wasm32-unknown-unknown/release/atomic_array_wasm.wasm";
     output(cmd!(project.sh, "{embed} {file} {part...}"))
 }
 
-/// Joins a module of javascript/ with all that it imports.
+/// Joins a module of the JavaScript engine with all that it imports.
 fn bundle(project: &Project, entry: &str) -> Result<String> {
     let (rolldown, folder) = (
         npm::tools(project)?.join(".bin/rolldown"),
@@ -77,7 +83,7 @@ fn bundle(project: &Project, entry: &str) -> Result<String> {
     let file = folder.path().join("bundle.mjs");
     output(cmd!(
         project.sh,
-        "{rolldown} --config javascript/rolldown.config.mjs --input {entry} --file {file}"
+        "{rolldown} --config bindings/wasm/javascript/rolldown.config.mjs --input {entry} --file {file}"
     ))?;
     Ok(project.sh.read_file(file)?)
 }

@@ -11,7 +11,7 @@ use crate::process::perform;
 use crate::project::{Project, hash};
 use crate::provision::{self, npm::Runtime, otp::Otp, tools};
 
-pub const BENCH: &str = "bench/gleam";
+pub const BENCH: &str = "crates/bench/gleam";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Target {

@@ -1,4 +1,4 @@
-//! `ci`, `soak`, `conformance`, `browsers` and `platforms`: each runs part of tests/checks.
+//! `ci`, `soak`, `conformance`, `browsers` and `platforms`: each runs part of xtask/checks.
 
 use std::process::{Command, exit};
 

@@ -11,7 +11,7 @@ use crate::provision::otp::Otp;
 pub fn measure(project: &Project, samples: usize, results: &mut Results) -> Result<()> {
     let otp = Otp::any(project)?;
     let packages = gleam::compile(project, gleam::BENCH, Target::Erlang)?;
-    let floor = c_nif::build(project, &otp, "bench/c/floor_nif.c")?;
+    let floor = c_nif::build(project, &otp, "crates/bench/c/floor_nif.c")?;
     let erl = |call: String| {
         let erl = gleam::erl(project, &otp, &packages)?;
         anyhow::Ok(erl.args(["-eval", &format!("beam_bench:{call}, halt().")]))

@@ -13,9 +13,11 @@ pub struct Case {
     pub exempt: Option<String>,
 }
 
-/// Reads bench/cases/`list`.txt.
+/// Reads crates/bench/cases/`list`.txt.
 pub fn read(project: &Project, list: &str) -> Result<Vec<Case>> {
-    let text = project.sh.read_file(format!("bench/cases/{list}.txt"))?;
+    let text = project
+        .sh
+        .read_file(format!("crates/bench/cases/{list}.txt"))?;
     let parse = |line: &str| match line.split(" | ").collect::<Vec<_>>()[..] {
         [name, baseline, ref target @ ..] => Ok(Case {
             name: name.to_owned(),
@@ -23,7 +25,7 @@ pub fn read(project: &Project, list: &str) -> Result<Vec<Case>> {
             target: target.first().map(|ratio| ratio.parse()).transpose()?,
             exempt: target.get(1).map(|&place| place.to_owned()),
         }),
-        _ => bail!("bench/cases/{list}.txt has a case with no baseline: {line}"),
+        _ => bail!("crates/bench/cases/{list}.txt has a case with no baseline: {line}"),
     };
     let is_case = |line: &&str| !line.is_empty() && !line.starts_with('#');
     text.lines().filter(is_case).map(parse).collect()

@@ -34,7 +34,12 @@ pub fn c(project: &Project, is_quick: bool, results: &mut Results) -> Result<()>
     let loops = c::program(
         project,
         "loops.so",
-        &["bench/c/loops.c", "-shared", "-fPIC", "-Wl,-Bsymbolic"],
+        &[
+            "crates/bench/c/loops.c",
+            "-shared",
+            "-fPIC",
+            "-Wl,-Bsymbolic",
+        ],
     )?;
     results.take(
         project,

@@ -33,7 +33,7 @@ impl Browser {
             .with_context(|| format!("there is no browser `{name}`"))
     }
 
-    /// What tests/js/browser/launchers.mjs starts.
+    /// What bindings/wasm/tests/browser/launchers.mjs starts.
     pub fn program(self, project: &Project) -> Result<PathBuf> {
         match self {
             // The same engine without the windows, which starts in a quarter of the time.

@@ -10,20 +10,10 @@ use std::sync::OnceLock;
 use std::{env, fs};
 
 use anyhow::{Context, Result};
-use xshell::{Cmd, cmd};
+use xshell::cmd;
 
-use crate::process::{output, perform};
+use crate::process::perform;
 use crate::project::Project;
-
-/// Two unstable settings that shorten a build: code is generated only for the functions
-/// that are used, and packages share their dependencies. A cargo without them only warns.
-const SHORTCUTS: [(&str, &str); 5] = [
-    ("RUSTC_BOOTSTRAP", "1"),
-    ("CARGO_UNSTABLE_PROFILE_HINT_MOSTLY_UNUSED", "true"),
-    ("CARGO_PROFILE_DEV_HINT_MOSTLY_UNUSED", "true"),
-    ("CARGO_UNSTABLE_FEATURE_UNIFICATION", "true"),
-    ("CARGO_RESOLVER_FEATURE_UNIFICATION", "workspace"),
-];
 
 /// target/tools. It may be a link to a folder that several checkouts share.
 pub fn folder(project: &Project) -> PathBuf {
@@ -103,43 +93,6 @@ pub fn provide(
         write_launcher(&launcher, &program, &libraries)?;
     }
     Ok(launcher)
-}
-
-/// `cargo SUBCOMMAND` on one of the programs in tools/.
-pub fn cargo<'a>(project: &'a Project, subcommand: &str, name: &str) -> Cmd<'a> {
-    let cache = folder(project).join("cargo");
-    let cargo = cmd!(
-        project.sh,
-        "cargo {subcommand} --locked --manifest-path tools/Cargo.toml --package {name} --target-dir {cache}"
-    );
-    // `ci` lints them as it builds them, since a pass of its own would take as long again.
-    let is_ci = project
-        .sh
-        .var("AARRAY_CHECKS")
-        .is_ok_and(|command| command == "ci");
-    let clippy = project.path("xtask/scripts/strict-clippy");
-    cargo
-        .envs(SHORTCUTS)
-        .envs(is_ci.then_some(("RUSTC_WORKSPACE_WRAPPER", clippy)))
-}
-
-/// Builds one of the programs in tools/, unless its source was built before.
-pub fn own(project: &Project, name: &str) -> Result<PathBuf> {
-    let source = project.fingerprint(&[format!("tools/{name}"), "tools/Cargo.lock".to_owned()])?;
-    let cache = folder(project).join("cargo");
-    let program = cache.join(format!("{name}-{source:.16}"));
-    let _lock = lock(project, name)?;
-    if !program.exists() {
-        // Cargo goes by dates, which mislead it if another checkout built here last.
-        output(cargo(project, "clean", name))?;
-        perform(
-            &format!("building tools/{name}"),
-            cargo(project, "build", name),
-        )?;
-        fs::rename(cache.join("debug").join(name), &program)?;
-        write_launcher(&launchers(project).join(name), &program, &[])?;
-    }
-    Ok(program)
 }
 
 /// A program from crates.io, built without optimisation.
