@@ -1,7 +1,7 @@
 %% Bulk operations that take several turns, or cross the portable engine's segments.
 -module(bulk_tests).
 
--include_lib("stdlib/include/assert.hrl").
+-include_lib("eunit/include/eunit.hrl").
 -compile([export_all, nowarn_export_all]).
 
 %% The first is done in slices, and the second has lists that move to a dirty scheduler.
@@ -84,8 +84,8 @@ a_process_may_be_killed_between_turns_test() ->
         begin
             Parent = self(),
             Pid = spawn(fun Copy() -> Parent ! begun, atomic_array:to_bit_array(Array, big_endian), Copy() end),
-            receive begun -> suite:kill(Pid) end,
-            suite:flush()
+            receive begun -> support:kill(Pid) end,
+            support:flush()
         end
      || _ <- lists:seq(1, 10)
     ],

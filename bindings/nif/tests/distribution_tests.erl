@@ -1,7 +1,7 @@
 %% Two nodes on the loopback address, with no epmd.
 -module(distribution_tests).
 
--include_lib("stdlib/include/assert.hrl").
+-include_lib("eunit/include/eunit.hrl").
 -compile([export_all, nowarn_export_all]).
 
 free_port() ->
@@ -12,7 +12,7 @@ free_port() ->
 
 start(Name, Arguments) ->
     Options = #{name => Name, host => "127.0.0.1", longnames => true, args => Arguments},
-    suite:start_vm(Options, filename:dirname(code:which(atomic_array))).
+    support:start_vm(Options, filename:dirname(code:which(atomic_array))).
 
 %% `hits` is the module in docs/erlang.md, which xtask compiles beside this one.
 another_node_reaches_an_array_through_erpc_test() ->

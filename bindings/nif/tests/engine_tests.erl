@@ -1,7 +1,7 @@
 %% How the engine is chosen, each time in a new VM on a copy of the package.
 -module(engine_tests).
 
--include_lib("stdlib/include/assert.hrl").
+-include_lib("eunit/include/eunit.hrl").
 -compile([export_all, nowarn_export_all]).
 
 %% A logger handler.
@@ -13,7 +13,7 @@ log(_, _) ->
 %% `Library` is present, absent or broken. Gives what `Work` did, and the warnings.
 with_copy(Library, Engine, Work) ->
     Package = filename:dirname(filename:dirname(code:which(atomic_array))),
-    suite:with_folder(fun(Folder) ->
+    support:with_folder(fun(Folder) ->
         [
             begin
                 Copy = filename:join(Folder, File),
@@ -27,7 +27,7 @@ with_copy(Library, Engine, Work) ->
          || File <- filelib:wildcard("{ebin,priv}/*", Package)
         ],
         Options = #{ebin => filename:join(Folder, "ebin"), env => [{"ATOMIC_ARRAY_ENGINE", Engine}]},
-        suite:in_new_vm(Options, fun() ->
+        support:in_new_vm(Options, fun() ->
             ok = logger:remove_handler(default),
             ok = logger:add_handler(test, ?MODULE, #{config => self()}),
             Result = try Work() catch error:{atomic_array, Message} -> {raised, Message} end,
@@ -71,7 +71,7 @@ only_the_packages_own_library_is_loaded_test() ->
     Package = filename:dirname(filename:dirname(code:which(atomic_array))),
     Read = fun(Pattern) -> [{filename:basename(File), element(2, file:read_file(File))} || File <- filelib:wildcard(filename:join(Package, Pattern))] end,
     Beams = [{"engine_tests.beam", element(2, file:read_file(code:which(?MODULE)))} | Read("ebin/*")],
-    suite:with_folder(fun(Folder) ->
+    support:with_folder(fun(Folder) ->
         Write = fun(Into, Files) ->
             ok = filelib:ensure_path(filename:join(Folder, Into)),
             [ok = file:write_file(filename:join([Folder, Into, Name]), Bytes) || {Name, Bytes} <- Files]
@@ -117,7 +117,7 @@ the_portable_engine_starts_a_process_only_for_a_wait_test() ->
         [exit(Pid, kill) || Pid <- processes(), process_info(Pid, group_leader) =:= {group_leader, Leader}],
         {atomic_array:notify_all(Array, 0), ets:info(atomic_array_line, size)}
     end,
-    ?assertEqual({{ok, 1}, 0}, suite:on_engine(portable, #{}, Work)).
+    ?assertEqual({{ok, 1}, 0}, support:on_engine(portable, #{}, Work)).
 
 each_platform_has_its_library_name_test() ->
     [

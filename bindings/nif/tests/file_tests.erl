@@ -1,13 +1,13 @@
 %% What files add to the life of an array.
 -module(file_tests).
 
--include_lib("stdlib/include/assert.hrl").
+-include_lib("eunit/include/eunit.hrl").
 -compile([export_all, nowarn_export_all]).
 
 descriptors() -> length(element(2, file:list_dir("/proc/self/fd"))).
 
 a_dropped_file_is_closed_test() ->
-    suite:with_folder(fun(Folder) ->
+    support:with_folder(fun(Folder) ->
         Before = descriptors(),
         {_, Monitor} = spawn_monitor(fun() ->
             Arrays = [atomic_array@file:open(list_to_binary(Folder ++ "/array"), 1, signed) || _ <- lists:seq(1, 200)],
@@ -15,11 +15,11 @@ a_dropped_file_is_closed_test() ->
             [{ok, timed_out} = atomic_array:wait(Array, 0, 0, 0) || {ok, Array} <- Arrays]
         end),
         receive {'DOWN', Monitor, _, _, Reason} -> ?assertEqual(normal, Reason) end,
-        suite:eventually(fun() -> descriptors() =< Before end)
+        support:eventually(fun() -> descriptors() =< Before end)
     end).
 
 read_gives_a_private_copy_test() ->
-    suite:with_folder(fun(Folder) ->
+    support:with_folder(fun(Folder) ->
         Path = list_to_binary(Folder ++ "/array"),
         ?assertEqual({error, not_found}, atomic_array@file:read(Path)),
         {ok, Live} = atomic_array@file:open(Path, 100000, unsigned),

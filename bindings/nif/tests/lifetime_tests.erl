@@ -1,7 +1,7 @@
 %% How long an array lives, and that it stays itself.
 -module(lifetime_tests).
 
--include_lib("stdlib/include/assert.hrl").
+-include_lib("eunit/include/eunit.hrl").
 -compile([export_all, nowarn_export_all]).
 
 an_array_outlives_its_creator_test() ->

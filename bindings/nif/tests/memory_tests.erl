@@ -1,14 +1,14 @@
 %% How much memory arrays take, each time in a new VM.
 -module(memory_tests).
 
--include_lib("stdlib/include/assert.hrl").
+-include_lib("eunit/include/eunit.hrl").
 -compile([export_all, nowarn_export_all]).
 
 -define(MIB, (1 bsl 20)).
 
 peak_mib(Work) -> peak_mib(native, Work).
 
-peak_mib(Engine, Work) -> suite:on_engine(Engine, #{}, fun() -> Work(), suite:status("VmHWM") div 1024 end).
+peak_mib(Engine, Work) -> support:on_engine(Engine, #{}, fun() -> Work(), support:status("VmHWM") div 1024 end).
 
 %% An array with all of its pages in use.
 touched(Mib) ->
@@ -19,9 +19,9 @@ touched(Mib) ->
 table(_) -> touched(1).
 
 churn_stays_under_512_mib_test() ->
-    Rounds = suite:rounds(1000, 6000),
+    Rounds = support:rounds(1000, 6000),
     Peak = peak_mib(fun() -> lists:foreach(fun table/1, lists:seq(1, Rounds)) end),
-    io:format("# churn: ~b MiB~n", [Peak]),
+    io:format(user, "~n# churn: ~b MiB~n", [Peak]),
     ?assert(Peak < 512).
 
 %% The broken twin, which keeps every array.
@@ -37,13 +37,13 @@ churn_beside_a_binary(Make, Rounds) ->
     binary:last(Binary).
 
 churn_beside_a_binary_takes_at_most_twice_atomics_test() ->
-    Rounds = suite:rounds(30, 200),
+    Rounds = support:rounds(30, 200),
     Peak = fun(Engine, Make) -> peak_mib(Engine, fun() -> churn_beside_a_binary(Make, Rounds) end) end,
     Builtin = Peak(native, fun() -> atomics:new(3 * ?MIB, []) end),
     Native = Peak(native, fun() -> atomic_array:fill(atomic_array:new_signed(3 * ?MIB), 1) end),
     %% Like `atomics`, this engine touches every page as it zeroes them.
     Portable = Peak(portable, fun() -> atomic_array:new_signed(3 * ?MIB) end),
-    io:format("# beside a binary: ~b MiB, ~b portable, ~b with atomics~n", [Native, Portable, Builtin]),
+    io:format(user, "~n# beside a binary: ~b MiB, ~b portable, ~b with atomics~n", [Native, Portable, Builtin]),
     ?assert(max(Native, Portable) =< 2 * Builtin).
 
 %% Gives the thread that frees arrays the lowest priority, on a core that is never idle.
@@ -52,9 +52,9 @@ starve_janitor() ->
     garbage_collect(),
     IsJanitor = fun(Name) -> file:read_file(Name) =:= {ok, <<"aarray-janitor\n">>} end,
     Find = fun() -> lists:filter(IsJanitor, filelib:wildcard("/proc/self/task/*/comm")) end,
-    suite:eventually(fun() -> Find() =/= [] end),
+    support:eventually(fun() -> Find() =/= [] end),
     Thread = filename:basename(filename:dirname(hd(Find()))),
-    Core = integer_to_list(suite:status("Cpus_allowed_list")),
+    Core = integer_to_list(support:status("Cpus_allowed_list")),
     Command = ["chrt -i -p 0 ", Thread, " && taskset -a -c -p ", Core, " ", os:getpid(), " >/dev/null"],
     ?assertEqual("", os:cmd(lists:append(Command))),
     spawn(fun Spin() -> Spin() end).
@@ -66,7 +66,7 @@ a_starved_janitor_lets_nothing_pile_up_test() ->
 %% Leaves `Free` MiB under a cap, and asks for less and less until an array is made.
 largest_under_a_cap(Option, Use, Free) ->
     _ = touched(2),
-    Cap = integer_to_list(suite:status(Use) * 1024 + Free * ?MIB),
+    Cap = integer_to_list(support:status(Use) * 1024 + Free * ?MIB),
     ?assertEqual("", os:cmd(lists:append(["prlimit --pid ", os:getpid(), " --", Option, "=", Cap]))),
     IsMade = fun(Mib) ->
         Size = Mib * ?MIB div 8,
@@ -81,18 +81,18 @@ largest_under_a_cap(Option, Use, Free) ->
 a_size_just_under_a_cap_never_ends_the_vm_test() ->
     Options = #{env => [{"MALLOC_ARENA_MAX", "1"}]},
     [
-        ?assert(suite:on_engine(Engine, Options, fun() -> largest_under_a_cap(Option, Use, 256) end) >= 160)
+        ?assert(support:on_engine(Engine, Options, fun() -> largest_under_a_cap(Option, Use, 256) end) >= 160)
      || {Engine, Option, Use} <- [{native, "as", "VmSize"}, {portable, "as", "VmSize"}, {portable, "data", "VmData"}]
     ].
 
 %% With `+Mlpm all` the system fills in every page that is mapped, even for a moment.
 locked_memory_takes_about_what_the_array_needs_test() ->
     Make = fun() ->
-        Before = suite:status("VmHWM"),
+        Before = support:status("VmHWM"),
         _ = atomic_array:new_signed(8 * ?MIB),
-        (suite:status("VmHWM") - Before) div 1024
+        (support:status("VmHWM") - Before) div 1024
     end,
-    ?assert(suite:on_engine(native, #{args => ["+Mlpm", "all", "+S", "1", "+SDio", "1"]}, Make) < 3 * 64).
+    ?assert(support:on_engine(native, #{args => ["+Mlpm", "all", "+S", "1", "+SDio", "1"]}, Make) < 3 * 64).
 
 a_small_file_weighs_little_test() ->
     Open = fun(Folder) ->
@@ -101,16 +101,16 @@ a_small_file_weighs_little_test() ->
         Arrays = [{ok, _} = atomic_array@file:open(Path, 1, signed) || _ <- lists:seq(1, 200)],
         (erlang:memory(binary) - Before) div length(Arrays)
     end,
-    ?assert(suite:on_engine(native, #{}, fun() -> suite:with_folder(Open) end) < 4096).
+    ?assert(support:on_engine(native, #{}, fun() -> support:with_folder(Open) end) < 4096).
 
 leaves_less_than(Bytes, Work) ->
     Measure = fun() ->
         Before = erlang:memory(system),
         Work(),
         garbage_collect(),
-        suite:eventually(fun() -> erlang:memory(system) - Before < Bytes end)
+        support:eventually(fun() -> erlang:memory(system) - Before < Bytes end)
     end,
-    [suite:on_engine(Engine, #{}, Measure) || Engine <- [native, portable]].
+    [support:on_engine(Engine, #{}, Measure) || Engine <- [native, portable]].
 
 %% The work of one such call takes 8 MiB.
 a_process_killed_between_turns_frees_its_work_test() ->

@@ -1,7 +1,7 @@
 %% Reloading the package, each time in a new VM.
 -module(reload_tests).
 
--include_lib("stdlib/include/assert.hrl").
+-include_lib("eunit/include/eunit.hrl").
 -compile([export_all, nowarn_export_all]).
 
 reload() ->
@@ -29,7 +29,7 @@ use_arrays(Other) ->
 
 arrays_stay_usable_test() ->
     [
-        ?assertEqual({Engine, Engine, [4, 4]}, suite:on_engine(Engine, #{}, fun() -> use_arrays(Other) end))
+        ?assertEqual({Engine, Engine, [4, 4]}, support:on_engine(Engine, #{}, fun() -> use_arrays(Other) end))
      || {Engine, Other} <- [{native, "portable"}, {portable, "native"}]
     ].
 
@@ -68,4 +68,4 @@ wait_through_changes() ->
 
 pending_waits_end_test() ->
     Outcomes = [{async, woken}, {blocking, woken}, {forever_async, woken}, {short_async, timed_out}, {word_async, woken}, {word_forever, woken}],
-    [?assertEqual({{ok, 5}, Outcomes}, suite:on_engine(Engine, #{}, fun wait_through_changes/0)) || Engine <- [native, portable]].
+    [?assertEqual({{ok, 5}, Outcomes}, support:on_engine(Engine, #{}, fun wait_through_changes/0)) || Engine <- [native, portable]].

@@ -2,7 +2,7 @@
 %% `cargo xtask soak` runs it.
 -module(responsiveness_tests).
 
--include_lib("stdlib/include/assert.hrl").
+-include_lib("eunit/include/eunit.hrl").
 -compile([export_all, nowarn_export_all]).
 
 %% The milliseconds of each stretch of 10 or more for which `Work` held a normal scheduler.
@@ -22,7 +22,7 @@ bulk_operations_raise_no_report_test() ->
     Calls = [{Name, Call} || {Name, _, Call} <- operations:calls(1 bsl 24, 1000000)],
     Results = [{Name, long_schedules(Call)} || {Name, Call} <- Calls ++ structures_tests:calls(1 bsl 26, 1 bsl 24, 1000000, 3)],
     Reported = [Result || {_, [_ | _]} = Result <- Results],
-    io:format("# long_schedule reports from ~b operations: ~w~n", [length(Results), Reported]),
+    io:format(user, "~n# long_schedule reports from ~b operations: ~w~n", [length(Results), Reported]),
     ?assertEqual([], Reported).
 
 %% The broken twin: OTP zeroes a large `atomics` array without yielding.

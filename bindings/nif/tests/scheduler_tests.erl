@@ -1,7 +1,7 @@
 %% Which scheduler each call runs on, and for how long. Nothing here is timed.
 -module(scheduler_tests).
 
--include_lib("stdlib/include/assert.hrl").
+-include_lib("eunit/include/eunit.hrl").
 -compile([export_all, nowarn_export_all]).
 
 %% Each time that `Work` was scheduled in within the engine: the function and the scheduler.
@@ -12,7 +12,7 @@ turns(Work) ->
     receive {'DOWN', Monitor, _, _, Reason} -> ?assertEqual(normal, Reason) end,
     Delivered = erlang:trace_delivered(Pid),
     receive {trace_delivered, Pid, Delivered} -> ok end,
-    [{Name, Scheduler} || {trace, _, in, {atomic_array_ffi, Name, _}, Scheduler} <- suite:flush()].
+    [{Name, Scheduler} || {trace, _, in, {atomic_array_ffi, Name, _}, Scheduler} <- support:flush()].
 
 %% A dirty scheduler's id is 0.
 dirty_calls(Work) -> lists:usort([Name || {Name, 0} <- turns(Work)]).
@@ -33,11 +33,11 @@ long_calls_take_turns_test() ->
 
 short_calls_are_billed_test() ->
     Array = atomic_array:new_signed(50000),
-    ?assert(suite:reductions(fun() -> atomic_array:sum(Array) end) > 400).
+    ?assert(support:reductions(fun() -> atomic_array:sum(Array) end) > 400).
 
 the_portable_engine_is_billed_for_zeroing_test() ->
-    Bill = fun() -> [suite:reductions(fun() -> atomic_array:new_signed(Size) end) || Size <- [1, 100000, 1 bsl 22]] end,
-    [_, Middling, Large] = suite:on_engine(portable, #{}, Bill),
+    Bill = fun() -> [support:reductions(fun() -> atomic_array:new_signed(Size) end) || Size <- [1, 100000, 1 bsl 22]] end,
+    [_, Middling, Large] = support:on_engine(portable, #{}, Bill),
     ?assert(Middling > 1000 andalso Large > 30000, {Middling, Large}).
 
 %% Whether `Work` ends while the only dirty CPU scheduler is taken for good.
@@ -63,7 +63,7 @@ beside_long_work() ->
     persistent_term:put(calls, Calls),
     {_, Monitor} = spawn_monitor(fun() ->
         Hog = spawn(fun() -> erts_debug:dirty_cpu(wait, 3600000) end),
-        suite:eventually(fun() -> process_info(Hog, current_function) =:= {current_function, {erts_debug, dirty_cpu, 2}} end),
+        support:eventually(fun() -> process_info(Hog, current_function) =:= {current_function, {erts_debug, dirty_cpu, 2}} end),
         Stuck = lists:search(fun({_, Call}) -> ends_beside_long_work(Call, 60000) =/= true end, persistent_term:get(calls)),
         Twin = ends_beside_long_work(fun() -> erts_debug:dirty_cpu(wait, 0) end, 100),
         Parent ! {case Stuck of {value, {Name, _}} -> Name; false -> none end, Twin}
@@ -72,10 +72,10 @@ beside_long_work() ->
 
 %% The second result is the broken twin, a call that does use the dirty scheduler.
 nothing_modest_queues_behind_other_work_test() ->
-    [?assertEqual({none, false}, suite:on_engine(Engine, #{args => ["+SDcpu", "1"]}, fun beside_long_work/0)) || Engine <- [native, portable]].
+    [?assertEqual({none, false}, support:on_engine(Engine, #{args => ["+SDcpu", "1"]}, fun beside_long_work/0)) || Engine <- [native, portable]].
 
 file_calls_move_to_a_dirty_scheduler_test() ->
-    suite:with_folder(fun(Folder) ->
+    support:with_folder(fun(Folder) ->
         Path = list_to_binary(Folder ++ "/array"),
         Use = fun() ->
             {ok, _} = atomic_array@file:open(Path, 1, signed),

@@ -1,14 +1,14 @@
 %% What only the BEAM can do to a limiter, a histogram or a Bloom filter. Nothing here is timed.
 -module(structures_tests).
 
--include_lib("stdlib/include/assert.hrl").
+-include_lib("eunit/include/eunit.hrl").
 -compile([export_all, nowarn_export_all]).
 
 -define(LIMITER, atomic_array@limiter).
 -define(HISTOGRAM, atomic_array@histogram).
 -define(BLOOM, atomic_array@bloom).
 
-on_portable(Work) -> suite:in_new_vm(#{env => [{"ATOMIC_ARRAY_ENGINE", "portable"}]}, Work).
+on_portable(Work) -> support:in_new_vm(#{env => [{"ATOMIC_ARRAY_ENGINE", "portable"}]}, Work).
 
 ok({ok, Value}) -> Value.
 

@@ -1,7 +1,7 @@
 %% What Erlang callers can pass that Gleam's types would not allow.
 -module(terms_tests).
 
--include_lib("stdlib/include/assert.hrl").
+-include_lib("eunit/include/eunit.hrl").
 -compile([export_all, nowarn_export_all]).
 
 terms(Array) ->
@@ -28,7 +28,7 @@ arbitrary_terms_give_errors_test() ->
             error:{atomic_array, Message} -> ?assertEqual(nomatch, binary:match(Message, <<"bug">>));
             error:_ -> ok
         end
-     || {M, F, Arity} <- Functions, Round <- lists:seq(1, suite:rounds(30, 300))
+     || {M, F, Arity} <- Functions, Round <- lists:seq(1, support:rounds(30, 300))
     ],
     ?assertEqual([7, 7, 7, 7, 7, 7, 7, 7], atomic_array:to_list(Before) ++ atomic_array:to_list(After)).
 

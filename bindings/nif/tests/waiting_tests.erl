@@ -1,7 +1,7 @@
 %% wait and notify between processes, on arrays in memory and, where the engine has them, in a file.
 -module(waiting_tests).
 
--include_lib("stdlib/include/assert.hrl").
+-include_lib("eunit/include/eunit.hrl").
 -compile([export_all, nowarn_export_all]).
 
 on_both(Test) ->
@@ -9,7 +9,7 @@ on_both(Test) ->
     %% A first wait also sleeps while code loads and a server starts.
     {ok, timed_out} = atomic_array:wait(Array, 0, 0, 2),
     Test(Array),
-    atomic_array:engine() =:= native andalso suite:with_folder(fun(Folder) ->
+    atomic_array:engine() =:= native andalso support:with_folder(fun(Folder) ->
         {ok, InFile} = atomic_array@file:open(list_to_binary(Folder ++ "/array"), 2, unsigned),
         Test(InFile)
     end).
@@ -37,7 +37,7 @@ await_keeper(Pid) ->
         {monitored_by, Watchers} = process_info(Pid, monitored_by),
         [Each || Each <- Watchers, process_info(Each, [parent, current_function]) =:= [{parent, Pid}, Hibernating]]
     end,
-    suite:eventually(fun() -> Keepers() =/= [] end),
+    support:eventually(fun() -> Keepers() =/= [] end),
     hd(Keepers()).
 
 %% Its name depends on the release of OTP.
@@ -54,9 +54,9 @@ woken(Count) ->
 
 ten_thousand_waiters_test() ->
     on_both(fun(Array) ->
-        Threads = suite:status("Threads"),
+        Threads = support:status("Threads"),
         [waiter(Array, Number, 1 bsl 70) || Number <- lists:seq(1, 10000)],
-        ?assert(suite:status("Threads") =< Threads + 2),
+        ?assert(support:status("Threads") =< Threads + 2),
         ?assertMatch({ok, _}, file:read_file(code:which(?MODULE))),
         ?assertEqual({ok, 0}, atomic_array:notify_all(Array, 1)),
         [
@@ -76,7 +76,7 @@ killed_and_timed_out_waiters_are_not_counted_test() ->
             begin
                 Victim = waiter(Array, victim, 600000),
                 waiter(Array, survivor, 600000),
-                suite:kill(Victim),
+                support:kill(Victim),
                 ?assertEqual({ok, 1}, atomic_array:notify(Array, 0, 1)),
                 receive {survivor, Outcome} -> ?assertEqual({ok, woken}, Outcome) end
             end
@@ -91,7 +91,7 @@ a_killed_waiter_takes_its_keeper_along_test() ->
         [Victim, Survivor] = [waiter(Array, Label, 600000) || Label <- [victim, survivor]],
         Monitor = monitor(process, await_keeper(Victim)),
         await_keeper(Survivor),
-        suite:kill(Victim),
+        support:kill(Victim),
         ?assertEqual({ok, 1}, atomic_array:notify_all(Array, 0)),
         receive {'DOWN', Monitor, _, _, Reason} -> ?assertEqual(normal, Reason) end,
         ?assertEqual([survivor], woken(1))
@@ -101,10 +101,10 @@ a_killed_waiter_takes_its_keeper_along_test() ->
 abandoned_waits_leave_room_test() ->
     on_both(fun(Array) ->
         Abandon = fun(_) ->
-            suite:kill(waiter(Array, victim, 600000)),
+            support:kill(waiter(Array, victim, 600000)),
             {ok, timed_out} = atomic_array:wait(Array, 0, 0, 0)
         end,
-        lists:foreach(Abandon, lists:seq(1, suite:rounds(9000, 30000))),
+        lists:foreach(Abandon, lists:seq(1, support:rounds(9000, 30000))),
         ?assertEqual({ok, timed_out}, atomic_array:wait(Array, 0, 0, 1)),
         ?assertEqual({messages, []}, process_info(self(), messages))
     end).
@@ -119,15 +119,15 @@ waiters_killed_at_any_moment_leave_no_row_test() ->
                 Wait = fun() -> erlang:bump_reductions(4000 - Index rem 100), atomic_array:wait_forever(Array, Index, 0) end,
                 Victim = spawn(Wait),
                 erlang:yield(),
-                suite:kill(Victim)
+                support:kill(Victim)
             end
          || Index <- lists:seq(0, 4999)
         ],
         Server = ets:info(atomic_array_line, owner),
         Rows = fun() -> lists:sum([ets:info(Table, size) || Table <- ets:all(), ets:info(Table, owner) =:= Server]) end,
-        suite:eventually(fun() -> Rows() =:= 0 end)
+        support:eventually(fun() -> Rows() =:= 0 end)
     end,
-    suite:on_engine(portable, #{args => ["+S", "1"]}, Kill).
+    support:on_engine(portable, #{args => ["+S", "1"]}, Kill).
 
 a_timeout_racing_a_notify_leaves_no_message_test() ->
     on_both(fun(Array) ->
@@ -139,7 +139,7 @@ a_timeout_racing_a_notify_leaves_no_message_test() ->
             receive stop -> Parent ! {counted, Total + Count} after Pause -> Notify(Total + Count) end
         end,
         Wait = fun() ->
-            Outcomes = [atomic_array:wait(Array, 0, 0, Round rem 3) || Round <- lists:seq(1, suite:rounds(600, 6000))],
+            Outcomes = [atomic_array:wait(Array, 0, 0, Round rem 3) || Round <- lists:seq(1, support:rounds(600, 6000))],
             timer:sleep(20),
             Parent ! {waited, length([1 || {ok, woken} <- Outcomes]), process_info(self(), messages)}
         end,
@@ -155,7 +155,7 @@ a_notifier_killed_mid_call_strands_nobody_test() ->
     {ok, timed_out} = atomic_array:wait(Array, 0, 0, 0),
     [waiter(Array, Number, 600000) || Number <- lists:seq(1, 5000)],
     Notifier = spawn(fun() -> atomic_array:notify_all(Array, 0) end),
-    receive {1, {ok, woken}} -> suite:kill(Notifier) end,
+    receive {1, {ok, woken}} -> support:kill(Notifier) end,
     ?assertEqual(lists:seq(2, 5000), woken(4999)).
 
 the_callback_gets_each_outcome_test() ->
@@ -181,7 +181,7 @@ the_cost_does_not_depend_on_the_mailbox_test() ->
         Ignore = fun(_) -> nil end,
         Later = fun(Delay) ->
             Waiter = self(),
-            spawn(fun() -> Delay(Waiter), suite:eventually(fun() -> atomic_array:notify(Array, 0, 1) =:= {ok, 1} end) end),
+            spawn(fun() -> Delay(Waiter), support:eventually(fun() -> atomic_array:notify(Array, 0, 1) =:= {ok, 1} end) end),
             {ok, woken} = atomic_array:wait_forever(Array, 0, 0)
         end,
         Crowd = fun() -> [{ok, nil} = atomic_array:wait_forever_async(Array, 0, 0, Ignore) || _ <- lists:seq(1, 200)] end,
@@ -198,7 +198,7 @@ the_cost_does_not_depend_on_the_mailbox_test() ->
         Measure = fun() ->
             [self() ! unread || _ <- lists:seq(1, 100000)],
             garbage_collect(),
-            exit({[Name || {Name, Call} <- Calls, suite:reductions(Call) > 80000], process_info(self(), message_queue_len)})
+            exit({[Name || {Name, Call} <- Calls, support:reductions(Call) > 80000], process_info(self(), message_queue_len)})
         end,
         {_, Monitor} = spawn_opt(Measure, [monitor, {message_queue_data, off_heap}]),
         receive {'DOWN', Monitor, _, _, Costly} -> ?assertEqual({[twin], {message_queue_len, 100000}}, Costly) end

@@ -116,6 +116,7 @@ fn install(project: &Project, release: u32, folder: &Path) -> Result<PathBuf> {
         "erlang-base",
         "erlang-dev",
         "erlang-dialyzer",
+        "erlang-eunit",
         "erlang-syntax-tools",
         "libsctp1",
     ];

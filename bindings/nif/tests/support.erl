@@ -1,22 +1,14 @@
-%% Runs the `_test` functions of some modules, and has what they share.
--module(suite).
+%% What the EUnit modules here share.
+-module(support).
 
--export([main/1, eventually/1, in_new_vm/2, on_engine/3, start_vm/2, status/1, with_folder/1]).
+-export([run/1, eventually/1, in_new_vm/2, on_engine/3, start_vm/2, status/1, with_folder/1]).
 -export([flush/0, kill/1, reductions/1, rounds/2]).
 
-main(Modules) ->
-    Tests = [{M, F} || M <- Modules, {F, 0} <- M:module_info(exports), lists:suffix("_test", atom_to_list(F))],
-    Failed = [Test || Test <- Tests, not passes(Test)],
-    halt(min(length(Failed), 1)).
-
-passes({Module, Function}) ->
-    {Pid, Monitor} = spawn_monitor(fun() -> Module:Function() end),
-    Reason = receive {'DOWN', Monitor, _, _, Down} -> Down after 600000 -> exit(Pid, kill), hangs end,
-    case Reason of
-        normal -> io:format("ok ~s:~s~n", [Module, Function]);
-        _ -> io:format("not ok ~s:~s~n~P~n", [Module, Function, Reason, 40])
-    end,
-    Reason =:= normal.
+%% Each test gets a process of its own, since many look at their mailbox.
+run(Module) ->
+    Names = [Name || {Name, 0} <- Module:module_info(exports), lists:suffix("_test", atom_to_list(Name))],
+    Tests = [{spawn, {timeout, 600, fun Module:Name/0}} || Name <- Names],
+    halt(case eunit:test(Tests, [verbose, {print_depth, 40}]) of ok -> 0; error -> 1 end).
 
 %% For what another thread finishes soon, such as a destructor.
 eventually(Check) -> eventually(Check, 3000).
