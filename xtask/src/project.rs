@@ -29,10 +29,6 @@ impl Project {
         sh.change_dir(&root);
         sh.set_var("CARGO_TARGET_DIR", root.join("target"));
         sh.set_var("ERL_CRASH_DUMP_SECONDS", "0");
-        if cfg!(target_os = "linux") {
-            // For rustc's allocator: huge pages take a tenth off a build.
-            sh.set_var("MALLOC_CONF", "thp:always,metadata_thp:always");
-        }
         Ok(Self { sh, root })
     }
 

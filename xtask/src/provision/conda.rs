@@ -25,14 +25,3 @@ pub fn install(project: &Project, folder: &Path, name: &str, version: &str) -> O
         .map(|_| prefix)
         .ok()
 }
-
-/// Likewise, but only once, for a package that gets no launcher.
-pub fn prefix(project: &Project, name: &str, version: &str) -> Option<PathBuf> {
-    let folder = tools::folder(project).join(format!("{name}-{version}"));
-    let (mark, _lock) = (folder.join("complete"), tools::lock(project, name).ok()?);
-    if !mark.exists() {
-        install(project, &project.fresh(&folder).ok()?, name, version)?;
-        project.sh.write_file(mark, "").ok()?;
-    }
-    Some(folder.join("prefix"))
-}

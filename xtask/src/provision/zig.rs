@@ -78,6 +78,7 @@ pub fn cargo<'a>(project: &'a Project, platforms: &[Platform], output: &Path) ->
         .env("ZIG_GLOBAL_CACHE_DIR", cache.join("zig")))
 }
 
+/// No toolchain here has the other platforms' standard libraries, and only an unstable setting builds one.
 pub const STANDARD_LIBRARY: [&str; 2] = [
     "-Zbuild-std=std,panic_unwind",
     "-Zbuild-std-features=panic-unwind",
