@@ -11,7 +11,7 @@ use xtask::provision::{browsers::Browser, npm::Runtime};
 
 use crate::list::{List, Recipe, recipe};
 use crate::runners;
-use crate::sanitizers::Sanitizer;
+use crate::sanitizers::{ASAN, TSAN};
 
 /// The cases, on arrays and on structures, and waiting.
 pub fn cases() -> Vec<Check> {
@@ -135,9 +135,9 @@ pub fn add_others(project: &Project, list: &mut List) -> Result<()> {
 
 fn add_sanitized(list: &mut List) {
     let (is_soak, has_c) = (list.is_soak(), list.selection.has(Adapter::C));
-    for name in ["asan", "tsan"].into_iter().filter(|_| has_c) {
-        let runner = recipe(format!("C under {name}"), move |project| {
-            let program = Sanitizer::named(name)?.link(project, "runner", &runners::C_SOURCES)?;
+    for sanitizer in [ASAN, TSAN].into_iter().filter(|_| has_c) {
+        let runner = recipe(format!("C under {sanitizer}"), move |project| {
+            let program = sanitizer.link(project, "runner", &runners::C_SOURCES)?;
             let runner = runners::typed(project, program);
             Ok(if is_soak { runner } else { runner.slow() })
         });

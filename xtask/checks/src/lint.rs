@@ -1,4 +1,4 @@
-//! The lints that take more than a command.
+//! Formatters, linters and type checkers. C and Gleam warnings are errors in every build.
 
 use std::path::{Path, PathBuf};
 
@@ -11,9 +11,10 @@ use xtask::build::{
 };
 use xtask::process::{output, perform};
 use xtask::project::{Project, hash};
-use xtask::provision::{npm, otp::Otp, tools};
+use xtask::provision::{npm, otp::Otp, rust_source, tools};
 
 use crate::list::List;
+use crate::released;
 
 /// The Gleam projects with foreign code that is not a test, by folder and package.
 const SOURCES: [(&str, &str); 3] = [
@@ -30,22 +31,57 @@ const TESTS: [&str; 3] = [
 ];
 
 pub fn add(list: &mut List) {
+    list.add("rustfmt", |project| {
+        output(cmd!(project.sh, "cargo fmt --all --check")).map(drop)
+    });
+    // The tests and the benchmarks are linted as `cargo test` builds them.
+    list.add("clippy", |project| {
+        let clippy = cmd!(
+            project.sh,
+            "cargo clippy --locked --workspace --exclude native-bench -- --deny warnings"
+        );
+        perform("clippy", clippy).map(drop)
+    });
+    if Target::of(list.selection).next().is_some() {
+        list.add("gleam format", |project| {
+            let files = output(cmd!(project.sh, "git ls-files *.gleam"))?;
+            let format = gleam::command(project, Target::JavaScript)?.args(["format", "--check"]);
+            output(format.args(files.lines())).map(drop)
+        });
+    }
+    if list.selection.has(Adapter::Rust) {
+        list.add("rustdoc", |project| released::rustdoc(project).map(drop));
+        list.add("the core builds for bare metal", |project| {
+            // A cross-build, to a target whose `core` is not installed.
+            let options = "--release --package atomic-array-core --target aarch64-unknown-none -Zbuild-std=core";
+            let build = rust_source::cargo(project, "build")?.args(options.split(' '));
+            perform("building for bare metal", build).map(drop)
+        });
+    }
     for file in generated::of(list.selection) {
         list.add(&format!("{} is fresh", file.path), move |project| {
             file.check(project)
         });
     }
     if list.selection.has(Adapter::Wasm) {
-        list.count(
-            "the source builds the committed wasm's glue",
-            true,
-            |project| {
-                [generated::WASM, generated::STRUCTURES_WASM]
-                    .iter()
-                    .map(|file| has_same_glue(project, file).map(|()| 1))
-                    .sum()
-            },
-        );
+        list.count("the source builds the committed wasm's glue", |project| {
+            [generated::WASM, generated::STRUCTURES_WASM]
+                .iter()
+                .map(|file| has_same_glue(project, file).map(|()| 1))
+                .sum()
+        });
+        list.add("clippy for wasm", |project| {
+            let clippy = rust_source::cargo(project, "clippy")?.args(generated::WASM_ARGUMENTS);
+            perform("clippy for wasm", clippy.args(["--", "--deny", "warnings"])).map(drop)
+        });
+        list.add("Biome", |project| {
+            let modules = npm::tools(project)?;
+            output(cmd!(
+                project.sh,
+                "{modules}/.bin/biome ci --error-on-warnings --colors=off"
+            ))
+            .map(drop)
+        });
         list.add("tsc", tsc);
     }
     if list.selection.has(Adapter::Nif) {

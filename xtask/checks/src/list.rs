@@ -4,15 +4,16 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Instant;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use atomic_array_conformance::runner::Runner;
 use atomic_array_conformance::{Check, Effort, JointCheck};
 use libtest_mimic::{Arguments, Trial};
 use xshell::Cmd;
 use xtask::adapter::Selection;
-use xtask::process::perform;
 use xtask::progress::STEPS_LEFT;
 use xtask::project::Project;
+
+use crate::expect;
 
 /// Counts each test of a suite, and any other check as one.
 static PASSED: AtomicUsize = AtomicUsize::new(0);
@@ -45,8 +46,7 @@ pub struct List {
     pub effort: Effort,
     /// Only checks whose name has this text are kept.
     pub only: String,
-    /// Those that build much, and so start first; and the rest.
-    pub trials: [Vec<Trial>; 2],
+    pub trials: Vec<Trial>,
 }
 
 impl List {
@@ -54,11 +54,14 @@ impl List {
         self.command == "soak"
     }
 
+    pub fn either<T>(&self, in_ci: T, in_soak: T) -> T {
+        if self.is_soak() { in_soak } else { in_ci }
+    }
+
     /// Adds a check whose `work` gives how many tests it passed.
     pub fn count(
         &mut self,
         name: &str,
-        is_early: bool,
         work: impl FnOnce(&Project) -> Result<usize> + Send + 'static,
     ) {
         let label = name.to_owned();
@@ -75,12 +78,24 @@ impl List {
         };
         if name.contains(&self.only) {
             STEPS_LEFT.fetch_add(1, Relaxed);
-            self.trials[usize::from(!is_early)].push(Trial::test(name, run));
+            self.trials.push(Trial::test(name, run));
         }
     }
 
     pub fn add(&mut self, name: &str, work: impl FnOnce(&Project) -> Result<()> + Send + 'static) {
-        self.count(name, false, |project| work(project).map(|()| 1));
+        self.count(name, |project| work(project).map(|()| 1));
+    }
+
+    /// Adds a program that runs tests, each of which is counted.
+    pub fn suite(
+        &mut self,
+        name: &str,
+        command: impl FnOnce(&Project) -> Result<Cmd<'_>> + Send + 'static,
+    ) {
+        let label = name.to_owned();
+        self.count(name, move |project| {
+            expect::suite(&label, command(project)?)
+        });
     }
 
     /// Adds the conformance crate's checks on one runner.
@@ -104,20 +119,19 @@ impl List {
         }
     }
 
-    /// Starts a check first, so that its runner is built before the others wait for it.
-    pub fn hasten(&mut self, name: &str) {
-        let [early, rest] = &mut self.trials;
-        early.extend(rest.extract_if(.., |trial| trial.name() == name));
+    /// Starts these checks first and in this order, so that others need not wait for their builds.
+    pub fn start_with(&mut self, names: &[&str]) {
+        let rank = |trial: &Trial| names.iter().position(|name| trial.name() == *name);
+        self.trials
+            .sort_by_key(|trial| rank(trial).unwrap_or(usize::MAX));
     }
 
     /// Leaves out the checks so far whose name has every one of `parts`, and says why.
     pub fn omit(&mut self, parts: &[&str], reason: &str) {
-        for trials in &mut self.trials {
-            let is_meant = |trial: &mut Trial| parts.iter().all(|part| trial.name().contains(part));
-            for trial in trials.extract_if(.., is_meant) {
-                println!("note not run: {}, since {reason}", trial.name());
-                STEPS_LEFT.fetch_sub(1, Relaxed);
-            }
+        let is_meant = |trial: &mut Trial| parts.iter().all(|part| trial.name().contains(part));
+        for trial in self.trials.extract_if(.., is_meant) {
+            println!("note not run: {}, since {reason}", trial.name());
+            STEPS_LEFT.fetch_sub(1, Relaxed);
         }
     }
 
@@ -127,23 +141,9 @@ impl List {
             test_threads: Some(lanes),
             ..Arguments::default()
         };
-        let trials = self.trials.into_iter().flatten().collect();
-        let failed = libtest_mimic::run(&arguments, trials).num_failed;
+        let failed = libtest_mimic::run(&arguments, self.trials).num_failed;
         let passed = PASSED.load(Relaxed);
         println!("{passed} passed, {failed} failed");
         failed == 0 && passed > 0
     }
-}
-
-/// Runs a program that prints `ok NAME`, or libtest's `test NAME ... ok`, for each
-/// test that passes, and gives how many did. Lines that start with `#` are shown.
-pub fn suite(name: &str, command: Cmd<'_>) -> Result<usize> {
-    let printed = perform(name, command)?;
-    for note in printed.lines().filter_map(|line| line.strip_prefix('#')) {
-        println!("note {name}:{note}");
-    }
-    let is_pass = |line: &&str| line.starts_with("ok ") || line.ends_with("... ok");
-    let passed = printed.lines().filter(is_pass).count();
-    ensure!(passed > 0, "it ran no test\n{printed}");
-    Ok(passed)
 }

@@ -3,31 +3,44 @@
 mod beam;
 mod conformance;
 mod consumers;
+mod examples;
+mod expect;
 mod header;
+mod javascript;
 mod libraries;
 mod lint;
 mod list;
 mod manual;
-mod needs;
+mod native;
 mod platforms;
 mod programs;
+mod provisioning;
+mod released;
 mod runners;
 mod samples;
 mod sanitizers;
-mod table;
 
 use std::env;
 use std::process::ExitCode;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, bail};
 use atomic_array_conformance::Effort;
 use list::List;
 use xtask::adapter::{Adapter, Selection};
-use xtask::build::servers;
-use xtask::measure::{self, tables};
 use xtask::project::Project;
 use xtask::provision::{browsers::Browser, otp::NO_SPINNING};
 use xtask::steps;
+
+const SLOW_TO_BUILD: [&str; 8] = [
+    "C consumer from git through pkg-config",
+    "Gleam samples on erlang",
+    "clippy",
+    "cargo test, with clippy",
+    "Rust tests under tsan",
+    "the source builds the committed wasm's glue",
+    "Rust: a FIFO is refused",
+    "Rust, generic system: a FIFO is refused",
+];
 
 fn main() -> Result<ExitCode> {
     let adapter = env::var("AARRAY_ADAPTER").ok().map(|name| name.parse());
@@ -53,28 +66,38 @@ fn main() -> Result<ExitCode> {
 
 /// Gives how many checks may run at once. Races show best with the cores free.
 fn fill(project: &Project, list: &mut List) -> Result<usize> {
-    table::add(project, list)?;
     match list.command.as_str() {
         "ci" => {
+            add_tests(project, list)?;
             lint::add(list);
             manual::add(list);
-            add_programs(list);
+            examples::add(list);
+            consumers::add(list);
+            released::add(list);
+            if list.selection.has(Adapter::Nif) {
+                list.add(
+                    "Gleam's release is fetched and checked",
+                    provisioning::gleam_release,
+                );
+            }
             libraries::add_committed(project, list)?;
             conformance::add_others(project, list)?;
             conformance::add(list);
-            list.hasten("Rust: a FIFO is refused");
-            list.hasten("Rust, generic system: a FIFO is refused");
+            list.start_with(&SLOW_TO_BUILD);
             return Ok(steps::lanes());
         }
         "soak" => {
+            add_tests(project, list)?;
             conformance::add(list);
             conformance::add_others(project, list)?;
             libraries::add_committed(project, list)?;
         }
         "conformance" => conformance::add(list),
         "browsers" => {
-            conformance::add_browser(list, Browser::Firefox, true);
-            conformance::add_browser(list, Browser::WebKit, true);
+            for browser in [Browser::Firefox, Browser::WebKit] {
+                javascript::add_browser(list, browser);
+                conformance::add_browser(list, browser, true);
+            }
         }
         "libraries" => {
             libraries::add_built(project, list);
@@ -89,22 +112,15 @@ fn fill(project: &Project, list: &mut List) -> Result<usize> {
     Ok(1)
 }
 
-/// What xtask itself runs for `bench` and `demo`.
-fn add_programs(list: &mut List) {
-    let selection = list.selection;
-    list.add("every benchmark runs", move |project| {
-        let results = measure::programs::measure(project, selection, true)?;
-        ensure!(!tables::full(&results).is_empty(), "the table is empty");
-        Ok(())
-    });
-    if selection.has(Adapter::Nif) {
-        list.add("the demo's limiter and histogram are shared", |project| {
-            let printed = servers::take_turns(project)?;
-            let expected = project
-                .sh
-                .read_file("examples/expected/serve_requests.txt")?;
-            ensure!(printed == expected, "it printed {printed}");
-            Ok(())
-        });
+/// Each adapter's own tests, which `ci` and `soak` both run.
+fn add_tests(project: &Project, list: &mut List) -> Result<()> {
+    native::add(project, list)?;
+    if list.selection.has(Adapter::Nif) {
+        beam::add(project, list)?;
     }
+    if list.selection.has(Adapter::Wasm) {
+        javascript::add(list);
+    }
+    examples::add_counting(list);
+    Ok(())
 }

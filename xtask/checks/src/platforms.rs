@@ -9,8 +9,10 @@ use xtask::project::Project;
 use xtask::provision::emulation::launcher;
 use xtask::provision::platform::{ARM64, I686, Platform, S390X, WINDOWS};
 
-use crate::list::{List, recipe, suite};
-use crate::{conformance, runners, table};
+use crate::list::{List, recipe};
+use crate::native::C_TESTS;
+use crate::programs::subjects;
+use crate::{conformance, runners};
 
 /// Part of the name of a check that is left out, and the reason.
 type Omission = (&'static str, &'static str);
@@ -79,20 +81,17 @@ pub fn add(project: &Project, list: &mut List, only: &str) -> Result<()> {
             &both,
             &conformance::between_processes(),
         );
-        for subject in table::values(project, "bindings/c/tests/*_test.c")? {
+        for subject in subjects(project, C_TESTS, "_test.c")? {
             let name = format!("C on {target}: tests of {subject}");
-            list.count(&name.clone(), false, move |project| {
-                let source = format!("bindings/c/tests/{subject}_test.c");
+            list.suite(&name, move |project| {
+                let source = format!("{C_TESTS}/{subject}_test.c");
                 let program = foreign::c_program(project, platform, &subject, &[&source])?;
                 let launcher = launcher(project, platform)?;
                 let omitted = Vec::from_iter(omissions.iter().map(|(name, _)| *name)).join("\n");
-                let _inside = project
+                project
                     .sh
-                    .push_dir(project.fresh(program.with_extension("scratch"))?);
-                suite(
-                    &name,
-                    cmd!(project.sh, "{launcher} {program}").env("AARRAY_OMIT", omitted),
-                )
+                    .change_dir(project.fresh(program.with_extension("scratch"))?);
+                Ok(cmd!(project.sh, "{launcher} {program}").env("AARRAY_OMIT", omitted))
             });
         }
         for (part, reason) in omissions {

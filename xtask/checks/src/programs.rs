@@ -1,45 +1,43 @@
-//! The Gleam projects that the checks run, and input for the byte-counting examples.
+//! Where the checks find their programs, and run them.
 
-use std::env;
 use std::path::PathBuf;
 
-use anyhow::{Result, bail};
-use xtask::build::gleam::{self, Target};
-use xtask::project::Project;
+use anyhow::{Result, ensure};
+use xtask::project::{Project, hash};
 
-use crate::consumers;
-
-/// Compiles one, and gives the folder of its own package.
-pub fn package(project: &Project, name: &str, target: Target) -> Result<PathBuf> {
-    let (folder, package) = match name {
-        "atomic_array" => (PathBuf::from("gleam"), name),
-        "examples" => ("examples/gleam".into(), name),
-        "echoing" => ("bindings/wasm/tests/echo".into(), name),
-        "dist" | "git" => (consumers::gleam_project(project, name)?, "examples"),
-        _ => bail!("there is no Gleam project `{name}`"),
-    };
-    Ok(gleam::compile(project, folder, target)?.join(package))
+/// A folder outside the checkout. It is the same on each run, so that builds in it stay warm.
+pub fn outside(project: &Project, name: &str) -> PathBuf {
+    let checkout = hash(project.root.as_os_str().as_encoded_bytes());
+    let all = format!("atomic-array-consumers-{checkout:.12}");
+    std::env::temp_dir().join(all).join(name)
 }
 
-/// A file of seeded random bytes. Beside it, `.counts` says how often each occurs.
-pub fn random_file(project: &Project, amount: &str) -> Result<PathBuf> {
-    let length = match amount {
-        "no" => 0,
-        "some" => 1_000_003,
-        "many" => 5_000_003 * env::var("AARRAY_SCALE").map_or(Ok(1), |scale| scale.parse())?,
-        _ => bail!("`{amount}` is no amount of bytes"),
-    };
+/// Moves the check's shell to an empty folder out there, once all that it needs is built.
+pub fn enter_scratch(project: &Project, name: &str) -> Result<PathBuf> {
+    let folder = project.fresh(outside(project, &format!("scratch/{name}")))?;
+    project.sh.change_dir(&folder);
+    Ok(folder)
+}
+
+/// The names of the files in `folder` that have this ending, without it.
+pub fn subjects(project: &Project, folder: &str, ending: &str) -> Result<Vec<String>> {
+    let subject =
+        |file: &PathBuf| Some(file.file_name()?.to_str()?.strip_suffix(ending)?.to_owned());
+    let subjects: Vec<_> = project
+        .files(&[folder])
+        .iter()
+        .filter_map(subject)
+        .collect();
+    ensure!(!subjects.is_empty(), "{folder} has no *{ending}");
+    Ok(subjects)
+}
+
+/// A file of seeded random bytes.
+pub fn random_file(project: &Project, length: usize) -> Result<PathBuf> {
     let file = project.path(format!("target/tests/bytes/{length}"));
     project.once(&format!("{length} bytes"), || {
-        let (mut bytes, mut counts) = (vec![0; length], [0_u64; 256]);
+        let mut bytes = vec![0; length];
         fastrand::Rng::with_seed(1).fill(&mut bytes);
-        for &byte in &bytes {
-            counts[usize::from(byte)] += 1;
-        }
-        let counts = counts.map(|count| count.to_string()).join(" ");
-        project
-            .sh
-            .write_file(file.with_extension("counts"), counts)?;
         Ok(project.sh.write_file(&file, bytes)?)
     })?;
     Ok(file)

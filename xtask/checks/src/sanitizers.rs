@@ -1,30 +1,39 @@
-//! Building under AddressSanitizer and ThreadSanitizer.
+//! Building under AddressSanitizer and ThreadSanitizer. Rust offers both only through
+//! unstable settings.
 
+use std::fmt;
 use std::path::PathBuf;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, ensure};
 use xshell::{Cmd, cmd};
 use xtask::build::c;
 use xtask::process::perform;
 use xtask::project::Project;
 use xtask::provision::{rust_source, tools};
 
+pub const ASAN: Sanitizer = Sanitizer {
+    kind: "address",
+    runtime: "asan",
+};
+pub const TSAN: Sanitizer = Sanitizer {
+    kind: "thread",
+    runtime: "tsan",
+};
+
+#[derive(Clone, Copy)]
 pub struct Sanitizer {
     /// As compilers name it.
     kind: &'static str,
     runtime: &'static str,
 }
 
-impl Sanitizer {
-    pub fn named(name: &str) -> Result<Self> {
-        let (kind, runtime) = match name {
-            "asan" => ("address", "asan"),
-            "tsan" => ("thread", "tsan"),
-            _ => bail!("there is no sanitizer `{name}`"),
-        };
-        Ok(Self { kind, runtime })
+impl fmt::Display for Sanitizer {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(self.runtime)
     }
+}
 
+impl Sanitizer {
     /// Rust's toolchain ships the runtime. Linking it by hand lets C programs,
     /// and whichever compiler rebuilt the standard library, use the same one.
     fn link_argument(&self, project: &Project) -> Result<String> {

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use xshell::Cmd;
 
 use crate::adapter::{Adapter, Selection};
@@ -27,12 +27,6 @@ impl Target {
             Adapter::Wasm => Some(Self::JavaScript),
             _ => None,
         })
-    }
-
-    pub fn named(name: &str) -> Result<Self> {
-        let mut all = [Self::Erlang, Self::JavaScript].into_iter();
-        all.find(|target| target.name() == name)
-            .with_context(|| format!("there is no target `{name}`"))
     }
 
     pub fn name(self) -> &'static str {

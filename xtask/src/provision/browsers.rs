@@ -27,12 +27,6 @@ impl Browser {
         }
     }
 
-    pub fn named(name: &str) -> Result<Self> {
-        let mut all = [Self::Chromium, Self::Firefox, Self::WebKit].into_iter();
-        all.find(|browser| browser.name() == name)
-            .with_context(|| format!("there is no browser `{name}`"))
-    }
-
     /// What bindings/wasm/tests/browser/launchers.mjs starts.
     pub fn program(self, project: &Project) -> Result<PathBuf> {
         match self {

@@ -3,7 +3,7 @@
 use std::env::consts::{ARCH, OS};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use xshell::{Cmd, cmd};
 
 use super::conda;
@@ -52,12 +52,6 @@ impl Runtime {
             Self::Deno => "Deno",
             Self::Bun => "Bun",
         }
-    }
-
-    pub fn named(name: &str) -> Result<Self> {
-        let mut all = Self::SUPPORTED.into_iter().chain([Self::Node]);
-        all.find(|runtime| runtime.name() == name)
-            .with_context(|| format!("there is no runtime `{name}`"))
     }
 
     /// Whether the Node on the PATH serves as this one.

@@ -1,0 +1,159 @@
+//! The C prefix.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+use xshell::cmd;
+use xtask::build::c::WARNINGS;
+use xtask::pack::packages;
+use xtask::process::{output, perform};
+use xtask::project::Project;
+use xtask::provision::debian;
+
+use super::{SOURCES, git_source, input};
+use crate::expect::counts;
+use crate::list::List;
+use crate::programs::{enter_scratch, outside};
+
+pub fn add(list: &mut List) {
+    list.add("the C libraries export only aarray_ symbols", symbols);
+    list.add("the header compiles as C99 and C++", |project| {
+        let header = prefix(project, "dist")?.join("include/atomic_array.h");
+        output(cmd!(
+            project.sh,
+            "cc -fsyntax-only -x c -std=c99 {WARNINGS...} {header}"
+        ))?;
+        output(cmd!(
+            project.sh,
+            "c++ -fsyntax-only -x c++ -std=c++11 {WARNINGS...} {header}"
+        ))
+        .map(drop)
+    });
+    for source in SOURCES {
+        list.add(
+            &format!("C consumer from {source} through pkg-config"),
+            move |project| through_pkg_config(project, source),
+        );
+        list.add(
+            &format!("C consumer from {source} through CMake"),
+            move |project| through_cmake(project, source),
+        );
+    }
+}
+
+fn symbols(project: &Project) -> Result<()> {
+    let lib = prefix(project, "dist")?.join("lib");
+    for (kind, library) in [
+        ("--dynamic", "libatomic_array.so"),
+        ("--extern-only", "libatomic_array.a"),
+    ] {
+        let symbols = output(cmd!(
+            project.sh,
+            "nm --defined-only --format=just-symbols {kind} {lib}/{library}"
+        ))?;
+        let is_ours = symbols.lines().all(|symbol| symbol.starts_with("aarray_"));
+        ensure!(
+            is_ours && symbols.contains("aarray_add\n"),
+            "{library} has {symbols}"
+        );
+    }
+    Ok(())
+}
+
+fn through_pkg_config(project: &Project, source: &str) -> Result<()> {
+    let (sh, prefix, example) = (
+        &project.sh,
+        prefix(project, source)?,
+        project.path("examples/c/count_bytes.c"),
+    );
+    let folder = project.fresh(outside(project, &format!("pkg-config-{source}")))?;
+    sh.set_var("PKG_CONFIG_PATH", prefix.join("lib/pkgconfig"));
+    for (name, linking, query) in [
+        ("count_bytes", "-pthread", None),
+        ("count_bytes_static", "-static", Some("--static")),
+    ] {
+        let flags = output(cmd!(
+            sh,
+            "pkg-config --cflags --libs {query...} atomic-array"
+        ))?;
+        let flags = flags.split_whitespace();
+        output(cmd!(
+            sh,
+            "cc {example} {linking} -o {folder}/{name} {flags...}"
+        ))?;
+    }
+    run_both(project, &prefix, &folder)
+}
+
+fn through_cmake(project: &Project, source: &str) -> Result<()> {
+    let (prefix, cmake) = (
+        prefix(project, source)?,
+        debian::tool(project, "cmake", "usr/bin/cmake")?,
+    );
+    let folder = enter_scratch(project, &format!("cmake-{source}"))?;
+    project.copy_tree("examples/c", &folder)?;
+    output(cmd!(
+        project.sh,
+        "{cmake} -S . -B build -DCMAKE_PREFIX_PATH={prefix}"
+    ))?;
+    output(cmd!(project.sh, "{cmake} --build build"))?;
+    run_both(project, &prefix, &folder.join("build"))
+}
+
+fn run_both(project: &Project, prefix: &Path, folder: &Path) -> Result<()> {
+    let (sh, file) = (&project.sh, input(project)?);
+    for (name, is_shared) in [("count_bytes", true), ("count_bytes_static", false)] {
+        let needs = output(cmd!(sh, "readelf --dynamic {folder}/{name}"))?;
+        ensure!(
+            needs.contains("[libatomic_array.so.1]") == is_shared,
+            "{name} needs {needs}"
+        );
+        let libraries = is_shared.then(|| ("LD_LIBRARY_PATH", prefix.join("lib")));
+        counts(
+            cmd!(sh, "{folder}/{name} {file}").envs(libraries),
+            "native",
+            &file,
+        )?;
+    }
+    Ok(())
+}
+
+/// The C prefix, moved from where it was made.
+fn prefix(project: &Project, source: &str) -> Result<PathBuf> {
+    let moved = outside(project, &format!("c-{source}"));
+    project.once(&format!("the C prefix from {source}"), || {
+        let prefix = match source {
+            "dist" => packages::c(project)?,
+            _ => from_git(project)?,
+        };
+        project.fresh(&moved)?;
+        output(cmd!(project.sh, "cp -RP {prefix}/. {moved}")).map(drop)
+    })?;
+    Ok(moved)
+}
+
+/// What a C user does with the repository: clone it and run `cargo xtask dist`.
+fn from_git(project: &Project) -> Result<PathBuf> {
+    let (sh, (url, commit)) = (&project.sh, git_source(project)?);
+    let clone = sh.create_dir(outside(project, "clone"))?;
+    let cache = sh.create_dir("target/consumers/clone")?;
+    let _inside = sh.push_dir(&clone);
+    output(cmd!(sh, "git init --quiet"))?;
+    output(cmd!(
+        sh,
+        "git fetch --quiet --update-shallow {url} {commit}"
+    ))?;
+    output(cmd!(sh, "git checkout --quiet --force {commit}"))?;
+    // The clone's build output stays under this checkout's, where `cargo clean` finds it.
+    output(cmd!(sh, "ln -sfn {cache} target"))?;
+    // Its xtask borrows this checkout's compiled dependencies. Cargo files crates that
+    // were built through a wrapper apart, so none of the clone's own is borrowed.
+    let borrowed = format!("--config=build.build-dir={:?}", project.path("target"));
+    let apart = "--config=build.rustc-workspace-wrapper='env'";
+    let dist = cmd!(sh, "cargo {borrowed} {apart} xtask dist --adapter c");
+    perform(
+        "running dist in a clone",
+        dist.env_remove("CARGO_TARGET_DIR"),
+    )?;
+    Ok(clone.join("target/dist/c"))
+}
