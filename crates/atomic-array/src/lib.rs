@@ -24,17 +24,6 @@
 //! makes an array gives [`Error::InvalidSize`], [`Error::SizeTooLarge`] or
 //! [`Error::OutOfMemory`]. Those that take a path give a [`file::FileError`].
 
-/// A doc example on the signed array `[10, 20, 30]`.
-macro_rules! example {
-    ($($line:literal),+) => {
-        concat!(
-            "```\n# use atomic_array::*;\n# use std::time::Duration;\n",
-            "let array = AtomicArray::<i64>::from_slice(&[10, 20, 30])?;\n",
-            $($line, "\n",)+ "# Ok::<(), Box<dyn std::error::Error>>(())\n```"
-        )
-    };
-}
-
 mod any;
 mod array;
 mod error;

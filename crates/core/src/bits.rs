@@ -1,4 +1,4 @@
-use crate::cells::{all_or_none, example};
+use crate::cells::all_or_none;
 use crate::{Cell, Cells, Error, Operation};
 
 /// An array seen as `size × 64` bits. Bit `n` is bit `n % 64` of cell `n / 64`,
@@ -11,7 +11,12 @@ pub struct Bits<'a> {
 impl<'a> Cells<'a> {
     /// The same memory as `size × 64` bits.
     ///
-    #[doc = example!("assert_eq!(cells.bits().count_ones(), 4);")]
+    /// ```
+    /// # use atomic_array_core::*;
+    /// let memory = [1, 2, 3].map(Into::into);
+    /// let cells = Cells::new(&memory, Signedness::Unsigned);
+    /// assert_eq!(cells.bits().count_ones(), 4);
+    /// ```
     #[inline]
     pub const fn bits(self) -> Bits<'a> {
         Bits { cells: self }
@@ -21,7 +26,14 @@ impl<'a> Cells<'a> {
 impl<'a> Bits<'a> {
     /// The bit at `index`.
     ///
-    #[doc = example!("assert!(cells.bits().bit(65)?.get());", "assert!(cells.bits().bit(192).is_err());")]
+    /// ```
+    /// # use atomic_array_core::*;
+    /// let memory = [1, 2, 3].map(Into::into);
+    /// let cells = Cells::new(&memory, Signedness::Unsigned);
+    /// assert!(cells.bits().bit(65)?.get());
+    /// assert!(cells.bits().bit(192).is_err());
+    /// # Ok::<(), Error>(())
+    /// ```
     #[inline]
     pub fn bit(self, index: u64) -> Result<Bit<'a>, Error> {
         let position = usize::try_from(index / 64).map_err(|_| Error::OutOfBounds)?;
@@ -34,7 +46,14 @@ impl<'a> Bits<'a> {
     /// Sets the bits at `indexes`, or none if one is out of bounds.
     /// Linear in the indexes.
     ///
-    #[doc = example!("cells.bits().set_many([1, 2].into_iter())?;", "assert_eq!(cells.cell(0)?.get(), 7);")]
+    /// ```
+    /// # use atomic_array_core::*;
+    /// let memory = [1, 2, 3].map(Into::into);
+    /// let cells = Cells::new(&memory, Signedness::Unsigned);
+    /// cells.bits().set_many([1, 2].into_iter())?;
+    /// assert_eq!(cells.cell(0)?.get(), 7);
+    /// # Ok::<(), Error>(())
+    /// ```
     #[inline]
     pub fn set_many(self, indexes: impl Iterator<Item = u64> + Clone) -> Result<(), Error> {
         for bit in all_or_none(indexes.map(|index| self.bit(index)))? {
@@ -45,7 +64,13 @@ impl<'a> Bits<'a> {
 
     /// Reads the bits at `indexes`. Linear in the indexes.
     ///
-    #[doc = example!("assert!(cells.bits().test_many([0, 1].into_iter())?.eq([true, false]));")]
+    /// ```
+    /// # use atomic_array_core::*;
+    /// let memory = [1, 2, 3].map(Into::into);
+    /// let cells = Cells::new(&memory, Signedness::Unsigned);
+    /// assert!(cells.bits().test_many([0, 1].into_iter())?.eq([true, false]));
+    /// # Ok::<(), Error>(())
+    /// ```
     #[inline]
     pub fn test_many(
         self,
@@ -56,7 +81,12 @@ impl<'a> Bits<'a> {
 
     /// The number of bits that are set. Linear in the size.
     ///
-    #[doc = example!("assert_eq!(cells.bits().count_ones(), 4);")]
+    /// ```
+    /// # use atomic_array_core::*;
+    /// let memory = [1, 2, 3].map(Into::into);
+    /// let cells = Cells::new(&memory, Signedness::Unsigned);
+    /// assert_eq!(cells.bits().count_ones(), 4);
+    /// ```
     // Always inlined, so that a caller compiled for a processor with a
     // bit-counting instruction gets it.
     #[inline(always)]
@@ -79,7 +109,13 @@ pub struct Bit<'a> {
 impl Bit<'_> {
     /// Reads the bit.
     ///
-    #[doc = example!("assert!(cells.bits().bit(0)?.get());")]
+    /// ```
+    /// # use atomic_array_core::*;
+    /// let memory = [1, 2, 3].map(Into::into);
+    /// let cells = Cells::new(&memory, Signedness::Unsigned);
+    /// assert!(cells.bits().bit(0)?.get());
+    /// # Ok::<(), Error>(())
+    /// ```
     #[inline]
     pub fn get(self) -> bool {
         self.cell.get() & self.mask != 0
@@ -87,7 +123,13 @@ impl Bit<'_> {
 
     /// Sets the bit and gives the old one.
     ///
-    #[doc = example!("assert!(!cells.bits().bit(63)?.set());")]
+    /// ```
+    /// # use atomic_array_core::*;
+    /// let memory = [1, 2, 3].map(Into::into);
+    /// let cells = Cells::new(&memory, Signedness::Unsigned);
+    /// assert!(!cells.bits().bit(63)?.set());
+    /// # Ok::<(), Error>(())
+    /// ```
     #[inline]
     pub fn set(self) -> bool {
         self.cell.fetch(Operation::Or, self.mask) & self.mask != 0
@@ -95,7 +137,13 @@ impl Bit<'_> {
 
     /// Clears the bit and gives the old one.
     ///
-    #[doc = example!("assert!(cells.bits().bit(0)?.clear());")]
+    /// ```
+    /// # use atomic_array_core::*;
+    /// let memory = [1, 2, 3].map(Into::into);
+    /// let cells = Cells::new(&memory, Signedness::Unsigned);
+    /// assert!(cells.bits().bit(0)?.clear());
+    /// # Ok::<(), Error>(())
+    /// ```
     #[inline]
     pub fn clear(self) -> bool {
         self.cell.fetch(Operation::And, !self.mask) & self.mask != 0
@@ -103,7 +151,13 @@ impl Bit<'_> {
 
     /// Flips the bit and gives the old one.
     ///
-    #[doc = example!("assert!(cells.bits().bit(0)?.toggle());")]
+    /// ```
+    /// # use atomic_array_core::*;
+    /// let memory = [1, 2, 3].map(Into::into);
+    /// let cells = Cells::new(&memory, Signedness::Unsigned);
+    /// assert!(cells.bits().bit(0)?.toggle());
+    /// # Ok::<(), Error>(())
+    /// ```
     #[inline]
     pub fn toggle(self) -> bool {
         self.cell.fetch(Operation::Xor, self.mask) & self.mask != 0

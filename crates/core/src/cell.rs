@@ -49,7 +49,12 @@ impl<'a> Cell<'a> {
 
     /// Reads the cell.
     ///
-    #[doc = example!(7, "assert_eq!(cell.get(), 7);")]
+    /// ```
+    /// # use atomic_array_core::*;
+    /// let atomic = 7.into();
+    /// let cell = Cell::new(&atomic, Signedness::Signed);
+    /// assert_eq!(cell.get(), 7);
+    /// ```
     #[inline]
     pub fn get(self) -> u64 {
         self.atomic.load(SeqCst)
@@ -57,7 +62,13 @@ impl<'a> Cell<'a> {
 
     /// Writes the cell.
     ///
-    #[doc = example!(7, "cell.set(1);", "assert_eq!(cell.get(), 1);")]
+    /// ```
+    /// # use atomic_array_core::*;
+    /// let atomic = 7.into();
+    /// let cell = Cell::new(&atomic, Signedness::Signed);
+    /// cell.set(1);
+    /// assert_eq!(cell.get(), 1);
+    /// ```
     #[inline]
     pub fn set(self, value: u64) {
         self.atomic.store(value, SeqCst);
@@ -65,7 +76,12 @@ impl<'a> Cell<'a> {
 
     /// Writes the cell and gives the old value.
     ///
-    #[doc = example!(7, "assert_eq!(cell.exchange(1), 7);")]
+    /// ```
+    /// # use atomic_array_core::*;
+    /// let atomic = 7.into();
+    /// let cell = Cell::new(&atomic, Signedness::Signed);
+    /// assert_eq!(cell.exchange(1), 7);
+    /// ```
     #[inline]
     pub fn exchange(self, value: u64) -> u64 {
         self.atomic.swap(value, SeqCst)
@@ -73,7 +89,12 @@ impl<'a> Cell<'a> {
 
     /// Writes the cell if it holds `expected`. The error is what it holds instead.
     ///
-    #[doc = example!(7, "assert_eq!(cell.compare_exchange(6, 1), Err(7));")]
+    /// ```
+    /// # use atomic_array_core::*;
+    /// let atomic = 7.into();
+    /// let cell = Cell::new(&atomic, Signedness::Signed);
+    /// assert_eq!(cell.compare_exchange(6, 1), Err(7));
+    /// ```
     #[inline]
     pub fn compare_exchange(self, expected: u64, value: u64) -> Result<(), u64> {
         self.atomic
@@ -83,7 +104,13 @@ impl<'a> Cell<'a> {
 
     /// Combines the cell with `value` and gives the old value.
     ///
-    #[doc = example!(7, "assert_eq!(cell.fetch(Operation::And, 5), 7);", "assert_eq!(cell.get(), 5);")]
+    /// ```
+    /// # use atomic_array_core::*;
+    /// let atomic = 7.into();
+    /// let cell = Cell::new(&atomic, Signedness::Signed);
+    /// assert_eq!(cell.fetch(Operation::And, 5), 7);
+    /// assert_eq!(cell.get(), 5);
+    /// ```
     #[inline]
     pub fn fetch(self, operation: Operation, value: u64) -> u64 {
         match operation {
@@ -100,7 +127,12 @@ impl<'a> Cell<'a> {
 
     /// Adds to the cell, wrapping, and gives the new value.
     ///
-    #[doc = example!(7, "assert_eq!(cell.add_get(3), 10);")]
+    /// ```
+    /// # use atomic_array_core::*;
+    /// let atomic = 7.into();
+    /// let cell = Cell::new(&atomic, Signedness::Signed);
+    /// assert_eq!(cell.add_get(3), 10);
+    /// ```
     #[inline]
     pub fn add_get(self, amount: u64) -> u64 {
         self.fetch(Operation::Add, amount).wrapping_add(amount)
@@ -109,7 +141,13 @@ impl<'a> Cell<'a> {
     /// Adds only if the true sum is between the bounds, inclusive, and fits the
     /// cell without wrapping. Gives the new value, or the current one as the error.
     ///
-    #[doc = example!(7, "assert_eq!(cell.add_within(-8, 0, 10), Err(7));", "assert_eq!(cell.add_within(-7, 0, 10), Ok(0));")]
+    /// ```
+    /// # use atomic_array_core::*;
+    /// let atomic = 7.into();
+    /// let cell = Cell::new(&atomic, Signedness::Signed);
+    /// assert_eq!(cell.add_within(-8, 0, 10), Err(7));
+    /// assert_eq!(cell.add_within(-7, 0, 10), Ok(0));
+    /// ```
     #[inline]
     pub fn add_within(self, amount: i128, minimum: i128, maximum: i128) -> Result<u64, u64> {
         self.try_update(|old| {
@@ -127,7 +165,12 @@ impl<'a> Cell<'a> {
     /// `change` runs again whenever another thread writes first. Its error leaves
     /// the cell alone.
     ///
-    #[doc = example!(7, "assert_eq!(cell.try_update(|n| n.checked_sub(9).ok_or(n)), Err(7));")]
+    /// ```
+    /// # use atomic_array_core::*;
+    /// let atomic = 7.into();
+    /// let cell = Cell::new(&atomic, Signedness::Signed);
+    /// assert_eq!(cell.try_update(|n| n.checked_sub(9).ok_or(n)), Err(7));
+    /// ```
     #[inline]
     pub fn try_update<E>(self, mut change: impl FnMut(u64) -> Result<u64, E>) -> Result<u64, E> {
         let mut old = self.get();
@@ -140,15 +183,3 @@ impl<'a> Cell<'a> {
         }
     }
 }
-
-/// A doc example on a cell that holds `$value`.
-macro_rules! example {
-    ($value:literal, $($line:literal),+) => {
-        concat!(
-            "```\n# use atomic_array_core::*;\nlet atomic = ", $value, ".into();\n",
-            "let cell = Cell::new(&atomic, Signedness::Signed);\n",
-            $($line, "\n",)+ "```"
-        )
-    };
-}
-use example;

@@ -17,7 +17,12 @@ pub struct Cells<'a> {
 impl<'a> Cells<'a> {
     /// Treats `atomics` as an array.
     ///
-    #[doc = example!("assert_eq!(cells.size(), 3);")]
+    /// ```
+    /// # use atomic_array_core::*;
+    /// let memory = [1, 2, 3].map(Into::into);
+    /// let cells = Cells::new(&memory, Signedness::Unsigned);
+    /// assert_eq!(cells.size(), 3);
+    /// ```
     #[inline]
     pub const fn new(atomics: &'a [AtomicU64], signedness: Signedness) -> Self {
         Self {
@@ -28,7 +33,12 @@ impl<'a> Cells<'a> {
 
     /// The number of cells.
     ///
-    #[doc = example!("assert_eq!(cells.size(), 3);")]
+    /// ```
+    /// # use atomic_array_core::*;
+    /// let memory = [1, 2, 3].map(Into::into);
+    /// let cells = Cells::new(&memory, Signedness::Unsigned);
+    /// assert_eq!(cells.size(), 3);
+    /// ```
     #[inline]
     pub const fn size(self) -> usize {
         self.atomics.len()
@@ -36,7 +46,12 @@ impl<'a> Cells<'a> {
 
     /// How the cells are read and compared.
     ///
-    #[doc = example!("assert_eq!(cells.signedness(), Signedness::Unsigned);")]
+    /// ```
+    /// # use atomic_array_core::*;
+    /// let memory = [1, 2, 3].map(Into::into);
+    /// let cells = Cells::new(&memory, Signedness::Unsigned);
+    /// assert_eq!(cells.signedness(), Signedness::Unsigned);
+    /// ```
     #[inline]
     pub const fn signedness(self) -> Signedness {
         self.signedness
@@ -44,7 +59,14 @@ impl<'a> Cells<'a> {
 
     /// The cell at `index`.
     ///
-    #[doc = example!("assert_eq!(cells.cell(1)?.get(), 2);", "assert!(cells.cell(3).is_err());")]
+    /// ```
+    /// # use atomic_array_core::*;
+    /// let memory = [1, 2, 3].map(Into::into);
+    /// let cells = Cells::new(&memory, Signedness::Unsigned);
+    /// assert_eq!(cells.cell(1)?.get(), 2);
+    /// assert!(cells.cell(3).is_err());
+    /// # Ok::<(), Error>(())
+    /// ```
     #[inline]
     pub fn cell(self, index: usize) -> Result<Cell<'a>, Error> {
         let atomic = self.atomics.get(index).ok_or(Error::OutOfBounds)?;
@@ -53,7 +75,12 @@ impl<'a> Cells<'a> {
 
     /// Up to `count` cells from `start` on; fewer where the array ends.
     ///
-    #[doc = example!("assert!(cells.window(1, 10).values().eq([2, 3]));")]
+    /// ```
+    /// # use atomic_array_core::*;
+    /// let memory = [1, 2, 3].map(Into::into);
+    /// let cells = Cells::new(&memory, Signedness::Unsigned);
+    /// assert!(cells.window(1, 10).values().eq([2, 3]));
+    /// ```
     #[inline]
     pub fn window(self, start: usize, count: usize) -> Self {
         let rest = self.atomics.get(start..).unwrap_or_default();
@@ -68,7 +95,12 @@ impl<'a> Cells<'a> {
 
     /// Reads every cell.
     ///
-    #[doc = example!("assert!(cells.values().eq([1, 2, 3]));")]
+    /// ```
+    /// # use atomic_array_core::*;
+    /// let memory = [1, 2, 3].map(Into::into);
+    /// let cells = Cells::new(&memory, Signedness::Unsigned);
+    /// assert!(cells.values().eq([1, 2, 3]));
+    /// ```
     #[inline]
     pub fn values(self) -> impl DoubleEndedIterator<Item = u64> + ExactSizeIterator {
         self.each().map(Cell::get)
@@ -77,7 +109,13 @@ impl<'a> Cells<'a> {
     /// Swaps every cell with zero and gives the old values. A concurrent add is
     /// either among them or stays in its cell.
     ///
-    #[doc = example!("assert!(cells.drain().eq([1, 2, 3]));", "assert_eq!(cells.sum(), 0);")]
+    /// ```
+    /// # use atomic_array_core::*;
+    /// let memory = [1, 2, 3].map(Into::into);
+    /// let cells = Cells::new(&memory, Signedness::Unsigned);
+    /// assert!(cells.drain().eq([1, 2, 3]));
+    /// assert_eq!(cells.sum(), 0);
+    /// ```
     #[inline]
     pub fn drain(self) -> impl DoubleEndedIterator<Item = u64> + ExactSizeIterator {
         self.each().map(|cell| cell.exchange(0))
@@ -85,7 +123,13 @@ impl<'a> Cells<'a> {
 
     /// Writes `values` from the first cell on, until either runs out.
     ///
-    #[doc = example!("cells.write([8, 9]);", "assert!(cells.values().eq([8, 9, 3]));")]
+    /// ```
+    /// # use atomic_array_core::*;
+    /// let memory = [1, 2, 3].map(Into::into);
+    /// let cells = Cells::new(&memory, Signedness::Unsigned);
+    /// cells.write([8, 9]);
+    /// assert!(cells.values().eq([8, 9, 3]));
+    /// ```
     #[inline]
     pub fn write(self, values: impl IntoIterator<Item = u64>) {
         for (cell, value) in self.each().zip(values) {
@@ -95,7 +139,13 @@ impl<'a> Cells<'a> {
 
     /// Writes `value` to every cell.
     ///
-    #[doc = example!("cells.fill(5);", "assert_eq!(cells.sum(), 15);")]
+    /// ```
+    /// # use atomic_array_core::*;
+    /// let memory = [1, 2, 3].map(Into::into);
+    /// let cells = Cells::new(&memory, Signedness::Unsigned);
+    /// cells.fill(5);
+    /// assert_eq!(cells.sum(), 15);
+    /// ```
     #[inline]
     pub fn fill(self, value: u64) {
         self.write(core::iter::repeat(value));
@@ -103,7 +153,12 @@ impl<'a> Cells<'a> {
 
     /// The sum of all cells, modulo 2^64.
     ///
-    #[doc = example!("assert_eq!(cells.sum(), 6);")]
+    /// ```
+    /// # use atomic_array_core::*;
+    /// let memory = [1, 2, 3].map(Into::into);
+    /// let cells = Cells::new(&memory, Signedness::Unsigned);
+    /// assert_eq!(cells.sum(), 6);
+    /// ```
     #[inline]
     pub fn sum(self) -> u64 {
         self.values().fold(0, u64::wrapping_add)
@@ -111,7 +166,13 @@ impl<'a> Cells<'a> {
 
     /// Reads the cells at `indexes`.
     ///
-    #[doc = example!("assert!(cells.get_many([2, 0].into_iter())?.eq([3, 1]));")]
+    /// ```
+    /// # use atomic_array_core::*;
+    /// let memory = [1, 2, 3].map(Into::into);
+    /// let cells = Cells::new(&memory, Signedness::Unsigned);
+    /// assert!(cells.get_many([2, 0].into_iter())?.eq([3, 1]));
+    /// # Ok::<(), Error>(())
+    /// ```
     #[inline]
     pub fn get_many(
         self,
@@ -123,7 +184,13 @@ impl<'a> Cells<'a> {
 
     /// Adds each amount to the cell at its index, wrapping.
     ///
-    #[doc = example!("assert!(cells.add_many([(0, 5), (9, 5)].into_iter()).is_err());", "assert_eq!(cells.sum(), 6);")]
+    /// ```
+    /// # use atomic_array_core::*;
+    /// let memory = [1, 2, 3].map(Into::into);
+    /// let cells = Cells::new(&memory, Signedness::Unsigned);
+    /// assert!(cells.add_many([(0, 5), (9, 5)].into_iter()).is_err());
+    /// assert_eq!(cells.sum(), 6);
+    /// ```
     #[inline]
     pub fn add_many(
         self,
@@ -139,7 +206,14 @@ impl<'a> Cells<'a> {
     /// Combines each cell with the one at the same index of `source`, which may
     /// be this array.
     ///
-    #[doc = example!("cells.merge(cells, Operation::Add)?;", "assert!(cells.values().eq([2, 4, 6]));")]
+    /// ```
+    /// # use atomic_array_core::*;
+    /// let memory = [1, 2, 3].map(Into::into);
+    /// let cells = Cells::new(&memory, Signedness::Unsigned);
+    /// cells.merge(cells, Operation::Add)?;
+    /// assert!(cells.values().eq([2, 4, 6]));
+    /// # Ok::<(), Error>(())
+    /// ```
     #[inline]
     pub fn merge(self, source: Cells<'_>, operation: Operation) -> Result<(), Error> {
         check_merge(
@@ -178,15 +252,3 @@ pub(crate) fn all_or_none<T>(
     targets.clone().try_for_each(|target| target.map(drop))?;
     Ok(targets.filter_map(Result::ok))
 }
-
-/// A doc example on the array `[1, 2, 3]`.
-macro_rules! example {
-    ($($line:literal),+) => {
-        concat!(
-            "```\n# use atomic_array_core::*;\nlet memory = [1, 2, 3].map(Into::into);\n",
-            "let cells = Cells::new(&memory, Signedness::Unsigned);\n",
-            $($line, "\n",)+ "# Ok::<(), Error>(())\n```"
-        )
-    };
-}
-pub(crate) use example;

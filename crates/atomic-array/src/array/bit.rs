@@ -9,7 +9,13 @@ impl<T: Integer> AtomicArray<T> {
     /// Reads a bit. Bit `n` is bit `n % 64` of cell `n / 64`, counted from the
     /// least significant.
     ///
-    #[doc = example!("assert_eq!(array.get_bit(1), Ok(true));", "assert_eq!(array.get_bit(192), Err(Error::OutOfBounds));")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let array = AtomicArray::<i64>::from_slice(&[10, 20, 30])?;
+    /// assert_eq!(array.get_bit(1), Ok(true));
+    /// assert_eq!(array.get_bit(192), Err(Error::OutOfBounds));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn get_bit(&self, index: u64) -> Result<bool, Error> {
         Ok(self.cells().bits().bit(index)?.get())
@@ -17,7 +23,13 @@ impl<T: Integer> AtomicArray<T> {
 
     /// Sets a bit and gives the old one.
     ///
-    #[doc = example!("assert_eq!(array.set_bit(0), Ok(false));", "assert_eq!(array.get(0)?, 11);")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let array = AtomicArray::<i64>::from_slice(&[10, 20, 30])?;
+    /// assert_eq!(array.set_bit(0), Ok(false));
+    /// assert_eq!(array.get(0)?, 11);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn set_bit(&self, index: u64) -> Result<bool, Error> {
         Ok(self.cells().bits().bit(index)?.set())
@@ -25,7 +37,13 @@ impl<T: Integer> AtomicArray<T> {
 
     /// Clears a bit and gives the old one.
     ///
-    #[doc = example!("assert_eq!(array.clear_bit(1), Ok(true));", "assert_eq!(array.get(0)?, 8);")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let array = AtomicArray::<i64>::from_slice(&[10, 20, 30])?;
+    /// assert_eq!(array.clear_bit(1), Ok(true));
+    /// assert_eq!(array.get(0)?, 8);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn clear_bit(&self, index: u64) -> Result<bool, Error> {
         Ok(self.cells().bits().bit(index)?.clear())
@@ -33,7 +51,13 @@ impl<T: Integer> AtomicArray<T> {
 
     /// Flips a bit and gives the old one.
     ///
-    #[doc = example!("assert_eq!(array.toggle_bit(63), Ok(false));", "assert!(array.get(0)? < 0);")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let array = AtomicArray::<i64>::from_slice(&[10, 20, 30])?;
+    /// assert_eq!(array.toggle_bit(63), Ok(false));
+    /// assert!(array.get(0)? < 0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn toggle_bit(&self, index: u64) -> Result<bool, Error> {
         Ok(self.cells().bits().bit(index)?.toggle())
@@ -42,14 +66,25 @@ impl<T: Integer> AtomicArray<T> {
     /// Sets the bits at `indexes`, or none if one is out of bounds. Linear in
     /// the indexes.
     ///
-    #[doc = example!("array.set_bits(&[0, 64])?;", "assert_eq!(array.to_vec(), [11, 21, 30]);")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let array = AtomicArray::<i64>::from_slice(&[10, 20, 30])?;
+    /// array.set_bits(&[0, 64])?;
+    /// assert_eq!(array.to_vec(), [11, 21, 30]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn set_bits(&self, indexes: &[u64]) -> Result<(), Error> {
         self.cells().bits().set_many(indexes.iter().copied())
     }
 
     /// Reads the bits at `indexes`. Linear in the indexes.
     ///
-    #[doc = example!("assert_eq!(array.test_bits(&[0, 1])?, [false, true]);")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let array = AtomicArray::<i64>::from_slice(&[10, 20, 30])?;
+    /// assert_eq!(array.test_bits(&[0, 1])?, [false, true]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn test_bits(&self, indexes: &[u64]) -> Result<Vec<bool>, Error> {
         Ok(self
             .cells()
@@ -60,7 +95,12 @@ impl<T: Integer> AtomicArray<T> {
 
     /// The number of bits that are set. Linear in the size.
     ///
-    #[doc = example!("assert_eq!(array.count_ones(), 8);")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let array = AtomicArray::<i64>::from_slice(&[10, 20, 30])?;
+    /// assert_eq!(array.count_ones(), 8);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn count_ones(&self) -> u64 {
         self.raw.count_ones()
     }

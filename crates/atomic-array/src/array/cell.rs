@@ -11,7 +11,13 @@ use crate::integer::Integer;
 impl<T: Integer> AtomicArray<T> {
     /// Reads a cell.
     ///
-    #[doc = example!("assert_eq!(array.get(1), Ok(20));", "assert_eq!(array.get(3), Err(Error::OutOfBounds));")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let array = AtomicArray::<i64>::from_slice(&[10, 20, 30])?;
+    /// assert_eq!(array.get(1), Ok(20));
+    /// assert_eq!(array.get(3), Err(Error::OutOfBounds));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn get(&self, index: usize) -> Result<T, Error> {
         Ok(T::from_bits(self.cells().cell(index)?.get()))
@@ -19,7 +25,12 @@ impl<T: Integer> AtomicArray<T> {
 
     /// Reads a cell, or gives `default` if there is none at `index`.
     ///
-    #[doc = example!("assert_eq!(array.get_or(3, -1), -1);")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let array = AtomicArray::<i64>::from_slice(&[10, 20, 30])?;
+    /// assert_eq!(array.get_or(3, -1), -1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn get_or(&self, index: usize, default: T) -> T {
         self.get(index).unwrap_or(default)
@@ -27,7 +38,13 @@ impl<T: Integer> AtomicArray<T> {
 
     /// Writes a cell.
     ///
-    #[doc = example!("array.set(0, 7)?;", "assert_eq!(array.get(0)?, 7);")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let array = AtomicArray::<i64>::from_slice(&[10, 20, 30])?;
+    /// array.set(0, 7)?;
+    /// assert_eq!(array.get(0)?, 7);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn set(&self, index: usize, value: T) -> Result<(), Error> {
         self.cells().cell(index)?.set(value.to_bits());
@@ -36,7 +53,13 @@ impl<T: Integer> AtomicArray<T> {
 
     /// Adds to a cell, wrapping.
     ///
-    #[doc = example!("array.add(0, 5)?;", "assert_eq!(array.get(0)?, 15);")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let array = AtomicArray::<i64>::from_slice(&[10, 20, 30])?;
+    /// array.add(0, 5)?;
+    /// assert_eq!(array.get(0)?, 15);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn add(&self, index: usize, amount: T) -> Result<(), Error> {
         self.fetch_add(index, amount).map(drop)
@@ -44,7 +67,13 @@ impl<T: Integer> AtomicArray<T> {
 
     /// Subtracts from a cell, wrapping.
     ///
-    #[doc = example!("array.subtract(0, 15)?;", "assert_eq!(array.get(0)?, -5);")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let array = AtomicArray::<i64>::from_slice(&[10, 20, 30])?;
+    /// array.subtract(0, 15)?;
+    /// assert_eq!(array.get(0)?, -5);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn subtract(&self, index: usize, amount: T) -> Result<(), Error> {
         self.fetch_subtract(index, amount).map(drop)
@@ -52,7 +81,12 @@ impl<T: Integer> AtomicArray<T> {
 
     /// Adds to a cell, wrapping, and gives the new value.
     ///
-    #[doc = example!("assert_eq!(array.add_get(0, 5)?, 15);")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let array = AtomicArray::<i64>::from_slice(&[10, 20, 30])?;
+    /// assert_eq!(array.add_get(0, 5)?, 15);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn add_get(&self, index: usize, amount: T) -> Result<T, Error> {
         Ok(T::from_bits(
@@ -62,7 +96,12 @@ impl<T: Integer> AtomicArray<T> {
 
     /// Writes a cell and gives the old value.
     ///
-    #[doc = example!("assert_eq!(array.exchange(0, 7)?, 10);")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let array = AtomicArray::<i64>::from_slice(&[10, 20, 30])?;
+    /// assert_eq!(array.exchange(0, 7)?, 10);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn exchange(&self, index: usize, value: T) -> Result<T, Error> {
         Ok(T::from_bits(
@@ -72,7 +111,13 @@ impl<T: Integer> AtomicArray<T> {
 
     /// Writes a cell if it holds `expected`.
     ///
-    #[doc = example!("assert_eq!(array.compare_exchange(0, 10, 7), Ok(()));", "assert_eq!(array.compare_exchange(0, 10, 8), Err(CompareError::Failed { actual: 7 }));")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let array = AtomicArray::<i64>::from_slice(&[10, 20, 30])?;
+    /// assert_eq!(array.compare_exchange(0, 10, 7), Ok(()));
+    /// assert_eq!(array.compare_exchange(0, 10, 8), Err(CompareError::Failed { actual: 7 }));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn compare_exchange(
         &self,
@@ -99,7 +144,13 @@ impl<T: Integer> AtomicArray<T> {
 
     /// Adds `value`, wrapping, and gives the old value.
     ///
-    #[doc = example!("assert_eq!(array.fetch_add(0, 5)?, 10);", "assert_eq!(array.get(0)?, 15);")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let array = AtomicArray::<i64>::from_slice(&[10, 20, 30])?;
+    /// assert_eq!(array.fetch_add(0, 5)?, 10);
+    /// assert_eq!(array.get(0)?, 15);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn fetch_add(&self, index: usize, value: T) -> Result<T, Error> {
         self.fetch(index, Operation::Add, value)
@@ -107,7 +158,13 @@ impl<T: Integer> AtomicArray<T> {
 
     /// Subtracts `value`, wrapping, and gives the old value.
     ///
-    #[doc = example!("assert_eq!(array.fetch_subtract(0, 15)?, 10);", "assert_eq!(array.get(0)?, -5);")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let array = AtomicArray::<i64>::from_slice(&[10, 20, 30])?;
+    /// assert_eq!(array.fetch_subtract(0, 15)?, 10);
+    /// assert_eq!(array.get(0)?, -5);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn fetch_subtract(&self, index: usize, value: T) -> Result<T, Error> {
         self.fetch(index, Operation::Subtract, value)
@@ -115,7 +172,13 @@ impl<T: Integer> AtomicArray<T> {
 
     /// Keeps the bits that are also in `value` and gives the old value.
     ///
-    #[doc = example!("assert_eq!(array.fetch_and(0, 6)?, 10);", "assert_eq!(array.get(0)?, 2);")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let array = AtomicArray::<i64>::from_slice(&[10, 20, 30])?;
+    /// assert_eq!(array.fetch_and(0, 6)?, 10);
+    /// assert_eq!(array.get(0)?, 2);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn fetch_and(&self, index: usize, value: T) -> Result<T, Error> {
         self.fetch(index, Operation::And, value)
@@ -123,7 +186,13 @@ impl<T: Integer> AtomicArray<T> {
 
     /// Sets the bits of `value` and gives the old value.
     ///
-    #[doc = example!("assert_eq!(array.fetch_or(0, 5)?, 10);", "assert_eq!(array.get(0)?, 15);")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let array = AtomicArray::<i64>::from_slice(&[10, 20, 30])?;
+    /// assert_eq!(array.fetch_or(0, 5)?, 10);
+    /// assert_eq!(array.get(0)?, 15);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn fetch_or(&self, index: usize, value: T) -> Result<T, Error> {
         self.fetch(index, Operation::Or, value)
@@ -131,7 +200,13 @@ impl<T: Integer> AtomicArray<T> {
 
     /// Flips the bits of `value` and gives the old value.
     ///
-    #[doc = example!("assert_eq!(array.fetch_xor(0, 3)?, 10);", "assert_eq!(array.get(0)?, 9);")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let array = AtomicArray::<i64>::from_slice(&[10, 20, 30])?;
+    /// assert_eq!(array.fetch_xor(0, 3)?, 10);
+    /// assert_eq!(array.get(0)?, 9);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn fetch_xor(&self, index: usize, value: T) -> Result<T, Error> {
         self.fetch(index, Operation::Xor, value)
@@ -139,7 +214,13 @@ impl<T: Integer> AtomicArray<T> {
 
     /// Lowers the cell to `value` if that is smaller, and gives the old value.
     ///
-    #[doc = example!("assert_eq!(array.fetch_min(0, -1)?, 10);", "assert_eq!(array.get(0)?, -1);")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let array = AtomicArray::<i64>::from_slice(&[10, 20, 30])?;
+    /// assert_eq!(array.fetch_min(0, -1)?, 10);
+    /// assert_eq!(array.get(0)?, -1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn fetch_min(&self, index: usize, value: T) -> Result<T, Error> {
         self.fetch(index, Operation::Min, value)
@@ -147,7 +228,13 @@ impl<T: Integer> AtomicArray<T> {
 
     /// Raises the cell to `value` if that is larger, and gives the old value.
     ///
-    #[doc = example!("assert_eq!(array.fetch_max(0, 99)?, 10);", "assert_eq!(array.get(0)?, 99);")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let array = AtomicArray::<i64>::from_slice(&[10, 20, 30])?;
+    /// assert_eq!(array.fetch_max(0, 99)?, 10);
+    /// assert_eq!(array.get(0)?, 99);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn fetch_max(&self, index: usize, value: T) -> Result<T, Error> {
         self.fetch(index, Operation::Max, value)
@@ -157,7 +244,13 @@ impl<T: Integer> AtomicArray<T> {
     /// fits the cell, and gives the new value. The amount may be negative on an
     /// unsigned array too.
     ///
-    #[doc = example!("assert_eq!(array.add_within(0, -8, 0, 50), Ok(2));", "assert_eq!(array.add_within(0, -8, 0, 50), Err(AddError::OutOfRange { current: 2 }));")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let array = AtomicArray::<i64>::from_slice(&[10, 20, 30])?;
+    /// assert_eq!(array.add_within(0, -8, 0, 50), Ok(2));
+    /// assert_eq!(array.add_within(0, -8, 0, 50), Err(AddError::OutOfRange { current: 2 }));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn add_within(
         &self,
@@ -180,7 +273,12 @@ impl<T: Integer> AtomicArray<T> {
     /// Replaces a value with what `change` makes of it, and gives the new value.
     /// `change` runs again whenever another thread writes first.
     ///
-    #[doc = example!("assert_eq!(array.update(1, |n| n * 2)?, 40);")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let array = AtomicArray::<i64>::from_slice(&[10, 20, 30])?;
+    /// assert_eq!(array.update(1, |n| n * 2)?, 40);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn update(&self, index: usize, mut change: impl FnMut(T) -> T) -> Result<T, Error> {
         self.try_update(index, |old| Ok::<T, Infallible>(change(old)))
@@ -189,7 +287,14 @@ impl<T: Integer> AtomicArray<T> {
 
     /// As [`update`](Self::update), but an error from `change` leaves the cell alone.
     ///
-    #[doc = example!("let take = |n| if n >= 15 { Ok(n - 15) } else { Err(n) };", "assert_eq!(array.try_update(1, take), Ok(5));", "assert_eq!(array.try_update(1, take), Err(UpdateError::Rejected(5)));")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let array = AtomicArray::<i64>::from_slice(&[10, 20, 30])?;
+    /// let take = |n| if n >= 15 { Ok(n - 15) } else { Err(n) };
+    /// assert_eq!(array.try_update(1, take), Ok(5));
+    /// assert_eq!(array.try_update(1, take), Err(UpdateError::Rejected(5)));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn try_update<E>(
         &self,

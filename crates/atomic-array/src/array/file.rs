@@ -11,23 +11,19 @@ use crate::file::reader::Reader;
 use crate::integer::Integer;
 use crate::raw::array::RawArray;
 
-/// A doc example with a fresh `path`.
-macro_rules! file_example {
-    ($($line:literal),+) => {
-        concat!(
-            "```\n# use atomic_array::{AtomicArray, file::FileError};\n",
-            "# let folder = tempfile::tempdir()?;\n# let path = folder.path().join(\"counts\");\n",
-            $($line, "\n",)+ "# Ok::<(), Box<dyn std::error::Error>>(())\n```"
-        )
-    };
-}
-
 impl<T: Integer> AtomicArray<T> {
     /// Opens the array at `path`, or creates it full of zeros and private to its
     /// owner. An existing one must have this size and signedness. Processes that
     /// race to create a path all get the same array. Linear in the size.
     ///
-    #[doc = file_example!("AtomicArray::<u64>::open(&path, 4)?.add(0, 7)?;", "assert_eq!(AtomicArray::<u64>::open(&path, 4)?.get(0)?, 7);")]
+    /// ```
+    /// # use atomic_array::{AtomicArray, file::FileError};
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("counts");
+    /// AtomicArray::<u64>::open(&path, 4)?.add(0, 7)?;
+    /// assert_eq!(AtomicArray::<u64>::open(&path, 4)?.get(0)?, 7);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn open(path: impl AsRef<Path>, size: usize) -> Result<Self, FileError> {
         Self::open_with_permissions(path, size, PRIVATE)
     }
@@ -35,7 +31,13 @@ impl<T: Integer> AtomicArray<T> {
     /// As [`open`](Self::open), but a new file gets exactly these Unix
     /// permission bits, whatever the umask. An existing file keeps its own.
     ///
-    #[doc = file_example!("let for_the_group = AtomicArray::<u64>::open_with_permissions(&path, 4, 0o660)?;")]
+    /// ```
+    /// # use atomic_array::{AtomicArray, file::FileError};
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("counts");
+    /// let for_the_group = AtomicArray::<u64>::open_with_permissions(&path, 4, 0o660)?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn open_with_permissions(
         path: impl AsRef<Path>,
         size: usize,
@@ -46,7 +48,13 @@ impl<T: Integer> AtomicArray<T> {
 
     /// Opens the array at `path`, whatever its size. Linear in the size.
     ///
-    #[doc = file_example!("assert!(matches!(AtomicArray::<u64>::open_existing(&path), Err(FileError::NotFound)));")]
+    /// ```
+    /// # use atomic_array::{AtomicArray, file::FileError};
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("counts");
+    /// assert!(matches!(AtomicArray::<u64>::open_existing(&path), Err(FileError::NotFound)));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn open_existing(path: impl AsRef<Path>) -> Result<Self, FileError> {
         open::existing(path.as_ref(), None, Some(T::SIGNEDNESS))
             .map(RawArray::mapped)
@@ -57,7 +65,17 @@ impl<T: Integer> AtomicArray<T> {
     /// permission to read, and writes nothing. Each cell is loaded atomically,
     /// but the whole is not a snapshot. Linear in the size.
     ///
-    #[doc = file_example!("let live = AtomicArray::<u64>::open(&path, 2)?;", "live.add(0, 7)?;", "let copy = AtomicArray::<u64>::read(&path)?;", "live.add(0, 1)?;", "assert_eq!(copy.to_vec(), [7, 0]);")]
+    /// ```
+    /// # use atomic_array::{AtomicArray, file::FileError};
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("counts");
+    /// let live = AtomicArray::<u64>::open(&path, 2)?;
+    /// live.add(0, 7)?;
+    /// let copy = AtomicArray::<u64>::read(&path)?;
+    /// live.add(0, 1)?;
+    /// assert_eq!(copy.to_vec(), [7, 0]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn read(path: impl AsRef<Path>) -> Result<Self, FileError> {
         let reader = Reader::open(path.as_ref())?;
         match reader.signedness() {
@@ -70,7 +88,15 @@ impl<T: Integer> AtomicArray<T> {
     /// survives a power loss. Surviving a crash of the process needs no flush.
     /// Does nothing for an array in memory. Linear in the changed pages.
     ///
-    #[doc = file_example!("let counts = AtomicArray::<u64>::open(&path, 4)?;", "counts.add(0, 1)?;", "counts.flush()?;")]
+    /// ```
+    /// # use atomic_array::{AtomicArray, file::FileError};
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("counts");
+    /// let counts = AtomicArray::<u64>::open(&path, 4)?;
+    /// counts.add(0, 1)?;
+    /// counts.flush()?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn flush(&self) -> io::Result<()> {
         self.raw.flush()
     }

@@ -48,7 +48,12 @@ impl<T: Integer> AtomicArray<T> {
 
     /// An array of these values. Linear in their number.
     ///
-    #[doc = example!("assert_eq!(array.get(2)?, 30);")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let array = AtomicArray::<i64>::from_slice(&[10, 20, 30])?;
+    /// assert_eq!(array.get(2)?, 30);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn from_slice(values: &[T]) -> Result<Self, Error> {
         let array = Self::new(values.len())?;
         array
@@ -73,7 +78,12 @@ impl<T: Integer> AtomicArray<T> {
 
     /// The number of cells, which never changes.
     ///
-    #[doc = example!("assert_eq!(array.size(), 3);")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let array = AtomicArray::<i64>::from_slice(&[10, 20, 30])?;
+    /// assert_eq!(array.size(), 3);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn size(&self) -> usize {
         self.cells().size()
@@ -81,7 +91,12 @@ impl<T: Integer> AtomicArray<T> {
 
     /// Whether the cells are read as `i64` or as `u64`.
     ///
-    #[doc = example!("assert_eq!(array.signedness(), Signedness::Signed);")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let array = AtomicArray::<i64>::from_slice(&[10, 20, 30])?;
+    /// assert_eq!(array.signedness(), Signedness::Signed);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn signedness(&self) -> Signedness {
         T::SIGNEDNESS
     }
@@ -89,7 +104,13 @@ impl<T: Integer> AtomicArray<T> {
     /// Whether both handles refer to the same cells: one is a clone of the
     /// other, or they opened the same file, by whatever path.
     ///
-    #[doc = example!("assert!(array.same_cells(&array.clone()));", "assert!(!array.same_cells(&AtomicArray::from_slice(&[10, 20, 30])?));")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let array = AtomicArray::<i64>::from_slice(&[10, 20, 30])?;
+    /// assert!(array.same_cells(&array.clone()));
+    /// assert!(!array.same_cells(&AtomicArray::from_slice(&[10, 20, 30])?));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn same_cells(&self, other: &Self) -> bool {
         self.raw.same_cells(&other.raw)
     }
@@ -97,7 +118,12 @@ impl<T: Integer> AtomicArray<T> {
     /// Reads each cell as the iterator reaches it. Use it to fold, with or
     /// without an early stop.
     ///
-    #[doc = example!("assert_eq!(array.values().take_while(|&n| n < 30).count(), 2);")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let array = AtomicArray::<i64>::from_slice(&[10, 20, 30])?;
+    /// assert_eq!(array.values().take_while(|&n| n < 30).count(), 2);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn values(&self) -> Values<'_, T> {
         Values::new(self.as_atomics())
     }
@@ -105,7 +131,14 @@ impl<T: Integer> AtomicArray<T> {
     /// The cells themselves, for other orderings or for code that takes atomics.
     /// A signed value is stored as its two's complement.
     ///
-    #[doc = example!("use std::sync::atomic::Ordering::Relaxed;", "array.as_atomics()[0].fetch_add(1, Relaxed);", "assert_eq!(array.get(0)?, 11);")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let array = AtomicArray::<i64>::from_slice(&[10, 20, 30])?;
+    /// use std::sync::atomic::Ordering::Relaxed;
+    /// array.as_atomics()[0].fetch_add(1, Relaxed);
+    /// assert_eq!(array.get(0)?, 11);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn as_atomics(&self) -> &[AtomicU64] {
         self.raw.atomics()

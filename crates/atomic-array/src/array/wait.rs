@@ -13,7 +13,14 @@ impl<T: Integer> AtomicArray<T> {
     /// A write alone wakes nobody, and there are no spurious wake-ups.
     /// Logarithmic in the waiters, or linear for an array in a file.
     ///
-    #[doc = example!("let brief = Duration::from_millis(1);", "assert_eq!(array.wait(0, 10, brief)?, WaitOutcome::TimedOut);", "assert_eq!(array.wait(0, 11, brief)?, WaitOutcome::NotEqual);")]
+    /// ```
+    /// # use {atomic_array::*, std::time::Duration};
+    /// let array = AtomicArray::<i64>::from_slice(&[10, 20, 30])?;
+    /// let brief = Duration::from_millis(1);
+    /// assert_eq!(array.wait(0, 10, brief)?, WaitOutcome::TimedOut);
+    /// assert_eq!(array.wait(0, 11, brief)?, WaitOutcome::NotEqual);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn wait(
         &self,
         index: usize,
@@ -25,7 +32,15 @@ impl<T: Integer> AtomicArray<T> {
 
     /// As [`wait`](Self::wait), with no timeout.
     ///
-    #[doc = example!("let other = array.clone();", "std::thread::spawn(move || other.set(0, 11).and(other.notify_all(0)));", "array.wait_forever(0, 10)?;", "assert_eq!(array.get(0)?, 11);")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let array = AtomicArray::<i64>::from_slice(&[10, 20, 30])?;
+    /// let other = array.clone();
+    /// std::thread::spawn(move || other.set(0, 11).and(other.notify_all(0)));
+    /// array.wait_forever(0, 10)?;
+    /// assert_eq!(array.get(0)?, 11);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn wait_forever(&self, index: usize, expected: T) -> Result<WaitOutcome, WaitError> {
         self.raw.wait(index, expected.to_bits(), None)
     }
@@ -33,7 +48,15 @@ impl<T: Integer> AtomicArray<T> {
     /// Joins the cell's waiters and returns at once. `callback` later gets the
     /// outcome on a thread of its own, unless this gives an error.
     ///
-    #[doc = example!("let (sender, outcome) = std::sync::mpsc::channel();", "array.wait_async(0, 10, None, move |ended| sender.send(ended).unwrap())?;", "assert_eq!(array.notify(0, 1)?, 1);", "assert_eq!(outcome.recv()?, WaitOutcome::Woken);")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let array = AtomicArray::<i64>::from_slice(&[10, 20, 30])?;
+    /// let (sender, outcome) = std::sync::mpsc::channel();
+    /// array.wait_async(0, 10, None, move |ended| sender.send(ended).unwrap())?;
+    /// assert_eq!(array.notify(0, 1)?, 1);
+    /// assert_eq!(outcome.recv()?, WaitOutcome::Woken);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn wait_async(
         &self,
         index: usize,
@@ -48,14 +71,24 @@ impl<T: Integer> AtomicArray<T> {
     /// Wakes up to `count` of the cell's waiters, oldest first, and gives how
     /// many. Linear in those woken, or in all waiters for an array in a file.
     ///
-    #[doc = example!("assert_eq!(array.notify(0, 5), Ok(0));")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let array = AtomicArray::<i64>::from_slice(&[10, 20, 30])?;
+    /// assert_eq!(array.notify(0, 5), Ok(0));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn notify(&self, index: usize, count: usize) -> Result<usize, Error> {
         self.raw.notify(index, count)
     }
 
     /// Wakes all of the cell's waiters and gives how many. Linear in them.
     ///
-    #[doc = example!("assert_eq!(array.notify_all(0), Ok(0));")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let array = AtomicArray::<i64>::from_slice(&[10, 20, 30])?;
+    /// assert_eq!(array.notify_all(0), Ok(0));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn notify_all(&self, index: usize) -> Result<usize, Error> {
         self.notify(index, usize::MAX)
     }

@@ -9,24 +9,19 @@ use crate::array::AtomicArray;
 use crate::integer::Integer;
 use crate::raw::array::RawArray;
 
-/// A doc example on a filter that holds "alice".
-macro_rules! bloom_example {
-    ($($line:literal),+) => {
-        concat!(
-            "```\n# use atomic_array::*;\nlet seen = Bloom::new(1000, 0.01)?;\n",
-            "seen.insert(\"alice\");\n",
-            $($line, "\n",)+ "# Ok::<(), Box<dyn std::error::Error>>(())\n```"
-        )
-    };
-}
-
 /// Parquet's split-block Bloom filter: a set that may claim a key it was never
 /// given, but never misses one that it was.
 ///
 /// This is a handle: a clone is cheap and refers to the same cells. Methods
 /// that take a key are linear in its length.
 ///
-#[doc = bloom_example!("assert!(seen.contains(\"alice\"));")]
+/// ```
+/// # use atomic_array::*;
+/// let seen = Bloom::new(1000, 0.01)?;
+/// seen.insert("alice");
+/// assert!(seen.contains("alice"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone)]
 pub struct Bloom {
     raw: RawArray,
@@ -35,7 +30,13 @@ pub struct Bloom {
 impl Bloom {
     /// The cells that [`lay_over`](Self::lay_over) needs.
     ///
-    #[doc = bloom_example!("assert_eq!(Bloom::size_for(1000, 0.01)?, seen.array().size());")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let seen = Bloom::new(1000, 0.01)?;
+    /// seen.insert("alice");
+    /// assert_eq!(Bloom::size_for(1000, 0.01)?, seen.array().size());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn size_for(capacity: u64, error_rate: f64) -> Result<usize, StructureError> {
         View::size_for(capacity, error_rate)
     }
@@ -43,7 +44,10 @@ impl Bloom {
     /// An empty filter whose rate of false positives stays under `error_rate`
     /// until it holds `capacity` keys. At most linear in the size.
     ///
-    #[doc = bloom_example!("assert_eq!(Bloom::new(1000, 1.0).err(), Some(StructureError::Invalid(Parameter::ErrorRate)));")]
+    /// ```
+    /// # use atomic_array::*;
+    /// assert_eq!(Bloom::new(1000, 1.0).err(), Some(StructureError::Invalid(Parameter::ErrorRate)));
+    /// ```
     pub fn new(capacity: u64, error_rate: f64) -> Result<Self, StructureError> {
         let array = AtomicArray::from(allocate(
             Kind::Bloom,
@@ -55,7 +59,13 @@ impl Bloom {
     /// Lays a filter over a zeroed array, or checks the one that is there. Any
     /// number of processes may race to do so. At most linear in the size.
     ///
-    #[doc = bloom_example!("assert!(Bloom::lay_over(&seen.array(), 1000, 0.01)?.contains(\"alice\"));")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let seen = Bloom::new(1000, 0.01)?;
+    /// seen.insert("alice");
+    /// assert!(Bloom::lay_over(&seen.array(), 1000, 0.01)?.contains("alice"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn lay_over<T: Integer>(
         array: &AtomicArray<T>,
         capacity: u64,
@@ -68,7 +78,13 @@ impl Bloom {
 
     /// The filter that was laid over `array`, whatever its parameters.
     ///
-    #[doc = bloom_example!("assert!(Bloom::open(&seen.array())?.contains(\"alice\"));")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let seen = Bloom::new(1000, 0.01)?;
+    /// seen.insert("alice");
+    /// assert!(Bloom::open(&seen.array())?.contains("alice"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn open<T: Integer>(array: &AtomicArray<T>) -> Result<Self, StructureError> {
         View::open(array.raw.cells())?;
         let raw = array.raw.clone();
@@ -78,7 +94,13 @@ impl Bloom {
     /// A filter with this Parquet bitset, a multiple of 32 bytes with no header.
     /// Linear in the bytes.
     ///
-    #[doc = bloom_example!("assert!(Bloom::from_bytes(&seen.to_bytes())?.contains(\"alice\"));")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let seen = Bloom::new(1000, 0.01)?;
+    /// seen.insert("alice");
+    /// assert!(Bloom::from_bytes(&seen.to_bytes())?.contains("alice"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, StructureError> {
         let length = bytes.len() as u64;
         let raw = allocate(Kind::Bloom, View::size_for_bitset(length)?)?;
@@ -89,14 +111,26 @@ impl Bloom {
 
     /// Exactly Parquet's bitset, with no header. Linear in the size.
     ///
-    #[doc = bloom_example!("assert_eq!(seen.to_bytes().len(), seen.byte_length());")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let seen = Bloom::new(1000, 0.01)?;
+    /// seen.insert("alice");
+    /// assert_eq!(seen.to_bytes().len(), seen.byte_length());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn to_bytes(&self) -> Vec<u8> {
         self.bytes().collect()
     }
 
     /// The same bytes without a copy. Each cell is read as it is reached.
     ///
-    #[doc = bloom_example!("assert!(seen.bytes().eq(seen.to_bytes()));")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let seen = Bloom::new(1000, 0.01)?;
+    /// seen.insert("alice");
+    /// assert!(seen.bytes().eq(seen.to_bytes()));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn bytes(&self) -> impl Iterator<Item = u8> {
         let cells = self.view().bitset().values();
         cells.flat_map(|cell| ByteOrder::Little.encode(cell))
@@ -104,35 +138,65 @@ impl Bloom {
 
     /// The length of the bitset.
     ///
-    #[doc = bloom_example!("assert_eq!(seen.byte_length() % 32, 0);")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let seen = Bloom::new(1000, 0.01)?;
+    /// seen.insert("alice");
+    /// assert_eq!(seen.byte_length() % 32, 0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn byte_length(&self) -> usize {
         self.view().bitset().size() * CELL_BYTES
     }
 
     /// The array beneath, header included.
     ///
-    #[doc = bloom_example!("assert_eq!(seen.array().size(), 8 + seen.byte_length() / 8);")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let seen = Bloom::new(1000, 0.01)?;
+    /// seen.insert("alice");
+    /// assert_eq!(seen.array().size(), 8 + seen.byte_length() / 8);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn array(&self) -> AtomicArray<u64> {
         self.raw.clone().into()
     }
 
     /// The keys that it was sized for, unless it was made from bytes.
     ///
-    #[doc = bloom_example!("assert_eq!(seen.capacity(), Some(1000));")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let seen = Bloom::new(1000, 0.01)?;
+    /// seen.insert("alice");
+    /// assert_eq!(seen.capacity(), Some(1000));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn capacity(&self) -> Option<u64> {
         Some(self.view().capacity()).filter(|&capacity| capacity != 0)
     }
 
     /// The rate that it was sized for, unless it was made from bytes.
     ///
-    #[doc = bloom_example!("assert_eq!(seen.error_rate(), Some(0.01));")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let seen = Bloom::new(1000, 0.01)?;
+    /// seen.insert("alice");
+    /// assert_eq!(seen.error_rate(), Some(0.01));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn error_rate(&self) -> Option<f64> {
         self.capacity().map(|_| self.view().error_rate())
     }
 
     /// Adds a key. Once this returns, every caller finds it.
     ///
-    #[doc = bloom_example!("seen.insert([0xFF, 0x00]);")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let seen = Bloom::new(1000, 0.01)?;
+    /// seen.insert("alice");
+    /// seen.insert([0xFF, 0x00]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn insert(&self, key: impl AsRef<[u8]>) {
         self.view().insert(hash(key.as_ref()));
@@ -140,7 +204,13 @@ impl Bloom {
 
     /// Whether a key may have been added. `false` is certain.
     ///
-    #[doc = bloom_example!("assert!(!seen.contains(\"bob\"));")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let seen = Bloom::new(1000, 0.01)?;
+    /// seen.insert("alice");
+    /// assert!(!seen.contains("bob"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn contains(&self, key: impl AsRef<[u8]>) -> bool {
         self.view().contains(hash(key.as_ref()))
@@ -148,14 +218,27 @@ impl Bloom {
 
     /// Adds each key.
     ///
-    #[doc = bloom_example!("seen.insert_all([\"bob\", \"carol\"]);", "assert!(seen.contains(\"carol\"));")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let seen = Bloom::new(1000, 0.01)?;
+    /// seen.insert("alice");
+    /// seen.insert_all(["bob", "carol"]);
+    /// assert!(seen.contains("carol"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn insert_all(&self, keys: impl IntoIterator<Item: AsRef<[u8]>>) {
         keys.into_iter().for_each(|key| self.insert(key));
     }
 
     /// Whether each key may have been added.
     ///
-    #[doc = bloom_example!("assert_eq!(seen.contains_each([\"alice\", \"bob\"]), [true, false]);")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let seen = Bloom::new(1000, 0.01)?;
+    /// seen.insert("alice");
+    /// assert_eq!(seen.contains_each(["alice", "bob"]), [true, false]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn contains_each(&self, keys: impl IntoIterator<Item: AsRef<[u8]>>) -> Vec<bool> {
         keys.into_iter().map(|key| self.contains(key)).collect()
     }
@@ -163,7 +246,15 @@ impl Bloom {
     /// Adds the keys of `source`, which must have the same parameters or, if
     /// either was made from bytes, the same length. Linear in the size.
     ///
-    #[doc = bloom_example!("let all = Bloom::new(1000, 0.01)?;", "all.merge(&seen)?;", "assert!(all.contains(\"alice\"));")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let seen = Bloom::new(1000, 0.01)?;
+    /// seen.insert("alice");
+    /// let all = Bloom::new(1000, 0.01)?;
+    /// all.merge(&seen)?;
+    /// assert!(all.contains("alice"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn merge(&self, source: &Self) -> Result<(), StructureError> {
         self.view().merge(source.view())
     }
@@ -171,14 +262,27 @@ impl Bloom {
     /// Forgets every key. One that is added meanwhile may be forgotten too.
     /// Linear in the size.
     ///
-    #[doc = bloom_example!("seen.clear();", "assert!(!seen.contains(\"alice\"));")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let seen = Bloom::new(1000, 0.01)?;
+    /// seen.insert("alice");
+    /// seen.clear();
+    /// assert!(!seen.contains("alice"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn clear(&self) {
         self.view().clear();
     }
 
     /// About how many different keys were added. Linear in the size.
     ///
-    #[doc = bloom_example!("assert_eq!(seen.estimate_count(), 1);")]
+    /// ```
+    /// # use atomic_array::*;
+    /// let seen = Bloom::new(1000, 0.01)?;
+    /// seen.insert("alice");
+    /// assert_eq!(seen.estimate_count(), 1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn estimate_count(&self) -> u64 {
         self.view().estimate_count()
     }

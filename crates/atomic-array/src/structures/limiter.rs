@@ -10,25 +10,19 @@ use crate::array::AtomicArray;
 use crate::integer::Integer;
 use crate::raw::array::RawArray;
 
-/// A doc example on a limiter of 5 a second, with a burst of 2.
-macro_rules! limiter_example {
-    ($($line:literal),+) => {
-        concat!(
-            "```\n# use atomic_array::{*, Decision::*};\n",
-            "let rate = Rate { limit: 5, per_milliseconds: 1000, burst: 2 };\n",
-            "let limiter = Limiter::new(100, rate)?;\n",
-            $($line, "\n",)+ "# Ok::<(), Box<dyn std::error::Error>>(())\n```"
-        )
-    };
-}
-
 /// A rate limiter by key, in a fixed number of cells. No key gets more than
 /// its burst plus its rate; a collision or a full table can only deny.
 ///
 /// This is a handle: a clone is cheap and refers to the same cells. Methods
 /// that take a key are linear in its length.
 ///
-#[doc = limiter_example!("assert_eq!(limiter.take(\"alice\", 1), Allowed { remaining: 1 });")]
+/// ```
+/// # use atomic_array::{*, Decision::*};
+/// let rate = Rate { limit: 5, per_milliseconds: 1000, burst: 2 };
+/// let limiter = Limiter::new(100, rate)?;
+/// assert_eq!(limiter.take("alice", 1), Allowed { remaining: 1 });
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone)]
 pub struct Limiter {
     raw: RawArray,
@@ -37,7 +31,13 @@ pub struct Limiter {
 impl Limiter {
     /// The cells that [`lay_over`](Self::lay_over) needs: about 3.2 for each key.
     ///
-    #[doc = limiter_example!("assert_eq!(Limiter::size_for(100, rate)?, limiter.array().size());")]
+    /// ```
+    /// # use atomic_array::{*, Decision::*};
+    /// let rate = Rate { limit: 5, per_milliseconds: 1000, burst: 2 };
+    /// let limiter = Limiter::new(100, rate)?;
+    /// assert_eq!(Limiter::size_for(100, rate)?, limiter.array().size());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn size_for(keys: u64, rate: Rate) -> Result<usize, StructureError> {
         View::size_for(keys, rate)
     }
@@ -45,7 +45,11 @@ impl Limiter {
     /// A limiter with room for `keys` active at once. A key is active until it
     /// has its whole burst again. At most linear in the size.
     ///
-    #[doc = limiter_example!("assert_eq!(Limiter::new(0, rate).err(), Some(StructureError::Invalid(Parameter::Keys)));")]
+    /// ```
+    /// # use atomic_array::{*, Decision::*};
+    /// let rate = Rate { limit: 5, per_milliseconds: 1000, burst: 2 };
+    /// assert_eq!(Limiter::new(0, rate).err(), Some(StructureError::Invalid(Parameter::Keys)));
+    /// ```
     pub fn new(keys: u64, rate: Rate) -> Result<Self, StructureError> {
         let array = AtomicArray::from(allocate(Kind::Limiter, Self::size_for(keys, rate)?)?);
         Self::lay_over(&array, keys, rate)
@@ -54,7 +58,13 @@ impl Limiter {
     /// Lays a limiter over a zeroed array, or checks the one that is there. Any
     /// number of processes may race to do so. At most linear in the size.
     ///
-    #[doc = limiter_example!("let array = AtomicArray::<u64>::new(Limiter::size_for(100, rate)?)?;", "let shared = Limiter::lay_over(&array, 100, rate)?;")]
+    /// ```
+    /// # use atomic_array::{*, Decision::*};
+    /// let rate = Rate { limit: 5, per_milliseconds: 1000, burst: 2 };
+    /// let array = AtomicArray::<u64>::new(Limiter::size_for(100, rate)?)?;
+    /// let shared = Limiter::lay_over(&array, 100, rate)?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn lay_over<T: Integer>(
         array: &AtomicArray<T>,
         keys: u64,
@@ -68,7 +78,13 @@ impl Limiter {
 
     /// The limiter that was laid over `array`, whatever its parameters.
     ///
-    #[doc = limiter_example!("assert_eq!(Limiter::open(&limiter.array())?.rate(), rate);")]
+    /// ```
+    /// # use atomic_array::{*, Decision::*};
+    /// let rate = Rate { limit: 5, per_milliseconds: 1000, burst: 2 };
+    /// let limiter = Limiter::new(100, rate)?;
+    /// assert_eq!(Limiter::open(&limiter.array())?.rate(), rate);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn open<T: Integer>(array: &AtomicArray<T>) -> Result<Self, StructureError> {
         View::open(array.raw.cells())?;
         let raw = array.raw.clone();
@@ -77,28 +93,52 @@ impl Limiter {
 
     /// The array beneath, header included.
     ///
-    #[doc = limiter_example!("assert_eq!(limiter.array().size(), 336);")]
+    /// ```
+    /// # use atomic_array::{*, Decision::*};
+    /// let rate = Rate { limit: 5, per_milliseconds: 1000, burst: 2 };
+    /// let limiter = Limiter::new(100, rate)?;
+    /// assert_eq!(limiter.array().size(), 336);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn array(&self) -> AtomicArray<u64> {
         self.raw.clone().into()
     }
 
     /// How many active keys there is room for.
     ///
-    #[doc = limiter_example!("assert_eq!(limiter.keys(), 100);")]
+    /// ```
+    /// # use atomic_array::{*, Decision::*};
+    /// let rate = Rate { limit: 5, per_milliseconds: 1000, burst: 2 };
+    /// let limiter = Limiter::new(100, rate)?;
+    /// assert_eq!(limiter.keys(), 100);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn keys(&self) -> u64 {
         self.view().keys()
     }
 
     /// The rate of each key.
     ///
-    #[doc = limiter_example!("assert_eq!(limiter.rate().burst, 2);")]
+    /// ```
+    /// # use atomic_array::{*, Decision::*};
+    /// let rate = Rate { limit: 5, per_milliseconds: 1000, burst: 2 };
+    /// let limiter = Limiter::new(100, rate)?;
+    /// assert_eq!(limiter.rate().burst, 2);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn rate(&self) -> Rate {
         self.view().rate()
     }
 
     /// Takes `cost` tokens from `key` if it has them, by the wall clock.
     ///
-    #[doc = limiter_example!("assert_eq!(limiter.take(\"alice\", 3), Impossible);")]
+    /// ```
+    /// # use atomic_array::{*, Decision::*};
+    /// let rate = Rate { limit: 5, per_milliseconds: 1000, burst: 2 };
+    /// let limiter = Limiter::new(100, rate)?;
+    /// assert_eq!(limiter.take("alice", 3), Impossible);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn take(&self, key: impl AsRef<[u8]>, cost: u64) -> Decision {
         let view = self.view();
@@ -107,7 +147,14 @@ impl Limiter {
 
     /// As [`take`](Self::take), at a time in microseconds since 1970.
     ///
-    #[doc = limiter_example!("assert_eq!(limiter.take_at(\"alice\", 2, 0), Allowed { remaining: 0 });", "assert_eq!(limiter.take_at(\"alice\", 1, 0), Denied { retry_after_milliseconds: 200 });")]
+    /// ```
+    /// # use atomic_array::{*, Decision::*};
+    /// let rate = Rate { limit: 5, per_milliseconds: 1000, burst: 2 };
+    /// let limiter = Limiter::new(100, rate)?;
+    /// assert_eq!(limiter.take_at("alice", 2, 0), Allowed { remaining: 0 });
+    /// assert_eq!(limiter.take_at("alice", 1, 0), Denied { retry_after_milliseconds: 200 });
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn take_at(&self, key: impl AsRef<[u8]>, cost: u64, microseconds: u64) -> Decision {
         let view = self.view();
@@ -116,7 +163,13 @@ impl Limiter {
 
     /// As [`take`](Self::take), for one limit over all callers. It uses the empty key.
     ///
-    #[doc = limiter_example!("assert_eq!(limiter.take_unkeyed(1), Allowed { remaining: 1 });")]
+    /// ```
+    /// # use atomic_array::{*, Decision::*};
+    /// let rate = Rate { limit: 5, per_milliseconds: 1000, burst: 2 };
+    /// let limiter = Limiter::new(100, rate)?;
+    /// assert_eq!(limiter.take_unkeyed(1), Allowed { remaining: 1 });
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn take_unkeyed(&self, cost: u64) -> Decision {
         self.take("", cost)
@@ -124,7 +177,13 @@ impl Limiter {
 
     /// As [`take_at`](Self::take_at), with the empty key.
     ///
-    #[doc = limiter_example!("assert_eq!(limiter.take_unkeyed_at(1, 0), Allowed { remaining: 1 });")]
+    /// ```
+    /// # use atomic_array::{*, Decision::*};
+    /// let rate = Rate { limit: 5, per_milliseconds: 1000, burst: 2 };
+    /// let limiter = Limiter::new(100, rate)?;
+    /// assert_eq!(limiter.take_unkeyed_at(1, 0), Allowed { remaining: 1 });
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn take_unkeyed_at(&self, cost: u64, microseconds: u64) -> Decision {
         self.take_at("", cost, microseconds)
@@ -132,14 +191,27 @@ impl Limiter {
 
     /// What [`take`](Self::take) would answer. It takes nothing.
     ///
-    #[doc = limiter_example!("assert_eq!(limiter.peek(\"alice\", 2), Allowed { remaining: 0 });", "assert_eq!(limiter.peek(\"alice\", 0), Allowed { remaining: 2 });")]
+    /// ```
+    /// # use atomic_array::{*, Decision::*};
+    /// let rate = Rate { limit: 5, per_milliseconds: 1000, burst: 2 };
+    /// let limiter = Limiter::new(100, rate)?;
+    /// assert_eq!(limiter.peek("alice", 2), Allowed { remaining: 0 });
+    /// assert_eq!(limiter.peek("alice", 0), Allowed { remaining: 2 });
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn peek(&self, key: impl AsRef<[u8]>, cost: u64) -> Decision {
         self.peek_at(key, cost, now())
     }
 
     /// What [`take_at`](Self::take_at) would answer. It takes nothing.
     ///
-    #[doc = limiter_example!("assert_eq!(limiter.peek_at(\"alice\", 1, 0), Allowed { remaining: 1 });")]
+    /// ```
+    /// # use atomic_array::{*, Decision::*};
+    /// let rate = Rate { limit: 5, per_milliseconds: 1000, burst: 2 };
+    /// let limiter = Limiter::new(100, rate)?;
+    /// assert_eq!(limiter.peek_at("alice", 1, 0), Allowed { remaining: 1 });
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn peek_at(&self, key: impl AsRef<[u8]>, cost: u64, microseconds: u64) -> Decision {
         let view = self.view();
         view.peek(view.hash(key.as_ref()), cost, microseconds)
@@ -147,7 +219,15 @@ impl Limiter {
 
     /// Gives `key` its whole burst back.
     ///
-    #[doc = limiter_example!("_ = limiter.take_at(\"alice\", 2, 0);", "limiter.reset(\"alice\");", "assert_eq!(limiter.take_at(\"alice\", 2, 0), Allowed { remaining: 0 });")]
+    /// ```
+    /// # use atomic_array::{*, Decision::*};
+    /// let rate = Rate { limit: 5, per_milliseconds: 1000, burst: 2 };
+    /// let limiter = Limiter::new(100, rate)?;
+    /// _ = limiter.take_at("alice", 2, 0);
+    /// limiter.reset("alice");
+    /// assert_eq!(limiter.take_at("alice", 2, 0), Allowed { remaining: 0 });
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn reset(&self, key: impl AsRef<[u8]>) {
         let view = self.view();
         view.reset(view.hash(key.as_ref()));
@@ -155,14 +235,28 @@ impl Limiter {
 
     /// How many keys are short of their whole burst. Linear in the size.
     ///
-    #[doc = limiter_example!("assert_eq!(limiter.active_keys(), 0);")]
+    /// ```
+    /// # use atomic_array::{*, Decision::*};
+    /// let rate = Rate { limit: 5, per_milliseconds: 1000, burst: 2 };
+    /// let limiter = Limiter::new(100, rate)?;
+    /// assert_eq!(limiter.active_keys(), 0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn active_keys(&self) -> u64 {
         self.active_keys_at(now())
     }
 
     /// As [`active_keys`](Self::active_keys), at a time in microseconds since 1970.
     ///
-    #[doc = limiter_example!("_ = limiter.take_at(\"alice\", 1, 0);", "assert_eq!(limiter.active_keys_at(199_999), 1);", "assert_eq!(limiter.active_keys_at(200_000), 0);")]
+    /// ```
+    /// # use atomic_array::{*, Decision::*};
+    /// let rate = Rate { limit: 5, per_milliseconds: 1000, burst: 2 };
+    /// let limiter = Limiter::new(100, rate)?;
+    /// _ = limiter.take_at("alice", 1, 0);
+    /// assert_eq!(limiter.active_keys_at(199_999), 1);
+    /// assert_eq!(limiter.active_keys_at(200_000), 0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn active_keys_at(&self, microseconds: u64) -> u64 {
         self.view().active_keys(microseconds)
     }
