@@ -1,4 +1,4 @@
-/* The broken twins of the sanitizer runs: each argument misuses the library in a
+/* The negative controls of the sanitizer runs: each argument misuses the library in a
  * way that a sanitizer must report. */
 #include <atomic_array.h>
 #include <pthread.h>

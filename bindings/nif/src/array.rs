@@ -11,7 +11,7 @@ use crate::call::{Call, Reply, Stop, Table, cost, has_room, nifs};
 use crate::job::{self, Job};
 use crate::resource::{Resource, ResourceType};
 use crate::storage::{self, Array, INLINE_BYTES};
-use crate::{atoms, integer, janitor};
+use crate::{atoms, integer, reclaimer};
 
 pub const FUNCTIONS: Table = nifs! {
     c"new" / 2 => |call| job::run(call, new),
@@ -24,7 +24,7 @@ pub static TYPE: ResourceType<Array> = ResourceType::new();
 impl Resource for Array {
     fn finish(self) {
         if !self.is_inline() {
-            janitor::discard(self);
+            reclaimer::discard(self);
         }
     }
 }
@@ -120,9 +120,9 @@ fn apart<'a>(
         Some(adopt(call, array, storage::weight(cells * CELL_BYTES)?))
     };
     let array = make();
-    if array.is_none() && janitor::is_behind() {
+    if array.is_none() && reclaimer::is_behind() {
         call.may_run_long()?;
-        janitor::catch_up();
+        reclaimer::catch_up();
     }
     Ok(array.or_else(make))
 }
@@ -140,9 +140,9 @@ pub fn create<'a>(
     };
     let is_inline = cells <= INLINE_BYTES / CELL_BYTES;
     if !is_inline {
-        // Freeing as much as it takes bounds the memory, however little time the janitor gets.
+        // Freeing as much as it takes bounds the memory, however little time the reclaimer gets.
         job.stage(|work, _| {
-            let freed = janitor::help();
+            let freed = reclaimer::help();
             call.charge(freed / CELL_BYTES, 2);
             work.position += freed;
             Ok(freed == 0 || work.position >= cells * CELL_BYTES)

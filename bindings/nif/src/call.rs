@@ -188,7 +188,7 @@ impl<'a> Call<'a> {
         };
         let mut terms = self.arguments.to_vec();
         terms.extend(hand_on.iter().map(|term| term.as_c_arg()));
-        self.settle();
+        self.bill();
         self.spent.set(0);
         let ((name, nif), count) = (self.function, terms.len() as c_int);
         // SAFETY: the terms belong to this environment, the BEAM copies the list
@@ -216,7 +216,7 @@ impl<'a> Call<'a> {
 
     /// Bills the process, so that a loop of short bulk calls still yields.
     #[inline(always)]
-    fn settle(&self) {
+    fn bill(&self) {
         let spent = self.spent.get();
         if spent >= cost::PERCENT / 8 && is_on_normal_scheduler() {
             let percent = spent.div_ceil(cost::PERCENT).min(100) as c_int;
@@ -251,7 +251,7 @@ pub unsafe fn run(
     };
     let reply = catch_unwind(AssertUnwindSafe(|| {
         let call = call();
-        body(&call).inspect(|_| call.settle())
+        body(&call).inspect(|_| call.bill())
     }));
     match reply.unwrap_or(Err(Stop::Panicked)) {
         Ok(term) => term.as_c_arg(),

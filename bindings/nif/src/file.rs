@@ -11,7 +11,7 @@ use rustler::Term;
 use crate::array::{self, read_signedness, signedness_atom};
 use crate::call::{Call, Reply, Stop, Table, nifs};
 use crate::storage::{self, INLINE_BYTES};
-use crate::{atoms, janitor};
+use crate::{atoms, reclaimer};
 
 pub const FUNCTIONS: Table = nifs! {
     c"open" / 4 => open,
@@ -51,7 +51,7 @@ const NO_MEMORY: FileError = FileError::Size(Error::OutOfMemory);
 /// The first argument, once the call is where it may block.
 fn path<'a>(call: &Call<'a>) -> Result<&'a Path, Stop> {
     call.may_block()?;
-    janitor::catch_up();
+    reclaimer::catch_up();
     Ok(Path::new(call.decode::<&str>(0)?))
 }
 

@@ -14,7 +14,7 @@ use crate::call::has_room;
 pub const INLINE_BYTES: usize = 512 << 10;
 
 /// How much of a dropped array is given back to the system in one step.
-const SHED_BYTES: usize = 1 << 20;
+const RELEASE_BYTES: usize = 1 << 20;
 
 pub struct Array {
     raw: RawArray,
@@ -26,7 +26,7 @@ pub struct Array {
 /// all at once, which takes too long for a normal scheduler.
 struct Pages {
     map: MmapMut,
-    shed: usize,
+    release: usize,
 }
 
 impl From<RawArray> for Array {
@@ -43,7 +43,7 @@ impl Array {
             // SAFETY: the map is aligned and zeroed, and is reached only through
             // this handle. It lives as long as `self`, which no clone outlives.
             raw: unsafe { RawArray::borrowing(atomics, signedness) },
-            pages: Some(Box::new(Pages { map, shed: 0 })),
+            pages: Some(Box::new(Pages { map, release: 0 })),
         })
     }
 
@@ -61,12 +61,12 @@ impl Array {
     }
 
     /// Frees part of an array that nobody uses. Gives how many bytes, and the rest.
-    pub fn shed(mut self) -> (usize, Option<Self>) {
+    pub fn release(mut self) -> (usize, Option<Self>) {
         let Some(pages) = &mut self.pages else {
             return (0, Some(self));
         };
-        let left = pages.map.len() - pages.shed;
-        if left <= SHED_BYTES || cfg!(not(unix)) {
+        let left = pages.map.len() - pages.release;
+        if left <= RELEASE_BYTES || cfg!(not(unix)) {
             return (left, None);
         }
         #[cfg(unix)]
@@ -76,11 +76,11 @@ impl Array {
             _ = unsafe {
                 pages
                     .map
-                    .unchecked_advise_range(advice, pages.shed, SHED_BYTES)
+                    .unchecked_advise_range(advice, pages.release, RELEASE_BYTES)
             };
         }
-        pages.shed += SHED_BYTES;
-        (SHED_BYTES, Some(self))
+        pages.release += RELEASE_BYTES;
+        (RELEASE_BYTES, Some(self))
     }
 }
 

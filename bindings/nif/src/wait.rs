@@ -62,7 +62,7 @@ impl Waiter for Process {
     }
 }
 
-/// Only the waiter and its keeper refer to this, so their deaths give up the place.
+/// Only the waiter and its proxy refer to this, so their deaths give up the place.
 pub struct Place {
     ticket: Mutex<Option<Ticket>>,
     recipient: Recipient,

@@ -1,4 +1,4 @@
-/* The broken twin of the BEAM's run under AddressSanitizer: a binary whose bytes
+/* The negative control of the BEAM's run under AddressSanitizer: a binary whose bytes
  * the VM has taken back. Reading it is caught only if the VM's own allocators are
  * off, and the reader is instrumented. */
 #include <erl_nif.h>

@@ -24,7 +24,7 @@ churn_stays_under_512_mib_test() ->
     io:format(user, "~n# churn: ~b MiB~n", [Peak]),
     ?assert(Peak < 512).
 
-%% The broken twin, which keeps every array.
+%% The negative control, which keeps every array.
 hoarding_passes_512_mib_test() ->
     ?assert(peak_mib(fun() -> persistent_term:put(hoard, lists:map(fun table/1, lists:seq(1, 520))) end) >= 512).
 
@@ -47,11 +47,11 @@ churn_beside_a_binary_takes_at_most_twice_atomics_test() ->
     ?assert(max(Native, Portable) =< 2 * Builtin).
 
 %% Gives the thread that frees arrays the lowest priority, on a core that is never idle.
-starve_janitor() ->
+starve_reclaimer() ->
     _ = table(0),
     garbage_collect(),
-    IsJanitor = fun(Name) -> file:read_file(Name) =:= {ok, <<"aarray-janitor\n">>} end,
-    Find = fun() -> lists:filter(IsJanitor, filelib:wildcard("/proc/self/task/*/comm")) end,
+    IsReclaimer = fun(Name) -> file:read_file(Name) =:= {ok, <<"aarray-reclaim\n">>} end,
+    Find = fun() -> lists:filter(IsReclaimer, filelib:wildcard("/proc/self/task/*/comm")) end,
     support:eventually(fun() -> Find() =/= [] end),
     Thread = filename:basename(filename:dirname(hd(Find()))),
     Core = integer_to_list(support:status("Cpus_allowed_list")),
@@ -59,9 +59,9 @@ starve_janitor() ->
     ?assertEqual("", os:cmd(lists:append(Command))),
     spawn(fun Spin() -> Spin() end).
 
-a_starved_janitor_lets_nothing_pile_up_test() ->
+a_starved_reclaimer_lets_nothing_pile_up_test() ->
     Churn = fun() -> lists:foreach(fun(Round) -> touched(1 + Round rem 2 * 3) end, lists:seq(1, 160)) end,
-    ?assert(peak_mib(fun() -> starve_janitor(), Churn() end) < 200).
+    ?assert(peak_mib(fun() -> starve_reclaimer(), Churn() end) < 200).
 
 %% Leaves `Free` MiB under a cap, and asks for less and less until an array is made.
 largest_under_a_cap(Option, Use, Free) ->

@@ -35,11 +35,11 @@ arrays_stay_usable_test() ->
 
 %% On a busy machine its timeout would come amid the changes, and a purge kills what is running.
 %% Gives false if it has ended already.
-hold_asleep(Keeper) ->
+hold_asleep(Proxy) ->
     Hibernating = {current_function, waiting_tests:hibernating()},
-    try erlang:suspend_process(Keeper) andalso process_info(Keeper, current_function) of
+    try erlang:suspend_process(Proxy) andalso process_info(Proxy, current_function) of
         Hibernating -> true;
-        _ -> erlang:resume_process(Keeper), timer:sleep(1), hold_asleep(Keeper)
+        _ -> erlang:resume_process(Proxy), timer:sleep(1), hold_asleep(Proxy)
     catch
         error:_ -> false
     end.
@@ -60,7 +60,7 @@ wait_through_changes() ->
             {word_forever, fun() -> atomic_array@word:wait_forever(Array, 0, Zero) end}
         ]
     ],
-    lists:foreach(fun waiting_tests:await_keeper/1, Blocked),
+    lists:foreach(fun waiting_tests:await_proxy/1, Blocked),
     [Change() || Change <- changes()],
     lists:foreach(fun erlang:resume_process/1, Held),
     Woken = atomic_array:notify_all(Array, 0),

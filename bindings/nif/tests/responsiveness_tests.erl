@@ -25,6 +25,6 @@ bulk_operations_raise_no_report_test() ->
     io:format(user, "~n# long_schedule reports from ~b operations: ~w~n", [length(Results), Reported]),
     ?assertEqual([], Reported).
 
-%% The broken twin: OTP zeroes a large `atomics` array without yielding.
+%% The negative control: OTP zeroes a large `atomics` array without yielding.
 a_long_call_is_reported_test() ->
     ?assertNotEqual([], long_schedules(fun() -> atomics:new(1 bsl 25, []), erlang:yield() end)).

@@ -65,12 +65,12 @@ beside_long_work() ->
         Hog = spawn(fun() -> erts_debug:dirty_cpu(wait, 3600000) end),
         support:eventually(fun() -> process_info(Hog, current_function) =:= {current_function, {erts_debug, dirty_cpu, 2}} end),
         Stuck = lists:search(fun({_, Call}) -> ends_beside_long_work(Call, 60000) =/= true end, persistent_term:get(calls)),
-        Twin = ends_beside_long_work(fun() -> erts_debug:dirty_cpu(wait, 0) end, 100),
-        Parent ! {case Stuck of {value, {Name, _}} -> Name; false -> none end, Twin}
+        Control = ends_beside_long_work(fun() -> erts_debug:dirty_cpu(wait, 0) end, 100),
+        Parent ! {case Stuck of {value, {Name, _}} -> Name; false -> none end, Control}
     end),
     receive {_, _} = Result -> Result; {'DOWN', Monitor, _, _, Reason} -> Reason end.
 
-%% The second result is the broken twin, a call that does use the dirty scheduler.
+%% The second result is the negative control, a call that does use the dirty scheduler.
 nothing_modest_queues_behind_other_work_test() ->
     [?assertEqual({none, false}, support:on_engine(Engine, #{args => ["+SDcpu", "1"]}, fun beside_long_work/0)) || Engine <- [native, portable]].
 

@@ -30,15 +30,15 @@ await_asleep(Pid) ->
         _ -> erlang:yield(), await_asleep(Pid)
     end.
 
-%% Returns once the waiter has handed its place to a keeper, and gives that process.
-await_keeper(Pid) ->
+%% Returns once the waiter has handed its place to a proxy, and gives that process.
+await_proxy(Pid) ->
     Hibernating = {current_function, hibernating()},
-    Keepers = fun() ->
+    Proxies = fun() ->
         {monitored_by, Watchers} = process_info(Pid, monitored_by),
         [Each || Each <- Watchers, process_info(Each, [parent, current_function]) =:= [{parent, Pid}, Hibernating]]
     end,
-    support:eventually(fun() -> Keepers() =/= [] end),
-    hd(Keepers()).
+    support:eventually(fun() -> Proxies() =/= [] end),
+    hd(Proxies()).
 
 %% Its name depends on the release of OTP.
 hibernating() ->
@@ -86,11 +86,11 @@ killed_and_timed_out_waiters_are_not_counted_test() ->
         ?assertEqual({ok, 0}, atomic_array:notify_all(Array, 0))
     end).
 
-a_killed_waiter_takes_its_keeper_along_test() ->
+a_killed_waiter_takes_its_proxy_along_test() ->
     on_both(fun(Array) ->
         [Victim, Survivor] = [waiter(Array, Label, 600000) || Label <- [victim, survivor]],
-        Monitor = monitor(process, await_keeper(Victim)),
-        await_keeper(Survivor),
+        Monitor = monitor(process, await_proxy(Victim)),
+        await_proxy(Survivor),
         support:kill(Victim),
         ?assertEqual({ok, 1}, atomic_array:notify_all(Array, 0)),
         receive {'DOWN', Monitor, _, _, Reason} -> ?assertEqual(normal, Reason) end,
@@ -134,7 +134,7 @@ a_timeout_racing_a_notify_leaves_no_message_test() ->
         Parent = self(),
         Notify = fun Notify(Total) ->
             {ok, Count} = atomic_array:notify_all(Array, 0),
-            %% Pauses let some waits reach their timeout, or the moment of getting a keeper.
+            %% Pauses let some waits reach their timeout, or the moment of getting a proxy.
             Pause = case rand:uniform(200) of 1 -> rand:uniform(3); _ -> 0 end,
             receive stop -> Parent ! {counted, Total + Count} after Pause -> Notify(Total + Count) end
         end,
@@ -192,8 +192,8 @@ the_cost_does_not_depend_on_the_mailbox_test() ->
             {async_error, fun() -> [{error, _} = atomic_array:wait_async(Array, 9, 0, 5, Ignore) || _ <- lists:seq(1, 200)] end},
             {timed_out, fun() -> [{ok, timed_out} = atomic_array:wait(Array, 0, 0, Time rem 3) || Time <- lists:seq(1, 30)] end},
             {woken, fun() -> Later(fun await_asleep/1) end},
-            {woken_by_keeper, fun() -> Later(fun await_keeper/1) end},
-            {twin, fun() -> receive absent -> ok after 0 -> ok end end}
+            {woken_by_proxy, fun() -> Later(fun await_proxy/1) end},
+            {control, fun() -> receive absent -> ok after 0 -> ok end end}
         ],
         Measure = fun() ->
             [self() ! unread || _ <- lists:seq(1, 100000)],
@@ -201,5 +201,5 @@ the_cost_does_not_depend_on_the_mailbox_test() ->
             exit({[Name || {Name, Call} <- Calls, support:reductions(Call) > 80000], process_info(self(), message_queue_len)})
         end,
         {_, Monitor} = spawn_opt(Measure, [monitor, {message_queue_data, off_heap}]),
-        receive {'DOWN', Monitor, _, _, Costly} -> ?assertEqual({[twin], {message_queue_len, 100000}}, Costly) end
+        receive {'DOWN', Monitor, _, _, Costly} -> ?assertEqual({[control], {message_queue_len, 100000}}, Costly) end
     end).

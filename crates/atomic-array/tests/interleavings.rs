@@ -85,11 +85,11 @@ impl File {
 /// It starts with the waiter of a dead process, which notifiers race to reap.
 impl Default for File {
     fn default() -> Self {
-        let bells = std::array::from_fn(|_| Default::default());
+        let futexes = std::array::from_fn(|_| Default::default());
         let control = Control {
             next_ticket: Default::default(),
             slots_used: Default::default(),
-            bells,
+            futexes,
         };
         let file = Self(control, Default::default());
         file.table()
@@ -119,7 +119,7 @@ impl Protocol for File {
     }
 }
 
-/// The broken twin of a protocol: it compares before it gets in line.
+/// The negative control of a protocol: it compares before it gets in line.
 #[derive(Default)]
 struct ComparesEarly<P>(P);
 

@@ -41,14 +41,14 @@ pub const CHECKS: &[Check] = &[
         },
     ),
     (
-        "reordered twins of both are caught",
-        reordered_twins_are_caught,
+        "reordered versions of both are caught",
+        reordered_controls_are_caught,
     ),
 ];
 
 /// For the C runner on two or more cores: its `weak_store_load` uses release
 /// stores, which x86-64 and ARM64 do reorder with later loads.
-pub const WEAKENED_TWIN: Check = ("a weakened store is caught", |runner, effort| {
+pub const WEAKENED_CONTROL: Check = ("a weakened store is caught", |runner, effort| {
     for _ in 0..200 {
         if store_buffering(runner, "weak_store_load", Effort { scale: 1, ..effort })? > 0 {
             return Ok(());
@@ -105,7 +105,7 @@ fn overtaken(pairs: &[i128]) -> usize {
 }
 
 /// Performs by hand, through the adapter, the reorderings that the tests look for.
-fn reordered_twins_are_caught(runner: &Runner, _: Effort) -> Result<()> {
+fn reordered_controls_are_caught(runner: &Runner, _: Effort) -> Result<()> {
     let meet = |total| step!("meet {MEETING} {total}");
     let late_store = |(own, other)| vec![step!("get {other}"), meet(4), step!("set {own} 1")];
     ensure!(

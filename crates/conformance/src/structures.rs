@@ -35,11 +35,11 @@ pub const CHECKS: &[Check] = &[
 ];
 
 /// These try the checkers, so any one runner will do.
-pub const TWINS: &[Check] = &[
+pub const CONTROLS: &[Check] = &[
     ("a torn take is caught", races::a_torn_take_is_caught),
     (
         "a torn drain and torn percentiles are caught",
-        draining::twins_are_caught,
+        draining::controls_are_caught,
     ),
 ];
 

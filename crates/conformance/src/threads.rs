@@ -149,7 +149,7 @@ fn histories_are_linearizable(runner: &Runner, effort: Effort) -> Result<()> {
     conversation.finish()
 }
 
-/// The broken twin: a `fetch_add` made of a read and a later add.
+/// The negative control: a `fetch_add` made of a read and a later add.
 fn a_torn_update_is_caught(runner: &Runner, _: Effort) -> Result<()> {
     let conversation = start_with(runner, "new 2 0")?;
     let events = run(

@@ -59,7 +59,7 @@ fn on_runtime(runtime: Runtime) -> Recipe {
 
 /// The whole suite on each adapter, on the runtimes that are at hand.
 pub fn add(list: &mut List) {
-    let (mut sharing, mut twins) = (Vec::new(), structures::TWINS);
+    let (mut sharing, mut controls) = (Vec::new(), structures::CONTROLS);
     let effort = list.effort;
     list.add("every form of every operation is in a case", move |_| {
         coverage::every_form_is_in_a_case(effort)
@@ -74,7 +74,10 @@ pub fn add(list: &mut List) {
             }
             Adapter::Wasm => (on_runtime(Runtime::Node), common()),
         };
-        list.on(&runner, &[&checks[..], std::mem::take(&mut twins)].concat());
+        list.on(
+            &runner,
+            &[&checks[..], std::mem::take(&mut controls)].concat(),
+        );
         sharing.extend((adapter != Adapter::Wasm).then_some(runner));
     }
     if list.selection.has(Adapter::Nif) {
@@ -104,7 +107,7 @@ pub fn add_others(project: &Project, list: &mut List) -> Result<()> {
         list.between(&generic.0.clone(), &[generic], files::JOINT_CHECKS);
     }
     if list.selection.has(Adapter::C) && is_soak {
-        list.on(&recipe("C", runners::c), &[ordering::WEAKENED_TWIN]);
+        list.on(&recipe("C", runners::c), &[ordering::WEAKENED_CONTROL]);
     }
     if list.selection.has(Adapter::Nif) {
         for release in otp::others() {

@@ -57,13 +57,13 @@ pub fn add_committed(project: &Project, list: &mut List) -> Result<()> {
             };
             list.on(&plain, &checks);
             list.add("a plainly built NIF would not do", move |project| {
-                let twin = built(project)?;
-                ensure!(twin.is_file(), "there is none");
+                let control = built(project)?;
+                ensure!(control.is_file(), "there is none");
                 ensure!(
-                    needs_only_libc(project, platform, &twin).is_err(),
+                    needs_only_libc(project, platform, &control).is_err(),
                     "its needs passed"
                 );
-                ensure!(has_no_path(project, &twin).is_err(), "its paths passed");
+                ensure!(has_no_path(project, &control).is_err(), "its paths passed");
                 Ok(())
             });
         }

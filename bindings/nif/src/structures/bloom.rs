@@ -14,10 +14,10 @@ use crate::job::{self, Job};
 use crate::list;
 
 pub const FUNCTIONS: Table = nifs! {
-    c"bloom_add" / 2 => add,
-    c"bloom_find" / 2 => find,
-    c"bloom_add_each" / 2 => |call| job::run(call, add_each),
-    c"bloom_find_each" / 2 => |call| job::run(call, find_each),
+    c"bloom_insert_nif" / 2 => insert,
+    c"bloom_contains_nif" / 2 => contains,
+    c"bloom_insert_all" / 2 => |call| job::run(call, insert_all),
+    c"bloom_contains_each" / 2 => |call| job::run(call, contains_each),
     c"bloom_merge" / 2 => |call| job::run(call, merge),
     c"bloom_clear" / 1 => |call| job::run(call, clear),
     c"bloom_estimate_count" / 1 => |call| job::run(call, estimate_count),
@@ -30,13 +30,13 @@ fn read<'a>(call: &Call<'a>, position: usize) -> Result<Bloom<'a>, Stop> {
 }
 
 #[inline(always)]
-fn add<'a>(call: &Call<'a>) -> Reply<'a> {
+fn insert<'a>(call: &Call<'a>) -> Reply<'a> {
     read(call, 0)?.insert(key::hash(call, call.argument(1), BLOOM_SEED)?);
     Ok(call.encode(nil()))
 }
 
 #[inline(always)]
-fn find<'a>(call: &Call<'a>) -> Reply<'a> {
+fn contains<'a>(call: &Call<'a>) -> Reply<'a> {
     let hash = key::hash(call, call.argument(1), BLOOM_SEED)?;
     Ok(call.encode(read(call, 0)?.contains(hash)))
 }
@@ -55,12 +55,12 @@ fn each_key(job: &mut Job<'_, '_>, act: impl Fn(Bloom<'_>, &mut u64)) -> Result<
     })
 }
 
-fn add_each<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
+fn insert_all<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
     each_key(job, |bloom, hash| bloom.insert(*hash))?;
     Ok(job.call.encode(nil()))
 }
 
-fn find_each<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
+fn contains_each<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
     each_key(job, |bloom, word| *word = bloom.contains(*word).into())?;
     let length = job.work.words.len();
     list::expect(job, length)?;

@@ -13,16 +13,16 @@ use crate::{integer, list};
 
 pub const FUNCTIONS: Table = nifs! {
     c"histogram_digits" / 1 => |call| Ok(call.encode(read(call, 0)?.digits())),
-    c"histogram_add" / 4 => add,
+    c"histogram_record_nif" / 4 => record,
     c"histogram_record_all" / 2 => |call| job::run(call, record_all),
     c"histogram_count" / 1 => |call| Ok(call.encode(scanned(call)?.count())),
     c"histogram_minimum" / 1 => |call| unless_empty(call, scanned(call)?.minimum()),
     c"histogram_maximum" / 1 => |call| unless_empty(call, scanned(call)?.maximum()),
     c"histogram_mean" / 1 => |call| unless_empty(call, scanned(call)?.mean()),
-    c"histogram_walk" / 2 => |call| job::run(call, walk),
+    c"histogram_percentiles" / 2 => |call| job::run(call, percentiles),
     c"histogram_buckets" / 1 => |call| job::run(call, buckets),
     c"histogram_merge" / 2 => |call| job::run(call, |job| absorb(job, false)),
-    c"histogram_move" / 2 => |call| job::run(call, |job| absorb(job, true)),
+    c"histogram_drain_into" / 2 => |call| job::run(call, |job| absorb(job, true)),
 };
 
 /// A walk cannot be paused, so one to more percents than this leaves the normal schedulers.
@@ -58,7 +58,7 @@ fn read_value(term: Term<'_>) -> Result<u64, Stop> {
 
 /// The last argument is the constant reply.
 #[inline(always)]
-fn add<'a>(call: &Call<'a>) -> Reply<'a> {
+fn record<'a>(call: &Call<'a>) -> Reply<'a> {
     let histogram = Histogram::reopen(subject(call)?.cells());
     histogram.record_times(read_value(call.argument(1))?, read_value(call.argument(2))?)?;
     Ok(call.argument(3))
@@ -73,7 +73,7 @@ fn record_all<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
     job.call.ok(nil())
 }
 
-fn walk<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
+fn percentiles<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
     let (call, histogram) = (job.call, read(job.call, 0)?);
     list::read(job, 1, |term| match term.decode() {
         Ok(percent) if is_percent(percent) => Ok([f64::to_bits(percent)]),

@@ -13,7 +13,7 @@ use crate::job::{self, Job};
 
 pub const FUNCTIONS: Table = nifs! {
     c"limiter_decide" / 5 => decide,
-    c"limiter_forget" / 2 => forget,
+    c"limiter_reset_nif" / 2 => reset,
     c"limiter_active_keys" / 2 => |call| job::run(call, active_keys),
 };
 
@@ -48,7 +48,7 @@ fn decide<'a>(call: &Call<'a>) -> Reply<'a> {
     })
 }
 
-fn forget<'a>(call: &Call<'a>) -> Reply<'a> {
+fn reset<'a>(call: &Call<'a>) -> Reply<'a> {
     let (limiter, hash) = locate(call)?;
     limiter.reset(hash);
     Ok(call.encode(crate::atoms::nil()))

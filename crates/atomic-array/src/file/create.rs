@@ -15,7 +15,7 @@ use super::error::FileError;
 use super::header::Header;
 use super::mapping::{Mapping, Memory};
 use super::open;
-use crate::os::{Intrusion, Turn};
+use crate::os::{Bypass, CreationLock};
 
 /// The permissions of a new file unless others are asked for: its owner alone
 /// may read and write it.
@@ -45,12 +45,12 @@ pub fn open_or_create(
         opened => return opened,
     }
     let (folder, name) = (folder_of(path), path.file_name().unwrap_or_default());
-    let (started, mut patience, mut _intrusion) = (Instant::now(), BRIEFLY, None);
+    let (started, mut patience, mut _bypass) = (Instant::now(), BRIEFLY, None);
     loop {
-        let turn = wait_for_turn(path, started + patience);
-        // Declared until this creator gets the turn, so that no holder can miss it.
-        let gave_up = matches!(turn, Wait::GaveUp);
-        _intrusion = gave_up.then(|| Intrusion::declare(folder, name)).flatten();
+        let lock = wait_for_lock(path, started + patience);
+        // Declared until this creator gets the lock, so that no holder can miss it.
+        let gave_up = matches!(lock, Wait::GaveUp);
+        _bypass = gave_up.then(|| Bypass::declare(folder, name)).flatten();
         if is_taken(path) {
             return existing();
         }
@@ -62,14 +62,14 @@ pub fn open_or_create(
             Err(error) => error,
         };
         // Asked before looking for the file, since a rival leaves only after naming it.
-        let has_rival = gave_up || matches!(&turn, Wait::Over(Some(turn)) if turn.has_intruder());
+        let has_rival = gave_up || matches!(&lock, Wait::Over(Some(lock)) if lock.is_bypassed());
         if is_taken(path) {
             return existing();
         }
         if !(matches!(error, FileError::NoSpace) && has_rival && started.elapsed() < PATIENCE) {
             return Err(error);
         }
-        drop(turn);
+        drop(lock);
         pause();
         patience = PATIENCE;
     }
@@ -93,16 +93,16 @@ fn is_taken(path: &Path) -> bool {
 }
 
 enum Wait {
-    /// With no turn if the folder cannot be locked, or the file has appeared.
-    Over(Option<Turn>),
+    /// With no lock if the folder cannot be locked, or the file has appeared.
+    Over(Option<CreationLock>),
     GaveUp,
 }
 
-fn wait_for_turn(path: &Path, deadline: Instant) -> Wait {
+fn wait_for_lock(path: &Path, deadline: Instant) -> Wait {
     loop {
-        match Turn::try_take(folder_of(path), path.file_name().unwrap_or_default()) {
+        match CreationLock::try_take(folder_of(path), path.file_name().unwrap_or_default()) {
             Ok(None) if !is_taken(path) => {}
-            turn => return Wait::Over(turn.ok().flatten()),
+            lock => return Wait::Over(lock.ok().flatten()),
         }
         if Instant::now() > deadline {
             return Wait::GaveUp;

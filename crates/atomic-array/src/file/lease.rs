@@ -12,7 +12,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::time::SystemTime;
 use std::{io, process};
 
-use crate::os::{self, FileId, Kept};
+use crate::os::{self, CheckedFile, FileId};
 use crate::per_process::PerProcess;
 
 /// The leases that closing a descriptor can end.
@@ -37,11 +37,11 @@ impl Drop for RenewsLeases {
 }
 
 pub struct Leases {
-    file: Kept,
+    file: CheckedFile,
     /// Stands in for `file` once the program has closed that.
-    reopened: PerProcess<Mutex<Option<Arc<Kept>>>>,
+    reopened: PerProcess<Mutex<Option<Arc<CheckedFile>>>>,
     path: PathBuf,
-    lessor: os::Lessor,
+    holder: os::LeaseHolder,
     own: PerProcess<Mutex<Option<Own>>>,
 }
 
@@ -54,10 +54,10 @@ struct Own {
 impl Leases {
     pub fn new(file: File, id: FileId, path: &Path) -> Arc<Self> {
         let leases = Arc::new(Self {
-            lessor: os::Lessor::new(&file, path),
-            file: Kept::known_as(file, id),
+            holder: os::LeaseHolder::new(&file, path),
+            file: CheckedFile::known_as(file, id),
             reopened: PerProcess::new(),
-            path: os::settle(path),
+            path: os::resolve(path),
             own: PerProcess::new(),
         });
         // Taken now, while file I/O is expected. An array that is never waited
@@ -75,16 +75,16 @@ impl Leases {
             return call(file);
         }
         let lost = || io::Error::other("the file was closed by the program, and then replaced");
-        let kept = {
+        let file = {
             let mut reopened = lock(&self.reopened);
-            reopened.take_if(|kept| kept.get().is_none());
+            reopened.take_if(|file| file.get().is_none());
             if reopened.is_none() {
-                let kept = Kept::new(os::open_regular(&self.path, true)?)?;
-                *reopened = (kept.id() == self.file.id()).then(|| Arc::new(kept));
+                let file = CheckedFile::new(os::open_regular(&self.path, true)?)?;
+                *reopened = (file.id() == self.file.id()).then(|| Arc::new(file));
             }
             reopened.clone().ok_or_else(lost)?
         };
-        call(kept.get().ok_or_else(lost)?)
+        call(file.get().ok_or_else(lost)?)
     }
 
     /// This process's owner number, from 1 to 2^31 − 1, with its lease in force.
@@ -92,7 +92,7 @@ impl Leases {
         self.with_file(|file| {
             let (mut own, process) = (lock(&self.own), process::id());
             own.take_if(|own| {
-                own.process != process || !self.lessor.renew(&own.lease, file, own.owner)
+                own.process != process || !self.holder.renew(&own.lease, file, own.owner)
             });
             if let Some(own) = &*own {
                 return Ok(own.owner);
@@ -100,7 +100,7 @@ impl Leases {
             for _ in 0..8 {
                 let random = RandomState::new().hash_one((process, SystemTime::now()));
                 let owner = ((random >> 33) as u32).max(1);
-                if let Some(lease) = self.lessor.take(file, &self.path, owner)? {
+                if let Some(lease) = self.holder.take(file, &self.path, owner)? {
                     if lease.is_fragile() {
                         let mut fragile = lock(&FRAGILE);
                         fragile.retain(|leases| leases.strong_count() > 0);
@@ -123,7 +123,7 @@ impl Leases {
         if lock(&self.own).as_ref().is_some_and(is_own) {
             return true;
         }
-        // When in doubt an owner lives: dropping its waiter would lose a wake-up.
+        // If that cannot be told, an owner lives: dropping its waiter would lose a wake-up.
         let is_leased = self.with_file(|file| os::is_leased(file, &self.path, owner));
         let is_alive = is_leased.unwrap_or(true);
         if !is_alive {

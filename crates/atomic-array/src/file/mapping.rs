@@ -134,7 +134,7 @@ impl Mapping {
     pub fn enlist(
         &self,
         index: usize,
-        bell: Option<u8>,
+        futex: Option<u8>,
         holds: impl Fn() -> bool,
     ) -> Result<Option<Entry>, WaitError> {
         if !holds() {
@@ -145,7 +145,7 @@ impl Mapping {
             table.sweep(self.leases.checker());
             table.claim(owner, index)
         });
-        Ok(table.enlist(slot.ok_or(WaitError::TooManyWaiters)?, bell, holds))
+        Ok(table.enlist(slot.ok_or(WaitError::TooManyWaiters)?, futex, holds))
     }
 
     pub fn notify(&self, index: usize, count: usize) -> usize {

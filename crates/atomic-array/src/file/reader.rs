@@ -36,7 +36,7 @@ impl Reader {
         let (file, header) = open::checked(path, false)?;
         Ok(Self {
             file,
-            path: os::settle(path),
+            path: os::resolve(path),
             header,
             _after_closing,
         })

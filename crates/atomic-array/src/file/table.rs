@@ -15,18 +15,18 @@ use crate::sync::{AtomicU32, AtomicU64};
 const WAITING: u64 = 1;
 const WOKEN: u64 = 2;
 const PHASE: u64 = 3;
-const BELL_SHIFT: u32 = 2;
+const FUTEX_SHIFT: u32 = 2;
 const TICKET_SHIFT: u32 = 10;
 
-/// Threads sleep on the bells below this one, and watchers on the rest.
-pub const FIRST_WATCHER_BELL: u8 = 128;
+/// Threads sleep on the futexes below this one, and watchers on the rest.
+pub const FIRST_WATCHER_FUTEX: u8 = 128;
 
 #[repr(C)]
 pub struct Control {
     pub next_ticket: AtomicU64,
     /// No slot from this one on has ever been taken.
     pub slots_used: AtomicU64,
-    pub bells: [AtomicU32; 256],
+    pub futexes: [AtomicU32; 256],
 }
 
 #[derive(Default)]
@@ -34,7 +34,7 @@ pub struct Control {
 pub struct Slot {
     /// Zero when free, else the owner in the high half and the cell in the low.
     key: AtomicU64,
-    /// Zero until the owner is in line, then its ticket, bell and phase.
+    /// Zero until the owner is in line, then its ticket, futex and phase.
     state: AtomicU64,
 }
 
@@ -46,8 +46,8 @@ pub struct Entry {
 }
 
 impl Entry {
-    fn bell(self) -> u8 {
-        bell_of(self.state)
+    fn futex(self) -> u8 {
+        futex_of(self.state)
     }
 
     fn woken_state(self) -> u64 {
@@ -87,12 +87,12 @@ impl<'a> Table<'a> {
     pub fn enlist(
         self,
         slot: usize,
-        bell: Option<u8>,
+        futex: Option<u8>,
         holds: impl FnOnce() -> bool,
     ) -> Option<Entry> {
-        let bell = bell.unwrap_or(slot as u8 % FIRST_WATCHER_BELL);
+        let futex = futex.unwrap_or(slot as u8 % FIRST_WATCHER_FUTEX);
         let ticket = self.control.next_ticket.fetch_add(1, SeqCst);
-        let state = ticket << TICKET_SHIFT | u64::from(bell) << BELL_SHIFT | WAITING;
+        let state = ticket << TICKET_SHIFT | u64::from(futex) << FUTEX_SHIFT | WAITING;
         self.slots[slot].state.store(state, SeqCst);
         let entry = Entry { state, slot };
         // A notify that has counted this waiter must be honoured.
@@ -128,29 +128,29 @@ impl<'a> Table<'a> {
 
     /// Sleeps until woken (`true`) or the deadline, and frees the slot.
     pub fn sleep(self, entry: Entry, deadline: Option<Instant>) -> bool {
-        let bell = self.bell(entry.bell());
+        let futex = self.futex(entry.futex());
         loop {
-            let rings = bell.load(SeqCst);
+            let seen = futex.load(SeqCst);
             if self.is_woken(entry) {
                 self.release(entry);
                 return true;
             }
             let left = deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
             if left != Some(Duration::ZERO) {
-                os::sleep_while(bell, rings, left);
+                os::sleep_while(futex, seen, left);
             } else if self.withdraw(entry) {
                 return false;
             }
         }
     }
 
-    pub fn bell(self, bell: u8) -> &'a AtomicU32 {
-        &self.control.bells[usize::from(bell)]
+    pub fn futex(self, futex: u8) -> &'a AtomicU32 {
+        &self.control.futexes[usize::from(futex)]
     }
 
-    pub fn ring(self, bell: u8) {
-        self.bell(bell).fetch_add(1, SeqCst);
-        os::wake_all(self.bell(bell));
+    pub fn wake(self, futex: u8) {
+        self.futex(futex).fetch_add(1, SeqCst);
+        os::wake_all(self.futex(futex));
     }
 
     /// The entries on a cell, with their keys.
@@ -179,7 +179,7 @@ impl<'a> Table<'a> {
     ) -> usize {
         let mut line: Vec<_> = self.waiters(index).collect();
         line.sort_unstable();
-        let (mut woken, mut bells) = (0, BTreeSet::new());
+        let (mut woken, mut futexes) = (0, BTreeSet::new());
         for (entry, key) in line {
             if woken == count {
                 break;
@@ -191,11 +191,11 @@ impl<'a> Table<'a> {
                     woken += usize::from(self.mark_woken(entry));
                     // Also for one marked already: its notifier may have died
                     // before ringing.
-                    bells.insert(entry.bell());
+                    futexes.insert(entry.futex());
                 }
             }
         }
-        bells.into_iter().for_each(|bell| self.ring(bell));
+        futexes.into_iter().for_each(|futex| self.wake(futex));
         woken
     }
 
@@ -230,7 +230,7 @@ impl<'a> Table<'a> {
             _ = slot.key.compare_exchange(key, 0, SeqCst, SeqCst);
             // The owner may only have lost its lease, and must then not sleep on.
             if state != 0 {
-                self.ring(bell_of(state));
+                self.wake(futex_of(state));
             }
         }
     }
@@ -240,8 +240,8 @@ fn owner_of(key: u64) -> u32 {
     (key >> 32) as u32
 }
 
-fn bell_of(state: u64) -> u8 {
-    (state >> BELL_SHIFT) as u8
+fn futex_of(state: u64) -> u8 {
+    (state >> FUTEX_SHIFT) as u8
 }
 
 /// The owner and the cell of a slot with these two words, if it is waiting.

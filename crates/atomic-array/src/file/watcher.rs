@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use std::{process, thread};
 
 use super::mapping::Mapping;
-use super::table::{Entry, FIRST_WATCHER_BELL};
+use super::table::{Entry, FIRST_WATCHER_FUTEX};
 use crate::error::WaitError;
 use crate::os;
 use crate::wait::waiter::Waiter;
@@ -15,9 +15,9 @@ use crate::wait::waiter::Waiter;
 /// How long the thread stays after its last waiter, in case another comes.
 const LINGER: Duration = Duration::from_millis(250);
 
-/// Any bell would be correct; spreading them spares other processes a wake-up.
-fn own_bell() -> u8 {
-    FIRST_WATCHER_BELL | process::id() as u8
+/// Any futex would be correct; spreading them spares other processes a wake-up.
+fn own_futex() -> u8 {
+    FIRST_WATCHER_FUTEX | process::id() as u8
 }
 
 impl Mapping {
@@ -37,7 +37,7 @@ impl Mapping {
                 .map_err(WaitError::Io)?;
             state.running = true;
         }
-        let entry = self.enlist(index, Some(own_bell()), holds)?;
+        let entry = self.enlist(index, Some(own_futex()), holds)?;
         state.waiters.extend(entry.map(|entry| (entry, waiter)));
         Ok(entry)
     }
@@ -52,17 +52,17 @@ impl Mapping {
         // The thread must learn that it is idle, or of a wake-up whose notifier
         // may have died before ringing.
         if !withdrawn || state.waiters.is_empty() {
-            self.table().ring(own_bell());
+            self.table().wake(own_futex());
         }
         withdrawn
     }
 
     fn deliver(&self) {
         let table = self.table();
-        let bell = table.bell(own_bell());
+        let futex = table.futex(own_futex());
         let mut idle_since = None;
         loop {
-            let rings = bell.load(SeqCst);
+            let seen = futex.load(SeqCst);
             let mut state = self.watched.lock();
             if !state.waiters.is_empty() {
                 idle_since = None;
@@ -82,7 +82,7 @@ impl Mapping {
                 table.release(entry);
                 waiter.wake();
             }
-            os::sleep_while(bell, rings, timeout);
+            os::sleep_while(futex, seen, timeout);
         }
     }
 }

@@ -40,13 +40,13 @@ pub fn rename_new(from: &Path, to: &Path) -> io::Result<()> {
     fs::hard_link(from, to)
 }
 
-/// The right to create a file, as a lock on its whole folder.
-pub struct Turn {
+/// The exclusive right to create a file, as a lock on its whole folder.
+pub struct CreationLock {
     _folder: Unshared,
 }
 
-impl Turn {
-    /// Gives `None` while another creator has the turn.
+impl CreationLock {
+    /// Gives `None` while another creator has the lock.
     pub fn try_take(folder: &Path, _name: &OsStr) -> io::Result<Option<Self>> {
         let folder = Unshared::new(|| File::open(folder), None)?;
         match folder.get().ok_or(ErrorKind::NotFound)?.try_lock() {
@@ -56,15 +56,15 @@ impl Turn {
         }
     }
 
-    pub fn has_intruder(&self) -> bool {
+    pub fn is_bypassed(&self) -> bool {
         false
     }
 }
 
 /// A folder has only the one lock, so there is no way to declare one.
-pub struct Intrusion;
+pub struct Bypass;
 
-impl Intrusion {
+impl Bypass {
     pub fn declare(_: &Path, _: &OsStr) -> Option<Self> {
         None
     }
@@ -153,8 +153,8 @@ impl Drop for Lease {
     }
 }
 
-/// Files may be deleted or renamed while in use, so the name is settled when one is opened.
-pub fn settle(path: &Path) -> PathBuf {
+/// Files may be deleted or renamed while in use, so the name is resolved when one is opened.
+pub fn resolve(path: &Path) -> PathBuf {
     // Only a path that leads to the file will do: a folder above may be closed to this user.
     path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }
@@ -163,9 +163,9 @@ fn lease_path(path: &Path, owner: u32) -> PathBuf {
     path.with_added_extension(format!("{owner}.lease"))
 }
 
-pub struct Lessor;
+pub struct LeaseHolder;
 
-impl Lessor {
+impl LeaseHolder {
     pub fn new(_: &File, _: &Path) -> Self {
         Self
     }
@@ -208,7 +208,7 @@ pub fn is_leased(_: &File, path: &Path, owner: u32) -> io::Result<bool> {
 
 /// Whether any process holds a lease on the file.
 pub fn is_in_use(file: &File, path: &Path) -> bool {
-    let path = settle(path);
+    let path = resolve(path);
     let owner_of = |name: &Path| {
         name.file_stem()
             .map(Path::new)?

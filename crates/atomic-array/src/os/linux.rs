@@ -17,7 +17,7 @@ use rustix::thread::futex;
 
 use super::generic;
 pub use super::generic::{
-    check_length, open_regular, permissions, set_owner_as, set_permissions, settle,
+    check_length, open_regular, permissions, resolve, set_owner_as, set_permissions,
 };
 use super::process::open;
 

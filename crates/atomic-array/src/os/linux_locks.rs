@@ -8,7 +8,7 @@ use std::path::Path;
 
 use libc::{F_OFD_GETLK, F_OFD_SETLK, F_RDLCK, F_UNLCK, F_WRLCK, c_int};
 
-use super::kept::file_id;
+use super::checked_file::file_id;
 use super::linux::reopen;
 use super::process::Unshared;
 
@@ -99,9 +99,9 @@ impl Lease {
 
 /// A description to hold leases. A forked child gets its own at once, before it
 /// can give up the right to open the file.
-pub struct Lessor(Option<Unshared>);
+pub struct LeaseHolder(Option<Unshared>);
 
-impl Lessor {
+impl LeaseHolder {
     pub fn new(file: &File, path: &Path) -> Self {
         let by_name = |_| {
             let named = File::options().read(true).append(true).open(path)?;
@@ -160,12 +160,12 @@ pub fn is_in_use(file: &File, _: &Path) -> bool {
 
 pub fn forget_lease(_: &Path, _: u32) {}
 
-/// Each name has a byte of its folder below this one for its [`Turn`], and one
-/// above for an [`Intrusion`]. A folder takes only shared locks.
-const INTRUSIONS: u32 = 1 << 30;
+/// Each name has a byte of its folder below this one for its [`CreationLock`], and one
+/// above for a [`Bypass`]. A folder takes only shared locks.
+const BYPASSES: u32 = 1 << 30;
 
 fn byte_of(name: &OsStr) -> u32 {
-    crc32fast::hash(name.as_encoded_bytes()) % INTRUSIONS
+    crc32fast::hash(name.as_encoded_bytes()) % BYPASSES
 }
 
 fn mark(folder: &Path, byte: u32) -> io::Result<Unshared> {
@@ -179,26 +179,26 @@ fn mark(folder: &Path, byte: u32) -> io::Result<Unshared> {
     Ok(folder)
 }
 
-/// The right to create one name in a folder.
-pub struct Turn {
+/// The exclusive right to create one name in a folder.
+pub struct CreationLock {
     folder: Unshared,
     byte: u32,
 }
 
-impl Turn {
-    /// Gives `None` while another creator has the turn or is asking for it. Each
+impl CreationLock {
+    /// Gives `None` while another creator has the lock or is asking for it. Each
     /// marks before it looks, so two that ask at once cannot both find nobody.
     pub fn try_take(folder: &Path, name: &OsStr) -> io::Result<Option<Self>> {
         let byte = byte_of(name);
-        let turn = Self {
+        let lock = Self {
             folder: mark(folder, byte)?,
             byte,
         };
-        Ok((!turn.sees(byte)?).then_some(turn))
+        Ok((!lock.sees(byte)?).then_some(lock))
     }
 
-    pub fn has_intruder(&self) -> bool {
-        self.sees(INTRUSIONS + self.byte).unwrap_or(false)
+    pub fn is_bypassed(&self) -> bool {
+        self.sees(BYPASSES + self.byte).unwrap_or(false)
     }
 
     fn sees(&self, byte: u32) -> io::Result<bool> {
@@ -206,14 +206,14 @@ impl Turn {
     }
 }
 
-/// Tells whoever has the turn that a creator has gone ahead without it.
-pub struct Intrusion {
+/// Tells whoever has the lock that a creator has gone ahead without it.
+pub struct Bypass {
     _folder: Unshared,
 }
 
-impl Intrusion {
+impl Bypass {
     pub fn declare(folder: &Path, name: &OsStr) -> Option<Self> {
-        let _folder = mark(folder, INTRUSIONS + byte_of(name)).ok()?;
+        let _folder = mark(folder, BYPASSES + byte_of(name)).ok()?;
         Some(Self { _folder })
     }
 }

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::{io, mem, process};
 
-use super::kept::Kept;
+use super::checked_file::CheckedFile;
 
 /// The first descriptor that is no standard stream's.
 const FIRST_FREE: libc::c_int = 3;
@@ -18,7 +18,7 @@ static GENERATION: AtomicUsize = AtomicUsize::new(0);
 /// copied while another thread has it.
 static DESCRIPTORS: Mutex<Descriptors> = Mutex::new(Descriptors {
     openers: 0,
-    plugs: Vec::new(),
+    placeholders: Vec::new(),
     unshared: Vec::new(),
 });
 
@@ -26,7 +26,7 @@ struct Descriptors {
     /// How many threads are in [`open`].
     openers: usize,
     /// What stands in for closed streams until they have finished.
-    plugs: Vec<Kept>,
+    placeholders: Vec<CheckedFile>,
     unshared: Vec<Arc<Entry>>,
 }
 
@@ -61,7 +61,7 @@ fn watch_forks() {
         if let Some(mut held) = HELD_OVER_FORK.take().map(mem::ManuallyDrop::into_inner) {
             GENERATION.fetch_add(1, SeqCst);
             held.openers = 0;
-            held.plugs.clear();
+            held.placeholders.clear();
             held.unshared.iter().for_each(|entry| entry.leave_parent());
         }
     }
@@ -84,7 +84,7 @@ pub fn generation() -> usize {
 
 /// Runs `opener` so that its file is never descriptor 0, 1 or 2, where a stray
 /// `printf` would overwrite it. Moving it afterwards would leave a moment for
-/// another thread to do that, so closed streams are plugged meanwhile.
+/// another thread to do that, so closed streams are filled meanwhile.
 pub fn open(opener: impl FnOnce() -> io::Result<File>) -> io::Result<File> {
     lock().begin_opening();
     let file = opener();
@@ -99,19 +99,20 @@ impl Descriptors {
         let is_closed = |stream| unsafe { libc::fcntl(stream, libc::F_GETFD) } == -1;
         for _ in (0..FIRST_FREE).filter(|&stream| is_closed(stream)) {
             // Writing to a folder fails as writing to a closed stream does.
-            self.plugs.extend(File::open("/").and_then(Kept::new));
+            self.placeholders
+                .extend(File::open("/").and_then(CheckedFile::new));
         }
     }
 
     fn end_opening(&mut self) {
         self.openers = self.openers.saturating_sub(1);
         if self.openers == 0 {
-            self.plugs.clear();
+            self.placeholders.clear();
         }
     }
 }
 
-/// For a stream that could not be plugged, or was closed since.
+/// For a stream that could not be filled, or was closed since.
 fn above_streams(file: File) -> io::Result<File> {
     if file.as_raw_fd() < FIRST_FREE {
         // The standard library's duplicates start at 3.
@@ -125,7 +126,7 @@ fn above_streams(file: File) -> io::Result<File> {
 pub type Reopen = fn(&File) -> io::Result<File>;
 
 struct Entry {
-    file: Kept,
+    file: CheckedFile,
     process: AtomicU32,
     reopen: Option<Reopen>,
 }
@@ -168,7 +169,7 @@ impl Unshared {
         let file = opener();
         descriptors.end_opening();
         let entry = Arc::new(Entry {
-            file: Kept::new(above_streams(file?)?)?,
+            file: CheckedFile::new(above_streams(file?)?)?,
             process: process::id().into(),
             reopen,
         });

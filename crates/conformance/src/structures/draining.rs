@@ -105,7 +105,7 @@ pub fn beside_recorders(runner: &Runner, effort: Effort) -> Result<()> {
 }
 
 /// Performs by hand, through the adapter, the faults that the judge looks for.
-pub fn twins_are_caught(runner: &Runner, _: Effort) -> Result<()> {
+pub fn controls_are_caught(runner: &Runner, _: Effort) -> Result<()> {
     let conversation = start_with(runner, "histogram_new 1")?;
     let ask = |text: &str| conversation.ask(&runner.dialect.line(&Step::parse(text))?);
     let drain = || Ok::<_, anyhow::Error>(("histogram_drain".into(), ask("histogram_drain")?));

@@ -80,7 +80,7 @@ pub fn takers(runner: &Runner, effort: Effort) -> Result<()> {
     conversation.finish()
 }
 
-/// The broken twin: two takers look at the last token, and then take it unchecked.
+/// The negative control: two takers look at the last token, and then take it unchecked.
 pub fn a_torn_take_is_caught(runner: &Runner, _: Effort) -> Result<()> {
     let conversation = start_with(runner, LIMITER)?;
     let ask = |name: &str| {

@@ -76,7 +76,7 @@ fn racers_whose_clocks_see_different_slots_expired_share_one() {
     }
 }
 
-/// The twin of the test above, to show that it can fail.
+/// The negative control of the test above, to show that it can fail.
 #[test]
 #[should_panic(expected = "[true, true]")]
 fn claiming_the_first_expired_slot_would_grant_twice() {

@@ -2,7 +2,7 @@
 -module(atomic_array_histogram).
 
 -export([design/1, digits/1, record/3, record_all/2, absorb/3]).
--export([buckets/1, count/1, minimum/1, maximum/1, mean/1, walk/2]).
+-export([buckets/1, count/1, minimum/1, maximum/1, mean/1, percentiles/2]).
 -export_type([bucket/0]).
 
 -include("atomic_array_cells.hrl").
@@ -104,8 +104,8 @@ mean(Cells) ->
     end).
 
 %% The percentiles at rising percents.
--spec walk(cells(), [float()]) -> result([count()]).
-walk(#atomic_array{} = Cells, Percents) ->
+-spec percentiles(cells(), [float()]) -> result([count()]).
+percentiles(#atomic_array{} = Cells, Percents) ->
     case lists:all(fun(Percent) when is_float(Percent) -> Percent >= 0.0 andalso Percent =< 100.0 end, Percents) of
         true ->
             unless_empty(Cells, fun(Buckets) ->

@@ -65,7 +65,7 @@ histogram_open(Array) -> structure_open(Array, histogram).
 -spec histogram_percentile(array(), float()) -> {ok, non_neg_integer()} | {error, nil}.
 histogram_percentile(Histogram, Percent) ->
     maybe
-        {ok, [Value]} ?= atomic_array_ffi:histogram_walk(Histogram, [Percent]),
+        {ok, [Value]} ?= atomic_array_ffi:histogram_percentiles(Histogram, [Percent]),
         {ok, Value}
     end.
 
@@ -73,7 +73,7 @@ histogram_percentile(Histogram, Percent) ->
 histogram_percentiles(Histogram, Percents) ->
     {Places, Rising} = lists:unzip(lists:keysort(2, lists:enumerate(Percents))),
     maybe
-        {ok, Values} ?= atomic_array_ffi:histogram_walk(Histogram, Rising),
+        {ok, Values} ?= atomic_array_ffi:histogram_percentiles(Histogram, Rising),
         {ok, [Value || {_, Value} <- lists:keysort(1, lists:zip(Places, Values))]}
     end.
 
@@ -81,7 +81,7 @@ histogram_percentiles(Histogram, Percents) ->
 histogram_drain(Histogram) ->
     maybe
         {ok, Snapshot} ?= histogram_new(atomic_array_ffi:histogram_digits(Histogram)),
-        {ok, nil} ?= atomic_array_ffi:histogram_move(Snapshot, Histogram),
+        {ok, nil} ?= atomic_array_ffi:histogram_drain_into(Snapshot, Histogram),
         {ok, Snapshot}
     end.
 
@@ -100,10 +100,10 @@ bloom_lay_over(Array, Capacity, ErrorRate) -> structure_lay_over(Array, {bloom, 
 bloom_open(Array) -> structure_open(Array, bloom).
 
 -spec bloom_insert_all(array(), [bitstring()]) -> nil.
-bloom_insert_all(Bloom, Keys) -> atomic_array_ffi:bloom_add_each(Bloom, prepared(Keys, Keys)).
+bloom_insert_all(Bloom, Keys) -> atomic_array_ffi:bloom_insert_all(Bloom, prepared(Keys, Keys)).
 
 -spec bloom_contains_each(array(), [bitstring()]) -> [boolean()].
-bloom_contains_each(Bloom, Keys) -> atomic_array_ffi:bloom_find_each(Bloom, prepared(Keys, Keys)).
+bloom_contains_each(Bloom, Keys) -> atomic_array_ffi:bloom_contains_each(Bloom, prepared(Keys, Keys)).
 
 %% Most lists have only short keys, and are not copied.
 -spec prepared([bitstring()], [bitstring()]) -> list().

@@ -5,8 +5,8 @@
 -define(STRUCTURES, [
     structure_size/1, structure_lay_over/3, structure_open/2, limiter_active_keys/2,
     histogram_digits/1, histogram_record_all/2, histogram_count/1, histogram_minimum/1, histogram_maximum/1,
-    histogram_mean/1, histogram_walk/2, histogram_buckets/1, histogram_merge/2, histogram_move/2,
-    bloom_add_each/2, bloom_find_each/2, bloom_merge/2, bloom_clear/1, bloom_estimate_count/1, bloom_write/2
+    histogram_mean/1, histogram_percentiles/2, histogram_buckets/1, histogram_merge/2, histogram_drain_into/2,
+    bloom_insert_all/2, bloom_contains_each/2, bloom_merge/2, bloom_clear/1, bloom_estimate_count/1, bloom_write/2
 ]).
 -export(?STRUCTURES).
 -nifs(?STRUCTURES).
@@ -16,7 +16,7 @@
     limiter_take/3, limiter_take_at/4, limiter_peek/3, limiter_peek_at/4, limiter_reset/2,
     histogram_record/2, histogram_record_times/3, bloom_key/1, bloom_insert/2, bloom_contains/2
 ]).
--nifs([hash/2, limiter_decide/5, limiter_forget/2, histogram_add/4, bloom_add/2, bloom_find/2]).
+-nifs([hash/2, limiter_decide/5, limiter_reset_nif/2, histogram_record_nif/4, bloom_insert_nif/2, bloom_contains_nif/2]).
 
 -include("atomic_array_pieces.hrl").
 
@@ -62,10 +62,10 @@ limiter_peek_at(Limiter, Key, Cost, Time) -> limiter_decide(Limiter, ?KEY(Limite
 limiter_decide(Limiter, Key, Cost, Time, Mode) -> atomic_array_limiter:decide(Limiter, Key, Cost, Time, Mode).
 
 -spec limiter_reset(array(), bitstring()) -> nil.
-limiter_reset(Limiter, Key) -> limiter_forget(Limiter, ?KEY(Limiter, Key)).
+limiter_reset(Limiter, Key) -> limiter_reset_nif(Limiter, ?KEY(Limiter, Key)).
 
--spec limiter_forget(array(), key()) -> nil.
-limiter_forget(Limiter, Key) -> atomic_array_limiter:reset(Limiter, Key).
+-spec limiter_reset_nif(array(), key()) -> nil.
+limiter_reset_nif(Limiter, Key) -> atomic_array_limiter:reset(Limiter, Key).
 
 -spec limiter_active_keys(array(), integer()) -> non_neg_integer().
 limiter_active_keys(Limiter, Time) -> atomic_array_limiter:active_keys(Limiter, Time).
@@ -76,13 +76,13 @@ limiter_active_keys(Limiter, Time) -> atomic_array_limiter:active_keys(Limiter, 
 histogram_digits(Histogram) -> atomic_array_histogram:digits(Histogram).
 
 -spec histogram_record(array(), integer()) -> result(nil).
-histogram_record(Histogram, Value) -> histogram_add(Histogram, Value, 1, {ok, nil}).
+histogram_record(Histogram, Value) -> histogram_record_nif(Histogram, Value, 1, {ok, nil}).
 
 -spec histogram_record_times(array(), integer(), integer()) -> result(nil).
-histogram_record_times(Histogram, Value, Times) -> histogram_add(Histogram, Value, Times, {ok, nil}).
+histogram_record_times(Histogram, Value, Times) -> histogram_record_nif(Histogram, Value, Times, {ok, nil}).
 
--spec histogram_add(array(), integer(), integer(), {ok, nil}) -> result(nil).
-histogram_add(Histogram, Value, Times, _Done) -> atomic_array_histogram:record(Histogram, Value, Times).
+-spec histogram_record_nif(array(), integer(), integer(), {ok, nil}) -> result(nil).
+histogram_record_nif(Histogram, Value, Times, _Done) -> atomic_array_histogram:record(Histogram, Value, Times).
 
 -spec histogram_record_all(array(), [integer()]) -> result(nil).
 histogram_record_all(Histogram, Values) -> atomic_array_histogram:record_all(Histogram, Values).
@@ -100,8 +100,8 @@ histogram_maximum(Histogram) -> atomic_array_histogram:maximum(Histogram).
 histogram_mean(Histogram) -> atomic_array_histogram:mean(Histogram).
 
 %% The percentiles at rising percents.
--spec histogram_walk(array(), [float()]) -> result([non_neg_integer()]).
-histogram_walk(Histogram, Percents) -> atomic_array_histogram:walk(Histogram, Percents).
+-spec histogram_percentiles(array(), [float()]) -> result([non_neg_integer()]).
+histogram_percentiles(Histogram, Percents) -> atomic_array_histogram:percentiles(Histogram, Percents).
 
 -spec histogram_buckets(array()) -> [atomic_array_histogram:bucket()].
 histogram_buckets(Histogram) -> atomic_array_histogram:buckets(Histogram).
@@ -109,8 +109,8 @@ histogram_buckets(Histogram) -> atomic_array_histogram:buckets(Histogram).
 -spec histogram_merge(array(), array()) -> merged().
 histogram_merge(Histogram, Source) -> atomic_array_histogram:absorb(Histogram, Source, copy).
 
--spec histogram_move(array(), array()) -> merged().
-histogram_move(Histogram, Source) -> atomic_array_histogram:absorb(Histogram, Source, move).
+-spec histogram_drain_into(array(), array()) -> merged().
+histogram_drain_into(Histogram, Source) -> atomic_array_histogram:absorb(Histogram, Source, move).
 
 %% Bloom filter
 
@@ -118,22 +118,22 @@ histogram_move(Histogram, Source) -> atomic_array_histogram:absorb(Histogram, So
 bloom_key(Key) -> ?KEY(bloom, Key).
 
 -spec bloom_insert(array(), bitstring()) -> nil.
-bloom_insert(Bloom, Key) -> bloom_add(Bloom, ?KEY(bloom, Key)).
+bloom_insert(Bloom, Key) -> bloom_insert_nif(Bloom, ?KEY(bloom, Key)).
 
--spec bloom_add(array(), key()) -> nil.
-bloom_add(Bloom, Key) -> atomic_array_bloom:insert(Bloom, Key).
+-spec bloom_insert_nif(array(), key()) -> nil.
+bloom_insert_nif(Bloom, Key) -> atomic_array_bloom:insert(Bloom, Key).
 
--spec bloom_add_each(array(), [key()]) -> nil.
-bloom_add_each(Bloom, Keys) -> atomic_array_bloom:insert_all(Bloom, Keys).
+-spec bloom_insert_all(array(), [key()]) -> nil.
+bloom_insert_all(Bloom, Keys) -> atomic_array_bloom:insert_all(Bloom, Keys).
 
 -spec bloom_contains(array(), bitstring()) -> boolean().
-bloom_contains(Bloom, Key) -> bloom_find(Bloom, ?KEY(bloom, Key)).
+bloom_contains(Bloom, Key) -> bloom_contains_nif(Bloom, ?KEY(bloom, Key)).
 
--spec bloom_find(array(), key()) -> boolean().
-bloom_find(Bloom, Key) -> atomic_array_bloom:contains(Bloom, Key).
+-spec bloom_contains_nif(array(), key()) -> boolean().
+bloom_contains_nif(Bloom, Key) -> atomic_array_bloom:contains(Bloom, Key).
 
--spec bloom_find_each(array(), [key()]) -> [boolean()].
-bloom_find_each(Bloom, Keys) -> atomic_array_bloom:contains_each(Bloom, Keys).
+-spec bloom_contains_each(array(), [key()]) -> [boolean()].
+bloom_contains_each(Bloom, Keys) -> atomic_array_bloom:contains_each(Bloom, Keys).
 
 -spec bloom_merge(array(), array()) -> merged().
 bloom_merge(Bloom, Source) -> atomic_array_bloom:merge(Bloom, Source).

@@ -2,8 +2,8 @@
 %% scheduler and no thread.
 %%
 %% Purging a module kills the processes that are inside it, so nobody sleeps here
-%% for long. A wait is kept by a process that hibernates, which leaves it in no
-%% module. A caller that blocks gets a keeper after a nap, and waits for its
+%% for long. A proxy process hibernates in the waiter's place, which leaves it in no
+%% module. A caller that blocks gets a proxy after a millisecond, and waits for its
 %% answer in OTP's code.
 %%
 %% Every `receive` of a caller matches one new reference in all its clauses. That
@@ -22,8 +22,8 @@
 %% Who gets the outcome.
 -type client() :: callback() | {caller, From :: {pid(), term()}}.
 
-%% In milliseconds. A wait that ends within its nap costs no process.
--define(NAP, 1).
+%% In milliseconds. A wait that ends within this costs no process.
+-define(INLINE_WAIT, 1).
 %% The longest timeout that `receive` accepts.
 -define(LONGEST_SLEEP, 16#ffffffff).
 
@@ -57,17 +57,17 @@ notify(Array, Index, Count) ->
 block(Array, Index, Expected, Timeout) ->
     Tag = make_ref(),
     case atomic_array_ffi:enqueue(Array, Index, Expected, Tag) of
-        {ok, Place} -> nap(Array, Place, Tag, Timeout, ?NAP);
+        {ok, Place} -> wait_inline(Array, Place, Tag, Timeout, ?INLINE_WAIT);
         not_equal -> {ok, not_equal};
         Failure -> Failure
     end.
 
--spec nap(array(), atomic_array_ffi:place(), reference(), timeout(), pos_integer()) -> {ok, outcome()}.
-nap(Array, Place, Tag, Timeout, Nap) ->
+-spec wait_inline(array(), atomic_array_ffi:place(), reference(), timeout(), pos_integer()) -> {ok, outcome()}.
+wait_inline(Array, Place, Tag, Timeout, Inline) ->
     receive
         {Tag, woken} -> {ok, woken}
-    after min(Timeout, Nap) ->
-        case less(Timeout, Nap) of
+    after min(Timeout, Inline) ->
+        case less(Timeout, Inline) of
             0 -> {ok, give_up(Array, Place, Tag)};
             Left -> hand_over(Array, Place, Tag, Left)
         end
@@ -76,26 +76,26 @@ nap(Array, Place, Tag, Timeout, Nap) ->
 -spec hand_over(array(), atomic_array_ffi:place(), reference(), timeout()) -> {ok, outcome()}.
 hand_over(Array, Place, Tag, Timeout) ->
     try spawn(?MODULE, relay, [self(), {Array, Place, Tag}, Timeout]) of
-        Keeper ->
-            case atomic_array_ffi:redirect(Place, Keeper) of
+        Proxy ->
+            case atomic_array_ffi:redirect(Place, Proxy) of
                 true ->
-                    gen_server:call(Keeper, outcome, infinity);
+                    gen_server:call(Proxy, outcome, infinity);
                 false ->
-                    exit(Keeper, kill),
+                    exit(Proxy, kill),
                     receive {Tag, woken} -> {ok, woken} end
             end
     catch
-        error:system_limit -> nap(Array, Place, Tag, Timeout, ?LONGEST_SLEEP)
+        error:system_limit -> wait_inline(Array, Place, Tag, Timeout, ?LONGEST_SLEEP)
     end.
 
-%% Returns only once the keeper is in line, so that the next notify finds it.
+%% Returns only once the proxy is in line, so that the next notify finds it.
 -spec start(array(), integer(), integer(), timeout(), callback()) -> {ok, nil} | failure().
 start(Array, Index, Expected, Timeout, Callback) when is_integer(Expected), is_function(Callback, 1) ->
     _ = atomic_array_ffi:size(Array),
     Caller = self(),
     Tag = make_ref(),
-    Keep = fun() -> line_up({Caller, Tag}, Array, Index, Expected, Timeout, Callback) end,
-    {_, Monitor} = spawn_opt(Keep, [{monitor, [{tag, Tag}]}]),
+    Start = fun() -> line_up({Caller, Tag}, Array, Index, Expected, Timeout, Callback) end,
+    {_, Monitor} = spawn_opt(Start, [{monitor, [{tag, Tag}]}]),
     receive
         {Tag, Result} ->
             _ = demonitor(Monitor, [info]) orelse receive {Tag, _, process, _, _} -> true end,
@@ -104,14 +104,14 @@ start(Array, Index, Expected, Timeout, Callback) when is_integer(Expected), is_f
             exit(Reason)
     end.
 
-%% The keeper
+%% The proxy
 
 -spec line_up({pid(), reference()}, array(), integer(), integer(), timeout(), callback()) -> term().
 line_up({Caller, Tag}, Array, Index, Expected, Timeout, Callback) ->
     case atomic_array_ffi:enqueue(Array, Index, Expected, Tag) of
         {ok, Place} ->
             Caller ! {Tag, {ok, nil}},
-            keep({Array, Place, Tag}, Callback, Timeout);
+            sleep({Array, Place, Tag}, Callback, Timeout);
         not_equal ->
             Caller ! {Tag, {ok, nil}},
             Callback(not_equal);
@@ -123,14 +123,14 @@ line_up({Caller, Tag}, Array, Index, Expected, Timeout, Callback) ->
 relay(Caller, {_, _, Tag} = Wait, Timeout) ->
     _ = monitor(process, Caller, [{tag, Tag}]),
     receive
-        {'$gen_call', From, outcome} -> keep(Wait, {caller, From}, Timeout);
+        {'$gen_call', From, outcome} -> sleep(Wait, {caller, From}, Timeout);
         {Tag, _, process, _, _} -> ok
     end.
 
--spec keep(wait(), client(), timeout()) -> no_return().
-keep(Wait, Client, infinity) ->
+-spec sleep(wait(), client(), timeout()) -> no_return().
+sleep(Wait, Client, infinity) ->
     erlang:hibernate(?MODULE, resume, [Wait, Client, none]);
-keep(Wait, Client, Timeout) ->
+sleep(Wait, Client, Timeout) ->
     Timer = erlang:start_timer(min(Timeout, ?LONGEST_SLEEP), self(), less(Timeout, ?LONGEST_SLEEP)),
     erlang:hibernate(?MODULE, resume, [Wait, Client, Timer]).
 
@@ -145,7 +145,7 @@ resume({Array, Place, Tag} = Wait, Client, Timer) ->
         {timeout, Timer, 0} ->
             finish(Client, give_up(Array, Place, Tag));
         {timeout, Timer, Left} ->
-            keep(Wait, Client, Left);
+            sleep(Wait, Client, Left);
         {Tag, _, process, _, _} ->
             atomic_array_ffi:cancel(Array, Place);
         _ ->

@@ -21,7 +21,7 @@ fn work() {
 /// Has a thread drop `array`, or drops it here if none could be started.
 pub fn discard(array: Array) {
     static IS_RUNNING: LazyLock<bool> = LazyLock::new(|| {
-        let thread = std::thread::Builder::new().name("aarray-janitor".into());
+        let thread = std::thread::Builder::new().name("aarray-reclaim".into());
         thread.spawn(work).is_ok()
     });
     if *IS_RUNNING {
@@ -41,7 +41,7 @@ pub fn help() -> usize {
         let last = arrays.iter().rposition(Array::has_pages);
         last.map(|position| arrays.swap_remove(position))
     };
-    let (freed, rest) = array.map_or((0, None), Array::shed);
+    let (freed, rest) = array.map_or((0, None), Array::release);
     rest.into_iter().for_each(discard);
     freed
 }

@@ -22,13 +22,13 @@ pub fn file_id(file: &File) -> io::Result<FileId> {
 
 /// A file that stays open between calls. A daemon may close every descriptor and
 /// reuse the numbers, so this one is used or closed only while it names its file.
-pub struct Kept {
+pub struct CheckedFile {
     file: ManuallyDrop<File>,
     id: FileId,
     is_lost: AtomicBool,
 }
 
-impl Kept {
+impl CheckedFile {
     pub fn new(file: File) -> io::Result<Self> {
         let id = file_id(&file)?;
         Ok(Self::known_as(file, id))
@@ -66,7 +66,7 @@ impl Kept {
     }
 }
 
-impl Drop for Kept {
+impl Drop for CheckedFile {
     fn drop(&mut self) {
         // SAFETY: nothing borrows a value that is being dropped.
         unsafe { self.close() }
