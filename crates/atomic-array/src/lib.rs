@@ -14,6 +14,37 @@
 //! # Ok::<(), atomic_array::Error>(())
 //! ```
 //!
+//! A [`Limiter`], a [`Histogram`] and a [`Bloom`] filter each lie in one array, and
+//! any number of threads may use them at once.
+//!
+//! ```
+//! use atomic_array::{Bloom, Decision, Histogram, Limiter, Rate};
+//!
+//! let logins = Limiter::new(10_000, Rate { limit: 5, per_milliseconds: 60_000, burst: 3 })?;
+//! assert_eq!(logins.take("alice", 1), Decision::Allowed { remaining: 2 });
+//!
+//! let latency = Histogram::new(2)?;
+//! latency.record_all([12, 15, 240])?;
+//! assert_eq!(latency.percentile(99.0), Some(240));
+//!
+//! let seen = Bloom::new(1_000_000, 0.01)?;
+//! seen.insert("alice");
+//! assert!(seen.contains("alice"));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! In a [file](mod@file), the same cells are live in every process that opens it, be it in
+//! Rust, C or Gleam, and they outlast a restart.
+//!
+//! ```
+//! # use atomic_array::AtomicArray;
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("starts.aarray");
+//! let starts = AtomicArray::<u64>::open(&path, 1)?;
+//! assert_eq!(starts.add_get(0, 1)?, 1);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
 //! Every access is sequentially consistent, arithmetic wraps, and a call that
 //! fails changes nothing. Methods take constant time unless they say otherwise.
 //!

@@ -14,6 +14,10 @@
 //! assert_eq!(cells.sum(), 5);
 //! # Ok::<(), atomic_array_core::Error>(())
 //! ```
+//!
+//! The [`limiter`], the [`histogram`] and the [`bloom`] filter are views over such
+//! cells, and each module has an example. The caller supplies the time and any
+//! random seed. Owned arrays, waiting and files are in the crate `atomic-array`.
 
 #![no_std]
 #![forbid(unsafe_code)]
