@@ -1,4 +1,6 @@
-//! The part of the core's `Cell` and `Cells` that the limiter uses, on the explorer's memory.
+//! The part of the core's `Cell` and `Cells` that the structures use, on the explorer's memory.
+
+use atomic_array_core::{Operation, Signedness};
 
 use crate::explorer::step;
 
@@ -10,8 +12,22 @@ impl Cell<'_> {
         step(self.0, None)
     }
 
+    pub fn set(self, value: u64) {
+        step(self.0, Some(&|_| value));
+    }
+
+    pub fn fetch(self, operation: Operation, value: u64) -> u64 {
+        step(
+            self.0,
+            Some(&|old| operation.apply(old, value, Signedness::Unsigned)),
+        )
+    }
+
     pub fn compare_exchange(self, expected: u64, value: u64) -> Result<(), u64> {
-        match step(self.0, Some((expected, value))) {
+        match step(
+            self.0,
+            Some(&|old| if old == expected { value } else { old }),
+        ) {
             old if old == expected => Ok(()),
             old => Err(old),
         }
@@ -49,7 +65,19 @@ impl<'a> Cells<'a> {
         }
     }
 
+    pub fn each(self) -> impl Iterator<Item = Cell<'a>> {
+        (0..self.size).map(move |index| self.window(index, 1).first)
+    }
+
     pub fn values(self) -> impl Iterator<Item = u64> {
-        (0..self.size).map(move |index| self.window(index, 1).first.get())
+        self.each().map(Cell::get)
+    }
+
+    pub fn bits(self) -> Self {
+        self
+    }
+
+    pub fn count_ones(self) -> u64 {
+        self.values().map(|bits| u64::from(bits.count_ones())).sum()
     }
 }

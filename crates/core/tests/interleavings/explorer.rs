@@ -5,13 +5,16 @@
 //! its first new step. It then runs on alone to its end, which shows that it
 //! would finish if the others died there.
 //!
+//! Three threads have too many, so for them it visits those with few preemptions, as CHESS does.
+//!
 //! Sampling schedules, as shuttle does, seldom finds a race between two scans
 //! of sixteen cells, and a search that keeps no states never ends.
 
 use std::cell::RefCell;
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashSet, VecDeque};
 
 const MOST_STEPS_ALONE: usize = 1000;
+const MOST_PREEMPTIONS: usize = 2;
 
 #[derive(Default)]
 struct Run {
@@ -27,11 +30,11 @@ thread_local! {
     static RUN: RefCell<Run> = RefCell::default();
 }
 
-/// One atomic step: gives a cell's value, and replaces it if it is the first of `swap`.
-pub fn step(index: usize, swap: Option<(u64, u64)>) -> u64 {
+/// One atomic step: gives a cell's value, and replaces it with what `change` makes of it.
+pub fn step(index: usize, change: Option<&dyn Fn(u64) -> u64>) -> u64 {
     RUN.with_borrow_mut(|run| {
         let old = run.memory[index];
-        if swap.is_some() {
+        if change.is_some() {
             run.written.insert(index);
         } else if !run.written.contains(&index) {
             return old;
@@ -41,10 +44,8 @@ pub fn step(index: usize, swap: Option<(u64, u64)>) -> u64 {
         if let Some(&answer) = run.answers.get(run.steps - 1) {
             return answer;
         }
-        if let Some((expected, new)) = swap
-            && old == expected
-        {
-            run.memory[index] = new;
+        if let Some(change) = change {
+            run.memory[index] = change(old);
         }
         if run.after_first_new_step.is_none() {
             run.after_first_new_step = Some((run.memory.clone(), old));
@@ -74,38 +75,79 @@ pub struct Explored<T> {
     pub memories: HashSet<Vec<u64>>,
 }
 
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct State {
+    memory: Vec<u64>,
+    /// What each thread has read.
+    answers: Vec<Vec<u64>>,
+    /// The thread that moved last, where preemptions are counted.
+    running: Option<usize>,
+}
+
 /// Explores `threads` threads, each of which runs `work` with its number.
 pub fn explore<T>(memory: &[u64], threads: usize, work: impl Fn(usize) -> T) -> Explored<T> {
+    explore_with(
+        (threads > 2).then_some(MOST_PREEMPTIONS),
+        memory,
+        threads,
+        work,
+    )
+}
+
+/// Likewise, with this bound on preemptions, or none.
+pub fn explore_with<T>(
+    bound: Option<usize>,
+    memory: &[u64],
+    threads: usize,
+    work: impl Fn(usize) -> T,
+) -> Explored<T> {
     let written = || RUN.with_borrow(|run| run.written.len());
     RUN.take();
     'search: loop {
         let known = written();
         let (mut seen, mut endings) = (HashSet::new(), Vec::new());
-        let mut pending = vec![(memory.to_vec(), vec![Vec::new(); threads])];
-        while let Some((memory, answers)) = pending.pop() {
-            let mut results = Vec::new();
+        let start = State {
+            memory: memory.to_vec(),
+            answers: vec![Vec::new(); threads],
+            running: None,
+        };
+        // In order of preemptions, so a state is first met with its fewest.
+        let mut pending = VecDeque::from([(start, 0)]);
+        while let Some((state, preemptions)) = pending.pop_front() {
+            if !seen.insert(state.clone()) {
+                continue;
+            }
+            let (mut results, mut moves) = (Vec::new(), Vec::new());
             for thread in 0..threads {
-                let result = replay(&memory, &answers[thread], || work(thread));
+                let result = replay(&state.memory, &state.answers[thread], || work(thread));
                 if written() != known {
                     continue 'search;
                 }
                 match RUN.with_borrow_mut(|run| run.after_first_new_step.take()) {
                     None => results.push(result),
-                    Some((memory, answer)) => {
-                        let mut next = (memory, answers.clone());
-                        next.1[thread].push(answer);
-                        if seen.insert(next.clone()) {
-                            pending.push(next);
-                        }
-                    }
+                    Some((memory, answer)) => moves.push((thread, memory, answer)),
+                }
+            }
+            let could_go_on = moves.iter().any(|step| Some(step.0) == state.running);
+            for (thread, memory, answer) in moves {
+                let mut next = State {
+                    memory,
+                    answers: state.answers.clone(),
+                    running: bound.and(Some(thread)),
+                };
+                next.answers[thread].push(answer);
+                if !could_go_on || next.running == state.running {
+                    pending.push_front((next, preemptions));
+                } else if Some(preemptions) < bound {
+                    pending.push_back((next, preemptions + 1));
                 }
             }
             if results.len() == threads {
-                endings.push((results, memory));
+                endings.push((results, state.memory));
             }
         }
         assert!(!endings.is_empty());
-        let memories = seen.into_iter().map(|(memory, _)| memory).collect();
+        let memories = seen.into_iter().map(|state| state.memory).collect();
         return Explored { endings, memories };
     }
 }
