@@ -183,6 +183,12 @@ impl<'a> Histogram<'a> {
         Ok(())
     }
 
+    /// Forgets every value. One that is recorded meanwhile may be forgotten too.
+    #[inline(always)]
+    pub fn clear(self) {
+        self.drain_counts(0).for_each(drop);
+    }
+
     /// Whether a histogram with these digits can be merged into this one. This
     /// and the next three are the steps of a merge or a drain, for a caller
     /// whose two arrays are in separate memories.

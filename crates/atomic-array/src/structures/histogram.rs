@@ -277,6 +277,20 @@ impl Histogram {
         self.view().merge(source.view())
     }
 
+    /// Forgets every value. One that is recorded meanwhile may be forgotten too.
+    ///
+    /// ```
+    /// # use atomic_array::*;
+    /// let histogram = Histogram::new(2)?;
+    /// histogram.record(10)?;
+    /// histogram.clear();
+    /// assert_eq!(histogram.count(), 0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn clear(&self) {
+        self.view().clear();
+    }
+
     /// Moves the counts into a new histogram in memory. A value recorded
     /// meanwhile is in one of the two.
     ///

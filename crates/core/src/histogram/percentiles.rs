@@ -5,6 +5,8 @@ use crate::wide::scale;
 /// A percent is rounded to 13 decimal places, which undoes the error in its float.
 const PARTS_PER_PERCENT: f64 = 1e13;
 const PARTS: u64 = 10_u64.pow(15);
+/// Below this, a hundred times any rank is exact as a float.
+const EXACT_TOTALS: u64 = 1 << 46;
 
 /// Whether `percent` is from 0 to 100.
 #[inline(always)]
@@ -52,8 +54,8 @@ impl<'a> Percentiles<'a> {
     }
 
     /// The top of the bucket that holds the ⌈percent × count / 100⌉th smallest
-    /// value, the first at least. `None` unless [`is_percent`]. A percent below
-    /// the one before starts the walk again.
+    /// value, the first at least. The float nearest to 100k / count means the kth. `None`
+    /// unless [`is_percent`]. A percent below the one before starts the walk again.
     #[inline(always)]
     pub fn at(&mut self, percent: f64) -> Option<u64> {
         if !is_percent(percent) {
@@ -61,7 +63,12 @@ impl<'a> Percentiles<'a> {
         }
         let parts = (percent * PARTS_PER_PERCENT + 0.5) as u64;
         let (whole, remainder) = scale(self.total, parts, PARTS);
-        let rank = (whole + u64::from(remainder > 0)).max(1);
+        let mut rank = (whole + u64::from(remainder > 0)).max(1);
+        // A float such as 300 / 7 lies just above the fraction that it stands for.
+        let below = 100.0 * (rank - 1) as f64 / self.total as f64;
+        if rank > 1 && self.total < EXACT_TOTALS && below >= percent {
+            rank -= 1;
+        }
         if rank < self.rank {
             (self.next, self.passed) = (self.first, 0);
         }

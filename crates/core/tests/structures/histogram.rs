@@ -73,6 +73,18 @@ fn a_rank_does_not_depend_on_how_the_float_rounds() {
 }
 
 #[test]
+fn the_float_nearest_to_a_share_means_that_rank() {
+    for count in 1..=200 {
+        let histogram = histogram(2);
+        histogram.record_all(1..=count).unwrap();
+        for rank in 1..=count {
+            let percent = 100.0 * rank as f64 / count as f64;
+            assert_eq!(histogram.percentile(percent), Some(rank), "of {count}");
+        }
+    }
+}
+
+#[test]
 fn readings_are_ordered_and_drains_lose_nothing_while_others_record() {
     let (live, drained) = (histogram(1), histogram(1));
     let (each, recording) = (scaled(50_000), AtomicUsize::new(2));
