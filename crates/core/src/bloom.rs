@@ -52,6 +52,30 @@ impl<'a> Bloom<'a> {
         Self::size_for_bitset(sizing::blocks_for(capacity, error_rate) * BLOCK_BYTES)
     }
 
+    /// A capacity, no less than the one given, for which the bitset's length is a power of
+    /// two. Arrow reads no other. Below an error rate of about 10^-5 the next such length
+    /// may be passed over.
+    #[inline(always)]
+    pub fn power_of_two_capacity(capacity: u64, error_rate: f64) -> Result<u64, StructureError> {
+        let cells = |capacity| Self::size_for(capacity, error_rate).map(|size| size - HEADER);
+        let mut fitting = capacity;
+        while !cells(fitting)?.is_power_of_two() {
+            let wanted = cells(fitting)?.next_power_of_two();
+            let is_short = |capacity| cells(capacity).is_ok_and(|cells| cells < wanted);
+            // The least capacity that is not short, by doubling and then halving a step.
+            let mut step = 1;
+            while is_short(fitting + step) {
+                step *= 2;
+            }
+            while step > 1 {
+                step /= 2;
+                fitting += if is_short(fitting + step) { step } else { 0 };
+            }
+            fitting += 1;
+        }
+        Ok(fitting)
+    }
+
     /// The cells for a filter whose bitset has `length` bytes.
     #[inline(always)]
     pub fn size_for_bitset(length: u64) -> Result<usize, StructureError> {
@@ -160,6 +184,34 @@ impl<'a> Bloom<'a> {
             }
             true
         });
+    }
+
+    /// Adds a key, and says whether it was new. Of callers that race with one key, at most
+    /// one gets `true`. A new key gets `false` at the rate of false positives.
+    #[inline(always)]
+    pub fn insert_new(self, hash: u64) -> bool {
+        let mut last_lacking = None;
+        self.all_of_block(hash, |cells, index, mask| {
+            if read(cells, index) & mask != mask {
+                last_lacking = Some(index);
+            }
+            true
+        });
+        // Each racer sets the cells in order. So one that changes its last lacking cell
+        // has left no earlier cell for a rival, and has seen that no later one lacks a bit.
+        let mut is_new = false;
+        self.all_of_block(hash, |cells, index, mask| {
+            let Some(cell) = cells
+                .cell(index)
+                .ok()
+                .filter(|_| Some(index) <= last_lacking)
+            else {
+                return false;
+            };
+            is_new = cell.fetch(Operation::Or, mask) & mask != mask;
+            true
+        });
+        is_new
     }
 
     /// Whether a key may have been added. `false` is certain.

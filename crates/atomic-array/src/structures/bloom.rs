@@ -41,6 +41,19 @@ impl Bloom {
         View::size_for(capacity, error_rate)
     }
 
+    /// A capacity, no less than the one given, for which the bitset's length is a power of
+    /// two. Arrow reads no other.
+    ///
+    /// ```
+    /// # use atomic_array::*;
+    /// let capacity = Bloom::power_of_two_capacity(1000, 0.01)?;
+    /// assert_eq!(Bloom::new(capacity, 0.01)?.to_bytes().len(), 2048);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn power_of_two_capacity(capacity: u64, error_rate: f64) -> Result<u64, StructureError> {
+        View::power_of_two_capacity(capacity, error_rate)
+    }
+
     /// An empty filter whose rate of false positives stays under `error_rate`
     /// until it holds `capacity` keys. At most linear in the size.
     ///
@@ -200,6 +213,21 @@ impl Bloom {
     #[inline]
     pub fn insert(&self, key: impl AsRef<[u8]>) {
         self.view().insert(hash(key.as_ref()));
+    }
+
+    /// Adds a key, and says whether it was new. Of callers that race with one key, at most
+    /// one gets `true`. A new key gets `false` at the rate of false positives.
+    ///
+    /// ```
+    /// # use atomic_array::*;
+    /// let seen = Bloom::new(1000, 0.01)?;
+    /// assert!(seen.insert_new("alice"));
+    /// assert!(!seen.insert_new("alice"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[inline]
+    pub fn insert_new(&self, key: impl AsRef<[u8]>) -> bool {
+        self.view().insert_new(hash(key.as_ref()))
     }
 
     /// Whether a key may have been added. `false` is certain.
