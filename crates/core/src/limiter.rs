@@ -14,21 +14,30 @@
 //! # Ok::<(), StructureError>(())
 //! ```
 
+mod answer;
 mod clock;
+mod horizon;
+mod quota;
 mod rate;
 mod set;
+mod take;
 
 use core::ops::Range;
 
-use clock::{Clock, Moment, usable};
+pub use answer::{Decision, Report, Verdict};
+pub use clock::Clock;
+use clock::{LATEST_READING, WALL, usable};
+use horizon::{Horizon, Window};
+use quota::Quota;
+pub use quota::RateError;
 pub use rate::Rate;
 use rate::Scale;
-use set::{Found, SLOTS, Set, Window};
+use set::{SLOTS, Set, earlier, has_key};
 
-use crate::Cells;
 use crate::hash::xxh64;
 use crate::structure::header::{self, Draft, checked_size, intact, read, require};
 use crate::structure::{Kind, Parameter, StructureError};
+use crate::{Cell, Cells};
 
 const KEYS: usize = 2;
 const LIMIT: usize = 3;
@@ -38,37 +47,20 @@ const SEED: usize = 6;
 const TICKS_PER_TOKEN: usize = 7;
 const TICKS: usize = 8;
 const MICROSECONDS: usize = 9;
-const LATEST: usize = 10;
-const OFFSET: usize = 11;
-const DOUBT: usize = 12;
+/// The rate since it was last changed. The clock and the horizon have the cells before it.
+const QUOTA: usize = 15;
 const HEADER: usize = SLOTS;
 
 /// At this load about one key in 50,000 finds its set full.
 const KEYS_PER_SET: u64 = 5;
-
-/// A limiter's answer.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[must_use]
-pub enum Decision {
-    /// The key had the tokens.
-    Allowed {
-        /// The whole tokens that it has left.
-        remaining: u64,
-    },
-    /// The key is short of tokens, or there is no room for it. Nothing was taken.
-    Denied {
-        /// The shortest wait after which the same call is allowed, unless others take first.
-        retry_after_milliseconds: u64,
-    },
-    /// The cost is above the burst, so no wait helps.
-    Impossible,
-}
 
 /// An array seen as a limiter. Keys are given as their [`hash`](Self::hash),
 /// and times in microseconds since 1970.
 #[derive(Clone, Copy, Debug)]
 pub struct Limiter<'a> {
     cells: Cells<'a>,
+    /// This view's own rate, or zero if it follows the table's.
+    quota: u64,
 }
 
 impl<'a> Limiter<'a> {
@@ -81,9 +73,9 @@ impl<'a> Limiter<'a> {
         checked_size(HEADER as u64 + sets * SLOTS as u64)
     }
 
-    /// Lays a limiter over zeroed cells, or checks the one that is there. The
-    /// `seed` should be random; the first caller's is kept. Linear in the size
-    /// if the cells are zeroed.
+    /// Lays a limiter over zeroed cells, or checks that the one which is there was
+    /// made with these parameters. The `seed` should be random; the first caller's is
+    /// kept. Linear in the size if the cells are zeroed.
     #[inline(always)]
     pub fn lay_over(
         cells: Cells<'a>,
@@ -110,8 +102,8 @@ impl<'a> Limiter<'a> {
     #[inline(always)]
     pub fn open(cells: Cells<'a>) -> Result<Self, StructureError> {
         header::check(cells, Kind::Limiter, MICROSECONDS)?;
-        let limiter = Self { cells };
-        let rate = limiter.rate();
+        let limiter = Self::reopen(cells);
+        let rate = limiter.first_rate();
         intact(matches!(Self::size_for(limiter.keys(), rate), Ok(size) if size == cells.size()))?;
         intact(rate.scale() == limiter.scale())?;
         Ok(limiter)
@@ -121,7 +113,7 @@ impl<'a> Limiter<'a> {
     /// them. On other cells the answers mean nothing, but nothing panics.
     #[inline(always)]
     pub const fn reopen(cells: Cells<'a>) -> Self {
-        Self { cells }
+        Self { cells, quota: 0 }
     }
 
     /// The whole array, header included.
@@ -136,13 +128,65 @@ impl<'a> Limiter<'a> {
         read(self.cells, KEYS)
     }
 
-    /// The rate of each key.
+    /// The rate of each key. One that was set later is kept in ticks, so this may be an
+    /// equivalent of it.
     #[inline(always)]
     pub fn rate(self) -> Rate {
+        match self.quota() {
+            quota if quota == self.first_quota() => self.first_rate(),
+            quota => quota.rate(self.scale(), read(self.cells, PERIOD)),
+        }
+    }
+
+    /// Changes the rate for every view that has none of its own. Each key keeps its
+    /// debt, as time owed.
+    #[inline(always)]
+    pub fn set_rate(self, rate: Rate) -> Result<(), RateError> {
+        let quota = self.quota_for(rate)?;
+        while let Ok(cell) = self.cells.cell(QUOTA) {
+            let held = cell.get();
+            if self.unpack(held) == quota {
+                break;
+            }
+            header::upgrade(self.cells);
+            if cell.compare_exchange(held, quota.pack()).is_ok() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// The same table, at a rate of this view's own.
+    #[inline(always)]
+    pub fn with_rate(self, rate: Rate) -> Result<Self, RateError> {
+        Ok(self.with_rate_bits(self.quota_for(rate)?.pack()))
+    }
+
+    /// This view's own rate as a number below 2^53, or zero if it has none. With the
+    /// next, it lets a handle keep a rate where it cannot keep a view.
+    #[inline(always)]
+    pub const fn rate_bits(self) -> u64 {
+        self.quota
+    }
+
+    /// The view that gave these [`rate_bits`](Self::rate_bits).
+    #[inline(always)]
+    #[must_use]
+    pub const fn with_rate_bits(self, quota: u64) -> Self {
+        Self { quota, ..self }
+    }
+
+    /// The rate with which to finish a header whose creator has died: what that wrote,
+    /// and for the rest, `rate`.
+    pub fn begun_rate_or(self, rate: Rate) -> Rate {
+        let (begun, or) = (
+            self.first_rate(),
+            |held, own| if held == 0 { own } else { held },
+        );
         Rate {
-            limit: read(self.cells, LIMIT),
-            per_milliseconds: read(self.cells, PERIOD),
-            burst: read(self.cells, BURST),
+            limit: or(begun.limit, rate.limit),
+            per_milliseconds: or(begun.per_milliseconds, rate.per_milliseconds),
+            burst: or(begun.burst, rate.burst),
         }
     }
 
@@ -158,76 +202,41 @@ impl<'a> Limiter<'a> {
         xxh64(key, self.seed())
     }
 
-    /// Takes `cost` tokens from a key if it has them at the time `now`.
+    /// The time by `clock`, for the functions that take a number. It changes no cell.
     #[inline(always)]
-    pub fn take(self, hash: u64, cost: u64, now: u64) -> Decision {
-        self.decide(hash, cost, now, true)
+    pub fn time(self, clock: Clock<impl Fn() -> u64>) -> u64 {
+        clock.read(self.cells, false)
     }
 
-    /// As [`take`](Self::take), by a live clock. A caller that was held up after
-    /// it read the clock reads it again, rather than be denied for being late.
+    /// Gives back `cost` tokens, but never more than the key is short of at the time `now`.
     #[inline(always)]
-    pub fn take_by(self, hash: u64, cost: u64, clock: impl Fn() -> u64) -> Decision {
-        let now = clock();
-        match self.attempt(hash, cost, now, true) {
-            Some(allowed @ Decision::Allowed { .. }) => allowed,
-            first => self.take_by_again(first, hash, cost, now, clock),
-        }
-    }
-
-    #[cfg_attr(target_family = "wasm", inline(always))]
-    #[cfg_attr(not(target_family = "wasm"), inline(never))]
-    fn take_by_again(
-        self,
-        mut outcome: Option<Decision>,
-        hash: u64,
-        cost: u64,
-        mut now: u64,
-        clock: impl Fn() -> u64,
-    ) -> Decision {
-        let mut is_first_reading = true;
-        loop {
-            match outcome {
-                Some(Decision::Denied { .. })
-                    if is_first_reading && read(self.cells, LATEST) > now =>
-                {
-                    (now, is_first_reading) = (clock(), false);
-                }
-                Some(decision) => return decision,
-                None => {}
-            }
-            outcome = self.attempt(hash, cost, now, true);
-        }
-    }
-
-    /// What [`take`](Self::take) would answer. It takes nothing.
-    #[inline(always)]
-    pub fn peek(self, hash: u64, cost: u64, now: u64) -> Decision {
-        self.decide(hash, cost, now, false)
+    pub fn refund(self, hash: u64, cost: u64, now: u64) {
+        let price = cost.min(set::TIME_MASK / self.quota().per_token + 1) * self.quota().per_token;
+        self.forgive_key(hash, |slot| price.min(self.window(now).debt(slot)));
     }
 
     /// Gives a key its whole burst back.
     #[inline(always)]
     pub fn reset(self, hash: u64) {
-        let Some(set) = Set::of(self.cells, hash) else {
-            return;
-        };
-        loop {
-            let latest = read(self.cells, LATEST);
-            let window = self.window(usable(latest));
-            let Some(Found { cell, slot, .. }) = set.find(window) else {
-                return;
-            };
-            if read(self.cells, LATEST) != latest {
-                continue;
-            }
-            if !set.owns(slot) || window.debt(slot) == 0 {
-                return;
-            }
-            self.doubt();
-            if cell.compare_exchange(slot, set.slot(window.now)).is_ok() {
-                return;
-            }
+        self.forgive_key(hash, |slot| self.whole_burst(slot));
+    }
+
+    /// Resets every key. Linear in the size.
+    #[inline(always)]
+    pub fn clear(self) {
+        self.clear_part(0..usize::MAX);
+    }
+
+    /// Resets the keys that are in this part of the array.
+    #[inline(always)]
+    pub fn clear_part(self, part: Range<usize>) {
+        let slots = self.slots(part);
+        for index in 0..slots.size() {
+            while let Ok(cell) = slots.cell(index)
+                && let slot = cell.get()
+                && has_key(slot)
+                && !forgive(cell, slot, self.whole_burst(slot))
+            {}
         }
     }
 
@@ -241,104 +250,49 @@ impl<'a> Limiter<'a> {
     /// Those of the active keys that are in this part of the array.
     #[inline(always)]
     pub fn active_keys_in(self, now: u64, part: Range<usize>) -> u64 {
-        let start = part.start.max(HEADER);
-        let slots = self.cells.window(start, part.end.saturating_sub(start));
-        let Some(clock) = self.clock() else { return 0 };
-        let window = self.window(clock.read(now, false).time);
-        let mut active = 0;
-        for slot in slots.values() {
-            active += u64::from(window.debt(slot) > 0);
+        let (window, mut active) = (self.window(now.min(LATEST_READING)), 0);
+        for slot in self.slots(part).values() {
+            active += u64::from(has_key(slot) && window.debt(slot) > 0);
         }
         active
     }
 
-    /// The first attempt stands outside the loop, ahead of which the compiler
-    /// would work out all that the rarest path needs.
+    /// Takes `ticks` of the key's slot off its debt.
     #[inline(always)]
-    fn decide(self, hash: u64, cost: u64, now: u64, take: bool) -> Decision {
-        match self.attempt(hash, cost, now, take) {
-            Some(decision) => decision,
-            None => self.decide_again(hash, cost, now, take),
-        }
+    fn forgive_key(self, hash: u64, ticks: impl Fn(u64) -> u64) {
+        while let Some(set) = Set::of(self.cells, hash)
+            && let Some(own) = set.own()
+            && !forgive(own.cell, own.slot, ticks(own.slot))
+        {}
     }
 
-    // In wasm a call would return its decision on the stack, and there is none.
-    #[cfg_attr(target_family = "wasm", inline(always))]
-    #[cfg_attr(not(target_family = "wasm"), cold, inline(never))]
-    fn decide_again(self, hash: u64, cost: u64, now: u64, take: bool) -> Decision {
-        loop {
-            if let Some(decision) = self.attempt(hash, cost, now, take) {
-                return decision;
-            }
-        }
-    }
-
-    /// `None` means that another caller got in between, and that nothing was taken.
+    /// The ticks that a reset takes off a slot: enough for any caller who is not behind
+    /// the key's last take. Emptying the slot would let a late one live the past again.
     #[inline(always)]
-    fn attempt(self, hash: u64, cost: u64, now: u64, take: bool) -> Option<Decision> {
-        let (Some(clock), Some(set)) = (self.clock(), Set::of(self.cells, hash)) else {
-            return Some(Decision::Impossible);
+    fn whole_burst(self, slot: u64) -> u64 {
+        let horizon = Horizon::read(self.cells, self.first_quota());
+        let (time, debt) = match usable(read(self.cells, WALL)) {
+            0 => (horizon.latest(), 0),
+            wall => (wall, self.window(wall).debt(slot)),
         };
-        let (burst, scale) = (read(self.cells, BURST), self.scale());
-        if cost > burst {
-            return Some(Decision::Impossible);
-        }
-        let take = take && cost > 0;
-        let allowance = burst.wrapping_mul(scale.per_token);
-        let moment = clock.try_read(now, take)?;
-        let window = Window::at(moment.time, scale, allowance);
-        let Found { place, cell, slot } = set.find(window)?;
-        // A slot written since the clock was read may lie beyond the window.
-        if clock.latest.get() != moment.latest {
-            return None;
-        }
-        let debt = window.debt(slot);
-        let owed = debt.wrapping_add(cost.wrapping_mul(scale.per_token));
-        let shortfall = if set.owns(slot) {
-            owed.saturating_sub(allowance)
+        let ticks = debt.max(horizon.reach());
+        if self.window(time).can_age(slot, ticks) {
+            ticks
         } else {
-            debt
-        };
-        if shortfall > 0 && cost == 0 {
-            return Some(Decision::Allowed { remaining: 0 });
-        } else if shortfall > 0 {
-            return Some(denial(scale, moment, shortfall));
-        }
-        if take {
-            if !set.owns(slot) && window.may_wrap(slot) {
-                self.doubt();
-            }
-            let taken = set.slot(window.now.wrapping_add(owed));
-            cell.compare_exchange(slot, taken).ok()?;
-            // If the latest time has moved, a rival's debt may lie beyond the window.
-            if read(self.cells, DOUBT) != 0
-                && let Some(debt) = set.rival_debt(place, window)
-                && (debt > 0 || clock.latest.get() != moment.latest)
-            {
-                _ = cell.compare_exchange(taken, slot);
-                return Some(denial(scale, moment, debt.max(1)));
-            }
-        }
-        let remaining = allowance.wrapping_sub(owed) / scale.per_token.max(1);
-        Some(Decision::Allowed { remaining })
-    }
-
-    /// Has every later take check for a rival slot. set.rs says why.
-    #[inline(always)]
-    fn doubt(self) {
-        if let Ok(cell) = self.cells.cell(DOUBT)
-            && cell.get() == 0
-        {
-            _ = cell.compare_exchange(0, 1);
+            0
         }
     }
 
     #[inline(always)]
-    fn clock(self) -> Option<Clock<'a>> {
-        Some(Clock {
-            latest: self.cells.cell(LATEST).ok()?,
-            offset: self.cells.cell(OFFSET).ok()?,
-        })
+    fn slots(self, part: Range<usize>) -> Cells<'a> {
+        let start = part.start.max(HEADER);
+        self.cells.window(start, part.end.saturating_sub(start))
+    }
+
+    /// For the slots that were read before this call.
+    #[inline(always)]
+    fn window(self, now: u64) -> Window {
+        Horizon::read(self.cells, self.first_quota()).window(now, self.scale())
     }
 
     #[inline(always)]
@@ -350,18 +304,49 @@ impl<'a> Limiter<'a> {
         }
     }
 
+    /// The rate that the table was made with.
     #[inline(always)]
-    fn window(self, time: u64) -> Window {
-        let scale = self.scale();
-        let allowance = read(self.cells, BURST).wrapping_mul(scale.per_token);
-        Window::at(time, scale, allowance)
+    fn first_rate(self) -> Rate {
+        Rate {
+            limit: read(self.cells, LIMIT),
+            per_milliseconds: read(self.cells, PERIOD),
+            burst: read(self.cells, BURST),
+        }
+    }
+
+    #[inline(always)]
+    fn first_quota(self) -> Quota {
+        Quota::new(read(self.cells, TICKS_PER_TOKEN), read(self.cells, BURST))
+    }
+
+    #[inline(always)]
+    fn quota(self) -> Quota {
+        match self.quota {
+            0 => self.unpack(read(self.cells, QUOTA)),
+            own => Quota::unpack(own),
+        }
+    }
+
+    #[inline(always)]
+    fn unpack(self, held: u64) -> Quota {
+        if held == 0 {
+            self.first_quota()
+        } else {
+            Quota::unpack(held)
+        }
+    }
+
+    #[inline(always)]
+    fn quota_for(self, rate: Rate) -> Result<Quota, RateError> {
+        if rate == self.first_rate() {
+            return Ok(self.first_quota());
+        }
+        Quota::of(rate, self.scale())
     }
 }
 
-/// The answer to a caller that must wait for `ticks` more.
+/// Gives `false` if the cell no longer holds `slot`.
 #[inline(always)]
-fn denial(scale: Scale, moment: Moment, ticks: u64) -> Decision {
-    Decision::Denied {
-        retry_after_milliseconds: moment.wait(scale.milliseconds_until(moment.time, ticks)),
-    }
+fn forgive(cell: Cell<'_>, slot: u64, ticks: u64) -> bool {
+    ticks == 0 || cell.compare_exchange(slot, earlier(slot, ticks)).is_ok()
 }

@@ -3,6 +3,8 @@
 //! A token is a whole number of ticks, and ticks are worked out from the
 //! absolute time, so no rounding adds up.
 
+use core::time::Duration;
+
 use crate::structure::header::require;
 use crate::structure::{Parameter, StructureError};
 use crate::wide::{multiply_divide, scale};
@@ -15,6 +17,8 @@ const MAX_REFILL_MILLISECONDS: f64 = 1e15;
 const MAX_BURST_TICKS: u64 = 1 << 40;
 /// With this many ticks to the microsecond, 48 bits wrap in three days.
 const FINEST: u64 = 1024;
+/// A longer wait, in microseconds, is given as this.
+const MAX_WAIT: u64 = 1 << 62;
 
 /// How fast each key may take tokens.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -29,6 +33,58 @@ pub struct Rate {
 }
 
 impl Rate {
+    /// `limit` tokens in each `period`, and a burst of as many. The period is rounded
+    /// up to whole milliseconds.
+    ///
+    /// ```
+    /// # use {atomic_array_core::limiter::Rate, core::time::Duration};
+    /// let rate = Rate::per(5, Duration::from_secs(60)).with_burst(3);
+    /// assert_eq!(rate, Rate { limit: 5, per_milliseconds: 60_000, burst: 3 });
+    /// assert_eq!(rate.period(), Rate::per_minute(5).period());
+    /// ```
+    pub const fn per(limit: u64, period: Duration) -> Self {
+        let fraction = period.subsec_nanos().div_ceil(1_000_000) as u64;
+        Self {
+            limit,
+            per_milliseconds: period
+                .as_secs()
+                .saturating_mul(1000)
+                .saturating_add(fraction),
+            burst: limit,
+        }
+    }
+
+    /// [`per`](Self::per) second.
+    pub const fn per_second(limit: u64) -> Self {
+        Self::per(limit, Duration::from_secs(1))
+    }
+
+    /// [`per`](Self::per) minute.
+    pub const fn per_minute(limit: u64) -> Self {
+        Self::per(limit, Duration::from_mins(1))
+    }
+
+    /// [`per`](Self::per) hour.
+    pub const fn per_hour(limit: u64) -> Self {
+        Self::per(limit, Duration::from_hours(1))
+    }
+
+    /// [`per`](Self::per) 24 hours.
+    pub const fn per_day(limit: u64) -> Self {
+        Self::per(limit, Duration::from_hours(24))
+    }
+
+    /// The same rate with another burst.
+    #[must_use]
+    pub const fn with_burst(self, burst: u64) -> Self {
+        Self { burst, ..self }
+    }
+
+    /// The period as a duration.
+    pub const fn period(self) -> Duration {
+        Duration::from_millis(self.per_milliseconds)
+    }
+
     #[inline(always)]
     pub(super) fn check(self) -> Result<(), StructureError> {
         let (limit, period, burst) = (self.limit, self.per_milliseconds, self.burst);
@@ -85,23 +141,54 @@ impl Scale {
         }
     }
 
-    /// The fewest milliseconds after `time` at which `ticks` more have been counted.
+    /// The whole ticks in `time` microseconds, but no more than `most`.
     #[inline(always)]
-    pub fn milliseconds_until(self, time: u64, ticks: u64) -> u64 {
-        if self.microseconds == 1 {
-            return ticks.div_ceil(self.ticks.wrapping_mul(1000).max(1));
+    pub fn ticks_up_to(self, most: u64, time: u64) -> u64 {
+        // There are fewer than 2^17 ticks to the microsecond, so a shorter time cannot overflow.
+        if time >> 46 != 0 && is_far_above(most, time, self.ticks, self.microseconds) {
+            return most;
+        }
+        self.ticks_in(time).min(most)
+    }
+
+    /// Likewise, rounded up.
+    #[inline(always)]
+    pub fn ticks_covering(self, most: u64, time: u64) -> u64 {
+        let has_fraction = scale(time, self.ticks, self.microseconds).1 != 0;
+        most.min(self.ticks_up_to(most, time) + u64::from(has_fraction))
+    }
+
+    /// The fewest microseconds after `time` at which `ticks` more have been counted.
+    #[inline(always)]
+    pub fn microseconds_until(self, time: u64, ticks: u64) -> u64 {
+        let divisor = self.ticks.max(1);
+        if self.microseconds == 1 || ticks == 0 {
+            // Most rates have one tick to the microsecond, and a division is slow.
+            return if divisor == 1 {
+                ticks
+            } else {
+                ticks.div_ceil(divisor)
+            };
+        }
+        if is_far_above(MAX_WAIT, ticks, self.microseconds, divisor) {
+            return MAX_WAIT;
         }
         let begun = scale(time, self.ticks, self.microseconds).1;
-        let divisor = self.ticks.max(1);
         // (ticks × microseconds − begun) / divisor, with no negative part.
-        let (whole, left) = multiply_divide(ticks.wrapping_sub(1), self.microseconds, divisor);
+        let (whole, left) = multiply_divide(ticks - 1, self.microseconds, divisor);
         let rest = left.wrapping_add(self.microseconds.wrapping_sub(begun));
-        whole.wrapping_add(rest.div_ceil(divisor)).div_ceil(1000)
+        whole.wrapping_add(rest.div_ceil(divisor)).min(MAX_WAIT)
     }
 }
 
+/// Whether `value × numerator / denominator` is half as much again as `bound`, or more.
 #[inline(always)]
-fn greatest_common_divisor(mut left: u64, mut right: u64) -> u64 {
+fn is_far_above(bound: u64, value: u64, numerator: u64, denominator: u64) -> bool {
+    value as f64 * numerator as f64 >= 1.5 * bound as f64 * denominator as f64
+}
+
+#[inline(always)]
+pub(super) fn greatest_common_divisor(mut left: u64, mut right: u64) -> u64 {
     while right != 0 {
         (left, right) = (right, left % right);
     }

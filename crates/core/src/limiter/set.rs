@@ -1,74 +1,44 @@
 //! The sixteen slots in which a key may be.
 //!
-//! A slot is a 16-bit tag of the key above a 48-bit time: the tick at which the
-//! key will have its whole burst again. Zero is a slot that was never used.
+//! A slot is a 16-bit tag of the key above a 48-bit time: the tick at which the key will
+//! have its whole burst again. Zero is a slot that was never used.
 //!
-//! A key without a slot takes the *oldest*, not the first that has expired.
-//! That choice does not depend on the caller's clock, and taking only raises a
-//! slot's time, so two callers with one new key cannot both claim a slot. If
-//! they claimed `a` and `b`, one saw `a` older than `b` and the other the
-//! reverse, and each saw the other's slot no newer than it was when claimed.
+//! A key without a slot takes the oldest, and only if that has expired at the caller's own
+//! time. So a key that lost its slot finds none older than it was, and gains nothing.
 //!
-//! Two things do reorder slots: a reset, and a time that wraps. Whoever is about
-//! to cause or rely on one first puts the limiter *in doubt*, for good. From then
-//! on each take looks for a second slot of its key after it has written its own,
-//! so of two rivals at least the later one sees the other, and withdraws.
+//! Two callers with one new key must not get a slot each. They pick the same empty slot,
+//! but a refund, a reset or a time that wraps can make them pick different used ones. So a
+//! used slot is claimed in steps: clear its tag, cancel every other such claim in the set,
+//! and only then write the key. Of two rivals at least one sees the other.
 
-use super::clock::{GRACE, STEP};
-use super::rate::Scale;
+use super::horizon::Window;
 use crate::{Cell, Cells};
 
 pub(super) const SLOTS: usize = 16;
 const TIME_BITS: u32 = 48;
-const TIME_MASK: u64 = (1 << TIME_BITS) - 1;
+pub(super) const TIME_MASK: u64 = (1 << TIME_BITS) - 1;
 
-/// The ticks that a slot's time can be ahead of one caller's. Times wrap, so a
-/// slot outside this window is in the past.
-#[derive(Clone, Copy)]
-pub(super) struct Window {
-    pub now: u64,
-    pub length: u64,
+#[inline(always)]
+pub(super) fn has_key(slot: u64) -> bool {
+    slot > TIME_MASK
 }
 
-impl Window {
-    /// A slot can be a burst ahead of the latest caller, which can be the grace
-    /// and a step ahead of this one.
-    #[inline(always)]
-    pub fn at(time: u64, scale: Scale, allowance: u64) -> Self {
-        let lead = scale.ticks_in(GRACE + STEP).wrapping_add(1);
-        Self {
-            now: scale.ticks_in(time),
-            length: allowance.wrapping_add(lead),
-        }
-    }
+/// The same key's slot with an earlier time.
+#[inline(always)]
+pub(super) fn earlier(slot: u64, ticks: u64) -> u64 {
+    slot & !TIME_MASK | slot.wrapping_sub(ticks) & TIME_MASK
+}
 
-    /// How long before the window's end the slot's time is.
-    #[inline(always)]
-    fn age(self, slot: u64) -> u64 {
-        if slot == 0 {
-            u64::MAX
-        } else {
-            self.now.wrapping_add(self.length).wrapping_sub(slot) & TIME_MASK
-        }
-    }
-
-    /// Whether the slot has been left for so long that a later caller may see it as in use.
-    #[inline(always)]
-    pub fn may_wrap(self, slot: u64) -> bool {
-        slot != 0 && self.age(slot) > TIME_MASK / 2
-    }
-
-    /// The ticks until the slot expires, or zero if it has.
-    #[inline(always)]
-    pub fn debt(self, slot: u64) -> u64 {
-        self.length.saturating_sub(self.age(slot))
-    }
+/// A slot with this time and no tag, which is not mistaken for an empty one.
+#[inline(always)]
+fn untagged(time: u64) -> u64 {
+    (time & TIME_MASK).max(1)
 }
 
 /// One of a set's cells, and what it held.
 #[derive(Clone, Copy)]
 pub(super) struct Found<'a> {
-    pub place: usize,
+    place: usize,
     pub cell: Cell<'a>,
     pub slot: u64,
 }
@@ -99,46 +69,69 @@ impl<'a> Set<'a> {
         slot >> TIME_BITS == self.tag
     }
 
-    /// The key's slot with this time.
+    /// The key's own slot, if it has one.
     #[inline(always)]
-    pub fn slot(self, time: u64) -> u64 {
-        self.tag << TIME_BITS | time & TIME_MASK
+    pub fn own(self) -> Option<Found<'a>> {
+        self.search(|_| 0).filter(|found| self.owns(found.slot))
     }
 
-    /// The key's own slot, or else the oldest. The search starts at a place that
-    /// the tag picks, which is usually where it ends.
+    /// The key's own slot, or else the oldest.
     #[inline(always)]
     pub fn find(self, window: Window) -> Option<Found<'a>> {
+        self.search(|slot| window.age(slot))
+    }
+
+    /// It starts at a place that the tag picks, which is where a key goes if it is empty.
+    #[inline(always)]
+    fn search(self, age_of: impl Fn(u64) -> u64) -> Option<Found<'a>> {
         let home = self.tag as usize % SLOTS;
         let mut oldest = self.read(home)?;
         if self.owns(oldest.slot) {
             return Some(oldest);
         }
-        let mut age = window.age(oldest.slot);
+        let mut age = age_of(oldest.slot);
         for step in 1..SLOTS {
             let found = self.read((home + step) % SLOTS)?;
             if self.owns(found.slot) {
                 return Some(found);
             }
-            if window.age(found.slot) > age {
-                (oldest, age) = (found, window.age(found.slot));
+            if age_of(found.slot) > age {
+                (oldest, age) = (found, age_of(found.slot));
             }
         }
         Some(oldest)
     }
 
-    /// The greatest debt of the key's slots other than the one at `place`, if it has any.
+    /// Makes what was found the key's slot, with this time. `None` if another caller got in between.
     #[inline(always)]
-    pub fn rival_debt(self, place: usize, window: Window) -> Option<u64> {
-        core::hint::cold_path();
-        let mut debt = None;
+    pub fn write(self, found: Found<'a>, time: u64) -> Option<()> {
+        let is_claim = found.slot != 0 && !self.owns(found.slot);
+        let expected = if is_claim {
+            self.prepare_claim(found)?
+        } else {
+            found.slot
+        };
+        let slot = self.tag << TIME_BITS | time & TIME_MASK;
+        found.cell.compare_exchange(expected, slot).ok()
+    }
+
+    /// Gives what the slot holds until a rival cancels the claim. Callers that pick one slot
+    /// share its claim, so one that dies half way blocks nobody.
+    #[inline(always)]
+    fn prepare_claim(self, found: Found<'a>) -> Option<u64> {
+        let claimed = untagged(found.slot);
+        if claimed != found.slot {
+            found.cell.compare_exchange(found.slot, claimed).ok()?;
+        }
         for step in 1..SLOTS {
-            let slot = self.read((place + step) % SLOTS)?.slot;
+            let Found { cell, slot, .. } = self.read((found.place + step) % SLOTS)?;
             if self.owns(slot) {
-                debt = debt.max(Some(window.debt(slot)));
+                return None;
+            } else if slot != 0 && !has_key(slot) {
+                cell.compare_exchange(slot, untagged(slot + 1)).ok()?;
             }
         }
-        debt
+        Some(claimed)
     }
 
     #[inline(always)]

@@ -17,6 +17,8 @@ const FIRST_FIELD: usize = 2;
 /// "AARR", in the identity's upper half.
 const MAGIC: u64 = 0x4141_5252;
 const VERSION: u16 = 1;
+/// That of a limiter whose rate has changed, or whose debts can pass its first burst.
+const UPGRADED: u16 = 2;
 
 /// The cell at `index`, or zero if the array is too short to have one.
 #[inline(always)]
@@ -82,7 +84,12 @@ pub fn identify(cells: Cells<'_>) -> Result<Kind, StructureError> {
         return Err(StructureError::Occupied);
     }
     intact(kind != 0 && version != 0)?;
-    if version > VERSION || kind > Kind::Bloom as u16 {
+    let newest = if kind == Kind::Limiter as u16 {
+        UPGRADED
+    } else {
+        VERSION
+    };
+    if version > newest || kind > Kind::Bloom as u16 {
         return Err(StructureError::NewerVersion);
     }
     Ok(match kind {
@@ -102,11 +109,28 @@ fn check_kind(cells: Cells<'_>, kind: Kind) -> Result<(), StructureError> {
 
 #[inline(always)]
 fn seal_of(cells: Cells<'_>, last_field: usize) -> u64 {
-    let mut seal = read(cells, IDENTITY);
+    // An upgrade leaves the seal as it is.
+    let mut seal = read(cells, IDENTITY) & !0xFFFF | u64::from(VERSION);
     for index in FIRST_FIELD..last_field + 1 {
         seal = round(seal, read(cells, index));
     }
     seal.max(1)
+}
+
+#[inline(always)]
+fn identity(kind: Kind, version: u16) -> u64 {
+    MAGIC << 32 | (kind as u64) << 16 | u64::from(version)
+}
+
+/// Keeps the releases that know only a limiter's first layout from opening it.
+#[inline(always)]
+pub(crate) fn upgrade(cells: Cells<'_>) {
+    if let Ok(cell) = cells.cell(IDENTITY) {
+        _ = cell.compare_exchange(
+            identity(Kind::Limiter, VERSION),
+            identity(Kind::Limiter, UPGRADED),
+        );
+    }
 }
 
 /// Checks that `cells` have a finished, undamaged header of this kind.
@@ -145,7 +169,7 @@ pub fn claim(
     }
     check_size(cells, size)?;
     if let Ok(cell) = cells.cell(IDENTITY) {
-        _ = cell.compare_exchange(0, MAGIC << 32 | (kind as u64) << 16 | VERSION as u64);
+        _ = cell.compare_exchange(0, identity(kind, VERSION));
     }
     Ok(())
 }

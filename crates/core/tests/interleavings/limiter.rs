@@ -1,6 +1,6 @@
 use crate::cells::Cells;
-use crate::explorer::{alone, explore};
-use crate::source::limiter::{Decision, Limiter, Rate};
+use crate::explorer::{alone, explore, explore_with};
+use crate::source::limiter::{Clock, Limiter, Rate};
 
 const SIZE: usize = 32;
 const SECOND: u64 = 1_000_000;
@@ -22,17 +22,13 @@ fn limiter() -> Limiter<'static> {
 }
 
 fn take(key: u64, now: u64) -> bool {
-    matches!(limiter().take(key, 1, now), Decision::Allowed { .. })
+    limiter().take(key, 1, now).is_allowed()
 }
 
 /// A limiter of one set and one token an hour, in which these keys took at these times.
 fn after(burst: u64, takes: impl IntoIterator<Item = (u64, u64)>) -> Vec<u64> {
     let prepare = || {
-        let rate = Rate {
-            limit: 1,
-            per_milliseconds: 3_600_000,
-            burst,
-        };
+        let rate = Rate::per_hour(1).with_burst(burst);
         Limiter::lay_over(Cells::all(SIZE), 1, rate, 1).unwrap();
         takes
             .into_iter()
@@ -166,26 +162,108 @@ fn racers_gain_nothing_from_a_reset_in_a_full_set() {
     check(&memory, 2, 1, START + SECOND, work);
 }
 
-/// One racer sees the first slot as the oldest, and the other as in use again.
+/// One racer sees the first slot as the oldest, and the other as in use again. They can then
+/// cancel each other's claims for as long as they take turns, so the turns are counted.
 #[test]
 fn racers_gain_nothing_from_a_neighbour_whose_time_wraps() {
-    let window = HOUR + 10 * SECOND + 1001;
+    let window = HOUR + 1001;
     let ancient = START + window - (1 << 48) - HOUR + 5;
     let others = (1..16).map(|at| (16 + at, START - 2 * HOUR + at));
     let memory = after(1, [(16, ancient)].into_iter().chain(others));
-    check(&memory, 2, 1, START + SECOND, |thread| {
-        take(KEY, START + 10 * thread as u64)
-    });
+    let work = |thread| take(KEY, START + 10 * thread as u64);
+    for (grants, _) in explore_with(Some(4), &memory, 2, work).endings {
+        assert_ne!(grants[0], grants[1]);
+    }
 }
 
 #[test]
-fn a_caller_that_is_held_up_or_whose_clock_steps_back_gains_nothing() {
-    for behind in [1, 2000, 9 * SECOND, 11 * SECOND, 1000 * HOUR] {
+fn racers_whose_times_are_far_apart_gain_nothing() {
+    for behind in [1, 2000, 11 * SECOND, HOUR - 1] {
         for used_before in [None, Some((KEY, START - 2000 * HOUR))] {
             let work = |thread| take(KEY, START - behind * (thread as u64 % 2));
             let memory = after(1, used_before.into_iter().chain([(17, START - 2 * SECOND)]));
-            check(&memory, threads(), 1, START, work);
+            check(&memory, threads(), 1, START - behind, work);
         }
+    }
+}
+
+#[test]
+fn racers_that_see_the_clock_step_back_neither_gain_nor_lose() {
+    let take_by = |key, now: u64| limiter().take_by(key, 1, || now).is_allowed();
+    let memory = alone(&after(1, []), || assert!(take_by(17, START))).1;
+    for step in [1, 2000, 11 * SECOND, 1000 * HOUR] {
+        let work = |thread| take_by(KEY, START - step + thread as u64);
+        for (grants, memory) in explore(&memory, 2, work).endings {
+            assert_eq!(grants.iter().filter(|&&granted| granted).count(), 1);
+            let later = |by| alone(&memory, || take_by(KEY, START - step + by)).0;
+            assert!(!later(HOUR - SECOND) && later(HOUR + SECOND), "{step}");
+        }
+    }
+}
+
+#[test]
+fn a_refund_among_takers_adds_just_its_token() {
+    let work = |thread| {
+        if thread == 0 {
+            limiter().refund(KEY, 1, START);
+        }
+        thread > 0 && take(KEY, START)
+    };
+    check(&after(2, [(KEY, START); 2]), 3, 1, START, work);
+}
+
+/// The refund makes its slot the oldest, after one racer has seen it as the newest.
+#[test]
+fn racers_gain_nothing_from_a_neighbours_refund_in_a_full_set() {
+    let others = (1..16).map(|at| (16 + at, START - HOUR + at));
+    let memory = after(1, others.chain([(16, START)]));
+    let work = |thread| {
+        if thread == 0 {
+            limiter().refund(16, 1, START);
+        }
+        take(KEY, START + 20)
+    };
+    check(&memory, 2, 1, START + SECOND, work);
+}
+
+#[test]
+fn racing_reservations_get_a_turn_each() {
+    let work = |_| limiter().reserve(KEY, 1, 9 * HOUR, Clock::<fn() -> u64>::Given(START));
+    for (reports, _) in explore(&after(1, []), threads(), work).endings {
+        let mut waits: Vec<_> = reports
+            .iter()
+            .map(|it| it.retry_after_microseconds)
+            .collect();
+        waits.sort_unstable();
+        assert!(reports.iter().all(|report| report.is_allowed()));
+        assert_eq!(waits, [0, HOUR, 2 * HOUR][..threads()]);
+    }
+}
+
+#[test]
+fn a_change_of_rate_is_whole_wherever_its_caller_dies() {
+    let first = Rate::per_hour(1).with_burst(2);
+    let rates = [Rate::per_hour(2).with_burst(3), Rate::per_hour(4)];
+    let work = |thread: usize| limiter().set_rate(rates[thread]).unwrap();
+    for memory in explore(&after(2, []), 2, work).memories {
+        let open = || Limiter::open(Cells::all(SIZE)).unwrap().rate();
+        let rate = alone(&memory, open).0;
+        assert!(rate == first || rates.contains(&rate), "{rate:?}");
+        let granted = alone(&memory, || (0..9).filter(|_| take(KEY, START)).count()).0;
+        assert_eq!(granted as u64, rate.burst);
+    }
+}
+
+#[test]
+fn a_taker_keeps_its_debt_while_the_rate_falls() {
+    let work = |thread| {
+        if thread == 0 {
+            limiter().set_rate(Rate::per_day(12).with_burst(1)).unwrap();
+        }
+        take(KEY, START)
+    };
+    for (grants, memory) in explore(&after(2, [(KEY, START)]), 2, work).endings {
+        assert!(!grants[0] && !alone(&memory, || take(KEY, START)).0);
     }
 }
 

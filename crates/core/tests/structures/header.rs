@@ -3,7 +3,7 @@
 use atomic_array_core::Cells;
 use atomic_array_core::bloom::Bloom;
 use atomic_array_core::histogram::Histogram;
-use atomic_array_core::limiter::Limiter;
+use atomic_array_core::limiter::{Clock, Limiter};
 use atomic_array_core::structure::Kind;
 use atomic_array_core::structure::Parameter::*;
 use atomic_array_core::structure::StructureError::{self, *};
@@ -146,7 +146,12 @@ fn nothing_panics_or_hangs_whatever_the_cells_hold() {
             _ = limiter.take(any(random), any(random) % 4, any(random));
             _ = limiter.peek(any(random), any(random), any(random));
         }
+        _ = limiter.reserve(any(random), 1, any(random), Clock::Wall(|| seed << 40));
+        _ = limiter.set_rate(rate(any(random), any(random), any(random)));
+        limiter.refund(any(random), any(random), any(random));
         limiter.reset(any(random));
+        limiter.clear();
+        _ = limiter.rate();
         assert!(limiter.active_keys(any(random)) <= cells.size() as u64);
         let histogram = Histogram::reopen(cells);
         _ = (

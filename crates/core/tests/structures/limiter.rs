@@ -1,5 +1,5 @@
 use atomic_array_core::limiter::Decision::{Allowed, Denied, Impossible};
-use atomic_array_core::limiter::{Limiter, Rate};
+use atomic_array_core::limiter::{Clock, Limiter, Rate};
 use fastrand::Rng;
 
 use crate::support::*;
@@ -22,7 +22,7 @@ fn polled(rate: Rate, pause: u64, polls: u64) -> u64 {
             panic!()
         };
         assert_eq!(limiter.take(KEY, remaining, now), Allowed { remaining: 0 });
-        assert!(!is_allowed(limiter.take(KEY, 1, now)));
+        assert!(!limiter.take(KEY, 1, now).is_allowed());
         remaining
     };
     (0..=polls).map(take_all).sum()
@@ -85,7 +85,7 @@ fn any_rate_is_exact_to_the_token_and_its_waits_to_the_millisecond() {
         let early = limiter.take(KEY, cost, start + wait - MILLISECOND);
         assert_eq!(wait_of(early), MILLISECOND, "seed {seed}");
         assert!(
-            is_allowed(limiter.take(KEY, cost, start + wait)),
+            limiter.take(KEY, cost, start + wait).is_allowed(),
             "seed {seed}"
         );
 
@@ -189,7 +189,7 @@ fn no_key_exceeds_its_limit_in_a_flood_with_times_out_of_order() {
     for step in 0..scaled(50_000) {
         let key = any_size(random, 8) as usize;
         let now = START + step * 200 - random.u64(..300 * MILLISECOND);
-        if is_allowed(limiter.take(limiter.hash(&key.to_le_bytes()), 1, now)) {
+        if granted(limiter, limiter.hash(&key.to_le_bytes()), 1, now) == 1 {
             grants[key].push(now);
         }
     }
@@ -201,5 +201,41 @@ fn no_key_exceeds_its_limit_in_a_flood_with_times_out_of_order() {
             full_at = time.max(full_at) + INTERVAL;
             assert!(full_at - time <= 3 * INTERVAL);
         }
+    }
+}
+
+#[test]
+fn a_new_rate_is_never_faster_than_was_asked_nor_much_slower() {
+    let mut accepted = 0;
+    for seed in 0..scaled(20_000) {
+        let random = &mut Rng::with_seed(seed);
+        let (limiter, asked) = (limiter(1, any_rate(random)), any_rate(random));
+        let before = contents(limiter.cells());
+        if limiter.set_rate(asked).is_err() {
+            assert_eq!(contents(limiter.cells()), before, "seed {seed}");
+            continue;
+        }
+        accepted += 1;
+        assert_eq!(limiter.rate().burst, asked.burst);
+        let report = limiter.attempt(KEY, asked.burst, Clock::<fn() -> u64>::Given(0));
+        let refill = asked.burst as f64 * asked.per_milliseconds as f64 * 1e3 / asked.limit as f64;
+        let actual = report.reset_after_microseconds as f64;
+        assert!(actual >= refill * (1.0 - 1e-12), "seed {seed}");
+        assert!(actual <= refill / 0.9 + 1.0, "seed {seed}");
+    }
+    assert!(accepted > 2000, "{accepted}");
+}
+
+/// The manual's odds, with newcomers that arrive at random and are each active for a second.
+#[test]
+fn a_newcomers_odds_in_steady_traffic() {
+    for (load, odds) in [(1, 0.0..0.0004), (2, 0.019..0.026), (10, 0.67..0.72)] {
+        let (limiter, random) = (limiter(5000, rate(1, 1000, 1)), &mut Rng::with_seed(load));
+        let (each_second, calls) = (5000 * load, 150_000);
+        let mut arrive = |call| granted(limiter, random.u64(..), 1, call * SECOND / each_second);
+        (0..each_second).for_each(|call| _ = arrive(call));
+        let allowed: u64 = (each_second..each_second + calls).map(arrive).sum();
+        let denied = 1.0 - allowed as f64 / calls as f64;
+        assert!(odds.contains(&denied), "{denied} at {load} times the room");
     }
 }

@@ -5,4 +5,5 @@ mod clock;
 mod header;
 mod histogram;
 mod limiter;
+mod order;
 mod support;

@@ -50,10 +50,6 @@ pub fn bloom(capacity: u64, error_rate: f64) -> Bloom<'static> {
     Bloom::lay_over(cells, capacity, error_rate).unwrap()
 }
 
-pub fn is_allowed(decision: Decision) -> bool {
-    matches!(decision, Decision::Allowed { .. })
-}
-
 pub fn wait_of(decision: Decision) -> u64 {
     match decision {
         Decision::Denied {
@@ -66,7 +62,7 @@ pub fn wait_of(decision: Decision) -> u64 {
 /// How many of `tries` calls for one token are allowed at the time `now`.
 pub fn granted(limiter: Limiter<'_>, key: u64, tries: u64, now: u64) -> u64 {
     (0..tries)
-        .filter(|_| is_allowed(limiter.take(key, 1, now)))
+        .filter(|_| limiter.take(key, 1, now).is_allowed())
         .count() as u64
 }
 
