@@ -8,7 +8,7 @@ use atomic_array::file::FileError;
 use atomic_array::raw::core::Cells;
 use atomic_array::raw::core::bloom::Bloom;
 use atomic_array::raw::core::histogram::{Bucket, Histogram};
-use atomic_array::raw::core::limiter::Limiter;
+use atomic_array::raw::core::limiter::{Clock, Limiter};
 use atomic_array::raw::core::structure::{Kind, StructureError, identify};
 use atomic_array::raw::{Reader, View, wall_clock};
 
@@ -48,7 +48,7 @@ pub fn summarise(reader: &Reader) -> Result<Result<Option<Summary>, StructureErr
 
 fn limiter(view: &View) -> Result<Summary, StructureError> {
     let limiter = Limiter::open(view.cells())?;
-    let (rate, now) = (limiter.rate(), wall_clock());
+    let (rate, now) = (limiter.rate(), limiter.time(Clock::Wall(wall_clock)));
     let active = view.sum_by_parts(0, |part| limiter.active_keys_in(now, part));
     let facts = Facts::default()
         .with("kind", "limiter")

@@ -20,7 +20,7 @@
 //! ```
 //! use atomic_array::{Bloom, Decision, Histogram, Limiter, Rate};
 //!
-//! let logins = Limiter::new(10_000, Rate { limit: 5, per_milliseconds: 60_000, burst: 3 })?;
+//! let logins = Limiter::new(10_000, Rate::per_minute(5).with_burst(3))?;
 //! assert_eq!(logins.take("alice", 1), Decision::Allowed { remaining: 2 });
 //!
 //! let latency = Histogram::new(2)?;
@@ -72,14 +72,17 @@ mod wait;
 pub use any::AnyArray;
 pub use array::AtomicArray;
 pub use atomic_array_core::histogram::Bucket;
-pub use atomic_array_core::limiter::{Decision, Rate};
+pub use atomic_array_core::limiter::{Decision, Rate, RateError, Report, Verdict};
 pub use atomic_array_core::structure::{Kind, Parameter, StructureError};
 pub use atomic_array_core::{
     ByteOrder, Error, MAX_SIZE, Operation, Signedness, WaitOutcome, is_lock_free,
 };
 pub use error::{AddError, CompareError, UpdateError, WaitError};
 pub use integer::Integer;
+pub use structures::attempt::LimiterAt;
 pub use structures::bloom::Bloom;
 pub use structures::histogram::Histogram;
+pub use structures::key::Key;
 pub use structures::limiter::Limiter;
+pub use structures::open::{OpenError, Prefer};
 pub use values::Values;

@@ -1,7 +1,10 @@
 //! The limiter, the histogram and the Bloom filter, each with the array that it lies over.
 
+pub(crate) mod attempt;
 pub(crate) mod bloom;
 pub(crate) mod clock;
 pub(crate) mod histogram;
+pub(crate) mod key;
 pub(crate) mod limiter;
+pub(crate) mod open;
 mod storage;

@@ -1,7 +1,7 @@
 use std::fmt;
 use std::hash::{BuildHasher, RandomState};
 
-use atomic_array_core::limiter::{Decision, Limiter as View, Rate};
+use atomic_array_core::limiter::{Clock, Decision, Limiter as View, Rate, RateError};
 use atomic_array_core::structure::{Kind, StructureError};
 
 use super::clock::now;
@@ -26,6 +26,8 @@ use crate::raw::array::RawArray;
 #[derive(Clone)]
 pub struct Limiter {
     raw: RawArray,
+    /// This handle's own rate, as the core packs it.
+    rate_bits: u64,
 }
 
 impl Limiter {
@@ -55,8 +57,9 @@ impl Limiter {
         Self::lay_over(&array, keys, rate)
     }
 
-    /// Lays a limiter over a zeroed array, or checks the one that is there. Any
-    /// number of processes may race to do so. At most linear in the size.
+    /// Lays a limiter over a zeroed array, or checks that the one which is there was
+    /// made with these parameters. Any number of processes may race to do so. At most
+    /// linear in the size.
     ///
     /// ```
     /// # use atomic_array::{*, Decision::*};
@@ -73,7 +76,7 @@ impl Limiter {
         let seed = RandomState::new().hash_one(0);
         View::lay_over(array.raw.cells(), keys, rate, seed)?;
         let raw = array.raw.clone();
-        Ok(Self { raw })
+        Ok(Self { raw, rate_bits: 0 })
     }
 
     /// The limiter that was laid over `array`, whatever its parameters.
@@ -88,7 +91,7 @@ impl Limiter {
     pub fn open<T: Integer>(array: &AtomicArray<T>) -> Result<Self, StructureError> {
         View::open(array.raw.cells())?;
         let raw = array.raw.clone();
-        Ok(Self { raw })
+        Ok(Self { raw, rate_bits: 0 })
     }
 
     /// The array beneath, header included.
@@ -117,7 +120,7 @@ impl Limiter {
         self.view().keys()
     }
 
-    /// The rate of each key.
+    /// The rate of each key. After a change it may be an equivalent of what was set.
     ///
     /// ```
     /// # use atomic_array::{*, Decision::*};
@@ -128,6 +131,35 @@ impl Limiter {
     /// ```
     pub fn rate(&self) -> Rate {
         self.view().rate()
+    }
+
+    /// Changes the rate at once for every process, and for every handle that has none of
+    /// its own. Each key keeps its debt, as time owed.
+    ///
+    /// ```
+    /// # use atomic_array::*;
+    /// let limiter = Limiter::new(100, Rate::per_hour(10))?;
+    /// _ = limiter.take("alice", 10);
+    /// limiter.set_rate(Rate::per_hour(9))?;
+    /// assert!(!limiter.take("alice", 1).is_allowed());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn set_rate(&self, rate: Rate) -> Result<(), RateError> {
+        self.view().set_rate(rate)
+    }
+
+    /// A handle to the same table with a rate of its own, for a tier or a single key.
+    ///
+    /// ```
+    /// # use atomic_array::*;
+    /// let free = Limiter::new(100, Rate::per_minute(10))?;
+    /// let paid = free.with_rate(Rate::per_minute(600))?;
+    /// assert_eq!(paid.take("alice", 1), Decision::Allowed { remaining: 599 });
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn with_rate(&self, rate: Rate) -> Result<Self, RateError> {
+        let (raw, rate_bits) = (self.raw.clone(), self.view().with_rate(rate)?.rate_bits());
+        Ok(Self { raw, rate_bits })
     }
 
     /// Takes `cost` tokens from `key` if it has them, by the wall clock.
@@ -145,7 +177,8 @@ impl Limiter {
         view.take_by(view.hash(key.as_ref()), cost, now)
     }
 
-    /// As [`take`](Self::take), at a time in microseconds since 1970.
+    /// As [`take`](Self::take), at a time in microseconds since 1970. That is taken at its
+    /// word, so a late one may be denied.
     ///
     /// ```
     /// # use atomic_array::{*, Decision::*};
@@ -189,7 +222,7 @@ impl Limiter {
         self.take_at("", cost, microseconds)
     }
 
-    /// What [`take`](Self::take) would answer. It takes nothing.
+    /// What [`take`](Self::take) would answer. It changes nothing.
     ///
     /// ```
     /// # use atomic_array::{*, Decision::*};
@@ -200,10 +233,10 @@ impl Limiter {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn peek(&self, key: impl AsRef<[u8]>, cost: u64) -> Decision {
-        self.peek_at(key, cost, now())
+        self.peek_at(key, cost, self.now())
     }
 
-    /// What [`take_at`](Self::take_at) would answer. It takes nothing.
+    /// What [`take_at`](Self::take_at) would answer. It changes nothing.
     ///
     /// ```
     /// # use atomic_array::{*, Decision::*};
@@ -233,6 +266,20 @@ impl Limiter {
         view.reset(view.hash(key.as_ref()));
     }
 
+    /// Resets every key. Linear in the size.
+    ///
+    /// ```
+    /// # use atomic_array::*;
+    /// let limiter = Limiter::new(100, Rate::per_hour(10))?;
+    /// _ = limiter.take("alice", 10);
+    /// limiter.clear();
+    /// assert_eq!(limiter.active_keys(), 0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn clear(&self) {
+        self.view().clear();
+    }
+
     /// How many keys are short of their whole burst. Linear in the size.
     ///
     /// ```
@@ -243,7 +290,7 @@ impl Limiter {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn active_keys(&self) -> u64 {
-        self.active_keys_at(now())
+        self.active_keys_at(self.now())
     }
 
     /// As [`active_keys`](Self::active_keys), at a time in microseconds since 1970.
@@ -261,9 +308,13 @@ impl Limiter {
         self.view().active_keys(microseconds)
     }
 
+    fn now(&self) -> u64 {
+        self.view().time(Clock::Wall(now))
+    }
+
     #[inline]
-    fn view(&self) -> View<'_> {
-        View::reopen(self.raw.cells())
+    pub(super) fn view(&self) -> View<'_> {
+        View::reopen(self.raw.cells()).with_rate_bits(self.rate_bits)
     }
 }
 
