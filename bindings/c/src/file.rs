@@ -15,7 +15,7 @@ use crate::status::aarray_status;
 /// # Safety
 ///
 /// `path` must be null or a C string that lives for `'a`.
-unsafe fn to_path<'a>(path: *const c_char) -> Outcome<&'a Path> {
+pub(crate) unsafe fn to_path<'a>(path: *const c_char) -> Outcome<&'a Path> {
     if path.is_null() {
         return Err(aarray_status::AarrayNullPointer);
     }

@@ -4,7 +4,7 @@ use std::ffi::{CStr, c_char};
 use std::io;
 
 use atomic_array::file::FileError;
-use atomic_array::{Error, Parameter, StructureError, WaitError};
+use atomic_array::{Error, OpenError, Parameter, RateError, StructureError, WaitError};
 
 use crate::system_error;
 
@@ -56,6 +56,8 @@ pub enum aarray_status {
     AarrayCapacityMismatch = 40,
     AarrayErrorRateMismatch = 41,
     AarrayLengthMismatch = 42,
+    AarrayRateTooFast = 43,
+    AarrayBurstTooLong = 44,
 }
 
 use aarray_status::*;
@@ -134,7 +136,7 @@ const TEXTS: &[(aarray_status, &CStr)] = &[
     (AarrayEmptyHistogram, c"the histogram is empty"),
     (
         AarrayKeysMismatch,
-        c"the limiter has room for another number of keys",
+        c"the limiter has room for another number of keys; give that number, or use a new file",
     ),
     (AarrayLimitMismatch, c"the limiter has another limit"),
     (AarrayPeriodMismatch, c"the limiter has another period"),
@@ -151,6 +153,14 @@ const TEXTS: &[(aarray_status, &CStr)] = &[
     (
         AarrayLengthMismatch,
         c"the filter's bitset has another length",
+    ),
+    (
+        AarrayRateTooFast,
+        c"the rate is too fast for this table; make a new limiter with that rate",
+    ),
+    (
+        AarrayBurstTooLong,
+        c"the burst takes too long to refill for this table; make a new limiter with that rate",
     ),
 ];
 
@@ -248,6 +258,28 @@ impl From<StructureError> for aarray_status {
             },
             StructureError::NewerVersion => AarrayNewerVersion,
             StructureError::Damaged => AarrayDamagedHeader,
+            _ => AarrayInternalError,
+        }
+    }
+}
+
+impl From<RateError> for aarray_status {
+    fn from(error: RateError) -> Self {
+        match error {
+            RateError::Invalid(_) => AarrayInvalidParameter,
+            RateError::TooFast => AarrayRateTooFast,
+            RateError::TooLong => AarrayBurstTooLong,
+            _ => AarrayInternalError,
+        }
+    }
+}
+
+impl From<OpenError> for aarray_status {
+    fn from(error: OpenError) -> Self {
+        match error {
+            OpenError::File(error) => error.into(),
+            OpenError::Structure(error) => error.into(),
+            OpenError::Rate(error) => error.into(),
             _ => AarrayInternalError,
         }
     }

@@ -10,6 +10,7 @@ bool flag;
 size_t count;
 aarray_limiter *limiter;
 aarray_decision decision;
+aarray_report report;
 aarray_histogram *histogram;
 aarray_bloom *bloom;
 
@@ -58,7 +59,7 @@ static void prepare(void) {
     __VA_ARGS__      \
   } while (0)
 
-static void report(void) {
+static void summarize(void) {
   CHECK(refusals > 0);
   printf("ok the examples run, and %d calls with a null pointer change nothing\n", refusals);
 }

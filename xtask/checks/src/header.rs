@@ -57,7 +57,7 @@ fn test_program(header: &str) -> Result<String> {
         .map(|example| format!("  EXAMPLE({example});\n"))
         .collect();
     Ok(format!(
-        "{program}int main(void) {{\n{body}  report();\n}}\n"
+        "{program}int main(void) {{\n{body}  summarize();\n}}\n"
     ))
 }
 

@@ -15,7 +15,7 @@ use crate::status::aarray_status;
 /// Parquet's split-block Bloom filter: a set that may claim a key it was never
 /// given, but never misses one that it was. Functions that take a key are
 /// linear in its length.
-pub struct aarray_bloom(Bloom);
+pub struct aarray_bloom(pub(super) Bloom);
 
 /// One of many keys.
 #[repr(C)]
@@ -53,6 +53,22 @@ pub extern "C" fn aarray_bloom_size_for(
 ) -> aarray_status {
     guard(|| {
         required(size)?.write(Bloom::size_for(capacity, error_rate)?);
+        Ok(())
+    })
+}
+
+/// Gives a capacity, no less than the one given, for which the bitset's length is a
+/// power of two. Arrow reads no other.
+///
+/// Example: `aarray_bloom_power_of_two_capacity(1000, 0.01, &value);`
+#[unsafe(no_mangle)]
+pub extern "C" fn aarray_bloom_power_of_two_capacity(
+    capacity: u64,
+    error_rate: f64,
+    fitting: Option<&mut MaybeUninit<u64>>,
+) -> aarray_status {
+    guard(|| {
+        required(fitting)?.write(Bloom::power_of_two_capacity(capacity, error_rate)?);
         Ok(())
     })
 }
@@ -210,6 +226,26 @@ pub unsafe extern "C" fn aarray_bloom_insert(
         let key = unsafe { bytes(key, length) }?;
         required(bloom)?.0.insert(key);
         Ok(())
+    })
+}
+
+/// Adds a key, and gives whether it was new. Of callers that race with one key, at
+/// most one gets true. A new key gets false at the rate of false positives.
+///
+/// Example: `aarray_bloom_insert_new(bloom, "alice", 5, &flag);`
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn aarray_bloom_insert_new(
+    bloom: Option<&aarray_bloom>,
+    key: *const c_void,
+    length: usize,
+    is_new: *mut bool,
+) -> aarray_status {
+    // SAFETY: the header asks the caller for a variable.
+    let is_new = unsafe { Aliased::new(is_new) };
+    ask(bloom, is_new, |bloom| {
+        // SAFETY: the header asks the caller for a buffer of that length.
+        let key = unsafe { bytes(key, length) }?;
+        Ok(bloom.0.insert_new(key))
     })
 }
 

@@ -15,7 +15,7 @@ use crate::status::aarray_status;
 /// A histogram of values from 0 to 2^63 - 1, with HdrHistogram's buckets.
 /// Recording is one atomic add. Every reading is linear in the buckets, and
 /// atomic bucket by bucket.
-pub struct aarray_histogram(Histogram);
+pub struct aarray_histogram(pub(super) Histogram);
 
 /// A range of values, and how many were recorded in it.
 #[repr(C)]
@@ -303,6 +303,17 @@ pub extern "C" fn aarray_histogram_merge(
     source: Option<&aarray_histogram>,
 ) -> aarray_status {
     guard(|| Ok(required(histogram)?.0.merge(&required(source)?.0)?))
+}
+
+/// Forgets every value. One that is recorded meanwhile may be forgotten too.
+///
+/// Example: `aarray_histogram_clear(histogram);`
+#[unsafe(no_mangle)]
+pub extern "C" fn aarray_histogram_clear(histogram: Option<&aarray_histogram>) -> aarray_status {
+    guard(|| {
+        required(histogram)?.0.clear();
+        Ok(())
+    })
 }
 
 /// Moves the counts into a new histogram in memory. A value recorded meanwhile

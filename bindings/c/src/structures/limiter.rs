@@ -14,7 +14,7 @@ use crate::status::aarray_status;
 /// A rate limiter by key, in a fixed number of cells. No key gets more than its
 /// burst plus its rate; a collision or a full table can only deny. Functions
 /// that take a key are linear in its length.
-pub struct aarray_limiter(Limiter);
+pub struct aarray_limiter(pub(super) Limiter);
 
 /// AARRAY_ALLOWED, AARRAY_DENIED or AARRAY_IMPOSSIBLE.
 pub type aarray_verdict = u32;
@@ -54,7 +54,7 @@ impl From<Decision> for aarray_decision {
     }
 }
 
-fn rate(limit: u64, per_milliseconds: u64, burst: u64) -> Rate {
+pub(super) fn rate(limit: u64, per_milliseconds: u64, burst: u64) -> Rate {
     Rate {
         limit,
         per_milliseconds,
@@ -63,11 +63,11 @@ fn rate(limit: u64, per_milliseconds: u64, burst: u64) -> Rate {
 }
 
 /// A negative cost becomes one above every burst.
-fn tokens(cost: i64) -> u64 {
+pub(super) fn tokens(cost: i64) -> u64 {
     cost.cast_unsigned()
 }
 
-fn since_1970(microseconds: i64) -> u64 {
+pub(super) fn since_1970(microseconds: i64) -> u64 {
     microseconds.max(0).cast_unsigned()
 }
 
@@ -166,7 +166,8 @@ pub extern "C" fn aarray_limiter_free(limiter: Option<Box<aarray_limiter>>) {
     drop(limiter);
 }
 
-/// Gives the parameters that a limiter was made with.
+/// Gives a limiter's room and rate. After a change of rate it may be an
+/// equivalent of what was set.
 ///
 /// Example: `aarray_limiter_parameters(limiter, &value, &values[0], &values[1], &values[2]);`
 #[unsafe(no_mangle)]
@@ -197,6 +198,42 @@ pub unsafe extern "C" fn aarray_limiter_parameters(
     })
 }
 
+/// Changes the rate at once for every process, and for every handle that has none
+/// of its own. Each key keeps its debt, as time owed.
+///
+/// Example: `aarray_limiter_set_rate(limiter, 4, 1000, 2);`
+#[unsafe(no_mangle)]
+pub extern "C" fn aarray_limiter_set_rate(
+    limiter: Option<&aarray_limiter>,
+    limit: u64,
+    per_milliseconds: u64,
+    burst: u64,
+) -> aarray_status {
+    guard(|| {
+        Ok(required(limiter)?
+            .0
+            .set_rate(rate(limit, per_milliseconds, burst))?)
+    })
+}
+
+/// Gives a new handle to the same table with a rate of its own, for a tier or a
+/// single key. Free it with aarray_limiter_free.
+///
+/// Example: `aarray_limiter *paid; aarray_limiter_with_rate(limiter, 50, 1000, 20, &paid);`
+#[unsafe(no_mangle)]
+pub extern "C" fn aarray_limiter_with_rate(
+    limiter: Option<&aarray_limiter>,
+    limit: u64,
+    per_milliseconds: u64,
+    burst: u64,
+    handle: Option<&mut MaybeUninit<*mut aarray_limiter>>,
+) -> aarray_status {
+    let rate = rate(limit, per_milliseconds, burst);
+    make(handle, || {
+        Ok(aarray_limiter(required(limiter)?.0.with_rate(rate)?))
+    })
+}
+
 /// Takes `cost` tokens from a key if it has them, by the wall clock.
 ///
 /// Example: `aarray_limiter_take(limiter, "alice", 5, 1, &decision);`
@@ -217,7 +254,8 @@ pub unsafe extern "C" fn aarray_limiter_take(
     })
 }
 
-/// As aarray_limiter_take, at a time in microseconds since 1970.
+/// As aarray_limiter_take, at a time in microseconds since 1970. That is taken at
+/// its word, so a late one may be denied. A negative time counts as 0.
 ///
 /// Example: `aarray_limiter_take_at(limiter, "alice", 5, 1, 1800000000000000, &decision);`
 #[unsafe(no_mangle)]
@@ -324,6 +362,17 @@ pub unsafe extern "C" fn aarray_limiter_reset(
         // SAFETY: the header asks the caller for a buffer of that length.
         let key = unsafe { bytes(key, length) }?;
         required(limiter)?.0.reset(key);
+        Ok(())
+    })
+}
+
+/// Resets every key. Linear in the size.
+///
+/// Example: `aarray_limiter_clear(limiter);`
+#[unsafe(no_mangle)]
+pub extern "C" fn aarray_limiter_clear(limiter: Option<&aarray_limiter>) -> aarray_status {
+    guard(|| {
+        required(limiter)?.0.clear();
         Ok(())
     })
 }

@@ -1,0 +1,165 @@
+//! A limiter's calls that work by the wall clock or at a given time alike.
+
+use std::ffi::c_void;
+
+use atomic_array::{Limiter, LimiterAt, Report};
+
+use super::call::{ask, bytes};
+use super::limiter::{aarray_limiter, since_1970, tokens};
+use crate::buffer;
+use crate::call::{Outcome, guard, required};
+use crate::output::{Aliased, Output};
+use crate::status::aarray_status;
+
+/// AARRAY_GRANTED, AARRAY_OVER_LIMIT, AARRAY_NO_ROOM or AARRAY_TOO_COSTLY.
+pub type aarray_report_verdict = u32;
+/// The key got the tokens.
+pub const AARRAY_GRANTED: aarray_report_verdict = 0;
+/// The key is short of tokens.
+pub const AARRAY_OVER_LIMIT: aarray_report_verdict = 1;
+/// The key has no slot, and active keys hold all that it could use.
+pub const AARRAY_NO_ROOM: aarray_report_verdict = 2;
+/// The cost is negative or above the burst, so no wait helps.
+pub const AARRAY_TOO_COSTLY: aarray_report_verdict = 3;
+
+/// The header has it as a macro, since C has no literal for it.
+const NOW: i64 = i64::MIN;
+
+/// A limiter's answer, with all that a response's headers need. A call that gives
+/// one returns AARRAY_OK, whatever the verdict.
+#[repr(C)]
+pub struct aarray_report {
+    /// How the attempt ended. Only AARRAY_GRANTED takes anything.
+    pub verdict: aarray_report_verdict,
+    /// The whole tokens that the key has now.
+    pub remaining: u64,
+    /// The shortest wait after which a denied call is granted. For a reservation
+    /// that was granted, the wait until it is due. Otherwise 0.
+    pub retry_after_microseconds: u64,
+    /// The wait until the key has its whole burst again.
+    pub reset_after_microseconds: u64,
+}
+
+/// One of the takes of aarray_limiter_attempt_all.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct aarray_take {
+    /// The limiter to take from.
+    pub limiter: *const aarray_limiter,
+    /// The key's bytes; null only if there are none.
+    pub key: *const c_void,
+    /// Their number.
+    pub length: usize,
+    /// The tokens to take.
+    pub cost: i64,
+}
+
+impl From<Report> for aarray_report {
+    #[inline]
+    fn from(report: Report) -> Self {
+        Self {
+            verdict: report.verdict as u32,
+            remaining: report.remaining,
+            retry_after_microseconds: report.retry_after_microseconds,
+            reset_after_microseconds: report.reset_after_microseconds,
+        }
+    }
+}
+
+#[inline]
+fn at(limiter: &aarray_limiter, microseconds: i64) -> LimiterAt<'_> {
+    match microseconds {
+        NOW => (&limiter.0).into(),
+        given => limiter.0.at(since_1970(given)),
+    }
+}
+
+/// As aarray_limiter_take, with all that a response's headers need. A cost of 0
+/// only looks. `microseconds` is AARRAY_NOW, or as for aarray_limiter_take_at.
+///
+/// Example: `aarray_limiter_attempt(limiter, "alice", 5, 1, AARRAY_NOW, &report);`
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn aarray_limiter_attempt(
+    limiter: Option<&aarray_limiter>,
+    key: *const c_void,
+    length: usize,
+    cost: i64,
+    microseconds: i64,
+    report: *mut aarray_report,
+) -> aarray_status {
+    // SAFETY: the header asks the same of the callers of both.
+    unsafe { aarray_limiter_reserve(limiter, key, length, cost, 0, microseconds, report) }
+}
+
+/// As aarray_limiter_attempt, but takes the tokens now if the key will have them
+/// `within_microseconds`. Sleep for the report's retry_after_microseconds before
+/// using them. Callers are served in order, whatever their costs.
+///
+/// Example: `aarray_limiter_reserve(limiter, "alice", 5, 1, 500000, AARRAY_NOW, &report);`
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn aarray_limiter_reserve(
+    limiter: Option<&aarray_limiter>,
+    key: *const c_void,
+    length: usize,
+    cost: i64,
+    within_microseconds: u64,
+    microseconds: i64,
+    report: *mut aarray_report,
+) -> aarray_status {
+    // SAFETY: the header asks the caller for a variable.
+    let report = unsafe { Aliased::new(report) };
+    ask(limiter, report, |limiter| {
+        // SAFETY: the header asks the caller for a buffer of that length.
+        let key = unsafe { bytes(key, length) }?;
+        Ok(at(limiter, microseconds)
+            .reserve_report(key, tokens(cost), within_microseconds)
+            .into())
+    })
+}
+
+/// Gives tokens back to a key, but never beyond its burst. A cost below 1 gives
+/// nothing. `microseconds` is as for aarray_limiter_attempt.
+///
+/// Example: `aarray_limiter_refund(limiter, "alice", 5, 1, AARRAY_NOW);`
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn aarray_limiter_refund(
+    limiter: Option<&aarray_limiter>,
+    key: *const c_void,
+    length: usize,
+    cost: i64,
+    microseconds: i64,
+) -> aarray_status {
+    guard(|| {
+        // SAFETY: the header asks the caller for a buffer of that length.
+        let key = unsafe { bytes(key, length) }?;
+        at(required(limiter)?, microseconds).refund(key, tokens(cost.max(0)));
+        Ok(())
+    })
+}
+
+/// Takes in order, and refunds them all at the first denial. Others may meanwhile
+/// be denied for tokens that are then given back. It gives the denial, or else the
+/// first report with the fewest tokens remaining. No takes are granted, with zeros.
+///
+/// Example: `aarray_take takes[] = {{limiter, "bob", 3, 1}}; aarray_limiter_attempt_all(takes, 1, AARRAY_NOW, &report);`
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn aarray_limiter_attempt_all(
+    takes: *const aarray_take,
+    count: usize,
+    microseconds: i64,
+    report: *mut aarray_report,
+) -> aarray_status {
+    let read = |take: aarray_take| -> Outcome<_> {
+        // SAFETY: the header asks the caller for a limiter, and a buffer of that length.
+        let (limiter, key) = unsafe { (take.limiter.as_ref(), bytes(take.key, take.length)?) };
+        Ok((at(required(limiter)?, microseconds), key, tokens(take.cost)))
+    };
+    guard(|| {
+        // SAFETY: the header asks the caller for a buffer of that length, and a variable.
+        let (takes, report) =
+            unsafe { (buffer::input(takes, count)?.map(read), Aliased::new(report)) };
+        takes.clone().try_for_each(|take| take.map(drop))?;
+        report.writer()?(Limiter::attempt_all(takes.filter_map(Result::ok)).into());
+        Ok(())
+    })
+}
