@@ -111,13 +111,16 @@ impl<'a> Call<'a> {
 
     #[inline(always)]
     pub fn pair(&self, first: impl Encoder, second: impl Encoder) -> Term<'a> {
-        let items = [
-            self.encode(first).as_c_arg(),
-            self.encode(second).as_c_arg(),
-        ];
-        // SAFETY: both terms belong to this environment.
+        self.tuple([self.encode(first), self.encode(second)])
+    }
+
+    /// Rustler's own tuples go through a vector.
+    #[inline(always)]
+    pub fn tuple<const N: usize>(&self, items: [Term<'a>; N]) -> Term<'a> {
+        let items = items.map(|item| item.as_c_arg());
+        // SAFETY: the `N` terms belong to this environment.
         self.wrap(unsafe {
-            sys::enif_make_tuple_from_array(self.env.as_c_arg(), items.as_ptr(), 2)
+            sys::enif_make_tuple_from_array(self.env.as_c_arg(), items.as_ptr(), N as u32)
         })
     }
 

@@ -20,9 +20,9 @@ pub const FUNCTIONS: Table = nifs! {
     c"flush" / 1 => flush,
 };
 
-/// Gleam's `FileError`.
-fn file_error<'a>(call: &Call<'a>, error: FileError, size: Term<'a>) -> Reply<'a> {
-    call.error(match error {
+/// Gleam's `FileError`. `size` is the size that was asked for, or any term but a number.
+pub fn file_error<'a>(call: &Call<'a>, error: FileError, size: Term<'a>) -> Term<'a> {
+    match error {
         FileError::NotFound => call.encode(atoms::not_found()),
         FileError::MissingFolder => call.encode(atoms::missing_folder()),
         FileError::PermissionDenied => call.encode(atoms::permission_denied()),
@@ -43,51 +43,49 @@ fn file_error<'a>(call: &Call<'a>, error: FileError, size: Term<'a>) -> Reply<'a
             call.pair(atoms::cannot_create(), array::new_error(call, error, size))
         }
         other => call.pair(atoms::system_error(), other.to_string()),
-    })
+    }
 }
 
 const NO_MEMORY: FileError = FileError::Size(Error::OutOfMemory);
 
 /// The first argument, once the call is where it may block.
-fn path<'a>(call: &Call<'a>) -> Result<&'a Path, Stop> {
+pub fn path<'a>(call: &Call<'a>) -> Result<&'a Path, Stop> {
     call.may_block()?;
     reclaimer::catch_up();
     Ok(Path::new(call.decode::<&str>(0)?))
 }
 
-/// `size` is the size that was asked for, or any term but a number.
-fn mapped<'a>(
+/// The term for the array that `open` maps.
+pub fn mapped<'a, E: From<FileError>>(
     call: &Call<'a>,
-    size: Term<'a>,
-    open: impl FnOnce() -> Result<RawArray, FileError>,
-) -> Reply<'a> {
+    open: impl FnOnce() -> Result<RawArray, E>,
+) -> Result<Term<'a>, E> {
     // The cells are the system's pages, so a large file weighs little. The room is
     // found first, so that a failure leaves no new file.
-    let most = storage::weight(INLINE_BYTES).ok_or(NO_MEMORY);
-    let adopt = |most: usize| {
-        let array = open()?;
-        let weight = most.min(array.cells().size() * CELL_BYTES);
-        Ok(array::adopt(call, array.into(), weight))
-    };
-    match most.and_then(adopt) {
-        Ok(array) => call.ok(array),
-        Err(error) => file_error(call, error, size),
+    let most = storage::weight(INLINE_BYTES).ok_or(NO_MEMORY)?;
+    let array = open()?;
+    let weight = most.min(array.cells().size() * CELL_BYTES);
+    Ok(array::adopt(call, array.into(), weight))
+}
+
+fn reply<'a>(call: &Call<'a>, result: Result<Term<'a>, FileError>, size: Term<'a>) -> Reply<'a> {
+    match result {
+        Ok(term) => call.ok(term),
+        Err(error) => call.error(file_error(call, error, size)),
     }
 }
 
 fn open<'a>(call: &Call<'a>) -> Reply<'a> {
     let (path, size, signedness) = (path(call)?, call.argument(1), read_signedness(call, 2)?);
     let permissions = call.decode(3).unwrap_or(u32::MAX);
-    mapped(call, size, || {
-        RawArray::open(path, array::read_size(size), signedness, permissions)
-    })
+    let open = || RawArray::open(path, array::read_size(size), signedness, permissions);
+    reply(call, mapped(call, open), size)
 }
 
 fn open_existing<'a>(call: &Call<'a>) -> Reply<'a> {
     let path = path(call)?;
-    mapped(call, call.encode(atoms::nil()), || {
-        RawArray::open_existing(path)
-    })
+    let opened = mapped(call, || RawArray::open_existing(path));
+    reply(call, opened, call.encode(atoms::nil()))
 }
 
 fn read<'a>(call: &Call<'a>) -> Reply<'a> {
@@ -95,10 +93,8 @@ fn read<'a>(call: &Call<'a>) -> Reply<'a> {
         let weight = storage::weight(copy.cells().size() * CELL_BYTES).ok_or(NO_MEMORY)?;
         Ok(array::adopt(call, copy.into(), weight))
     };
-    match RawArray::read(path(call)?).and_then(adopt) {
-        Ok(array) => call.ok(array),
-        Err(error) => file_error(call, error, call.encode(atoms::nil())),
-    }
+    let copied = RawArray::read(path(call)?).and_then(adopt);
+    reply(call, copied, call.encode(atoms::nil()))
 }
 
 fn flush<'a>(call: &Call<'a>) -> Reply<'a> {
@@ -106,8 +102,10 @@ fn flush<'a>(call: &Call<'a>) -> Reply<'a> {
     if array.owns_storage() {
         call.may_block()?;
     }
-    match array.flush() {
-        Ok(()) => call.ok(atoms::nil()),
-        Err(error) => file_error(call, error.into(), call.encode(atoms::nil())),
-    }
+    let nil = call.encode(atoms::nil());
+    reply(
+        call,
+        array.flush().map(|()| nil).map_err(FileError::from),
+        nil,
+    )
 }

@@ -15,6 +15,7 @@ use crate::list;
 
 pub const FUNCTIONS: Table = nifs! {
     c"bloom_insert_nif" / 2 => insert,
+    c"bloom_insert_new_nif" / 2 => insert_new,
     c"bloom_contains_nif" / 2 => contains,
     c"bloom_insert_all" / 2 => |call| job::run(call, insert_all),
     c"bloom_contains_each" / 2 => |call| job::run(call, contains_each),
@@ -33,6 +34,12 @@ fn read<'a>(call: &Call<'a>, position: usize) -> Result<Bloom<'a>, Stop> {
 fn insert<'a>(call: &Call<'a>) -> Reply<'a> {
     read(call, 0)?.insert(key::hash(call, call.argument(1), BLOOM_SEED)?);
     Ok(call.encode(nil()))
+}
+
+#[inline(always)]
+fn insert_new<'a>(call: &Call<'a>) -> Reply<'a> {
+    let hash = key::hash(call, call.argument(1), BLOOM_SEED)?;
+    Ok(call.encode(read(call, 0)?.insert_new(hash)))
 }
 
 #[inline(always)]

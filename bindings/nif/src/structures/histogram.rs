@@ -15,6 +15,7 @@ pub const FUNCTIONS: Table = nifs! {
     c"histogram_digits" / 1 => |call| Ok(call.encode(read(call, 0)?.digits())),
     c"histogram_record_nif" / 4 => record,
     c"histogram_record_all" / 2 => |call| job::run(call, record_all),
+    c"histogram_clear" / 1 => |call| job::run(call, clear),
     c"histogram_count" / 1 => |call| Ok(call.encode(scanned(call)?.count())),
     c"histogram_minimum" / 1 => |call| unless_empty(call, scanned(call)?.minimum()),
     c"histogram_maximum" / 1 => |call| unless_empty(call, scanned(call)?.maximum()),
@@ -71,6 +72,18 @@ fn record_all<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
         Ok(histogram.record_all(work.words[range].iter().copied())?)
     })?;
     job.call.ok(nil())
+}
+
+fn clear<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
+    let histogram = read(job.call, 0)?;
+    job.slices(histogram.counts().size(), cost::WRITE, |_, range| {
+        histogram
+            .drain_counts(range.start)
+            .take(range.len())
+            .for_each(drop);
+        Ok(())
+    })?;
+    Ok(job.call.encode(nil()))
 }
 
 fn percentiles<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {

@@ -1,26 +1,31 @@
 //! Sizing a structure, laying it over an array and opening it.
 
 use std::hash::{BuildHasher, RandomState};
+use std::path::Path;
 
+use atomic_array::raw::RawArray;
 use atomic_array::raw::core::Cells;
 use atomic_array::raw::core::bloom::Bloom;
 use atomic_array::raw::core::histogram::Histogram;
 use atomic_array::raw::core::limiter::Limiter;
 use atomic_array::raw::core::structure::{claim, identify};
-use atomic_array::{Kind, Rate, StructureError};
+use atomic_array::{Kind, OpenError, Parameter, Prefer, Rate, StructureError};
 use rustler::Term;
 use rustler::types::tuple::get_tuple;
 
 use super::atoms;
-use super::error::{refuse, reply};
+use super::error::{open_error, refuse, reply};
+use super::limiter::read_rate;
 use crate::array::{read_size, subject};
 use crate::call::{Call, Reply, Stop, Table, cost, nifs};
+use crate::file;
 use crate::job::{self, Job};
 
 pub const FUNCTIONS: Table = nifs! {
     c"structure_size" / 1 => |call| reply(call, Plan::read(call.argument(0))?.size(call)),
     c"structure_lay_over" / 3 => |call| job::run(call, lay_over),
     c"structure_open" / 2 => open,
+    c"structure_open_file" / 3 => open_file,
 };
 
 /// The search for a filter's size, in nanoseconds.
@@ -38,14 +43,10 @@ enum Plan {
 impl Plan {
     fn read(term: Term<'_>) -> Result<Self, Stop> {
         match *get_tuple(term).map_err(|_| Stop::BadArgument)? {
-            [tag, keys, limit, period, burst] if atoms::limiter() == tag => {
-                let rate = Rate {
-                    limit: read_size(limit),
-                    per_milliseconds: read_size(period),
-                    burst: read_size(burst),
-                };
-                Ok(Self::Limiter(read_size(keys), rate))
-            }
+            [tag, keys, limit, period, burst] if atoms::limiter() == tag => Ok(Self::Limiter(
+                read_size(keys),
+                read_rate([limit, period, burst]),
+            )),
             [tag, digits] if atoms::histogram() == tag => Ok(Self::Histogram(read_size(digits))),
             [tag, capacity, rate] if atoms::bloom() == tag => Ok(Self::Bloom(
                 read_size(capacity),
@@ -86,6 +87,22 @@ impl Plan {
             Self::Bitset(length) => Bloom::lay_over_for_bitset(cells, length).map(drop),
         }
     }
+
+    fn open_file(self, path: &Path, prefer: Prefer) -> Result<RawArray, OpenError> {
+        let array = match self {
+            Self::Limiter(keys, rate) => {
+                atomic_array::Limiter::open_file(path, keys, rate, prefer)?.array()
+            }
+            Self::Histogram(digits) => {
+                atomic_array::Histogram::open_file(path, digits.try_into().unwrap_or(0))?.array()
+            }
+            Self::Bloom(capacity, rate) => {
+                atomic_array::Bloom::open_file(path, capacity, rate)?.array()
+            }
+            Self::Bitset(_) => return Err(StructureError::Invalid(Parameter::Capacity).into()),
+        };
+        Ok(array.into())
+    }
 }
 
 /// The stage that says whether the cells are all zero. It stops early if a rival claims them.
@@ -125,4 +142,17 @@ fn open<'a>(call: &Call<'a>) -> Reply<'a> {
         _ => return Err(Stop::BadArgument),
     };
     reply(call, opened.map(|()| call.argument(0)))
+}
+
+fn open_file<'a>(call: &Call<'a>) -> Reply<'a> {
+    let (path, plan) = (file::path(call)?, Plan::read(call.argument(1))?);
+    let prefer = if atoms::given_rate() == call.argument(2) {
+        Prefer::GivenRate
+    } else {
+        Prefer::StoredRate
+    };
+    match file::mapped(call, || plan.open_file(path, prefer)) {
+        Ok(array) => call.ok(array),
+        Err(error) => call.error(open_error(call, error)?),
+    }
 }
