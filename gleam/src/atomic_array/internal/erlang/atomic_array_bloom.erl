@@ -2,7 +2,7 @@
 %% arithmetic, whose floats must be worked in this order to give the same bits.
 -module(atomic_array_bloom).
 
--export([design/1, design/2, hash/1, insert/2, insert_all/2, contains/2, contains_each/2]).
+-export([design/1, design/2, hash/1, insert/2, insert_new/2, insert_all/2, contains/2, contains_each/2]).
 -export([merge/2, clear/1, estimate_count/1, write/2]).
 
 -compile({inline, [bit/2]}).
@@ -101,15 +101,24 @@ insert(Cells, Key) ->
 set_block(_, _, _, []) ->
     nil;
 set_block(Cells, Index, Low, [Salts | Rest]) ->
-    set_bits(Cells, Index, mask(Low, Salts)),
+    _ = set_bits(Cells, Index, mask(Low, Salts)),
     set_block(Cells, Index + 1, Low, Rest).
 
--spec set_bits(cells(), pos_integer(), integer()) -> ok.
+%% The winner is whoever changes the last cell that lacked a bit.
+-spec insert_new(cells(), key()) -> boolean().
+insert_new(Cells, Key) ->
+    {Block, Low} = locate(Cells, Key),
+    Masks = lists:enumerate(Block, [mask(Low, Salts) || Salts <- ?SALTS]),
+    Lacking = [Cell || {Index, Mask} = Cell <- Masks, load(Cells, Index) band Mask =/= Mask],
+    lists:foldl(fun({Index, Mask}, _) -> set_bits(Cells, Index, Mask) end, false, Lacking).
+
+%% Gives whether that changed the cell.
+-spec set_bits(cells(), pos_integer(), integer()) -> boolean().
 set_bits(Cells, Index, Mask) ->
     Old = atomics:get(?CELL(Cells, Index)),
     case Old bor Mask of
-        Old -> ok;
-        New -> case atomic_array_cells:swap(Cells, Index, Old, New) of ok -> ok; _ -> set_bits(Cells, Index, Mask) end
+        Old -> false;
+        New -> atomic_array_cells:swap(Cells, Index, Old, New) =:= ok orelse set_bits(Cells, Index, Mask)
     end.
 
 -spec insert_all(cells(), [key()]) -> nil.
@@ -137,7 +146,7 @@ merge(Cells, Source) ->
     AreSized = load(Cells, ?CAPACITY) =/= 0 andalso load(Source, ?CAPACITY) =/= 0,
     Fields = [Field || AreSized, Field <- [{capacity, ?CAPACITY}, {error_rate, ?ERROR_RATE}]] ++ [{length, ?LENGTH}],
     case [Name || {Name, Index} <- Fields, <<(load(Cells, Index)):64>> =/= <<(load(Source, Index)):64>>] of
-        [] -> {ok, fold(Cells, nil, fun(Index, nil) -> set_bits(Cells, Index, load(Source, Index)), nil end)};
+        [] -> {ok, fold(Cells, nil, fun(Index, nil) -> _ = set_bits(Cells, Index, load(Source, Index)), nil end)};
         [Name | _] -> {error, {mismatch, Name}}
     end.
 

@@ -4,7 +4,7 @@
 -module(atomic_array_cells).
 
 -export([new/2, size/1, signedness/1, identity/2, wrap/2, load/2, store/3, increase/3, swap/4, map/2]).
--export([retry/3, fold/3, slice/3]).
+-export([load_bits/2, swap_bits/4, retry/3, fold/3, slice/3]).
 -export_type([cells/0]).
 
 -compile({no_auto_import, [size/1]}).
@@ -74,6 +74,21 @@ increase(Cells, Index, Amount) -> atomics:add_get(?CELL(Cells, Index), wrap(Cell
 -spec swap(cells(), index(), integer(), integer()) -> ok | integer().
 swap(Cells, Index, Expected, Value) ->
     atomics:compare_exchange(?CELL(Cells, Index), wrap(Cells, Expected), wrap(Cells, Value)).
+
+%% A structure reads its cells as unsigned, whatever the array's signedness.
+-spec load_bits(cells(), index()) -> non_neg_integer().
+load_bits(Cells, Index) ->
+    case ?ATOMICS(get, Cells, Index, []) of
+        Negative when Negative < 0 -> atomic_array_convert:from_int(Negative);
+        Bits -> Bits
+    end.
+
+%% Gives whether the cell held `Old`.
+-spec swap_bits(cells(), index(), non_neg_integer(), non_neg_integer()) -> boolean().
+swap_bits(#atomic_array{signedness = unsigned} = Cells, Index, Old, New) ->
+    ?ATOMICS(compare_exchange, Cells, Index, [Old, New]) =:= ok;
+swap_bits(Cells, Index, Old, New) ->
+    swap(Cells, Index, Old, New) =:= ok.
 
 %% Writes what `Change` makes of a cell. Gives the old value, and the new one
 %% before it was reduced, or `false` if `Change` declined.

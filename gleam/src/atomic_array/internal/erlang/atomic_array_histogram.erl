@@ -1,7 +1,7 @@
 %% The portable engine's port of the core's histogram. docs/layouts.md has the arithmetic.
 -module(atomic_array_histogram).
 
--export([design/1, digits/1, record/3, record_all/2, absorb/3]).
+-export([design/1, digits/1, record/3, record_all/2, clear/1, absorb/3]).
 -export([buckets/1, count/1, minimum/1, maximum/1, mean/1, percentiles/2]).
 -export_type([bucket/0]).
 
@@ -26,7 +26,7 @@ design(_) ->
     {invalid, digits}.
 
 -spec digits(cells()) -> count().
-digits(Cells) -> read(Cells, ?DIGITS).
+digits(Cells) -> atomic_array_cells:load_bits(Cells, ?DIGITS).
 
 %% From the size, which is cheaper to read than a cell.
 -spec precision(cells()) -> 4 | 7 | 10.
@@ -57,6 +57,9 @@ record_all(#atomic_array{} = Cells, Values) ->
         false ->
             {error, nil}
     end.
+
+-spec clear(cells()) -> nil.
+clear(Cells) -> lists:foldl(fun({Index, _}, nil) -> _ = atomic_array_cells:store(Cells, Index, 0), nil end, nil, in_use(Cells)).
 
 -spec absorb(cells(), cells(), copy | move) -> {ok, nil} | {error, {mismatch, digits}}.
 absorb(Cells, Source, How) ->
@@ -110,11 +113,17 @@ percentiles(#atomic_array{} = Cells, Percents) ->
         true ->
             unless_empty(Cells, fun(Buckets) ->
                 Total = min(lists:sum([Count || {bucket, _, _, Count} <- Buckets]), (1 bsl 64) - 1),
-                Ranks = [(Total * trunc(Percent * 1.0e13 + 0.5) + ?PARTS - 1) div ?PARTS || Percent <- Percents],
-                tops([max(1, Rank) || Rank <- Ranks], Buckets, 0, Total)
+                tops([rank(Percent, Total) || Percent <- Percents], Buckets, 0, Total)
             end);
         false ->
             {error, nil}
+    end.
+
+-spec rank(float(), pos_integer()) -> pos_integer().
+rank(Percent, Total) ->
+    case max(1, (Total * trunc(Percent * 1.0e13 + 0.5) + ?PARTS - 1) div ?PARTS) of
+        Rank when Rank > 1, Total < 1 bsl 46, 100.0 * (Rank - 1) / Total >= Percent -> Rank - 1;
+        Rank -> Rank
     end.
 
 -spec tops([pos_integer()], [bucket(), ...], count(), pos_integer()) -> [count()].
@@ -144,9 +153,6 @@ in_use(Cells, Index, Found) ->
         0 -> in_use(Cells, Index - 1, Found);
         Count -> in_use(Cells, Index - 1, [{Index, atomic_array_convert:from_int(Count)} | Found])
     end.
-
--spec read(cells(), count()) -> count().
-read(Cells, Index) -> atomic_array_convert:from_int(atomic_array_cells:load(Cells, Index)).
 
 %% `atomics` adds any amount of 64 bits to a cell of either signedness.
 -spec add(cells(), count(), integer()) -> ok.

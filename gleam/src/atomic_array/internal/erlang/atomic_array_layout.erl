@@ -1,7 +1,7 @@
 %% The portable engine's port of a structure's header. docs/layouts.md has the steps.
 -module(atomic_array_layout).
 
--export([size_for/1, lay_over/3, open/2]).
+-export([size_for/1, lay_over/3, open/2, upgrade/1]).
 -export_type([kind/0, plan/0, error/0]).
 
 -define(MAX_SIZE, (1 bsl 32)).
@@ -10,6 +10,8 @@
 -define(FIRST_FIELD, 2).
 -define(MAGIC, 16#41415252).
 -define(VERSION, 1).
+%% That of a limiter whose rate has changed, or whose debts can pass its first burst.
+-define(UPGRADED, 2).
 
 -type cells() :: atomic_array_cells:cells().
 -type kind() :: limiter | histogram | bloom.
@@ -68,14 +70,22 @@ claim(Cells, Kind, Fits, IsNew) ->
         {0, false, _} ->
             {error, occupied};
         {0, true, ok} ->
-            Code = case Kind of limiter -> 1; histogram -> 2; bloom -> 3 end,
-            _ = atomic_array_cells:swap(Cells, ?IDENTITY, 0, (?MAGIC bsl 32) + (Code bsl 16) + ?VERSION),
+            _ = atomic_array_cells:swap(Cells, ?IDENTITY, 0, identity(Kind, ?VERSION)),
             ok;
         {0, true, WrongSize} ->
             WrongSize;
         _ ->
             ok
     end.
+
+-spec identity(kind(), pos_integer()) -> pos_integer().
+identity(Kind, Version) ->
+    Code = case Kind of limiter -> 1; histogram -> 2; bloom -> 3 end,
+    (?MAGIC bsl 32) + (Code bsl 16) + Version.
+
+%% Keeps the releases that know only a limiter's first layout from opening it.
+-spec upgrade(cells()) -> boolean().
+upgrade(Cells) -> atomic_array_cells:swap_bits(Cells, ?IDENTITY, identity(limiter, ?VERSION), identity(limiter, ?UPGRADED)).
 
 -spec is_zeroed(cells(), non_neg_integer(), pos_integer()) -> boolean().
 is_zeroed(_, Size, Size) -> true;
@@ -117,7 +127,7 @@ check_kind(Cells, Kind) ->
     case <<(read(Cells, ?IDENTITY)):64>> of
         <<0:64>> -> {error, not_laid_out};
         <<?MAGIC:32, Code:16, Version:16>> when Code =:= 0; Version =:= 0 -> {error, damaged};
-        <<?MAGIC:32, Code:16, Version:16>> when Code > 3; Version > ?VERSION -> {error, newer_version};
+        <<?MAGIC:32, Code:16, Version:16>> when Code > 3; Version > ?UPGRADED; Version > ?VERSION, Code =/= 1 -> {error, newer_version};
         <<?MAGIC:32, Code:16, _:16>> ->
             case element(Code, {limiter, histogram, bloom}) of
                 Kind -> ok;
@@ -139,7 +149,7 @@ check_seal(Cells, Kind) ->
 -spec seal(cells(), kind()) -> pos_integer().
 seal(Cells, Kind) ->
     Mix = fun(Field, Seal) -> atomic_array_hash:mix(Seal, Field) end,
-    max(1, lists:foldl(Mix, read(Cells, ?IDENTITY), fields(Cells, Kind))).
+    max(1, lists:foldl(Mix, identity(Kind, ?VERSION), fields(Cells, Kind))).
 
 -spec fields(cells(), kind()) -> [non_neg_integer()].
 fields(Cells, Kind) ->
@@ -150,6 +160,6 @@ fields(Cells, Kind) ->
 -spec read(cells(), non_neg_integer()) -> non_neg_integer().
 read(Cells, Index) ->
     case Index < atomic_array_cells:size(Cells) of
-        true -> atomic_array_convert:from_int(atomic_array_cells:load(Cells, Index));
+        true -> atomic_array_cells:load_bits(Cells, Index);
         false -> 0
     end.

@@ -2,12 +2,17 @@
 %% steps and the core has their reasons.
 -module(atomic_array_limiter).
 
--export([design/4, hash/2, decide/5, reset/2, active_keys/2]).
--export_type([decision/0]).
+-export([design/4, hash/2, parameters/2, set_rate/2, with_rate/2]).
+-export([decide/6, reserve/6, refund/5, reset/2, clear/1, active_keys/2]).
+-export_type([decision/0, report/0]).
 
--compile({inline, [read/2]}).
--include("atomic_array_cells.hrl").
+-import(atomic_array_cells, [load_bits/2, swap_bits/4]).
+-import(atomic_array_rate, [microseconds_until/3, ticks/2]).
+-import(atomic_array_slots, [debt/2, has_key/1, owns/2]).
 
+-define(KEYS, 2).
+-define(LIMIT, 3).
+-define(PERIOD, 4).
 -define(BURST, 5).
 -define(SEED, 6).
 -define(PER_TOKEN, 7).
@@ -15,242 +20,250 @@
 -define(MICROSECONDS, 9).
 -define(LATEST, 10).
 -define(OFFSET, 11).
--define(DOUBT, 12).
+-define(REACH, 13).
+-define(WALL, 14).
+-define(QUOTA, 15).
 -define(HEADER, 16).
--define(SLOTS, 16).
 
--define(GRACE, 10000000).
 -define(STEP, 1000).
--define(TIME_MASK, ((1 bsl 48) - 1)).
--define(MAX_BURST_TICKS, (1 bsl 40)).
--define(IS_IN(Number, Highest), (is_integer(Number) andalso Number >= 1 andalso Number =< Highest)).
+-define(MAX_PATIENCE, (1 bsl 45)).
+-define(MAX_REACH, (1 bsl 46)).
+-define(MAX_LEAD, (1 bsl 47)).
 
-%% A token is `per_token` ticks, and there are `ticks` in every `microseconds`.
--record(scale, {allowance :: count(), per_token :: count(), ticks :: count(), microseconds :: count()}).
-%% One caller's place in the limiter's time.
--record(moment, {time :: count(), offset :: count(), latest :: count()}).
+%% What one call knows of the header. `least_reach` is the burst of the first rate, in ticks.
+-record(table, {cells :: cells(), scale :: atomic_array_rate:scale(), quota :: quota(), least_reach :: count()}).
+-record(request, {set :: atomic_array_slots:set(), cost :: term(), patience :: count(), takes :: boolean()}).
 
 -type count() :: non_neg_integer().
 -type cells() :: atomic_array_cells:cells().
+-type quota() :: atomic_array_rate:quota().
 -type key() :: binary() | atomic_array_hash:hash().
+%% The cells `latest` and `reach`, as they were read.
+-type horizon() :: {count(), count()}.
 -type decision() :: {allowed, count()} | {denied, count()} | impossible.
-%% The tick that it is, and how far ahead of that a slot can be.
--type window() :: {Now :: count(), Length :: count()}.
+-type report() :: {report, granted | over_limit | no_room | too_costly, count(), count(), count()}.
 
 -spec design(integer(), integer(), integer(), integer()) -> {pos_integer(), [{atom(), count()}]} | {invalid, atom()}.
-design(Keys, _, _, _) when not is_integer(Keys); Keys < 1 -> {invalid, keys};
-design(_, Limit, _, _) when not ?IS_IN(Limit, 1000000000000000) -> {invalid, limit};
-design(_, _, Period, _) when not ?IS_IN(Period, 1000000000000) -> {invalid, period};
-design(_, Limit, Period, _) when Limit > 100000000 * Period -> {invalid, limit};
-design(_, Limit, Period, Burst) when not ?IS_IN(Burst, ?MAX_BURST_TICKS); float(Burst) * Period / Limit > 1.0e15 ->
-    {invalid, burst};
+design(Keys, _, _, _) when not is_integer(Keys); Keys < 1 ->
+    {invalid, keys};
 design(Keys, Limit, Period, Burst) ->
-    Common = greatest_common_divisor(Limit, 1000 * Period),
-    {Tokens, Microseconds} = {Limit div Common, 1000 * Period div Common},
-    PerToken = max(1, lists:min([Microseconds, ?MAX_BURST_TICKS div Burst, 1024 * Microseconds div Tokens])),
-    Ticks = if PerToken =:= Microseconds -> [Tokens, 1]; true -> [Tokens * PerToken, Microseconds] end,
-    {Seed, _} = rand:uniform_s((1 bsl 64) - 1, rand:seed_s(exsss)),
-    Parameters = [{keys, Keys}, {limit, Limit}, {period, Period}, {burst, Burst}],
-    {?HEADER + ?SLOTS * ceiling(Keys, 5), Parameters ++ [{derived, Value} || Value <- [Seed, PerToken | Ticks]]}.
-
--spec greatest_common_divisor(count(), count()) -> count().
-greatest_common_divisor(Left, 0) -> Left;
-greatest_common_divisor(Left, Right) -> greatest_common_divisor(Right, Left rem Right).
+    maybe
+        ok ?= atomic_array_rate:check({Limit, Period, Burst}),
+        {PerToken, {Ticks, Microseconds}} = atomic_array_rate:scale({Limit, Period, Burst}),
+        {Seed, _} = rand:uniform_s((1 bsl 64) - 1, rand:seed_s(exsss)),
+        Parameters = [{keys, Keys}, {limit, Limit}, {period, Period}, {burst, Burst}],
+        {?HEADER + 16 * ((Keys + 4) div 5), Parameters ++ [{derived, Value} || Value <- [Seed, PerToken, Ticks, Microseconds]]}
+    end.
 
 -spec hash(cells(), [binary(), ...]) -> atomic_array_hash:hash().
-hash(Cells, Pieces) -> atomic_array_hash:xxh64(Pieces, atomic_array_hash:halves(atomics:get(?CELL(Cells, ?SEED)))).
+hash(Cells, Pieces) -> atomic_array_hash:xxh64(Pieces, atomic_array_hash:halves(atomic_array_cells:load(Cells, ?SEED))).
 
--spec decide(cells(), key(), integer(), integer() | now, take | peek) -> decision().
-decide(Cells, Key, Cost, Time, Mode) when is_integer(Time); Time =:= now ->
-    #scale{allowance = Allowance, per_token = PerToken} = Scale = scale(Cells),
-    Set = set(Cells, Key),
-    Ask = fun(Now) -> ask(Cells, Scale, Set, Cost * PerToken, Now, Mode =:= take andalso Cost > 0) end,
-    if
-        not is_integer(Cost); Cost < 0; Cost > Allowance div PerToken ->
-            impossible;
-        is_integer(Time) ->
-            Ask(Time);
-        true ->
-            Now = os:system_time(microsecond),
-            Decision = Ask(Now),
-            %% A caller that was held up after it read the clock is not denied for being late.
-            case element(1, Decision) =:= denied andalso read(Cells, ?LATEST) > Now of
-                true -> Ask(os:system_time(microsecond));
-                false -> Decision
-            end
-    end.
+-spec set(cells(), key()) -> atomic_array_slots:set().
+set(Cells, Key) when is_binary(Key) -> set(Cells, hash(Cells, [Key]));
+set(Cells, Hash) -> atomic_array_slots:set(Cells, Hash).
 
--spec ask(cells(), #scale{}, {count(), count()}, count(), integer(), boolean()) -> {allowed | denied, count()}.
-ask(Cells, #scale{allowance = Allowance} = Scale, {_, Tag} = Set, Price, Now, IsTaking) ->
-    #moment{time = Time, latest = Latest} = Moment = clock(Cells, Now, IsTaking),
-    {Tick, _} = Window = window(Scale, Time),
-    {Index, Slot} = find(Cells, Set, Window),
-    Debt = debt(Window, Slot),
-    Owed = Debt + Price,
-    Shortfall = if Slot bsr 48 =:= Tag -> Owed - Allowance; true -> Debt end,
-    Decision =
-        case read(Cells, ?LATEST) of
-            Latest when Shortfall > 0, Price =:= 0 ->
-                {allowed, 0};
-            Latest when Shortfall > 0 ->
-                {denied, wait(Scale, Moment, Shortfall)};
-            Latest ->
-                Allowed = {allowed, (Allowance - Owed) div Scale#scale.per_token},
-                case IsTaking andalso write(Cells, Set, Window, Latest, {Index, Slot}, slot(Tag, Tick + Owed)) of
-                    changed -> false;
-                    {rival, Ticks} -> {denied, wait(Scale, Moment, Ticks)};
-                    _ -> Allowed
-                end;
-            _ ->
-                false
+%% The rate
+
+-spec table(cells(), count()) -> #table{}.
+table(Cells, Bits) ->
+    {PerToken, Burst} = First = first_quota(Cells),
+    Quota = quota(First, if Bits =:= 0 -> load_bits(Cells, ?QUOTA); true -> Bits end),
+    #table{cells = Cells, scale = scale(Cells), quota = Quota, least_reach = PerToken * Burst}.
+
+-spec scale(cells()) -> atomic_array_rate:scale().
+scale(Cells) -> {load_bits(Cells, ?TICKS), load_bits(Cells, ?MICROSECONDS)}.
+
+-spec first_rate(cells()) -> atomic_array_rate:rate().
+first_rate(Cells) -> {load_bits(Cells, ?LIMIT), load_bits(Cells, ?PERIOD), load_bits(Cells, ?BURST)}.
+
+-spec first_quota(cells()) -> quota().
+first_quota(Cells) -> {max(1, load_bits(Cells, ?PER_TOKEN)), load_bits(Cells, ?BURST)}.
+
+-spec quota(quota(), count()) -> quota().
+quota(First, 0) -> First;
+quota(_, Bits) -> atomic_array_rate:unpack(Bits).
+
+-spec parameters(cells(), count()) -> {count(), count(), count(), count()}.
+parameters(Cells, Bits) ->
+    #table{scale = Scale, quota = Quota} = table(Cells, Bits),
+    {Limit, Period, Burst} =
+        case first_quota(Cells) of
+            Quota -> first_rate(Cells);
+            _ -> atomic_array_rate:rate(Quota, Scale, [load_bits(Cells, ?PERIOD), 1000, 60000, 3600000, 86400000])
         end,
-    if Decision =:= false -> ask(Cells, Scale, Set, Price, Now, IsTaking); true -> Decision end.
+    {load_bits(Cells, ?KEYS), Limit, Period, Burst}.
 
-%% Replaces a slot, and withdraws if the key turns out to have a second one.
--spec write(cells(), {count(), count()}, window(), count(), {count(), count()}, count()) -> written | changed | {rival, pos_integer()}.
-write(Cells, {Start, Tag}, Window, Latest, {Index, Slot}, Taken) ->
-    _ = Slot =/= 0 andalso Slot bsr 48 =/= Tag andalso age(Window, Slot) > ?TIME_MASK div 2 andalso doubt(Cells),
-    case swap(Cells, Index, Slot, Taken) andalso read(Cells, ?DOUBT) of
-        false ->
-            changed;
-        0 ->
-            written;
-        _ ->
-            Others = [read(Cells, At) || At <- lists:seq(Start, Start + ?SLOTS - 1), At =/= Index],
-            Debts = [debt(Window, Other) || Other <- Others, Other bsr 48 =:= Tag],
-            case Debts =/= [] andalso (lists:max(Debts) > 0 orelse read(Cells, ?LATEST) =/= Latest) of
-                true -> _ = swap(Cells, Index, Taken, Slot), {rival, lists:max([1 | Debts])};
-                false -> written
-            end
+-spec with_rate(cells(), atomic_array_rate:rate()) -> {ok, pos_integer()} | {error, atomic_array_rate:error()}.
+with_rate(Cells, Rate) ->
+    maybe
+        {ok, Quota} ?= case first_rate(Cells) of Rate -> {ok, first_quota(Cells)}; _ -> atomic_array_rate:quota(Rate, scale(Cells)) end,
+        {ok, atomic_array_rate:pack(Quota)}
     end.
 
--spec doubt(cells()) -> true.
-doubt(Cells) ->
-    _ = swap(Cells, ?DOUBT, 0, 1),
-    true.
+-spec set_rate(cells(), atomic_array_rate:rate()) -> {ok, nil} | {error, atomic_array_rate:error()}.
+set_rate(Cells, Rate) ->
+    maybe
+        {ok, Bits} ?= with_rate(Cells, Rate),
+        Held = load_bits(Cells, ?QUOTA),
+        IsSame = quota(first_quota(Cells), Held) =:= atomic_array_rate:unpack(Bits),
+        _ = IsSame orelse atomic_array_layout:upgrade(Cells),
+        case IsSame orelse swap_bits(Cells, ?QUOTA, Held, Bits) of
+            true -> {ok, nil};
+            false -> set_rate(Cells, Rate)
+        end
+    end.
+
+%% Taking
+
+-spec decide(cells(), key(), integer(), integer(), count(), boolean()) -> decision().
+decide(Cells, Key, Cost, Time, Bits, Takes) ->
+    case ask(table(Cells, Bits), #request{set = set(Cells, Key), cost = Cost, patience = 0, takes = Takes andalso Cost =/= 0}, Time) of
+        {report, granted, Remaining, _, _} -> {allowed, Remaining};
+        {report, too_costly, _, _, _} -> impossible;
+        {report, _, _, Wait, _} -> {denied, (Wait + 999) div 1000}
+    end.
+
+-spec reserve(cells(), key(), integer(), integer(), count(), integer()) -> report().
+reserve(Cells, Key, Cost, Time, Bits, Patience) when is_integer(Patience) ->
+    Table = table(Cells, Bits),
+    Ticks = min(?MAX_PATIENCE, ticks(Table#table.scale, max(0, min(Patience, (1 bsl 64) - 1)))),
+    ask(Table, #request{set = set(Cells, Key), cost = Cost, patience = Ticks, takes = Cost =/= 0}, Time).
+
+%% A caller that was held up after it read the wall clock is not denied for that.
+-spec ask(#table{}, #request{}, integer()) -> report().
+ask(#table{cells = Cells} = Table, #request{takes = Takes} = Request, Clock) ->
+    Time = time(Cells, Clock, Takes),
+    Report = judge(Table, Request, Time),
+    case Clock < 0 andalso element(2, Report) =/= granted andalso usable(load_bits(Cells, ?LATEST)) > Time of
+        true -> judge(Table, Request, time(Cells, Clock, Takes));
+        false -> Report
+    end.
+
+-spec judge(#table{}, #request{}, count()) -> report().
+judge(#table{cells = Cells, scale = Scale, quota = {PerToken, Burst}} = Table, #request{set = Set} = Request, Time) ->
+    Horizon = horizon(Cells),
+    {Now, _} = Window = window(Table, Horizon, Time),
+    {_, Slot} = Found = atomic_array_slots:find(Cells, Set, Window),
+    Debt = debt(Window, Slot),
+    HasRoom = Debt =:= 0 orelse owns(Set, Slot),
+    {Verdict, Owed, Wait} = verdict(Table#table.quota, Request, HasRoom, Debt),
+    Writes = Verdict =:= granted andalso Request#request.takes,
+    IsCurrent = horizon(Cells) =:= Horizon,
+    _ = IsCurrent andalso Writes andalso extend(Table, Horizon, Time, Owed),
+    case IsCurrent andalso (not Writes orelse atomic_array_slots:write(Cells, Set, Found, Now + Owed)) of
+        true ->
+            Remaining = if HasRoom -> max(0, Burst * PerToken - Owed) div PerToken; true -> 0 end,
+            {report, Verdict, Remaining, microseconds_until(Scale, Time, Wait), microseconds_until(Scale, Time, Owed)};
+        false ->
+            judge(Table, Request, Time)
+    end.
+
+%% With the key's debt afterwards and the wait, in ticks.
+-spec verdict(quota(), #request{}, boolean(), count()) -> {granted | over_limit | no_room | too_costly, count(), count()}.
+verdict({_, Burst}, #request{cost = Cost}, _, Debt) when not is_integer(Cost); Cost < 0; Cost > Burst -> {too_costly, Debt, 0};
+verdict(_, #request{cost = 0}, _, Debt) -> {granted, Debt, 0};
+verdict(_, _, false, Debt) -> {no_room, Debt, Debt};
+verdict({PerToken, Burst}, #request{cost = Cost, patience = Patience}, true, Debt) ->
+    Owed = Debt + Cost * PerToken,
+    case max(0, Owed - Burst * PerToken) of
+        Wait when Wait > Patience -> {over_limit, Debt, Wait - Patience};
+        Wait -> {granted, Owed, Wait}
+    end.
+
+%% Giving back
+
+-spec refund(cells(), key(), integer(), integer(), count()) -> nil.
+refund(Cells, Key, Cost, Clock, Bits) when is_integer(Cost) ->
+    {#table{quota = {PerToken, _}} = Table, Time} = {table(Cells, Bits), time(Cells, Clock, false)},
+    forgive_key(Cells, set(Cells, Key), fun(Slot) -> min(Cost * PerToken, debt(window(Table, horizon(Cells), Time), Slot)) end).
 
 -spec reset(cells(), key()) -> nil.
-reset(Cells, Key) ->
-    {_, Tag} = Set = set(Cells, Key),
-    Latest = read(Cells, ?LATEST),
-    {Tick, _} = Window = window(scale(Cells), usable(Latest)),
-    {Index, Slot} = find(Cells, Set, Window),
-    IsSpent = Slot bsr 48 =:= Tag andalso debt(Window, Slot) > 0,
-    case read(Cells, ?LATEST) =:= Latest andalso (not IsSpent orelse doubt(Cells) andalso swap(Cells, Index, Slot, slot(Tag, Tick))) of
+reset(Cells, Key) -> forgive_key(Cells, set(Cells, Key), fun(Slot) -> whole_burst(table(Cells, 0), Slot) end).
+
+-spec clear(cells()) -> nil.
+clear(Cells) ->
+    Table = table(Cells, 0),
+    Reset = fun Reset(Index, nil) ->
+        Slot = load_bits(Cells, Index),
+        case not has_key(Slot) orelse forgive(Cells, Index, Slot, whole_burst(Table, Slot)) of
+            true -> nil;
+            false -> Reset(Index, nil)
+        end
+    end,
+    fold_slots(Cells, nil, Reset).
+
+-spec forgive_key(cells(), atomic_array_slots:set(), fun((count()) -> integer())) -> nil.
+forgive_key(Cells, Set, Ticks) ->
+    {Index, Slot} = atomic_array_slots:find(Cells, Set, {0, 0}),
+    case not owns(Set, Slot) orelse forgive(Cells, Index, Slot, Ticks(Slot)) of
         true -> nil;
-        false -> reset(Cells, Key)
+        false -> forgive_key(Cells, Set, Ticks)
     end.
 
+-spec forgive(cells(), count(), count(), integer()) -> boolean().
+forgive(Cells, Index, Slot, Ticks) -> Ticks =< 0 orelse swap_bits(Cells, Index, Slot, atomic_array_slots:earlier(Slot, Ticks)).
+
+-spec whole_burst(#table{}, count()) -> count().
+whole_burst(#table{cells = Cells} = Table, Slot) ->
+    {Latest, _} = Horizon = horizon(Cells),
+    Wall = usable(load_bits(Cells, ?WALL)),
+    Window = window(Table, Horizon, if Wall =:= 0 -> usable(Latest); true -> Wall end),
+    Ticks = max(reach(Table, Horizon), if Wall =:= 0 -> 0; true -> debt(Window, Slot) end),
+    case atomic_array_slots:age(Window, Slot) + Ticks =< ?MAX_LEAD + ?MAX_REACH of true -> Ticks; false -> 0 end.
+
 -spec active_keys(cells(), integer()) -> count().
-active_keys(Cells, Now) when is_integer(Now) ->
-    Window = window(scale(Cells), (clock(Cells, Now, false))#moment.time),
-    atomic_array_cells:fold(Cells, 0, fun
-        (Index, Active) when Index < ?HEADER -> Active;
-        (Index, Active) -> Active + min(1, debt(Window, read(Cells, Index)))
+active_keys(Cells, Clock) ->
+    Time = time(Cells, Clock, false),
+    Window = window(table(Cells, 0), horizon(Cells), Time),
+    fold_slots(Cells, 0, fun(Index, Active) ->
+        Slot = load_bits(Cells, Index),
+        case has_key(Slot) andalso debt(Window, Slot) > 0 of true -> Active + 1; false -> Active end
     end).
+
+-spec fold_slots(cells(), Acc, fun((count(), Acc) -> Acc)) -> Acc.
+fold_slots(Cells, Start, Step) ->
+    atomic_array_cells:fold(Cells, Start, fun(Index, Acc) when Index < ?HEADER -> Acc; (Index, Acc) -> Step(Index, Acc) end).
 
 %% Time
 
--spec scale(cells()) -> #scale{}.
-scale(Cells) ->
-    PerToken = read(Cells, ?PER_TOKEN),
-    #scale{
-        allowance = read(Cells, ?BURST) * PerToken,
-        per_token = PerToken,
-        ticks = read(Cells, ?TICKS),
-        microseconds = read(Cells, ?MICROSECONDS)
-    }.
+%% A negative `Given` means the wall clock, which is read after the cells.
+-spec time(cells(), integer(), boolean()) -> count().
+time(_, Given, _) when is_integer(Given), Given >= 0 ->
+    min(Given, (1 bsl 63) - 1);
+time(Cells, Given, Advances) when is_integer(Given) ->
+    Latest = usable(load_bits(Cells, ?WALL)),
+    Offset = usable(load_bits(Cells, ?OFFSET)),
+    Now = max(0, os:system_time(microsecond)),
+    Time = Now + Offset,
+    _ = Advances andalso Time < Latest andalso raise(Cells, ?OFFSET, Latest - Now),
+    _ = Advances andalso Time > Latest + ?STEP andalso raise(Cells, ?WALL, Time),
+    max(Time, Latest).
 
--spec ticks(#scale{}, count()) -> count().
-ticks(#scale{ticks = Ticks, microseconds = 1}, Time) -> Time * Ticks;
-ticks(#scale{ticks = Ticks, microseconds = Microseconds}, Time) -> Time * Ticks div Microseconds.
+-spec horizon(cells()) -> horizon().
+horizon(Cells) -> {load_bits(Cells, ?LATEST), load_bits(Cells, ?REACH)}.
 
--spec clock(cells(), integer(), boolean()) -> #moment{}.
-clock(Cells, Now, Advances) when Now < 0; Now >= 1 bsl 63 ->
-    clock(Cells, max(0, min(Now, (1 bsl 63) - 1)), Advances);
-clock(Cells, Now, Advances) ->
-    Latest = read(Cells, ?LATEST),
-    Stored = read(Cells, ?OFFSET),
-    Behind = usable(Latest) - ?GRACE - Now,
-    Offset =
-        case Behind > 0 andalso usable(Stored) of
-            false -> 0;
-            Enough when Enough >= Behind -> Stored;
-            _ -> Latest - Now
-        end,
-    Time = min(Now + Offset, (1 bsl 64) - 1),
-    Shifts = Offset =/= Stored andalso (Advances orelse Offset =/= 0),
-    Steps = Advances andalso Time > usable(Latest) + ?STEP,
-    case (not Shifts orelse swap(Cells, ?OFFSET, Stored, Offset)) andalso (not Steps orelse swap(Cells, ?LATEST, Latest, Time)) of
-        true -> #moment{time = Time, offset = Offset, latest = if Steps -> Time; true -> Latest end};
-        false -> clock(Cells, Now, Advances)
+-spec reach(#table{}, horizon()) -> count().
+reach(#table{least_reach = Least}, {_, Reach}) -> min(?MAX_REACH, max(Least, usable(Reach))).
+
+-spec window(#table{}, horizon(), count()) -> atomic_array_slots:window().
+window(#table{scale = Scale} = Table, {Latest, _} = Horizon, Time) ->
+    Lead = ticks(Scale, max(0, usable(Latest) - Time) + ?STEP) + 1 + reach(Table, Horizon),
+    {ticks(Scale, Time) band ((1 bsl 48) - 1), min(?MAX_LEAD, Lead)}.
+
+%% Must come before writing a slot that owes `Debt` at `Time`.
+-spec extend(#table{}, horizon(), count(), count()) -> boolean().
+extend(#table{cells = Cells, quota = {PerToken, Burst}} = Table, {Latest, _} = Horizon, Time, Debt) ->
+    _ = Time > usable(Latest) + ?STEP andalso raise(Cells, ?LATEST, Time),
+    Debt > reach(Table, Horizon) andalso begin
+        _ = atomic_array_layout:upgrade(Cells),
+        raise(Cells, ?REACH, if Debt > PerToken * Burst -> 2 * Debt; true -> PerToken * Burst end)
     end.
+
+-spec raise(cells(), count(), count()) -> true.
+raise(Cells, Index, Value) ->
+    Held = load_bits(Cells, Index),
+    usable(Held) >= Value orelse swap_bits(Cells, Index, Held, Value) orelse raise(Cells, Index, Value).
 
 -spec usable(count()) -> count().
-usable(Stored) when Stored < 3 bsl 62 -> Stored;
+usable(Held) when Held < 3 bsl 62 -> Held;
 usable(_) -> 0.
-
-%% The milliseconds on the caller's clock until `Shortfall` more ticks have been counted.
--spec wait(#scale{}, #moment{}, pos_integer()) -> count().
-wait(#scale{ticks = Ticks, microseconds = Microseconds} = Scale, #moment{time = Time, offset = Offset} = Moment, Shortfall) ->
-    Wait = ceiling(ceiling((ticks(Scale, Time) + Shortfall) * Microseconds, Ticks) - Time, 1000),
-    case Offset =/= 0 andalso Time - Offset + 1000 * Wait >= Moment#moment.latest - ?GRACE of
-        true -> Wait + ceiling(Offset, 1000);
-        false -> Wait
-    end.
-
--spec ceiling(count(), pos_integer()) -> count().
-ceiling(Number, Divisor) -> (Number + Divisor - 1) div Divisor.
-
-%% Slots
-
--spec window(#scale{}, count()) -> window().
-window(Scale, Time) -> {ticks(Scale, Time) band ?TIME_MASK, Scale#scale.allowance + ticks(Scale, ?GRACE + ?STEP) + 1}.
-
-%% A slot that was never used is older than any other.
--spec age(window(), count()) -> count().
-age(_, 0) -> 1 bsl 58;
-age({Now, Length}, Slot) -> (Now + Length - (Slot band ?TIME_MASK)) band ?TIME_MASK.
-
--spec debt(window(), count()) -> count().
-debt({_, Length} = Window, Slot) -> max(0, Length - age(Window, Slot)).
-
--spec slot(count(), count()) -> count().
-slot(Tag, Tick) -> (Tag bsl 48) + (Tick band ?TIME_MASK).
-
-%% The index of a key's set, and its tag.
--spec set(cells(), key()) -> {count(), count()}.
-set(Cells, {High, Low}) ->
-    Sets = (Cells#atomic_array.size - ?HEADER) div ?SLOTS,
-    {?HEADER + ?SLOTS * ((High * Sets) bsr 32), max(1, Low band 16#ffff)};
-set(Cells, Key) ->
-    set(Cells, hash(Cells, [Key])).
-
-%% The index of the key's own slot, or else of the oldest, and what it held.
--spec find(cells(), {count(), count()}, window()) -> {count(), count()}.
-find(Cells, Set, Window) -> find(Cells, Set, Window, 0, -1, {0, 0}).
-
--spec find(cells(), {count(), count()}, window(), count(), integer(), {count(), count()}) -> {count(), count()}.
-find(_, _, _, ?SLOTS, _, Oldest) ->
-    Oldest;
-find(Cells, {Start, Tag} = Set, Window, Step, Greatest, Oldest) ->
-    Index = Start + (Tag + Step) rem ?SLOTS,
-    Slot = read(Cells, Index),
-    case Slot bsr 48 =:= Tag orelse age(Window, Slot) of
-        true -> {Index, Slot};
-        Age when Age > Greatest -> find(Cells, Set, Window, Step + 1, Age, {Index, Slot});
-        _ -> find(Cells, Set, Window, Step + 1, Greatest, Oldest)
-    end.
-
--spec read(cells(), count()) -> count().
-read(Cells, Index) ->
-    case atomics:get(?CELL(Cells, Index)) of
-        Negative when Negative < 0 -> atomic_array_convert:from_int(Negative);
-        Bits -> Bits
-    end.
-
--spec swap(cells(), count(), count(), count()) -> boolean().
-swap(#atomic_array{signedness = unsigned} = Cells, Index, Old, New) ->
-    atomics:compare_exchange(?CELL(Cells, Index), Old, New) =:= ok;
-swap(Cells, Index, Old, New) ->
-    atomic_array_cells:swap(Cells, Index, Old, New) =:= ok.

@@ -1,24 +1,24 @@
 %% The structures' functions that take several calls of an engine, on either engine.
-%% A limiter, a histogram or a filter is its array.
+%% Each structure is passed as its array.
 -module(atomic_array_structures).
 
--export([array/1]).
--export([limiter_size_for/4, limiter_new/4, limiter_lay_over/5, limiter_open/1, limiter_active_keys/1]).
--export([histogram_size_for/1, histogram_new/1, histogram_lay_over/2, histogram_open/1]).
+-export([identity/1]).
+-export([limiter_size_for/4, limiter_new/4, limiter_lay_over/5, limiter_open/1, limiter_open_file/6]).
+-export([histogram_size_for/1, histogram_new/1, histogram_lay_over/2, histogram_open/1, histogram_open_file/2]).
 -export([histogram_percentile/2, histogram_percentiles/2, histogram_drain/1]).
--export([bloom_size_for/2, bloom_new/2, bloom_lay_over/3, bloom_open/1]).
+-export([bloom_size_for/2, bloom_power_of_two_capacity/2, bloom_new/2, bloom_lay_over/3, bloom_open/1, bloom_open_file/3]).
 -export([bloom_insert_all/2, bloom_contains_each/2, bloom_to_bit_array/1, bloom_from_bit_array/1]).
 
--import(atomic_array_ffi, [structure_size/1, structure_lay_over/3, structure_open/2]).
+-import(atomic_array_ffi, [structure_size/1, structure_lay_over/3, structure_open/2, structure_open_file/3]).
 -include("atomic_array_pieces.hrl").
 
--define(BLOOM_HEADER_BYTES, 64).
+-define(BLOOM_HEADER, 8).
 
 -type array() :: atomic_array_ffi:array().
 -type result(Value) :: {ok, Value} | {error, atomic_array_layout:error()}.
 
--spec array(array()) -> array().
-array(Structure) -> Structure.
+-spec identity(Value) -> Value.
+identity(Value) -> Value.
 
 -spec new(atomic_array_layout:plan()) -> result(array()).
 new(Plan) ->
@@ -45,8 +45,9 @@ limiter_lay_over(Array, Keys, Limit, Period, Burst) ->
 -spec limiter_open(array()) -> result(array()).
 limiter_open(Array) -> structure_open(Array, limiter).
 
--spec limiter_active_keys(array()) -> non_neg_integer().
-limiter_active_keys(Limiter) -> atomic_array_ffi:limiter_active_keys(Limiter, os:system_time(microsecond)).
+-spec limiter_open_file(binary(), integer(), integer(), integer(), integer(), stored_rate | given_rate) -> result(array()).
+limiter_open_file(Path, Keys, Limit, Period, Burst, Prefer) ->
+    structure_open_file(Path, {limiter, Keys, Limit, Period, Burst}, Prefer).
 
 %% Histogram
 
@@ -61,6 +62,9 @@ histogram_lay_over(Array, Digits) -> structure_lay_over(Array, {histogram, Digit
 
 -spec histogram_open(array()) -> result(array()).
 histogram_open(Array) -> structure_open(Array, histogram).
+
+-spec histogram_open_file(binary(), integer()) -> result(array()).
+histogram_open_file(Path, Digits) -> structure_open_file(Path, {histogram, Digits}, stored_rate).
 
 -spec histogram_percentile(array(), float()) -> {ok, non_neg_integer()} | {error, nil}.
 histogram_percentile(Histogram, Percent) ->
@@ -90,6 +94,26 @@ histogram_drain(Histogram) ->
 -spec bloom_size_for(integer(), float()) -> result(pos_integer()).
 bloom_size_for(Capacity, ErrorRate) -> structure_size({bloom, Capacity, ErrorRate}).
 
+%% The core's search. It is here so that the process can yield between two sizings.
+-spec bloom_power_of_two_capacity(integer(), float()) -> result(pos_integer()).
+bloom_power_of_two_capacity(Capacity, ErrorRate) ->
+    case bloom_size_for(Capacity, ErrorRate) of
+        {ok, Size} when (Size - ?BLOOM_HEADER) band (Size - ?BLOOM_HEADER - 1) =:= 0 ->
+            {ok, Capacity};
+        {ok, Size} ->
+            Wanted = ?BLOOM_HEADER + (1 bsl length(integer_to_list(Size - ?BLOOM_HEADER, 2))),
+            IsShort = fun(Other) -> case bloom_size_for(Other, ErrorRate) of {ok, Cells} -> Cells < Wanted; _ -> false end end,
+            bloom_power_of_two_capacity(last_short(IsShort, Capacity, 1) + 1, ErrorRate);
+        Error ->
+            Error
+    end.
+
+%% Doubles a step while the capacity is short, and then halves it.
+-spec last_short(fun((pos_integer()) -> boolean()), pos_integer(), pos_integer()) -> pos_integer().
+last_short(IsShort, Capacity, Step) ->
+    Short = case IsShort(Capacity + Step) of true -> last_short(IsShort, Capacity, 2 * Step); false -> Capacity end,
+    case Step > 1 andalso IsShort(Short + Step div 2) of true -> Short + Step div 2; false -> Short end.
+
 -spec bloom_new(integer(), float()) -> result(array()).
 bloom_new(Capacity, ErrorRate) -> new({bloom, Capacity, ErrorRate}).
 
@@ -98,6 +122,9 @@ bloom_lay_over(Array, Capacity, ErrorRate) -> structure_lay_over(Array, {bloom, 
 
 -spec bloom_open(array()) -> result(array()).
 bloom_open(Array) -> structure_open(Array, bloom).
+
+-spec bloom_open_file(binary(), integer(), float()) -> result(array()).
+bloom_open_file(Path, Capacity, ErrorRate) -> structure_open_file(Path, {bloom, Capacity, ErrorRate}, stored_rate).
 
 -spec bloom_insert_all(array(), [bitstring()]) -> nil.
 bloom_insert_all(Bloom, Keys) -> atomic_array_ffi:bloom_insert_all(Bloom, prepared(Keys, Keys)).
@@ -113,7 +140,7 @@ prepared(_, Keys) -> atomic_array_cells:map(fun atomic_array_ffi:bloom_key/1, Ke
 
 -spec bloom_to_bit_array(array()) -> binary().
 bloom_to_bit_array(Bloom) ->
-    <<_:?BLOOM_HEADER_BYTES/binary, Bitset/binary>> = atomic_array_ffi:to_bit_array(Bloom, little_endian),
+    <<_:?BLOOM_HEADER/binary-unit:64, Bitset/binary>> = atomic_array_ffi:to_bit_array(Bloom, little_endian),
     Bitset.
 
 -spec bloom_from_bit_array(bitstring()) -> result(array()).

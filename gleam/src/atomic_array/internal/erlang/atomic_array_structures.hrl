@@ -3,8 +3,9 @@
 %% portable engine. Its modules load when they are first used.
 
 -define(STRUCTURES, [
-    structure_size/1, structure_lay_over/3, structure_open/2, limiter_active_keys/2,
-    histogram_digits/1, histogram_record_all/2, histogram_count/1, histogram_minimum/1, histogram_maximum/1,
+    structure_size/1, structure_lay_over/3, structure_open/2, structure_open_file/3,
+    limiter_parameters/2, limiter_set_rate/4, limiter_with_rate/4, limiter_clear/1, limiter_active_keys/2,
+    histogram_digits/1, histogram_record_all/2, histogram_clear/1, histogram_count/1, histogram_minimum/1, histogram_maximum/1,
     histogram_mean/1, histogram_percentiles/2, histogram_buckets/1, histogram_merge/2, histogram_drain_into/2,
     bloom_insert_all/2, bloom_contains_each/2, bloom_merge/2, bloom_clear/1, bloom_estimate_count/1, bloom_write/2
 ]).
@@ -13,10 +14,13 @@
 
 %% These prepare an argument, and then make one call of the NIF.
 -export([
-    limiter_take/3, limiter_take_at/4, limiter_peek/3, limiter_peek_at/4, limiter_reset/2,
-    histogram_record/2, histogram_record_times/3, bloom_key/1, bloom_insert/2, bloom_contains/2
+    limiter_decide/6, limiter_reserve/6, limiter_refund/5, limiter_reset/2,
+    histogram_record/2, histogram_record_times/3, bloom_key/1, bloom_insert/2, bloom_insert_new/2, bloom_contains/2
 ]).
--nifs([hash/2, limiter_decide/5, limiter_reset_nif/2, histogram_record_nif/4, bloom_insert_nif/2, bloom_contains_nif/2]).
+-nifs([
+    hash/2, limiter_decide_nif/6, limiter_reserve_nif/6, limiter_refund_nif/5, limiter_reset_nif/2,
+    histogram_record_nif/4, bloom_insert_nif/2, bloom_insert_new_nif/2, bloom_contains_nif/2
+]).
 
 -include("atomic_array_pieces.hrl").
 
@@ -28,6 +32,11 @@
 -type laid_out() :: {ok, array()} | {error, atomic_array_layout:error()}.
 -type merged() :: {ok, nil} | {error, atomic_array_layout:error()}.
 -type decision() :: atomic_array_limiter:decision().
+-type report() :: atomic_array_limiter:report().
+%% A handle's own rate, or 0 if it follows the table's.
+-type rate_bits() :: non_neg_integer().
+%% Microseconds since 1970, or -1 for the wall clock.
+-type time() :: integer().
 
 -spec structure_size(atomic_array_layout:plan()) -> {ok, pos_integer()} | {error, atomic_array_layout:error()}.
 structure_size(Plan) -> atomic_array_layout:size_for(Plan).
@@ -39,6 +48,11 @@ structure_lay_over(Array, Plan, IsNew) -> atomic_array_layout:lay_over(Array, Pl
 -spec structure_open(array(), atomic_array_layout:kind()) -> laid_out().
 structure_open(Array, Kind) -> atomic_array_layout:open(Array, Kind).
 
+-spec structure_open_file(binary(), atomic_array_layout:plan(), stored_rate | given_rate) -> created().
+structure_open_file(_Path, _Plan, _Prefer) ->
+    {error, Reason} = atomic_array_loader:no_files(),
+    {error, {cannot_use_file, Reason}}.
+
 %% The first argument is a limiter, or `bloom` for any filter.
 -spec hash(array() | bloom, [binary()]) -> key().
 hash(bloom, Pieces) -> atomic_array_bloom:hash(Pieces);
@@ -46,20 +60,32 @@ hash(Limiter, Pieces) -> atomic_array_limiter:hash(Limiter, Pieces).
 
 %% Limiter
 
--spec limiter_take(array(), bitstring(), integer()) -> decision().
-limiter_take(Limiter, Key, Cost) -> limiter_decide(Limiter, ?KEY(Limiter, Key), Cost, now, take).
+-spec limiter_parameters(array(), rate_bits()) -> {integer(), integer(), integer(), integer()}.
+limiter_parameters(Limiter, Bits) -> atomic_array_limiter:parameters(Limiter, Bits).
 
--spec limiter_take_at(array(), bitstring(), integer(), integer()) -> decision().
-limiter_take_at(Limiter, Key, Cost, Time) -> limiter_decide(Limiter, ?KEY(Limiter, Key), Cost, Time, take).
+-spec limiter_set_rate(array(), integer(), integer(), integer()) -> {ok, nil} | {error, atomic_array_rate:error()}.
+limiter_set_rate(Limiter, Limit, Period, Burst) -> atomic_array_limiter:set_rate(Limiter, {Limit, Period, Burst}).
 
--spec limiter_peek(array(), bitstring(), integer()) -> decision().
-limiter_peek(Limiter, Key, Cost) -> limiter_peek_at(Limiter, Key, Cost, now).
+-spec limiter_with_rate(array(), integer(), integer(), integer()) -> {ok, rate_bits()} | {error, atomic_array_rate:error()}.
+limiter_with_rate(Limiter, Limit, Period, Burst) -> atomic_array_limiter:with_rate(Limiter, {Limit, Period, Burst}).
 
--spec limiter_peek_at(array(), bitstring(), integer(), integer() | now) -> decision().
-limiter_peek_at(Limiter, Key, Cost, Time) -> limiter_decide(Limiter, ?KEY(Limiter, Key), Cost, Time, peek).
+-spec limiter_decide(array(), bitstring(), integer(), time(), rate_bits(), boolean()) -> decision().
+limiter_decide(Limiter, Key, Cost, Time, Bits, Takes) -> limiter_decide_nif(Limiter, ?KEY(Limiter, Key), Cost, Time, Bits, Takes).
 
--spec limiter_decide(array(), key(), integer(), integer() | now, take | peek) -> decision().
-limiter_decide(Limiter, Key, Cost, Time, Mode) -> atomic_array_limiter:decide(Limiter, Key, Cost, Time, Mode).
+-spec limiter_decide_nif(array(), key(), integer(), time(), rate_bits(), boolean()) -> decision().
+limiter_decide_nif(Limiter, Key, Cost, Time, Bits, Takes) -> atomic_array_limiter:decide(Limiter, Key, Cost, Time, Bits, Takes).
+
+-spec limiter_reserve(array(), bitstring(), integer(), time(), rate_bits(), integer()) -> report().
+limiter_reserve(Limiter, Key, Cost, Time, Bits, Patience) -> limiter_reserve_nif(Limiter, ?KEY(Limiter, Key), Cost, Time, Bits, Patience).
+
+-spec limiter_reserve_nif(array(), key(), integer(), time(), rate_bits(), integer()) -> report().
+limiter_reserve_nif(Limiter, Key, Cost, Time, Bits, Patience) -> atomic_array_limiter:reserve(Limiter, Key, Cost, Time, Bits, Patience).
+
+-spec limiter_refund(array(), bitstring(), integer(), time(), rate_bits()) -> nil.
+limiter_refund(Limiter, Key, Cost, Time, Bits) -> limiter_refund_nif(Limiter, ?KEY(Limiter, Key), Cost, Time, Bits).
+
+-spec limiter_refund_nif(array(), key(), integer(), time(), rate_bits()) -> nil.
+limiter_refund_nif(Limiter, Key, Cost, Time, Bits) -> atomic_array_limiter:refund(Limiter, Key, Cost, Time, Bits).
 
 -spec limiter_reset(array(), bitstring()) -> nil.
 limiter_reset(Limiter, Key) -> limiter_reset_nif(Limiter, ?KEY(Limiter, Key)).
@@ -67,7 +93,10 @@ limiter_reset(Limiter, Key) -> limiter_reset_nif(Limiter, ?KEY(Limiter, Key)).
 -spec limiter_reset_nif(array(), key()) -> nil.
 limiter_reset_nif(Limiter, Key) -> atomic_array_limiter:reset(Limiter, Key).
 
--spec limiter_active_keys(array(), integer()) -> non_neg_integer().
+-spec limiter_clear(array()) -> nil.
+limiter_clear(Limiter) -> atomic_array_limiter:clear(Limiter).
+
+-spec limiter_active_keys(array(), time()) -> non_neg_integer().
 limiter_active_keys(Limiter, Time) -> atomic_array_limiter:active_keys(Limiter, Time).
 
 %% Histogram
@@ -86,6 +115,9 @@ histogram_record_nif(Histogram, Value, Times, _Done) -> atomic_array_histogram:r
 
 -spec histogram_record_all(array(), [integer()]) -> result(nil).
 histogram_record_all(Histogram, Values) -> atomic_array_histogram:record_all(Histogram, Values).
+
+-spec histogram_clear(array()) -> nil.
+histogram_clear(Histogram) -> atomic_array_histogram:clear(Histogram).
 
 -spec histogram_count(array()) -> non_neg_integer().
 histogram_count(Histogram) -> atomic_array_histogram:count(Histogram).
@@ -122,6 +154,12 @@ bloom_insert(Bloom, Key) -> bloom_insert_nif(Bloom, ?KEY(bloom, Key)).
 
 -spec bloom_insert_nif(array(), key()) -> nil.
 bloom_insert_nif(Bloom, Key) -> atomic_array_bloom:insert(Bloom, Key).
+
+-spec bloom_insert_new(array(), bitstring()) -> boolean().
+bloom_insert_new(Bloom, Key) -> bloom_insert_new_nif(Bloom, ?KEY(bloom, Key)).
+
+-spec bloom_insert_new_nif(array(), key()) -> boolean().
+bloom_insert_new_nif(Bloom, Key) -> atomic_array_bloom:insert_new(Bloom, Key).
 
 -spec bloom_insert_all(array(), [key()]) -> nil.
 bloom_insert_all(Bloom, Keys) -> atomic_array_bloom:insert_all(Bloom, Keys).

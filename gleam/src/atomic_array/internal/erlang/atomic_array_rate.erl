@@ -1,0 +1,101 @@
+%% The portable engine's port of a limiter's rate: the ticks in which a table
+%% counts time, and a rate in those ticks. docs/layouts.md has the arithmetic.
+-module(atomic_array_rate).
+
+-export([check/1, scale/1, quota/2, rate/3, pack/1, unpack/1, ticks/2, microseconds_until/3]).
+-export_type([rate/0, scale/0, quota/0, error/0]).
+
+-define(MAX_BURST_TICKS, (1 bsl 40)).
+-define(MAX_ALLOWANCE, (1 bsl 45)).
+-define(MAX_PERIOD_TICKS, (1 bsl 62)).
+-define(MAX_WAIT, (1 bsl 62)).
+-define(IS_IN(Number, Highest), (is_integer(Number) andalso Number >= 1 andalso Number =< Highest)).
+
+-type count() :: non_neg_integer().
+-type rate() :: {Limit :: integer(), Period :: integer(), Burst :: integer()}.
+%% There are `Ticks` in every `Microseconds`.
+-type scale() :: {Ticks :: count(), Microseconds :: count()}.
+-type quota() :: {PerToken :: pos_integer(), Burst :: count()}.
+%% Gleam's `RateError`.
+-type error() :: {invalid_rate, atom()} | too_fast | too_long.
+
+-spec check(rate()) -> ok | {invalid, atom()}.
+check({Limit, _, _}) when not ?IS_IN(Limit, 1000000000000000) -> {invalid, limit};
+check({_, Period, _}) when not ?IS_IN(Period, 1000000000000) -> {invalid, period};
+check({Limit, Period, _}) when Limit > 100000000 * Period -> {invalid, limit};
+check({Limit, Period, Burst}) when not ?IS_IN(Burst, ?MAX_BURST_TICKS); float(Burst) * Period / Limit > 1.0e15 -> {invalid, burst};
+check(_) -> ok.
+
+%% The ticks in a token, and the scale, of a table that is made with this rate.
+-spec scale(rate()) -> {pos_integer(), scale()}.
+scale({Limit, Period, Burst}) ->
+    {Tokens, Microseconds} = lowest_terms(Limit, 1000 * Period),
+    case max(1, lists:min([Microseconds, ?MAX_BURST_TICKS div Burst, 1024 * Microseconds div Tokens])) of
+        Microseconds -> {Microseconds, {Tokens, 1}};
+        PerToken -> {PerToken, {Tokens * PerToken, Microseconds}}
+    end.
+
+-spec lowest_terms(pos_integer(), count()) -> {count(), count()}.
+lowest_terms(Left, Right) ->
+    Common = greatest_common_divisor(Left, Right),
+    {Left div Common, Right div Common}.
+
+-spec greatest_common_divisor(count(), count()) -> count().
+greatest_common_divisor(Left, 0) -> Left;
+greatest_common_divisor(Left, Right) -> greatest_common_divisor(Right, Left rem Right).
+
+-spec quota(rate(), scale()) -> {ok, quota()} | {error, error()}.
+quota({Limit, Period, Burst} = Rate, Scale) ->
+    case check(Rate) of
+        {invalid, Parameter} ->
+            {error, {invalid_rate, Parameter}};
+        ok ->
+            Ticks = period_ticks(Scale, Period),
+            PerToken = max(1, ceiling(Ticks, Limit)),
+            Lost = PerToken * Limit - ticks(Scale, 1000 * Period),
+            if
+                Ticks =:= ?MAX_PERIOD_TICKS; PerToken * Burst > ?MAX_ALLOWANCE -> {error, too_long};
+                Lost > PerToken * Limit div 10 -> {error, too_fast};
+                true -> {ok, {PerToken, Burst}}
+            end
+    end.
+
+%% A rate that comes to this quota, over the first of the periods that has one.
+-spec rate(quota(), scale(), [count()]) -> rate().
+rate({PerToken, Burst} = Quota, Scale, [Period | Periods]) ->
+    Ticks = period_ticks(Scale, Period),
+    Limit = max(1, ceiling(Ticks, PerToken)),
+    case ceiling(Ticks, Limit) of
+        PerToken -> {Limit, Period, Burst};
+        _ -> rate(Quota, Scale, Periods)
+    end;
+rate({PerToken, Burst}, Scale, []) ->
+    {Limit, Period} = lowest_terms(1000, microseconds_until(Scale, 0, PerToken)),
+    {Limit, Period, Burst}.
+
+-spec period_ticks(scale(), count()) -> count().
+period_ticks({Ticks, Microseconds}, Period) -> min(?MAX_PERIOD_TICKS, ceiling(1000 * Period * Ticks, Microseconds)).
+
+-spec pack(quota()) -> pos_integer().
+pack({PerToken, Burst}) ->
+    Width = length(integer_to_list(Burst, 2)),
+    (((PerToken bsl Width) + Burst) bsl 6) + Width.
+
+-spec unpack(count()) -> quota().
+unpack(Bits) ->
+    {Both, Width} = {Bits bsr 6, Bits band 63},
+    {max(1, Both bsr Width), Both band ((1 bsl Width) - 1)}.
+
+-spec ticks(scale(), count()) -> count().
+ticks({Ticks, 1}, Time) -> Time * Ticks;
+ticks({Ticks, Microseconds}, Time) -> Time * Ticks div Microseconds.
+
+%% The fewest microseconds after `Time` at which `More` ticks have been counted.
+-spec microseconds_until(scale(), count(), count()) -> count().
+microseconds_until(_, _, 0) -> 0;
+microseconds_until({Ticks, 1}, _, More) -> ceiling(More, Ticks);
+microseconds_until({Ticks, Microseconds} = Scale, Time, More) ->
+    min(?MAX_WAIT, ceiling((ticks(Scale, Time) + More) * Microseconds, Ticks) - Time).
+
+-spec ceiling(count(), pos_integer()) -> count().
+ceiling(Number, Divisor) -> (Number + Divisor - 1) div Divisor.

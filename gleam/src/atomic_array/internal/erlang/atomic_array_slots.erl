@@ -1,0 +1,82 @@
+%% The portable engine's port of a limiter's sets of slots.
+-module(atomic_array_slots).
+
+-export([set/2, find/3, write/4, owns/2, has_key/1, earlier/2, age/2, debt/2]).
+-export_type([set/0, window/0, found/0]).
+
+-import(atomic_array_cells, [load_bits/2, swap_bits/4]).
+-include("atomic_array_cells.hrl").
+
+-define(SLOTS, 16).
+-define(TIME_MASK, ((1 bsl 48) - 1)).
+
+-type count() :: non_neg_integer().
+-type cells() :: atomic_array_cells:cells().
+%% The index of a key's first slot, and its tag.
+-type set() :: {Start :: count(), Tag :: pos_integer()}.
+%% The tick that it is, and the ticks from then to the horizon.
+-type window() :: {Now :: count(), Lead :: count()}.
+-type found() :: {Index :: count(), Slot :: count()}.
+
+-spec set(cells(), atomic_array_hash:hash()) -> set().
+set(#atomic_array{size = Size}, {High, Low}) ->
+    {?SLOTS * (1 + ((High * (Size div ?SLOTS - 1)) bsr 32)), max(1, Low band 16#ffff)}.
+
+-spec owns(set(), count()) -> boolean().
+owns({_, Tag}, Slot) -> Slot bsr 48 =:= Tag.
+
+-spec has_key(count()) -> boolean().
+has_key(Slot) -> Slot > ?TIME_MASK.
+
+%% The same key's slot with an earlier time.
+-spec earlier(count(), count()) -> count().
+earlier(Slot, Ticks) -> ((Slot bsr 48) bsl 48) + ((Slot - Ticks) band ?TIME_MASK).
+
+%% A slot that was never used is older than any other.
+-spec age(window(), count()) -> count().
+age(_, 0) -> 1 bsl 58;
+age({Now, Lead}, Slot) -> (Now + Lead - (Slot band ?TIME_MASK)) band ?TIME_MASK.
+
+-spec debt(window(), count()) -> count().
+debt({_, Lead} = Window, Slot) -> max(0, Lead - age(Window, Slot)).
+
+%% The key's own slot, or else the oldest.
+-spec find(cells(), set(), window()) -> found().
+find(Cells, Set, Window) -> find(Cells, Set, Window, 0, -1, {0, 0}).
+
+-spec find(cells(), set(), window(), count(), integer(), found()) -> found().
+find(_, _, _, ?SLOTS, _, Oldest) ->
+    Oldest;
+find(Cells, {Start, Tag} = Set, Window, Step, Greatest, Oldest) ->
+    Index = Start + (Tag + Step) rem ?SLOTS,
+    Slot = load_bits(Cells, Index),
+    case owns(Set, Slot) orelse age(Window, Slot) of
+        true -> {Index, Slot};
+        Age when Age > Greatest -> find(Cells, Set, Window, Step + 1, Age, {Index, Slot});
+        _ -> find(Cells, Set, Window, Step + 1, Greatest, Oldest)
+    end.
+
+%% Makes what was found the key's slot. Gives `false` if another caller got in between.
+-spec write(cells(), set(), found(), count()) -> boolean().
+write(Cells, {_, Tag} = Set, {Index, Slot}, Tick) ->
+    Taken = (Tag bsl 48) + (Tick band ?TIME_MASK),
+    case Slot =:= 0 orelse owns(Set, Slot) of
+        true ->
+            swap_bits(Cells, Index, Slot, Taken);
+        false ->
+            Claimed = untagged(Slot),
+            swap_bits(Cells, Index, Slot, Claimed) andalso cancel_claims(Cells, Set, Index, 1) andalso
+                swap_bits(Cells, Index, Claimed, Taken)
+    end.
+
+-spec cancel_claims(cells(), set(), count(), pos_integer()) -> boolean().
+cancel_claims(_, _, _, ?SLOTS) ->
+    true;
+cancel_claims(Cells, {Start, _} = Set, Own, Step) ->
+    Index = Start + (Own + Step) rem ?SLOTS,
+    Slot = load_bits(Cells, Index),
+    IsClear = Slot =:= 0 orelse has_key(Slot) orelse swap_bits(Cells, Index, Slot, untagged(Slot + 1)),
+    IsClear andalso not owns(Set, Slot) andalso cancel_claims(Cells, Set, Own, Step + 1).
+
+-spec untagged(count()) -> pos_integer().
+untagged(Slot) -> max(1, Slot band ?TIME_MASK).
