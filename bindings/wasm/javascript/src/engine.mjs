@@ -3,6 +3,7 @@
 export { reserve } from "./memory/arena.mjs";
 export { memory_advice } from "./memory/cache.mjs";
 export { peek, placeOf, placesOf } from "./memory/handle.mjs";
+export { Pool } from "./memory/pool.mjs";
 export * from "./operations/array.mjs";
 export * from "./operations/bits.mjs";
 export * from "./operations/bulk.mjs";

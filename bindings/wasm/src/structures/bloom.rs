@@ -16,6 +16,15 @@ pub fn bloom_size_for(capacity: f64, error_rate: f64) -> f64 {
     size_or_error(Bloom::size_for(parameter(capacity), error_rate))
 }
 
+/// A capacity whose bitset's length is a power of two.
+#[wasm_bindgen]
+pub fn bloom_power_of_two_capacity(capacity: f64, error_rate: f64) -> f64 {
+    match Bloom::power_of_two_capacity(parameter(capacity), error_rate) {
+        Ok(capacity) => capacity as f64,
+        Err(error) => size_or_error(Err(error)),
+    }
+}
+
 /// The cells that a bitset of `length` bytes needs.
 #[wasm_bindgen]
 pub fn bloom_size_for_bitset(length: f64) -> f64 {
@@ -41,6 +50,11 @@ view_exports! {
     /// Adds a key.
     fn bloom_insert(cells, length: usize, a: u32, b: u32, c: u32, d: u32) {
         Bloom::reopen(cells).insert(key::hash(length, [a, b, c, d], SEED));
+    }
+
+    /// Adds a key, and says whether it was new.
+    fn bloom_insert_new(cells, length: usize, a: u32, b: u32, c: u32, d: u32) -> bool {
+        Bloom::reopen(cells).insert_new(key::hash(length, [a, b, c, d], SEED))
     }
 
     /// Whether a key may have been added.

@@ -45,6 +45,11 @@ view_exports! {
         times != u64::MAX && Histogram::reopen(cells).record_times(amount(value), times).is_ok()
     }
 
+    /// Forgets every value.
+    fn histogram_clear(cells) {
+        Histogram::reopen(cells).clear();
+    }
+
     /// The sum of the buckets.
     fn histogram_count(cells) -> f64 {
         Histogram::reopen(cells).count() as f64

@@ -9,6 +9,9 @@ unsafe extern "C" {
     pub safe fn get_cell(index: usize) -> u64;
     pub safe fn put_cell(index: usize, bits: u64);
 
+    /// Microseconds since 1970. It may be a user's fake, so only an array that cannot move asks.
+    pub safe fn wall_clock() -> f64;
+
     /// The next of the running call's arguments, where there can be any number.
     pub safe fn next() -> f64;
     /// Adds to the running call's results.

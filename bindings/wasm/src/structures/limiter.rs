@@ -1,13 +1,11 @@
-//! The rate limiter.
-
-use core::cell::Cell;
+//! The rate limiter. A handle's own rate comes as `bits`, and its time as `given` and `read`.
 
 use atomic_array_core::Cells;
-use atomic_array_core::limiter::{Decision, Limiter, Rate};
+use atomic_array_core::limiter::{Clock, Decision, Limiter, Rate, RateError};
 use wasm_bindgen::prelude::wasm_bindgen;
 
-use super::key;
 use super::numbers::{amount, outcome, parameter, size_or_error, view_exports};
+use super::{host, key};
 
 #[inline(always)]
 fn rate(limit: f64, period: f64, burst: f64) -> Rate {
@@ -24,11 +22,35 @@ fn time(microseconds: f64) -> u64 {
     (microseconds as i64).max(0) as u64
 }
 
-/// The limiter, and a key's hash in it.
+/// A negative `given` means the wall clock. That has just shown `read`, or if that is NaN, the
+/// host is asked when the core wants to know.
 #[inline(always)]
-fn with_key(cells: Cells<'_>, length: usize, start: [u32; 4]) -> (Limiter<'_>, u64) {
-    let limiter = Limiter::reopen(cells);
-    (limiter, key::hash(length, start, limiter.seed()))
+fn clock(given: f64, read: f64) -> Clock<impl Fn() -> u64> {
+    let wall_clock = move || {
+        time(if read.is_nan() {
+            host::wall_clock()
+        } else {
+            read
+        })
+    };
+    Clock::given_or((given >= 0.0).then_some(time(given)), wall_clock)
+}
+
+#[inline(always)]
+fn view(cells: Cells<'_>, bits: f64) -> Limiter<'_> {
+    Limiter::reopen(cells).with_rate_bits(time(bits))
+}
+
+/// The number, or for an error −1 − (code + 16 × parameter), which `rate_error` in
+/// structure.gleam reads.
+#[inline(always)]
+fn number_or_error(result: Result<u64, RateError>) -> f64 {
+    match result {
+        Ok(number) => number as f64,
+        Err(RateError::Invalid(parameter)) => -1.0 - 16.0 * f64::from(parameter as u8),
+        Err(RateError::TooFast) => -2.0,
+        Err(_) => -3.0,
+    }
 }
 
 /// The tokens that remain, or minus the wait, or NaN.
@@ -63,41 +85,65 @@ view_exports! {
         outcome(Limiter::open(cells))
     }
 
-    /// Takes by a clock that has just said `now`. Infinity means that the core
-    /// wants the clock read again, which is left to JavaScript because a fake
-    /// clock could move the array.
-    fn limiter_take(cells, length: usize, a: u32, b: u32, c: u32, d: u32, cost: f64, now: f64) -> f64 {
-        let ((limiter, hash), readings) = (with_key(cells, length, [a, b, c, d]), Cell::new(0_u32));
-        let clock = || {
-            readings.set(readings.get() + 1);
-            time(now)
-        };
-        match limiter.take_by(hash, amount(cost), clock) {
-            Decision::Denied { .. } if readings.get() > 1 => f64::INFINITY,
-            decision => number(decision),
-        }
+    /// Answers the keys, the limit, the period and the burst.
+    fn limiter_parameters(cells, bits: f64) {
+        let (keys, rate) = (view(cells, bits).keys(), view(cells, bits).rate());
+        host::answer(keys as f64);
+        host::answer(rate.limit as f64);
+        host::answer(rate.per_milliseconds as f64);
+        host::answer(rate.burst as f64);
     }
 
-    /// Takes at a given time.
-    fn limiter_take_at(cells, length: usize, a: u32, b: u32, c: u32, d: u32, cost: f64, now: f64) -> f64 {
-        let (limiter, hash) = with_key(cells, length, [a, b, c, d]);
-        number(limiter.take(hash, amount(cost), time(now)))
+    /// Changes the table's rate.
+    fn limiter_set_rate(cells, limit: f64, period: f64, burst: f64) -> f64 {
+        number_or_error(Limiter::reopen(cells).set_rate(rate(limit, period, burst)).map(|()| 0))
     }
 
-    /// What taking would answer.
-    fn limiter_peek_at(cells, length: usize, a: u32, b: u32, c: u32, d: u32, cost: f64, now: f64) -> f64 {
-        let (limiter, hash) = with_key(cells, length, [a, b, c, d]);
-        number(limiter.peek(hash, amount(cost), time(now)))
+    /// The `bits` of a handle with this rate.
+    fn limiter_with_rate(cells, limit: f64, period: f64, burst: f64) -> f64 {
+        let limiter = Limiter::reopen(cells).with_rate(rate(limit, period, burst));
+        number_or_error(limiter.map(Limiter::rate_bits))
+    }
+
+    /// Takes, or says what that would answer.
+    fn limiter_decide(cells, length: usize, a: u32, b: u32, c: u32, d: u32, cost: f64, given: f64, read: f64, bits: f64, takes: bool) -> f64 {
+        let (limiter, clock) = (view(cells, bits), clock(given, read));
+        let (hash, cost) = (key::hash(length, [a, b, c, d], limiter.seed()), amount(cost));
+        number(if takes { limiter.attempt(hash, cost, clock) } else { limiter.preview(hash, cost, clock) }.into())
+    }
+
+    /// Answers the numbers of a report, and gives its verdict.
+    fn limiter_reserve(cells, length: usize, a: u32, b: u32, c: u32, d: u32, cost: f64, given: f64, read: f64, bits: f64, patience: f64) -> u32 {
+        let limiter = view(cells, bits);
+        let hash = key::hash(length, [a, b, c, d], limiter.seed());
+        let report = limiter.reserve(hash, amount(cost), time(patience), clock(given, read));
+        host::answer(report.remaining as f64);
+        host::answer(report.retry_after_microseconds as f64);
+        host::answer(report.reset_after_microseconds as f64);
+        report.verdict as u32
+    }
+
+    /// Gives tokens back.
+    fn limiter_refund(cells, length: usize, a: u32, b: u32, c: u32, d: u32, cost: f64, given: f64, read: f64, bits: f64) {
+        let limiter = view(cells, bits);
+        let hash = key::hash(length, [a, b, c, d], limiter.seed());
+        limiter.refund(hash, parameter(cost), limiter.time(clock(given, read)));
     }
 
     /// Gives a key its whole burst back.
     fn limiter_reset(cells, length: usize, a: u32, b: u32, c: u32, d: u32) {
-        let (limiter, hash) = with_key(cells, length, [a, b, c, d]);
-        limiter.reset(hash);
+        let limiter = Limiter::reopen(cells);
+        limiter.reset(key::hash(length, [a, b, c, d], limiter.seed()));
+    }
+
+    /// Resets every key.
+    fn limiter_clear(cells) {
+        Limiter::reopen(cells).clear();
     }
 
     /// How many keys are short of their whole burst.
-    fn limiter_active_keys_at(cells, now: f64) -> f64 {
-        Limiter::reopen(cells).active_keys(time(now)) as f64
+    fn limiter_active_keys(cells, given: f64, read: f64) -> f64 {
+        let limiter = Limiter::reopen(cells);
+        limiter.active_keys(limiter.time(clock(given, read))) as f64
     }
 }

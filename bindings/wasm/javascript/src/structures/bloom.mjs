@@ -29,6 +29,14 @@ export function bloom_size_for(capacity, errorRate, fail) {
   return sizeFor(measure(capacity, errorRate), fail);
 }
 
+/** @type {(capacity: number, errorRate: number, fail: Fail) => Result<number, unknown>} */
+export function bloom_power_of_two_capacity(capacity, errorRate, fail) {
+  return sizeFor(
+    (wasm) => wasm.bloom_power_of_two_capacity(strict(capacity), strict(errorRate)),
+    fail,
+  );
+}
+
 /** @type {(capacity: number, errorRate: number, fail: Fail) => Result<AtomicArray, unknown>} */
 export function bloom_new(capacity, errorRate, fail) {
   return make(measure(capacity, errorRate), layOver(capacity, errorRate), fail);
@@ -50,6 +58,14 @@ export function bloom_insert(bloom, key) {
   const { 0: a, 1: b, 2: c, 3: d } = page.words;
   const { arena, base, size } = placeOf(bloom);
   wasmOf(arena).bloom_insert(base, size, length, a, b, c, d);
+}
+
+/** @type {(bloom: AtomicArray, key: Key) => boolean} */
+export function bloom_insert_new(bloom, key) {
+  const length = putKey(key);
+  const { 0: a, 1: b, 2: c, 3: d } = page.words;
+  const { arena, base, size } = placeOf(bloom);
+  return wasmOf(arena).bloom_insert_new(base, size, length, a, b, c, d) !== 0;
 }
 
 /** @type {(bloom: AtomicArray, key: Key) => boolean} */

@@ -60,6 +60,12 @@ export function histogram_record_all(histogram, list) {
   return DONE;
 }
 
+/** @type {(histogram: AtomicArray) => undefined} */
+export function histogram_clear(histogram) {
+  const { arena, base, size } = placeOf(histogram);
+  wasmOf(arena).histogram_clear(base, size);
+}
+
 /**
  * @param {AtomicArray} histogram
  * @param {"digits" | "count" | "minimum" | "maximum" | "mean"} figure

@@ -1,5 +1,14 @@
 // What the structures' wasm module imports.
 
+import { strict } from "../operations/values.mjs";
+
+/**
+ * In microseconds. It moves by whole milliseconds, but `performance.now` stops
+ * while the machine sleeps, and an AudioWorklet has none.
+ * @returns {number}
+ */
+export const wall_clock = () => strict(Date.now()) * 1000;
+
 /** @returns {never} */
 function missing() {
   throw new TypeError("atomic_array: this thread has no page yet");

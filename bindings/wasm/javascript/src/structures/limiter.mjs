@@ -1,10 +1,12 @@
 // The rate limiter.
 
-import { placeOf } from "engine";
-import { strict } from "../operations/values.mjs";
+import { Pool, peek, placeOf } from "engine";
+import { Result$Ok } from "gleam";
+import { DONE, strict } from "../operations/values.mjs";
+import { takeAnswers, wall_clock } from "./host.mjs";
 import { page, wasmOf } from "./instances.mjs";
 import { putKey } from "./keys.mjs";
-import { make, sizeFor, view } from "./making.mjs";
+import { failure, make, sizeFor, view } from "./making.mjs";
 
 /** @import { Result } from "gleam" */
 /** @import { AtomicArray } from "../memory/handle.mjs" */
@@ -17,11 +19,14 @@ import { make, sizeFor, view } from "./making.mjs";
  */
 
 /**
- * The wall clock, in microseconds. It moves by whole milliseconds, but
- * `performance.now` stops while the machine sleeps, and an AudioWorklet has none.
+ * The `read` of limiter.rs. Where other threads may take too, the core must read its cells
+ * before the clock. Anywhere else the clock is read first, since a fake one could move the array.
+ * @param {AtomicArray} limiter
+ * @param {number} time negative for the wall clock
  * @returns {number}
  */
-const wallClock = () => strict(Date.now()) * 1000;
+const reading = (limiter, time) =>
+  time >= 0 || peek(limiter).arena instanceof Pool ? Number.NaN : wall_clock() || 0;
 
 /** @returns {bigint} */
 function randomSeed() {
@@ -64,50 +69,95 @@ export function limiter_open(array, fail) {
   return view(array, (wasm, base, size) => wasm.limiter_open(base, size), fail);
 }
 
-/**
- * @param {number} number as limiter.rs writes a decision
- * @param {Decisions} decisions
- * @returns {unknown}
- */
-const decision = (number, decisions) => {
+/** @type {(limiter: AtomicArray, bits: number) => number[]} */
+export function limiter_parameters(limiter, bits) {
+  const { arena, base, size } = placeOf(limiter);
+  wasmOf(arena).limiter_parameters(base, size, strict(bits));
+  return takeAnswers();
+}
+
+/** @type {(limiter: AtomicArray, limit: number, period: number, burst: number, fail: Fail) => Result<undefined, unknown>} */
+export function limiter_set_rate(limiter, limit, period, burst, fail) {
+  const { arena, base, size } = placeOf(limiter);
+  const wasm = wasmOf(arena);
+  const outcome = wasm.limiter_set_rate(base, size, strict(limit), strict(period), strict(burst));
+  return outcome < 0 ? failure(outcome, fail) : DONE;
+}
+
+/** @type {(limiter: AtomicArray, limit: number, period: number, burst: number, fail: Fail) => Result<number, unknown>} */
+export function limiter_with_rate(limiter, limit, period, burst, fail) {
+  const { arena, base, size } = placeOf(limiter);
+  const wasm = wasmOf(arena);
+  const bits = wasm.limiter_with_rate(base, size, strict(limit), strict(period), strict(burst));
+  return bits < 0 ? failure(bits, fail) : Result$Ok(bits);
+}
+
+/** @type {(limiter: AtomicArray, key: Key, cost: number, time: number, bits: number, takes: boolean, decisions: Decisions) => unknown} */
+export function limiter_decide(limiter, key, cost, time, bits, takes, decisions) {
+  const read = reading(limiter, time);
+  const length = putKey(key);
+  const { 0: a, 1: b, 2: c, 3: d } = page.words;
+  const { arena, base, size } = placeOf(limiter);
+  const number = wasmOf(arena).limiter_decide(
+    base,
+    size,
+    length,
+    a,
+    b,
+    c,
+    d,
+    strict(cost),
+    strict(time),
+    read,
+    strict(bits),
+    takes ? 1 : 0,
+  );
   if (number >= 0) return decisions[0](number);
   return number < 0 ? decisions[1](-number) : decisions[2];
-};
+}
 
-/** @type {(limiter: AtomicArray, key: Key, cost: number, decisions: Decisions) => unknown} */
-export function limiter_take(limiter, key, cost, decisions) {
-  const now = wallClock();
+/** @type {<T>(limiter: AtomicArray, key: Key, cost: number, time: number, bits: number, patience: number, report: (...numbers: number[]) => T) => T} */
+export function limiter_reserve(limiter, key, cost, time, bits, patience, report) {
+  const read = reading(limiter, time);
   const length = putKey(key);
   const { 0: a, 1: b, 2: c, 3: d } = page.words;
   const { arena, base, size } = placeOf(limiter);
-  const number = wasmOf(arena).limiter_take(base, size, length, a, b, c, d, strict(cost), now);
-  if (number !== Number.POSITIVE_INFINITY) return decision(number, decisions);
-  return limiter_take_at(limiter, key, cost, wallClock(), decisions);
+  const verdict = wasmOf(arena).limiter_reserve(
+    base,
+    size,
+    length,
+    a,
+    b,
+    c,
+    d,
+    strict(cost),
+    strict(time),
+    read,
+    strict(bits),
+    strict(patience),
+  );
+  return report(verdict, ...takeAnswers());
 }
 
-/** @type {(limiter: AtomicArray, key: Key, cost: number, now: number, decisions: Decisions) => unknown} */
-export function limiter_take_at(limiter, key, cost, now, decisions) {
+/** @type {(limiter: AtomicArray, key: Key, cost: number, time: number, bits: number) => undefined} */
+export function limiter_refund(limiter, key, cost, time, bits) {
+  const read = reading(limiter, time);
   const length = putKey(key);
   const { 0: a, 1: b, 2: c, 3: d } = page.words;
   const { arena, base, size } = placeOf(limiter);
-  const wasm = wasmOf(arena);
-  const number = wasm.limiter_take_at(base, size, length, a, b, c, d, strict(cost), strict(now));
-  return decision(number, decisions);
-}
-
-/** @type {(limiter: AtomicArray, key: Key, cost: number, decisions: Decisions) => unknown} */
-export function limiter_peek(limiter, key, cost, decisions) {
-  return limiter_peek_at(limiter, key, cost, wallClock(), decisions);
-}
-
-/** @type {(limiter: AtomicArray, key: Key, cost: number, now: number, decisions: Decisions) => unknown} */
-export function limiter_peek_at(limiter, key, cost, now, decisions) {
-  const length = putKey(key);
-  const { 0: a, 1: b, 2: c, 3: d } = page.words;
-  const { arena, base, size } = placeOf(limiter);
-  const wasm = wasmOf(arena);
-  const number = wasm.limiter_peek_at(base, size, length, a, b, c, d, strict(cost), strict(now));
-  return decision(number, decisions);
+  wasmOf(arena).limiter_refund(
+    base,
+    size,
+    length,
+    a,
+    b,
+    c,
+    d,
+    strict(cost),
+    strict(time),
+    read,
+    strict(bits),
+  );
 }
 
 /** @type {(limiter: AtomicArray, key: Key) => undefined} */
@@ -118,13 +168,15 @@ export function limiter_reset(limiter, key) {
   wasmOf(arena).limiter_reset(base, size, length, a, b, c, d);
 }
 
-/** @type {(limiter: AtomicArray) => number} */
-export function limiter_active_keys(limiter) {
-  return limiter_active_keys_at(limiter, wallClock());
+/** @type {(limiter: AtomicArray) => undefined} */
+export function limiter_clear(limiter) {
+  const { arena, base, size } = placeOf(limiter);
+  wasmOf(arena).limiter_clear(base, size);
 }
 
-/** @type {(limiter: AtomicArray, now: number) => number} */
-export function limiter_active_keys_at(limiter, now) {
+/** @type {(limiter: AtomicArray, time: number) => number} */
+export function limiter_active_keys(limiter, time) {
+  const read = reading(limiter, time);
   const { arena, base, size } = placeOf(limiter);
-  return wasmOf(arena).limiter_active_keys_at(base, size, strict(now));
+  return wasmOf(arena).limiter_active_keys(base, size, strict(time), read);
 }

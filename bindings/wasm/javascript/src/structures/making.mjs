@@ -110,3 +110,12 @@ export function array(structure) {
 export function decimal(value) {
   return String(value);
 }
+
+/**
+ * @template T
+ * @param {T} value
+ * @returns {T}
+ */
+export function identity(value) {
+  return value;
+}
