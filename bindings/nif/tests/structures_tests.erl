@@ -29,17 +29,22 @@ calls(Bytes, Cells, Items, Digits) ->
     {Full, Bitset} = {ok(?HISTOGRAM:new(Digits)), unaligned(binary:copy(<<1:64>>, Cells))},
     Size = atomic_array:size(Full),
     {ok, nil} = atomic_array:add_many(Full, [{Index, 1} || Index <- lists:seq(8, Size - 1)]),
-    Zeros = atomic_array:new_unsigned(atomic_array:size(Limiter)),
+    Zeros = atomic_array:new_unsigned(atomic_array:size(?LIMITER:array(Limiter))),
     [
         {take, fun() -> {allowed, 0} = ?LIMITER:take(Limiter, Key, 1) end},
         {peek, fun() -> ?LIMITER:peek_bits(Limiter, Unaligned, 1) end},
         {reset, fun() -> ?LIMITER:reset_bits(Limiter, Uneven) end},
+        {attempt, fun() -> ?LIMITER:attempt(?LIMITER:with_prefix(Limiter, Uneven), <<"a">>, 1) end},
+        {refund, fun() -> ?LIMITER:refund(Limiter, Key, 1) end},
+        {clear_limiter, fun() -> ?LIMITER:clear(Limiter) end},
         {active_keys, fun() -> ?LIMITER:active_keys(Limiter) end},
         {lay_over, fun() -> {ok, _} = ?LIMITER:lay_over(Zeros, Cells div 3, 1, 1, 1) end},
         {record_all, fun() -> {ok, nil} = ?HISTOGRAM:record_all(Full, Values) end},
         {buckets, fun() -> ?assertEqual(Size - 8, length(?HISTOGRAM:buckets(Full))) end},
         {merge_histogram, fun() -> {ok, nil} = ?HISTOGRAM:merge(Full, Full) end},
         {drain, fun() -> {ok, _} = ?HISTOGRAM:drain(Full) end},
+        {clear_histogram, fun() -> ?HISTOGRAM:clear(Full) end},
+        {insert_new, fun() -> ?BLOOM:insert_new_bits(Bloom, Uneven) end},
         {insert, fun() -> ?BLOOM:insert_bits(Bloom, Unaligned) end},
         {contains, fun() -> true = ?BLOOM:contains(Bloom, Key) end},
         {insert_all, fun() -> ?BLOOM:insert_all_bits(Bloom, [Uneven | Keys]) end},
@@ -114,7 +119,7 @@ traces_of_keys(LimiterCells) ->
             {allowed, 0} = ?LIMITER:take_bits_at(Limiter, unaligned(padded(Key)), 1, 0),
             {denied, 1} = ?LIMITER:take_bits_at(Limiter, Key, 1, 0),
             [true, true] = ?BLOOM:contains_each_bits(Bloom, [Key, unaligned(padded(Key))]),
-            {bit_size(Key), ?BLOOM:to_bit_array(Bloom), atomic_array:to_list(Limiter)}
+            {bit_size(Key), ?BLOOM:to_bit_array(Bloom), atomic_array:to_list(?LIMITER:array(Limiter))}
         end
      || Length <- Lengths, Key <- [binary:part(Bytes, 0, Length), <<Bytes:Length/binary, 5:3>>]
     ].
@@ -122,7 +127,7 @@ traces_of_keys(LimiterCells) ->
 padded(Bits) -> <<Bits/bitstring, 0:(-bit_size(Bits) band 7)>>.
 
 both_engines_put_any_key_in_the_same_cells_test() ->
-    Cells = atomic_array:to_list(ok(?LIMITER:new(50, 1, 1, 1))),
+    Cells = atomic_array:to_list(?LIMITER:array(ok(?LIMITER:new(50, 1, 1, 1)))),
     Pairs = lists:zip(traces_of_keys(Cells), on_portable(fun() -> traces_of_keys(Cells) end)),
     [?assertEqual(Native, Portable) || {Native, Portable} <- Pairs].
 
@@ -143,7 +148,9 @@ every_turn_does_its_part_of_a_large_structure_test() ->
     atomic_array:fill(Array, 0),
     Limiter = ok(?LIMITER:lay_over(Array, 100000, 1, 1, 1)),
     Taken = length([Key || Key <- lists:seq(1, 1000), ?LIMITER:take_bits_at(Limiter, <<Key:16>>, 1, 0) =:= {allowed, 0}]),
-    ?assertEqual({true, Taken}, {Taken > 990, ?LIMITER:active_keys_at(Limiter, 0)}).
+    ?assertEqual({true, Taken}, {Taken > 990, ?LIMITER:active_keys_at(Limiter, 0)}),
+    ?LIMITER:clear(Limiter),
+    ?assertEqual(0, ?LIMITER:active_keys_at(Limiter, 0)).
 
 either(<<Left:32, First/binary>>, <<Right:32, Second/binary>>, Bytes) -> either(First, Second, <<Bytes/binary, (Left bor Right):32>>);
 either(<<>>, <<>>, Bytes) -> Bytes.
@@ -162,9 +169,10 @@ long_lists_keep_their_order_test() ->
 %% Terms that Gleam's types would not allow
 
 call_with_arbitrary_terms() ->
-    Structures = [ok(?LIMITER:new(5, 1, 1, 1)), ok(?HISTOGRAM:new(1)), ok(?BLOOM:new(5, 0.1))],
+    Limiter = ok(?LIMITER:new(5, 1, 1, 1)),
+    Structures = [Limiter, ?LIMITER:array(Limiter), ok(?HISTOGRAM:new(1)), ok(?BLOOM:new(5, 0.1))],
     Bystander = ok(atomic_array:from_list([7, 7], signed)),
-    Terms = list_to_tuple(Structures ++ [now, take, bloom, [0.5], [<<1>>, <<>>], {limiter, 1, 1, 1, 1} | terms_tests:terms(atomic_array:new_signed(1))]),
+    Terms = list_to_tuple(Structures ++ [true, bloom, [0.5], [<<1>>, <<>>], {limiter, 1, 1, 1, 1} | terms_tests:terms(atomic_array:new_signed(1))]),
     rand:seed(exsss, 1),
     Pick = fun() -> element(rand:uniform(tuple_size(Terms)), Terms) end,
     IsOurs = fun(Name) -> re:run(atom_to_list(Name), "^(structure|limiter|histogram|bloom)_") =/= nomatch end,
@@ -179,16 +187,17 @@ call_with_arbitrary_terms() ->
             error:{atomic_array, Message} -> ?assertEqual(nomatch, binary:match(Message, <<"bug">>));
             error:_ -> ok
         end
-     || {M, F, Arity} <- Functions, _ <- lists:seq(1, 30), Subject <- [Pick() | Structures]
+     || {M, F, Arity} <- Functions, F =/= open_file, F =/= structure_open_file, _ <- lists:seq(1, 30), Subject <- [Pick() | Structures]
     ],
     ?assertEqual([7, 7], atomic_array:to_list(Bystander)).
 
 a_bad_term_changes_nothing() ->
     {Limiter, Histogram, Bloom} = {ok(?LIMITER:new(5, 1, 1, 1)), ok(?HISTOGRAM:new(1)), ok(?BLOOM:new(5, 0.1))},
-    Cells = fun() -> [atomic_array:to_list(Array) || Array <- [Limiter, Histogram, Bloom]] end,
+    Cells = fun() -> [atomic_array:to_list(Array) || Array <- [?LIMITER:array(Limiter), Histogram, Bloom]] end,
     {Before, Huge} = {Cells(), 1 bsl 100000},
     [?assertError(_, ?BLOOM:insert_all(Bloom, [<<"a">> | Bad])) || Bad <- [tail, [1], ["text"], [{1, 2}]]],
     [?assertError(_, ?LIMITER:take_at(Limiter, Key, 1, Time)) || {Key, Time} <- [{1, 0}, {"a", 0}, {<<>>, 0.5}, {<<>>, soon}]],
+    [?assertError(_, ?LIMITER:attempt(?LIMITER:at(Limiter, Time), <<>>, 1)) || Time <- [0.5, soon]],
     [?assertEqual(impossible, ?LIMITER:take(Limiter, <<>>, Cost)) || Cost <- [Huge + 1, -Huge, (1 bsl 64) + 1, 1.0]],
     [?assertEqual({error, nil}, ?HISTOGRAM:record_all(Histogram, [1, Bad])) || Bad <- [Huge, -Huge, 1 bsl 63, 1.0]],
     ?assertError(_, ?HISTOGRAM:record_all(Histogram, [1 | 2])),

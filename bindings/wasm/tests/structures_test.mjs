@@ -119,6 +119,7 @@ await run({
       same(show(limiter.take(limits, "a", bad)), "Impossible");
       same(show(limiter.take_at(limits, "a", bad, 1)), "Impossible");
       same(show(limiter.peek(limits, "a", bad)), "Impossible");
+      same(show(limiter.attempt(limits, "a", bad)), "Report TooCostly 5 0 0");
       same(errorName(histogram.record(times, bad)), "Nil");
       same(errorName(histogram.record_times(times, bad, 1)), "Nil");
       same(errorName(histogram.record_times(times, 1, bad)), "Nil");
@@ -144,7 +145,8 @@ await run({
       const calls = [
         () => limiter.take(limits, bad, 1),
         () => limiter.take(bad, "a", 1),
-        () => limiter.array(bad),
+        () => limiter.attempt(limits, bad, 1),
+        () => histogram.array(bad),
         () => histogram.open(bad),
         () => bloom.insert(seen, bad),
         () => bloom.insert_all(seen, bad),
@@ -157,14 +159,26 @@ await run({
     same([limiter.active_keys(limits), bloom.estimate_count(seen)], [0, 0]);
   },
 
-  "the wall clock is Date.now, read again by a caller that was held up"() {
-    const limits = ok(limiter.new$(10, 1, 1000, 1));
-    same(show(limiter.take_at(limits, "a", 1, 50_000_000)), "Allowed 0");
+  "the wall clock is Date.now, and may step back"() {
+    for (const place of PLACINGS) {
+      const limits = ok(limiter.open(place(limiter.array(ok(limiter.new$(10, 1, 1000, 1))))));
+      const take = () => same(show(limiter.take(limits, "a", 1)), outcomes.shift());
+      const outcomes = ["Allowed 0", "Denied 600", "Denied 600", "Denied 1", "Allowed 0"];
+      for (const now of [50_000, 50_400, 20_000, 20_599, 20_600]) withClock(() => now, take);
+    }
+  },
+
+  "a caller that is held up on a shared limiter does not take that for a step"() {
+    const limits = ok(limiter.new$(10, 1, 1000, 2));
+    shared(limiter.array(limits));
     const take = (outcome) => () => same(show(limiter.take(limits, "a", 1)), outcome);
-    withClock(() => 50_400, take("Denied 600"));
-    same(show(limiter.take_at(limits, "b", 1, 51_000_000)), "Allowed 0");
-    const readings = [50_500, 51_000];
-    withClock(() => readings.shift(), take("Allowed 0"));
+    const readings = [50_000, 55_000];
+    const heldUp = () => {
+      if (readings.length === 2) withClock(() => 55_000, take("Allowed 1"));
+      return readings.shift();
+    };
+    withClock(heldUp, take("Allowed 0"));
+    withClock(() => 55_000, take("Denied 1000"));
   },
 
   "a structure survives moving, even in the middle of a call"() {
@@ -181,7 +195,8 @@ await run({
     same(show(limiter.take_bits_at(limits, key, 1, 1_000_000)), "Allowed 1");
     bloom.insert_bits(seen, key);
     pressure();
-    same(show(limiter.take_at(shared(limits), "a", 1, 1_000_000)), "Allowed 0");
+    shared(limiter.array(limits));
+    withClock(clock, () => same(show(limiter.take(limits, "a", 1)), "Allowed 0"));
     same(bloom.contains_each(seen, list(["a", "clock", "z"])), [true, true, false]);
   },
 

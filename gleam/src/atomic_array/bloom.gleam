@@ -14,7 +14,9 @@
 //// zero bits. Calls are linear in the key.
 
 import atomic_array.{type AtomicArray}
-import atomic_array/structure.{type Failure, type StructureError, from_codes}
+import atomic_array/structure.{
+  type Failure, type OpenError, type StructureError, from_codes,
+}
 
 /// A view over an array. Copies of this value, in any process, are one filter.
 pub type Bloom
@@ -65,6 +67,29 @@ fn js_size_for(
   fail: Failure,
 ) -> Result(Int, StructureError)
 
+/// A capacity, no less than the one given, for which the bitset's length is a
+/// power of two. Arrow reads no other.
+///
+/// ```gleam
+/// let assert Ok(capacity) = bloom.power_of_two_capacity(1000, 0.01)
+/// let assert Ok(seen) = bloom.new(capacity, 0.01)
+/// assert bloom.to_bit_array(seen) == <<0:size(16_384)>>
+/// ```
+@external(erlang, "atomic_array_structures", "bloom_power_of_two_capacity")
+pub fn power_of_two_capacity(
+  capacity capacity: Int,
+  error_rate error_rate: Float,
+) -> Result(Int, StructureError) {
+  js_power_of_two_capacity(capacity, error_rate, from_codes)
+}
+
+@external(javascript, "./internal/javascript/structures.mjs", "bloom_power_of_two_capacity")
+fn js_power_of_two_capacity(
+  capacity: Int,
+  error_rate: Float,
+  fail: Failure,
+) -> Result(Int, StructureError)
+
 /// Lays a filter over an array of zeros, or checks that the one which is there
 /// has these parameters. Any number of programs may race to do so, as when each
 /// opens one file. Linear in the size the first time.
@@ -108,6 +133,25 @@ pub fn open(array: AtomicArray) -> Result(Bloom, StructureError) {
 @external(javascript, "./internal/javascript/structures.mjs", "bloom_open")
 fn js_open(array: AtomicArray, fail: Failure) -> Result(Bloom, StructureError)
 
+/// Opens the filter at `path`, or creates it private to its owner. Like
+/// `atomic_array/file`, it is for Erlang only. Linear in the size.
+///
+/// ```gleam
+/// let assert Ok(seen) = bloom.open_file("visited.aarray", 1000, 0.01)
+/// bloom.insert(seen, "alice")
+/// let assert Ok(the_same) = bloom.open_file("visited.aarray", 1000, 0.01)
+/// assert bloom.contains(the_same, "alice")
+/// ```
+@external(erlang, "atomic_array_structures", "bloom_open_file")
+pub fn open_file(
+  path: String,
+  capacity capacity: Int,
+  error_rate error_rate: Float,
+) -> Result(Bloom, OpenError) {
+  let _ = #(path, capacity, error_rate)
+  Error(structure.no_files)
+}
+
 /// The array beneath a filter, to share with a worker or to flush. Writing to it
 /// spoils the filter.
 ///
@@ -115,7 +159,7 @@ fn js_open(array: AtomicArray, fail: Failure) -> Result(Bloom, StructureError)
 /// let assert Ok(seen) = bloom.new(1000, 0.01)
 /// assert atomic_array.size(bloom.array(seen)) == 200
 /// ```
-@external(erlang, "atomic_array_structures", "array")
+@external(erlang, "atomic_array_structures", "identity")
 @external(javascript, "./internal/javascript/structures.mjs", "array")
 pub fn array(bloom: Bloom) -> AtomicArray
 
@@ -142,6 +186,28 @@ pub fn insert(into bloom: Bloom, key key: String) -> Nil
 @external(erlang, "atomic_array_ffi", "bloom_insert")
 @external(javascript, "./internal/javascript/structures.mjs", "bloom_insert")
 pub fn insert_bits(into bloom: Bloom, key key: BitArray) -> Nil
+
+/// Adds a key, and says whether it was new. Of callers that race with one key, at
+/// most one gets `True`. A new key gets `False` at the rate of false positives.
+///
+/// ```gleam
+/// let assert Ok(seen) = bloom.new(1000, 0.01)
+/// assert bloom.insert_new(seen, "alice")
+/// assert !bloom.insert_new(seen, "alice")
+/// ```
+@external(erlang, "atomic_array_ffi", "bloom_insert_new")
+@external(javascript, "./internal/javascript/structures.mjs", "bloom_insert_new")
+pub fn insert_new(into bloom: Bloom, key key: String) -> Bool
+
+/// As `insert_new`, for a key of bytes.
+///
+/// ```gleam
+/// let assert Ok(seen) = bloom.new(1000, 0.01)
+/// assert bloom.insert_new_bits(seen, <<42:little-64>>)
+/// ```
+@external(erlang, "atomic_array_ffi", "bloom_insert_new")
+@external(javascript, "./internal/javascript/structures.mjs", "bloom_insert_new")
+pub fn insert_new_bits(into bloom: Bloom, key key: BitArray) -> Bool
 
 /// Adds each key. Linear in the list.
 ///

@@ -42,7 +42,8 @@ pub type FileError {
   Unsupported(reason: String)
 }
 
-const erlang_only: FileError = Unsupported(
+@internal
+pub const erlang_only: FileError = Unsupported(
   "atomic_array/file is for Erlang only: WebAssembly cannot map files",
 )
 

@@ -15,7 +15,9 @@
 //// is an error.
 
 import atomic_array.{type AtomicArray}
-import atomic_array/structure.{type Failure, type StructureError, from_codes}
+import atomic_array/structure.{
+  type Failure, type OpenError, type StructureError, from_codes,
+}
 
 /// A view over an array. Copies of this value, in any process, are one
 /// histogram.
@@ -103,6 +105,23 @@ fn js_open(
   fail: Failure,
 ) -> Result(Histogram, StructureError)
 
+/// Opens the histogram at `path`, or creates it private to its owner. Like
+/// `atomic_array/file`, it is for Erlang only.
+///
+/// ```gleam
+/// let assert Ok(_) = histogram.open_file("latency.aarray", digits: 2)
+/// assert histogram.open_file("latency.aarray", digits: 3)
+///   == Error(structure.CannotLayOver(structure.Mismatch(structure.Digits)))
+/// ```
+@external(erlang, "atomic_array_structures", "histogram_open_file")
+pub fn open_file(
+  path: String,
+  digits digits: Int,
+) -> Result(Histogram, OpenError) {
+  let _ = #(path, digits)
+  Error(structure.no_files)
+}
+
 /// The array beneath a histogram, to share with a worker or to flush. Writing to
 /// it spoils the histogram.
 ///
@@ -110,7 +129,7 @@ fn js_open(
 /// let assert Ok(latency) = histogram.new(digits: 2)
 /// assert atomic_array.size(histogram.array(latency)) == 7304
 /// ```
-@external(erlang, "atomic_array_structures", "array")
+@external(erlang, "atomic_array_structures", "identity")
 @external(javascript, "./internal/javascript/structures.mjs", "array")
 pub fn array(histogram: Histogram) -> AtomicArray
 
@@ -168,6 +187,18 @@ pub fn record_all(
   values values: List(Int),
 ) -> Result(Nil, Nil)
 
+/// Forgets every value. One that is recorded meanwhile may be forgotten too.
+///
+/// ```gleam
+/// let assert Ok(latency) = histogram.new(digits: 2)
+/// let _ = histogram.record(latency, 42)
+/// histogram.clear(latency)
+/// assert histogram.count(latency) == 0
+/// ```
+@external(erlang, "atomic_array_ffi", "histogram_clear")
+@external(javascript, "./internal/javascript/structures.mjs", "histogram_clear")
+pub fn clear(histogram: Histogram) -> Nil
+
 // Reading
 
 /// How many values were recorded: the sum of the buckets, modulo 2^64.
@@ -217,8 +248,9 @@ pub fn maximum(histogram: Histogram) -> Result(Int, Nil)
 pub fn mean(histogram: Histogram) -> Result(Float, Nil)
 
 /// The value that `percent` of those recorded do not exceed: the top of the
-/// bucket with the ⌈percent × count / 100⌉th smallest, the first at least. An
-/// error if the histogram is empty, or the percent is not from 0 to 100.
+/// bucket with the ⌈percent × count / 100⌉th smallest, the first at least. The
+/// float nearest to 100k / count means the kth. An error if the histogram is
+/// empty, or the percent is not from 0 to 100.
 ///
 /// ```gleam
 /// let assert Ok(latency) = histogram.new(digits: 2)
@@ -295,8 +327,9 @@ fn js_merge(
 ) -> Result(Nil, StructureError)
 
 /// Moves the counts into a new histogram, as at the end of a reporting period. A
-/// value that is recorded meanwhile either moves or stays, so none is lost. It
-/// fails only for lack of memory.
+/// value that is recorded meanwhile either moves or stays, so none is lost
+/// unless the caller is killed, which loses what it had taken. It fails only for
+/// lack of memory.
 ///
 /// ```gleam
 /// let assert Ok(latency) = histogram.new(digits: 2)

@@ -14,14 +14,60 @@
 //// that looks like another, can only deny. A key needs room only until it has
 //// its whole burst again, so nothing has to be swept and nothing grows.
 ////
+//// `at`, `with_rate` and `with_prefix` give a handle to the same table with its
+//// own time, rate or start of every key. Every function heeds those.
+////
 //// A key is its UTF-8 bytes. A bit array that is not whole bytes is padded with
 //// zero bits. Calls are linear in the key.
 
 import atomic_array.{type AtomicArray}
-import atomic_array/structure.{type Failure, type StructureError, from_codes}
+import atomic_array/internal/limiter_engine as engine
+import atomic_array/structure.{
+  type OpenError, type RateError, type StructureError,
+}
 
 /// A view over an array. Copies of this value, in any process, are one limiter.
-pub type Limiter
+pub opaque type Limiter {
+  Limiter(array: AtomicArray, rate_bits: Int, time: Int, prefix: BitArray)
+}
+
+/// How fast each key may take tokens.
+pub type Rate {
+  Rate(limit: Int, per_milliseconds: Int, burst: Int)
+}
+
+/// Which rate holds when a limiter's file has another than the one given.
+pub type Prefer {
+  /// The file's, so that a restart does not undo an operator's change.
+  StoredRate
+  /// The given one, which then holds for every process.
+  GivenRate
+}
+
+/// How an attempt ended. Only `Granted` takes anything.
+pub type Verdict {
+  Granted
+  /// The key is short of tokens.
+  OverLimit
+  /// The key has no slot, and active keys hold all that it could use.
+  NoRoom
+  /// The cost is negative or above the burst, so no wait helps.
+  TooCostly
+}
+
+/// A limiter's answer, with all that a response's headers need.
+pub type Report {
+  Report(
+    verdict: Verdict,
+    /// The whole tokens that the key has now.
+    remaining: Int,
+    /// The shortest wait after which a denied call is granted, unless others
+    /// take first. Otherwise zero.
+    retry_after_microseconds: Int,
+    /// The wait until the key has its whole burst again.
+    reset_after_microseconds: Int,
+  )
+}
 
 /// A limiter's answer.
 pub type Decision {
@@ -34,14 +80,6 @@ pub type Decision {
   Impossible
 }
 
-// The JavaScript engine cannot name a variant. A function that needs some has
-// a body, which runs on JavaScript only and hands them to a `js_` function.
-
-type Decisions =
-  #(fn(Int) -> Decision, fn(Int) -> Decision, Decision)
-
-const decisions: Decisions = #(Allowed, Denied, Impossible)
-
 // Making and sharing
 
 /// Makes a limiter with room for `keys` that are active at once, at about 26
@@ -53,52 +91,32 @@ const decisions: Decisions = #(Allowed, Denied, Impossible)
 /// assert limiter.new(keys: 1000, limit: 5, per_milliseconds: 0, burst: 5)
 ///   == Error(structure.InvalidParameter(structure.Period))
 /// ```
-@external(erlang, "atomic_array_structures", "limiter_new")
 pub fn new(
   keys keys: Int,
   limit limit: Int,
   per_milliseconds per_milliseconds: Int,
   burst burst: Int,
 ) -> Result(Limiter, StructureError) {
-  js_new(keys, limit, per_milliseconds, burst, from_codes)
+  handle(engine.new(keys, limit, per_milliseconds, burst))
 }
-
-@external(javascript, "./internal/javascript/structures.mjs", "limiter_new")
-fn js_new(
-  keys: Int,
-  limit: Int,
-  per_milliseconds: Int,
-  burst: Int,
-  fail: Failure,
-) -> Result(Limiter, StructureError)
 
 /// The size of the array that `lay_over` needs for these parameters.
 ///
 /// ```gleam
 /// assert limiter.size_for(100, 5, 1000, 2) == Ok(336)
 /// ```
-@external(erlang, "atomic_array_structures", "limiter_size_for")
 pub fn size_for(
   keys keys: Int,
   limit limit: Int,
   per_milliseconds per_milliseconds: Int,
   burst burst: Int,
 ) -> Result(Int, StructureError) {
-  js_size_for(keys, limit, per_milliseconds, burst, from_codes)
+  engine.size_for(keys, limit, per_milliseconds, burst)
 }
 
-@external(javascript, "./internal/javascript/structures.mjs", "limiter_size_for")
-fn js_size_for(
-  keys: Int,
-  limit: Int,
-  per_milliseconds: Int,
-  burst: Int,
-  fail: Failure,
-) -> Result(Int, StructureError)
-
 /// Lays a limiter over an array of zeros, or checks that the one which is there
-/// has these parameters. Any number of programs may race to do so, as when each
-/// opens one file. Linear in the size the first time.
+/// was made with these parameters. Any number of programs may race to do so.
+/// Linear in the size the first time.
 ///
 /// ```gleam
 /// let assert Ok(size) = limiter.size_for(100, 5, 1000, 2)
@@ -107,7 +125,6 @@ fn js_size_for(
 /// assert limiter.lay_over(array, 100, 5, 1000, 3)
 ///   == Error(structure.Mismatch(structure.Burst))
 /// ```
-@external(erlang, "atomic_array_structures", "limiter_lay_over")
 pub fn lay_over(
   array: AtomicArray,
   keys keys: Int,
@@ -115,18 +132,8 @@ pub fn lay_over(
   per_milliseconds per_milliseconds: Int,
   burst burst: Int,
 ) -> Result(Limiter, StructureError) {
-  js_lay_over(array, keys, limit, per_milliseconds, burst, from_codes)
+  handle(engine.lay_over(array, keys, limit, per_milliseconds, burst))
 }
-
-@external(javascript, "./internal/javascript/structures.mjs", "limiter_lay_over")
-fn js_lay_over(
-  array: AtomicArray,
-  keys: Int,
-  limit: Int,
-  per_milliseconds: Int,
-  burst: Int,
-  fail: Failure,
-) -> Result(Limiter, StructureError)
 
 /// The limiter that was laid over an array, whatever its parameters.
 ///
@@ -136,13 +143,31 @@ fn js_lay_over(
 /// assert limiter.open(atomic_array.new_unsigned(336))
 ///   == Error(structure.NotLaidOut)
 /// ```
-@external(erlang, "atomic_array_structures", "limiter_open")
 pub fn open(array: AtomicArray) -> Result(Limiter, StructureError) {
-  js_open(array, from_codes)
+  handle(engine.open(array))
 }
 
-@external(javascript, "./internal/javascript/structures.mjs", "limiter_open")
-fn js_open(array: AtomicArray, fail: Failure) -> Result(Limiter, StructureError)
+/// Opens the limiter at `path`, or creates it private to its owner. Every key
+/// keeps its debt. Another rate is no error, but another number of `keys` is.
+/// Like `atomic_array/file`, it is for Erlang only. Linear in the size.
+///
+/// ```gleam
+/// let assert Ok(_) =
+///   limiter.open_file("api.aarray", 100, 10, 60_000, 10, limiter.GivenRate)
+/// let assert Ok(restarted) =
+///   limiter.open_file("api.aarray", 100, 9, 60_000, 9, limiter.StoredRate)
+/// assert limiter.rate(restarted) == limiter.Rate(10, 60_000, 10)
+/// ```
+pub fn open_file(
+  path: String,
+  keys keys: Int,
+  limit limit: Int,
+  per_milliseconds per_milliseconds: Int,
+  burst burst: Int,
+  prefer prefer: Prefer,
+) -> Result(Limiter, OpenError) {
+  handle(open_array(path, keys, limit, per_milliseconds, burst, prefer))
+}
 
 /// The array beneath a limiter, to share with a worker or to flush. Writing to
 /// it spoils the limiter.
@@ -151,35 +176,202 @@ fn js_open(array: AtomicArray, fail: Failure) -> Result(Limiter, StructureError)
 /// let assert Ok(logins) = limiter.new(100, 5, 1000, 2)
 /// assert atomic_array.size(limiter.array(logins)) == 336
 /// ```
-@external(erlang, "atomic_array_structures", "array")
-@external(javascript, "./internal/javascript/structures.mjs", "array")
-pub fn array(limiter: Limiter) -> AtomicArray
+pub fn array(limiter: Limiter) -> AtomicArray {
+  limiter.array
+}
+
+/// How many active keys there is room for.
+///
+/// ```gleam
+/// let assert Ok(logins) = limiter.new(100, 5, 1000, 2)
+/// assert limiter.keys(logins) == 100
+/// ```
+pub fn keys(limiter: Limiter) -> Int {
+  engine.parameters(limiter.array, limiter.rate_bits).0
+}
+
+// The rate, and other handles
+
+/// The rate of each key. After a change it may be an equivalent of what was set.
+///
+/// ```gleam
+/// let assert Ok(logins) = limiter.new(100, 5, 1000, 2)
+/// assert limiter.rate(logins) == limiter.Rate(5, 1000, 2)
+/// ```
+pub fn rate(limiter: Limiter) -> Rate {
+  let #(_, limit, per_milliseconds, burst) =
+    engine.parameters(limiter.array, limiter.rate_bits)
+  Rate(limit:, per_milliseconds:, burst:)
+}
+
+/// Changes the rate at once for every process, and for every handle that has
+/// none of its own. Each key keeps its debt, as time owed.
+///
+/// ```gleam
+/// let assert Ok(hourly) = limiter.new(100, 10, 3_600_000, 10)
+/// let _ = limiter.take(hourly, "alice", 10)
+/// assert limiter.set_rate(hourly, 9, 3_600_000, 9) == Ok(Nil)
+/// assert limiter.attempt(hourly, "alice", 1).verdict == limiter.OverLimit
+/// assert limiter.set_rate(hourly, 10_000, 1, 1) == Error(structure.TooFast)
+/// ```
+pub fn set_rate(
+  limiter: Limiter,
+  limit limit: Int,
+  per_milliseconds per_milliseconds: Int,
+  burst burst: Int,
+) -> Result(Nil, RateError) {
+  engine.set_rate(limiter.array, limit, per_milliseconds, burst)
+}
+
+/// The same table at a rate of this handle's own, for a tier or a single key.
+///
+/// ```gleam
+/// let assert Ok(free) = limiter.new(100, 10, 60_000, 10)
+/// let assert Ok(paid) = limiter.with_rate(free, 600, 60_000, 600)
+/// assert limiter.take(paid, "alice", 1) == limiter.Allowed(599)
+/// ```
+pub fn with_rate(
+  limiter: Limiter,
+  limit limit: Int,
+  per_milliseconds per_milliseconds: Int,
+  burst burst: Int,
+) -> Result(Limiter, RateError) {
+  case engine.rate_bits(limiter.array, limit, per_milliseconds, burst) {
+    Ok(rate_bits) -> Ok(Limiter(..limiter, rate_bits:))
+    Error(error) -> Error(error)
+  }
+}
+
+/// The same table at a time in microseconds since 1970, in place of the wall
+/// clock. That is taken at its word, so a late one may be denied. A negative
+/// time counts as 0, and `erlang:monotonic_time` is usually negative.
+///
+/// ```gleam
+/// let assert Ok(logins) = limiter.new(100, 1, 1000, 1)
+/// assert limiter.take(limiter.at(logins, 0), "alice", 1) == limiter.Allowed(0)
+/// assert limiter.take(limiter.at(logins, 1000), "alice", 1)
+///   == limiter.Denied(999)
+/// ```
+pub fn at(limiter: Limiter, microseconds microseconds: Int) -> Limiter {
+  Limiter(..limiter, time: since_1970(microseconds))
+}
+
+/// The same table with these bytes before every key. With the key `""`, they
+/// are the key.
+///
+/// ```gleam
+/// let assert Ok(logins) = limiter.new(100, 1, 60_000, 1)
+/// let address = limiter.with_prefix(logins, <<10, 0, 0, 1>>)
+/// assert limiter.attempt(address, "", 1).verdict == limiter.Granted
+/// assert limiter.peek_bits(logins, <<10, 0, 0, 1>>, 0) == limiter.Allowed(0)
+/// ```
+pub fn with_prefix(limiter: Limiter, bytes bytes: BitArray) -> Limiter {
+  Limiter(..limiter, prefix: <<limiter.prefix:bits, bytes:bits>>)
+}
 
 // Taking
 
-/// Takes `cost` tokens from a key if it has them, by the wall clock. A cost of 0
-/// is always allowed.
+/// As `take`, with all that a response's headers need. A cost of 0 only looks.
+///
+/// ```gleam
+/// let assert Ok(api) = limiter.new(100, 10, 60_000, 10)
+/// assert limiter.attempt(api, "alice", cost: 1)
+///   == limiter.Report(limiter.Granted, 9, 0, 6_000_000)
+/// assert limiter.attempt(api, "alice", cost: 11).verdict == limiter.TooCostly
+/// ```
+pub fn attempt(limiter: Limiter, key key: String, cost cost: Int) -> Report {
+  let Limiter(array:, rate_bits:, time:, ..) = limiter
+  report(array, text(limiter, key), cost, time, rate_bits, 0)
+}
+
+/// Takes from each limiter's key in order, and refunds them all at the first
+/// denial. Others may meanwhile be denied for tokens that are then given back.
+///
+/// It gives the denial, or else the first report with the fewest tokens
+/// remaining. An empty list is granted, with zeros.
+///
+/// ```gleam
+/// let assert Ok(addresses) = limiter.new(100, 10, 3_600_000, 10)
+/// let assert Ok(users) = limiter.new(100, 1, 3_600_000, 1)
+/// let both = [#(addresses, "10.0.0.1", 1), #(users, "alice", 1)]
+/// assert limiter.attempt_all(both).verdict == limiter.Granted
+/// assert limiter.attempt_all(both).verdict == limiter.OverLimit
+/// assert limiter.attempt(addresses, "10.0.0.1", 0).remaining == 9
+/// ```
+pub fn attempt_all(takes: List(#(Limiter, String, Int))) -> Report {
+  attempt_each(takes, [], Report(Granted, 0, 0, 0))
+}
+
+fn attempt_each(
+  takes: List(#(Limiter, String, Int)),
+  granted: List(#(Limiter, String, Int)),
+  tightest: Report,
+) -> Report {
+  case takes {
+    [] -> tightest
+    [#(limiter, key, cost) as take, ..rest] ->
+      case attempt(limiter, key, cost), granted {
+        Report(verdict: Granted, remaining:, ..), [_, ..]
+          if remaining >= tightest.remaining
+        -> attempt_each(rest, [take, ..granted], tightest)
+        Report(verdict: Granted, ..) as report, _ ->
+          attempt_each(rest, [take, ..granted], report)
+        denial, _ -> {
+          refund_each(granted)
+          denial
+        }
+      }
+  }
+}
+
+fn refund_each(takes: List(#(Limiter, String, Int))) -> Nil {
+  case takes {
+    [] -> Nil
+    [#(limiter, key, cost), ..rest] -> {
+      refund(limiter, key, cost)
+      refund_each(rest)
+    }
+  }
+}
+
+/// Takes the tokens now if the key will have them within the given time, and
+/// gives the microseconds to sleep before using them. Callers are served in
+/// order, whatever their costs.
+///
+/// ```gleam
+/// let assert Ok(calls) = limiter.new(1, 10, 1000, 1)
+/// let now = limiter.at(calls, 0)
+/// assert limiter.reserve(now, "", 1, within_microseconds: 150_000) == Ok(0)
+/// assert limiter.reserve(now, "", 1, 150_000) == Ok(100_000)
+/// let assert Error(report) = limiter.reserve(now, "", 1, 150_000)
+/// assert report.retry_after_microseconds == 50_000
+/// ```
+pub fn reserve(
+  limiter: Limiter,
+  key key: String,
+  cost cost: Int,
+  within_microseconds patience: Int,
+) -> Result(Int, Report) {
+  let Limiter(array:, rate_bits:, time:, ..) = limiter
+  case report(array, text(limiter, key), cost, time, rate_bits, patience) {
+    Report(verdict: Granted, retry_after_microseconds:, ..) ->
+      Ok(retry_after_microseconds)
+    denial -> Error(denial)
+  }
+}
+
+/// Takes `cost` tokens from a key if it has them. A cost of 0 is always allowed.
 ///
 /// ```gleam
 /// let assert Ok(logins) = limiter.new(100, 5, 1000, 2)
 /// assert limiter.take(logins, "alice", cost: 1) == limiter.Allowed(1)
 /// assert limiter.take(logins, "alice", cost: 3) == limiter.Impossible
 /// ```
-@external(erlang, "atomic_array_ffi", "limiter_take")
 pub fn take(limiter: Limiter, key key: String, cost cost: Int) -> Decision {
-  js_take(limiter, key, cost, decisions)
+  ask(limiter, text(limiter, key), cost, limiter.time, True)
 }
 
-@external(javascript, "./internal/javascript/structures.mjs", "limiter_take")
-fn js_take(
-  limiter: Limiter,
-  key: key,
-  cost: Int,
-  decisions: Decisions,
-) -> Decision
-
-/// As `take`, at a time in microseconds since 1970. Time that steps back grants
-/// nothing more, and locks nobody out.
+/// As `take`, with a time as `at` takes it.
 ///
 /// ```gleam
 /// let assert Ok(logins) = limiter.new(100, 5, 1000, 2)
@@ -187,24 +379,14 @@ fn js_take(
 /// assert limiter.take_at(logins, "alice", 1, 0) == limiter.Denied(200)
 /// assert limiter.take_at(logins, "alice", 1, 200_000) == limiter.Allowed(0)
 /// ```
-@external(erlang, "atomic_array_ffi", "limiter_take_at")
 pub fn take_at(
   limiter: Limiter,
   key key: String,
   cost cost: Int,
   microseconds microseconds: Int,
 ) -> Decision {
-  js_take_at(limiter, key, cost, microseconds, decisions)
+  ask(limiter, text(limiter, key), cost, since_1970(microseconds), True)
 }
-
-@external(javascript, "./internal/javascript/structures.mjs", "limiter_take_at")
-fn js_take_at(
-  limiter: Limiter,
-  key: key,
-  cost: Int,
-  microseconds: Int,
-  decisions: Decisions,
-) -> Decision
 
 /// As `take`, for a key of bytes.
 ///
@@ -212,13 +394,12 @@ fn js_take_at(
 /// let assert Ok(logins) = limiter.new(100, 5, 1000, 2)
 /// assert limiter.take_bits(logins, <<10, 0, 0, 1>>, 1) == limiter.Allowed(1)
 /// ```
-@external(erlang, "atomic_array_ffi", "limiter_take")
 pub fn take_bits(
   limiter: Limiter,
   key key: BitArray,
   cost cost: Int,
 ) -> Decision {
-  js_take(limiter, key, cost, decisions)
+  ask(limiter, bits(limiter, key), cost, limiter.time, True)
 }
 
 /// As `take_at`, for a key of bytes.
@@ -228,14 +409,13 @@ pub fn take_bits(
 /// let _ = limiter.take_at(logins, "a", 2, 0)
 /// assert limiter.take_bits_at(logins, <<97>>, 1, 0) == limiter.Denied(200)
 /// ```
-@external(erlang, "atomic_array_ffi", "limiter_take_at")
 pub fn take_bits_at(
   limiter: Limiter,
   key key: BitArray,
   cost cost: Int,
   microseconds microseconds: Int,
 ) -> Decision {
-  js_take_at(limiter, key, cost, microseconds, decisions)
+  ask(limiter, bits(limiter, key), cost, since_1970(microseconds), True)
 }
 
 /// As `take`, for one limit on everything. It uses the key `""`, by which it can
@@ -265,7 +445,7 @@ pub fn take_unkeyed_at(
   take_at(limiter, "", cost, microseconds)
 }
 
-// Looking and resetting
+// Looking and giving back
 
 /// What `take` would answer, with nothing taken. A cost of 0 gives the tokens
 /// that the key holds.
@@ -275,18 +455,9 @@ pub fn take_unkeyed_at(
 /// assert limiter.peek(logins, "alice", cost: 1) == limiter.Allowed(1)
 /// assert limiter.peek(logins, "alice", cost: 0) == limiter.Allowed(2)
 /// ```
-@external(erlang, "atomic_array_ffi", "limiter_peek")
 pub fn peek(limiter: Limiter, key key: String, cost cost: Int) -> Decision {
-  js_peek(limiter, key, cost, decisions)
+  ask(limiter, text(limiter, key), cost, limiter.time, False)
 }
-
-@external(javascript, "./internal/javascript/structures.mjs", "limiter_peek")
-fn js_peek(
-  limiter: Limiter,
-  key: key,
-  cost: Int,
-  decisions: Decisions,
-) -> Decision
 
 /// As `peek`, at a time in microseconds since 1970.
 ///
@@ -295,24 +466,14 @@ fn js_peek(
 /// let _ = limiter.take_at(logins, "alice", 2, 0)
 /// assert limiter.peek_at(logins, "alice", 1, 50_000) == limiter.Denied(150)
 /// ```
-@external(erlang, "atomic_array_ffi", "limiter_peek_at")
 pub fn peek_at(
   limiter: Limiter,
   key key: String,
   cost cost: Int,
   microseconds microseconds: Int,
 ) -> Decision {
-  js_peek_at(limiter, key, cost, microseconds, decisions)
+  ask(limiter, text(limiter, key), cost, since_1970(microseconds), False)
 }
-
-@external(javascript, "./internal/javascript/structures.mjs", "limiter_peek_at")
-fn js_peek_at(
-  limiter: Limiter,
-  key: key,
-  cost: Int,
-  microseconds: Int,
-  decisions: Decisions,
-) -> Decision
 
 /// As `peek`, for a key of bytes.
 ///
@@ -320,13 +481,12 @@ fn js_peek_at(
 /// let assert Ok(logins) = limiter.new(100, 5, 1000, 2)
 /// assert limiter.peek_bits(logins, <<10, 0, 0, 1>>, 0) == limiter.Allowed(2)
 /// ```
-@external(erlang, "atomic_array_ffi", "limiter_peek")
 pub fn peek_bits(
   limiter: Limiter,
   key key: BitArray,
   cost cost: Int,
 ) -> Decision {
-  js_peek(limiter, key, cost, decisions)
+  ask(limiter, bits(limiter, key), cost, limiter.time, False)
 }
 
 /// As `peek_at`, for a key of bytes.
@@ -335,14 +495,27 @@ pub fn peek_bits(
 /// let assert Ok(logins) = limiter.new(100, 5, 1000, 2)
 /// assert limiter.peek_bits_at(logins, <<1>>, 2, 0) == limiter.Allowed(0)
 /// ```
-@external(erlang, "atomic_array_ffi", "limiter_peek_at")
 pub fn peek_bits_at(
   limiter: Limiter,
   key key: BitArray,
   cost cost: Int,
   microseconds microseconds: Int,
 ) -> Decision {
-  js_peek_at(limiter, key, cost, microseconds, decisions)
+  ask(limiter, bits(limiter, key), cost, since_1970(microseconds), False)
+}
+
+/// Gives tokens back to a key, but never beyond its burst. A cost below 1 gives
+/// nothing.
+///
+/// ```gleam
+/// let assert Ok(hourly) = limiter.new(100, 10, 3_600_000, 10)
+/// let _ = limiter.take(hourly, "alice", 3)
+/// limiter.refund(hourly, "alice", cost: 5)
+/// assert limiter.peek(hourly, "alice", 0) == limiter.Allowed(10)
+/// ```
+pub fn refund(limiter: Limiter, key key: String, cost cost: Int) -> Nil {
+  let Limiter(array:, rate_bits:, time:, ..) = limiter
+  refund_key(array, text(limiter, key), cost, time, rate_bits)
 }
 
 /// Gives a key its whole burst back.
@@ -353,9 +526,9 @@ pub fn peek_bits_at(
 /// limiter.reset(logins, "alice")
 /// assert limiter.take(logins, "alice", 2) == limiter.Allowed(0)
 /// ```
-@external(erlang, "atomic_array_ffi", "limiter_reset")
-@external(javascript, "./internal/javascript/structures.mjs", "limiter_reset")
-pub fn reset(limiter: Limiter, key key: String) -> Nil
+pub fn reset(limiter: Limiter, key key: String) -> Nil {
+  reset_key(limiter.array, text(limiter, key))
+}
 
 /// As `reset`, for a key of bytes.
 ///
@@ -365,20 +538,32 @@ pub fn reset(limiter: Limiter, key key: String) -> Nil
 /// limiter.reset_bits(logins, <<1>>)
 /// assert limiter.take_bits(logins, <<1>>, 2) == limiter.Allowed(0)
 /// ```
-@external(erlang, "atomic_array_ffi", "limiter_reset")
-@external(javascript, "./internal/javascript/structures.mjs", "limiter_reset")
-pub fn reset_bits(limiter: Limiter, key key: BitArray) -> Nil
+pub fn reset_bits(limiter: Limiter, key key: BitArray) -> Nil {
+  reset_key(limiter.array, bits(limiter, key))
+}
 
-/// How many keys are short of their whole burst. Linear in the size.
+/// Resets every key of the table, whatever the prefix. Linear in the size.
+///
+/// ```gleam
+/// let assert Ok(daily) = limiter.new(100, 1, 86_400_000, 1)
+/// let _ = limiter.take(daily, "alice", 1)
+/// limiter.clear(daily)
+/// assert limiter.active_keys(daily) == 0
+/// ```
+pub fn clear(limiter: Limiter) -> Nil {
+  clear_table(limiter.array)
+}
+
+/// How many keys of the table are short of their whole burst. Linear in the size.
 ///
 /// ```gleam
 /// let assert Ok(daily) = limiter.new(100, 1, 86_400_000, 1)
 /// let _ = limiter.take(daily, "alice", 1)
 /// assert limiter.active_keys(daily) == 1
 /// ```
-@external(erlang, "atomic_array_structures", "limiter_active_keys")
-@external(javascript, "./internal/javascript/structures.mjs", "limiter_active_keys")
-pub fn active_keys(limiter: Limiter) -> Int
+pub fn active_keys(limiter: Limiter) -> Int {
+  count_active(limiter.array, limiter.time)
+}
 
 /// As `active_keys`, at a time in microseconds since 1970.
 ///
@@ -388,6 +573,158 @@ pub fn active_keys(limiter: Limiter) -> Int
 /// assert limiter.active_keys_at(logins, 199_999) == 1
 /// assert limiter.active_keys_at(logins, 200_000) == 0
 /// ```
+pub fn active_keys_at(limiter: Limiter, microseconds microseconds: Int) -> Int {
+  count_active(limiter.array, since_1970(microseconds))
+}
+
+// From a handle to the engines' arguments
+
+/// A string or a bit array. The engines take either.
+type Key
+
+const wall_clock: Int = -1
+
+fn handle(made: Result(AtomicArray, error)) -> Result(Limiter, error) {
+  case made {
+    Ok(array) ->
+      Ok(Limiter(array, rate_bits: 0, time: wall_clock, prefix: <<>>))
+    Error(error) -> Error(error)
+  }
+}
+
+fn since_1970(microseconds: Int) -> Int {
+  case microseconds > 0 {
+    True -> microseconds
+    False -> 0
+  }
+}
+
+fn text(limiter: Limiter, key: String) -> Key {
+  case limiter.prefix {
+    <<>> -> as_key(key)
+    prefix -> as_key(<<prefix:bits, key:utf8>>)
+  }
+}
+
+fn bits(limiter: Limiter, key: BitArray) -> Key {
+  case limiter.prefix {
+    <<>> -> as_key(key)
+    prefix -> as_key(<<prefix:bits, key:bits>>)
+  }
+}
+
+fn ask(
+  limiter: Limiter,
+  key: Key,
+  cost: Int,
+  time: Int,
+  takes: Bool,
+) -> Decision {
+  decide(limiter.array, key, cost, time, limiter.rate_bits, takes)
+}
+
+// The JavaScript engine cannot name a variant. A function that needs some has
+// a body, which runs on JavaScript only and hands them to a `js_` function.
+
+type Decisions =
+  #(fn(Int) -> Decision, fn(Int) -> Decision, Decision)
+
+const decisions: Decisions = #(Allowed, Denied, Impossible)
+
+@external(erlang, "atomic_array_ffi", "limiter_decide")
+fn decide(
+  array: AtomicArray,
+  key: Key,
+  cost: Int,
+  time: Int,
+  rate_bits: Int,
+  takes: Bool,
+) -> Decision {
+  js_decide(array, key, cost, time, rate_bits, takes, decisions)
+}
+
+@external(javascript, "./internal/javascript/structures.mjs", "limiter_decide")
+fn js_decide(
+  array: AtomicArray,
+  key: Key,
+  cost: Int,
+  time: Int,
+  rate_bits: Int,
+  takes: Bool,
+  decisions: Decisions,
+) -> Decision
+
+@external(erlang, "atomic_array_ffi", "limiter_reserve")
+fn report(
+  array: AtomicArray,
+  key: Key,
+  cost: Int,
+  time: Int,
+  rate_bits: Int,
+  patience: Int,
+) -> Report {
+  use code, remaining, retry, reset <- js_report(
+    array,
+    key,
+    cost,
+    time,
+    rate_bits,
+    patience,
+  )
+  let verdict = case code {
+    0 -> Granted
+    1 -> OverLimit
+    2 -> NoRoom
+    _ -> TooCostly
+  }
+  Report(verdict, remaining, retry, reset)
+}
+
+@external(javascript, "./internal/javascript/structures.mjs", "limiter_reserve")
+fn js_report(
+  array: AtomicArray,
+  key: Key,
+  cost: Int,
+  time: Int,
+  rate_bits: Int,
+  patience: Int,
+  make: fn(Int, Int, Int, Int) -> Report,
+) -> Report
+
+@external(erlang, "atomic_array_structures", "limiter_open_file")
+fn open_array(
+  _path: String,
+  _keys: Int,
+  _limit: Int,
+  _period: Int,
+  _burst: Int,
+  _prefer: Prefer,
+) -> Result(AtomicArray, OpenError) {
+  Error(structure.no_files)
+}
+
+@external(erlang, "atomic_array_ffi", "limiter_refund")
+@external(javascript, "./internal/javascript/structures.mjs", "limiter_refund")
+fn refund_key(
+  array: AtomicArray,
+  key: Key,
+  cost: Int,
+  time: Int,
+  rate_bits: Int,
+) -> Nil
+
+@external(erlang, "atomic_array_ffi", "limiter_reset")
+@external(javascript, "./internal/javascript/structures.mjs", "limiter_reset")
+fn reset_key(array: AtomicArray, key: Key) -> Nil
+
+@external(erlang, "atomic_array_ffi", "limiter_clear")
+@external(javascript, "./internal/javascript/structures.mjs", "limiter_clear")
+fn clear_table(array: AtomicArray) -> Nil
+
 @external(erlang, "atomic_array_ffi", "limiter_active_keys")
-@external(javascript, "./internal/javascript/structures.mjs", "limiter_active_keys_at")
-pub fn active_keys_at(limiter: Limiter, microseconds microseconds: Int) -> Int
+@external(javascript, "./internal/javascript/structures.mjs", "limiter_active_keys")
+fn count_active(array: AtomicArray, time: Int) -> Int
+
+@external(erlang, "atomic_array_structures", "identity")
+@external(javascript, "./internal/javascript/structures.mjs", "identity")
+fn as_key(key: text_or_bits) -> Key

@@ -5,6 +5,8 @@
 //// what it is. So it is shared as an array is: between processes, with
 //// workers, or in a file with C and Rust.
 
+import atomic_array/file.{type FileError}
+
 /// Which structure an array holds.
 pub type Kind {
   Limiter
@@ -58,6 +60,27 @@ pub type StructureError {
   Damaged
 }
 
+/// Why a limiter cannot take a rate. Nothing was changed.
+pub type RateError {
+  /// The parameter is out of its range for any limiter.
+  InvalidRate(parameter: Parameter)
+  /// The table counts time too coarsely: rounding would take over a tenth off
+  /// the rate.
+  TooFast
+  /// The table counts time too finely for a burst that takes so long to refill.
+  TooLong
+}
+
+/// Why a structure could not be opened by its path. A file that was there is as
+/// it was.
+pub type OpenError {
+  CannotUseFile(FileError)
+  /// A parameter is out of its range, or the file holds something else.
+  CannotLayOver(StructureError)
+  /// The given rate was to replace the file's, and does not fit its table.
+  CannotSetRate(RateError)
+}
+
 /// Says in words why a structure could not be made, opened or merged.
 ///
 /// ```gleam
@@ -83,6 +106,43 @@ pub fn describe_error(error: StructureError) -> String {
     Damaged -> "the structure's header is damaged"
   }
 }
+
+/// Says in words why a limiter cannot take a rate.
+///
+/// ```gleam
+/// assert structure.describe_rate_error(structure.TooFast)
+///   == "the rate is too fast for this table; make a new limiter with that rate"
+/// ```
+pub fn describe_rate_error(error: RateError) -> String {
+  let remedy = " for this table; make a new limiter with that rate"
+  case error {
+    InvalidRate(parameter) -> describe_error(InvalidParameter(parameter))
+    TooFast -> "the rate is too fast" <> remedy
+    TooLong -> "the burst takes too long to refill" <> remedy
+  }
+}
+
+/// Says in words why a structure could not be opened by its path.
+///
+/// ```gleam
+/// let error = structure.CannotLayOver(structure.Mismatch(structure.Keys))
+/// assert structure.describe_open_error(error)
+///   == "the structure has another number of keys, and that cannot change; "
+///   <> "give the file's value, or use a new file"
+/// ```
+pub fn describe_open_error(error: OpenError) -> String {
+  case error {
+    CannotUseFile(error) -> file.describe_error(error)
+    CannotLayOver(Mismatch(_) as error) ->
+      describe_error(error)
+      <> ", and that cannot change; give the file's value, or use a new file"
+    CannotLayOver(error) -> describe_error(error)
+    CannotSetRate(error) -> describe_rate_error(error)
+  }
+}
+
+@internal
+pub const no_files: OpenError = CannotUseFile(file.erlang_only)
 
 /// The cause and the remedy, where a JavaScript host gives no wasm memory at all.
 @external(javascript, "./internal/javascript/engine.mjs", "memory_advice")
@@ -143,6 +203,16 @@ pub fn from_codes(code: Int, first: Int, second: Int) -> StructureError {
     7, _ -> Mismatch(parameter(first))
     8, _ -> NewerVersion
     _, _ -> Damaged
+  }
+}
+
+/// Likewise for a rate.
+@internal
+pub fn rate_error(code: Int, first: Int, _second: Int) -> RateError {
+  case code {
+    0 -> InvalidRate(parameter(first))
+    1 -> TooFast
+    _ -> TooLong
   }
 }
 

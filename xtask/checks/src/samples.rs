@@ -42,7 +42,7 @@ pub fn read(project: &Project, language: &str) -> Result<Vec<(String, String)>> 
 }
 
 /// A module's doc examples as one program. Every public function must have one.
-fn doc_examples(source: &str, modules: &[String]) -> Result<String> {
+fn doc_examples(source: &str, modules: &[String], target: Target) -> Result<String> {
     let mut examples = Vec::new();
     for paragraph in source.split("\n\n") {
         let comment = paragraph.lines().filter(|line| line.starts_with("///"));
@@ -58,6 +58,7 @@ fn doc_examples(source: &str, modules: &[String]) -> Result<String> {
         examples.extend(
             found
                 .iter()
+                .filter(|example| target == Target::Erlang || !example.contains(".open_file("))
                 .map(|example| format!("  let _ = {{\n{example}}}\n")),
         );
     }
@@ -87,7 +88,11 @@ pub fn gleam_project(project: &Project, target: Target) -> Result<PathBuf> {
             "{ path = \"../../../../gleam\" }",
         )?;
         for (name, text) in [read(project, "gleam")?, read(project, "js")?].concat() {
-            if target == Target::Erlang || !text.contains("@external(erlang") {
+            if target == Target::Erlang
+                || !["@external(erlang", ".open_file("]
+                    .iter()
+                    .any(|part| text.contains(part))
+            {
                 sh.write_file(folder.join(name), text)?;
             }
         }
@@ -106,7 +111,7 @@ pub fn gleam_project(project: &Project, target: Target) -> Result<PathBuf> {
             let name = module.rsplit('/').next().unwrap_or_default();
             sh.write_file(
                 folder.join(format!("src/doc_{name}.gleam")),
-                doc_examples(&source, &modules)?,
+                doc_examples(&source, &modules, target)?,
             )?;
         }
         Ok(())
