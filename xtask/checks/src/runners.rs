@@ -17,7 +17,8 @@ use xtask::provision::{browsers::Browser, foreign_otp, npm::Runtime};
 
 use crate::beam;
 
-pub const C_SOURCES: [&str; 7] = [
+pub const C_SOURCES: [&str; 8] = [
+    "crates/conformance/runners/c/limiter.c",
     "crates/conformance/runners/c/loops.c",
     "crates/conformance/runners/c/making.c",
     "crates/conformance/runners/c/runner.c",

@@ -18,7 +18,7 @@ static const char *folder(void) {
 #endif
 }
 
-static const char *path(uint64_t number) {
+const char *path(uint64_t number) {
   static char letters[4096];
   snprintf(letters, sizeof letters, "%s/%" PRIu64, folder(), number);
   return letters;

@@ -32,6 +32,11 @@ typedef struct {
   size_t length, capacity;
 } text;
 
+typedef struct {
+  aarray_key *each;
+  size_t count;
+} keys;
+
 /* text.c */
 
 /* Replaces `line` with the next one of standard input. False at its end. */
@@ -60,9 +65,17 @@ void repeat(const aarray *array, const step *step, reply *out);
 
 /* making.c: the steps that give a new array. False if this is not one. */
 bool make(const step *step, const aarray *current, aarray_status *status, aarray **made);
+/* The file that a step names by number. */
+const char *path(uint64_t number);
+
+/* limiter.c */
+aarray_status limiter_step(const step *step, const aarray *array, reply *out);
 
 /* structures.c: every step whose name starts with that of a structure. */
 aarray_status on_structure(const aarray *array, const aarray *previous, const step *step,
                            reply *out);
+/* The keys from the argument `at` on. The empty one is a null pointer. */
+keys keys_of(const step *step, size_t at);
+void free_keys(keys all);
 
 #endif

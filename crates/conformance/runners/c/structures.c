@@ -1,4 +1,4 @@
-/* The steps on limiters, histograms and filters. Each opens the array anew. */
+/* The steps on structures. Each opens the array anew. */
 #define _POSIX_C_SOURCE 200809L
 
 #include "runner.h"
@@ -16,19 +16,7 @@ static uint32_t digits(const step *step) {
   return step->arguments[0] > UINT32_MAX ? UINT32_MAX : (uint32_t)step->arguments[0];
 }
 
-/* A time comes as a high and a low half. */
-static int64_t time_at(const uint64_t *halves) {
-  int64_t high = (int64_t)halves[0], low = (int64_t)halves[1];
-  return high == (low < 0 ? -1 : 0) ? low : high < 0 ? INT64_MIN : INT64_MAX;
-}
-
-typedef struct {
-  aarray_key *each;
-  size_t count;
-} keys;
-
-/* The keys from the argument `at` on. The empty one is a null pointer. */
-static keys keys_of(const step *step, size_t at) {
+keys keys_of(const step *step, size_t at) {
   keys all = {calloc(step->count / 3 + 1, sizeof(aarray_key)), 0};
   while (at < step->count) {
     const uint64_t *a = step->arguments + at;
@@ -41,47 +29,9 @@ static keys keys_of(const step *step, size_t at) {
   return all;
 }
 
-static void free_keys(keys all) {
+void free_keys(keys all) {
   for (size_t i = 0; i < all.count; i++) free((void *)all.each[i].bytes);
   free(all.each);
-}
-
-static aarray_status on_limiter(const aarray_limiter *limiter, const step *step, reply *out) {
-  static const char *const VERDICTS[] = {"allowed", "denied", "impossible"};
-  const uint64_t *a = step->arguments;
-  if (IS("limiter_active_keys")) return aarray_limiter_active_keys(limiter, room(out, 1));
-  if (IS("limiter_active_keys_at")) {
-    return aarray_limiter_active_keys_at(limiter, time_at(a), room(out, 1));
-  }
-  keys all = keys_of(step, IS("limiter_reset") ? 0 : strstr(step->name, "_at") ? 3 : 1);
-  const void *key = all.each->bytes;
-  size_t length = all.each->length;
-  int64_t cost = (int64_t)a[0], time = time_at(a + 1);
-  aarray_decision decision = {0};
-  aarray_status status;
-  if (IS("limiter_reset")) {
-    status = aarray_limiter_reset(limiter, key, length);
-  } else if (IS("limiter_take")) {
-    status = aarray_limiter_take(limiter, key, length, cost, &decision);
-  } else if (IS("limiter_take_at")) {
-    status = aarray_limiter_take_at(limiter, key, length, cost, time, &decision);
-  } else if (IS("limiter_take_unkeyed")) {
-    status = aarray_limiter_take_unkeyed(limiter, cost, &decision);
-  } else if (IS("limiter_take_unkeyed_at")) {
-    status = aarray_limiter_take_unkeyed_at(limiter, cost, time, &decision);
-  } else if (IS("limiter_peek")) {
-    status = aarray_limiter_peek(limiter, key, length, cost, &decision);
-  } else if (IS("limiter_peek_at")) {
-    status = aarray_limiter_peek_at(limiter, key, length, cost, time, &decision);
-  } else {
-    abort();
-  }
-  free_keys(all);
-  if (IS("limiter_reset")) return status;
-  out->word = VERDICTS[decision.verdict];
-  if (decision.verdict == AARRAY_ALLOWED) *room(out, 1) = decision.remaining;
-  if (decision.verdict == AARRAY_DENIED) *room(out, 1) = decision.retry_after_milliseconds;
-  return status;
 }
 
 /* Leaves `before` values free, ahead of the buckets. */
@@ -111,6 +61,7 @@ static aarray_status on_histogram(const aarray_histogram *histogram, const aarra
   if (IS("histogram_record")) return aarray_histogram_record(histogram, a[0]);
   if (IS("histogram_record_times")) return aarray_histogram_record_times(histogram, a[0], a[1]);
   if (IS("histogram_record_all")) return aarray_histogram_record_all(histogram, a, step->count);
+  if (IS("histogram_clear")) return aarray_histogram_clear(histogram);
   if (IS("histogram_count")) return aarray_histogram_count(histogram, room(out, 1));
   if (IS("histogram_minimum")) return aarray_histogram_minimum(histogram, room(out, 1));
   if (IS("histogram_maximum")) return aarray_histogram_maximum(histogram, room(out, 1));
@@ -177,6 +128,8 @@ static aarray_status on_bloom(const aarray_bloom *bloom, const step *step, reply
     status = aarray_bloom_insert(bloom, all.each->bytes, all.each->length);
   } else if (IS("bloom_insert_all")) {
     status = aarray_bloom_insert_all(bloom, all.each, all.count);
+  } else if (IS("bloom_insert_new")) {
+    status = aarray_bloom_insert_new(bloom, all.each->bytes, all.each->length, found);
   } else if (IS("bloom_contains")) {
     status = aarray_bloom_contains(bloom, all.each->bytes, all.each->length, found);
   } else if (IS("bloom_contains_each")) {
@@ -184,26 +137,10 @@ static aarray_status on_bloom(const aarray_bloom *bloom, const step *step, reply
   } else {
     abort();
   }
-  room(out, STARTS("bloom_contains") ? all.count : 0);
+  room(out, STARTS("bloom_contains") || IS("bloom_insert_new") ? all.count : 0);
   for (size_t i = 0; i < out->count; i++) out->values[i] = found[i];
   free(found);
   free_keys(all);
-  return status;
-}
-
-static aarray_status limiter_step(const step *step, const aarray *array, reply *out) {
-  const uint64_t *a = step->arguments;
-  aarray_limiter *limiter = NULL;
-  aarray_status status;
-  if (IS("limiter_new")) {
-    status = aarray_limiter_new(a[0], a[1], a[2], a[3], &limiter);
-    if (!status) status = aarray_limiter_array(limiter, &out->made);
-  } else if (IS("limiter_lay_over")) {
-    status = aarray_limiter_lay_over(array, a[0], a[1], a[2], a[3], &limiter);
-  } else if (!(status = aarray_limiter_open(array, &limiter)) && !IS("limiter_open")) {
-    status = on_limiter(limiter, step, out);
-  }
-  aarray_limiter_free(limiter);
   return status;
 }
 
@@ -213,6 +150,10 @@ static aarray_status histogram_step(const step *step, const aarray *array, const
   aarray_status status;
   if (IS("histogram_new")) {
     status = aarray_histogram_new(digits(step), &histogram);
+    if (!status) status = aarray_histogram_array(histogram, &out->made);
+  } else if (IS("histogram_open_file")) {
+    status = aarray_histogram_open_file(path(step->arguments[0]), (uint32_t)step->arguments[1],
+                                        &histogram);
     if (!status) status = aarray_histogram_array(histogram, &out->made);
   } else if (IS("histogram_lay_over")) {
     status = aarray_histogram_lay_over(array, digits(step), &histogram);
@@ -246,6 +187,11 @@ static aarray_status bloom_step(const step *step, const aarray *array, const aar
     status = aarray_bloom_from_bytes(bytes, step->count, &bloom);
     if (!status) status = aarray_bloom_array(bloom, &out->made);
     free(bytes);
+  } else if (IS("bloom_open_file")) {
+    status = aarray_bloom_open_file(path(a[0]), a[1], from_halves(a + 2), &bloom);
+    if (!status) status = aarray_bloom_array(bloom, &out->made);
+  } else if (IS("bloom_power_of_two_capacity")) {
+    status = aarray_bloom_power_of_two_capacity(a[0], from_halves(a + 1), room(out, 1));
   } else if (IS("bloom_lay_over")) {
     status = aarray_bloom_lay_over(array, a[0], from_halves(a + 1), &bloom);
   } else if (!(status = aarray_bloom_open(array, &bloom)) && IS("bloom_merge")) {
@@ -276,6 +222,8 @@ static const char *const ERRORS[] = {
     [AARRAY_CAPACITY_MISMATCH] = "mismatch 5",
     [AARRAY_ERROR_RATE_MISMATCH] = "mismatch 6",
     [AARRAY_LENGTH_MISMATCH] = "mismatch 7",
+    [AARRAY_RATE_TOO_FAST] = "too_fast",
+    [AARRAY_BURST_TOO_LONG] = "too_long",
 };
 
 aarray_status on_structure(const aarray *array, const aarray *previous, const step *step,

@@ -3,6 +3,7 @@
 
 import atomic_array.{type AtomicArray}
 import runner/form.{type Call, Call}
+import runner/limits
 import runner/loops
 import runner/making
 import runner/math
@@ -62,7 +63,7 @@ fn step_on_ints(
 
 fn perform(call: Call, numbers: List(Int)) -> Reply {
   case call.name {
-    "limiter_" <> name -> structures.on_limiter(Call(..call, name:), numbers)
+    "limiter_" <> name -> limits.perform(Call(..call, name:), numbers)
     "histogram_" <> name ->
       structures.on_histogram(Call(..call, name:), numbers)
     "bloom_" <> name -> structures.on_bloom(Call(..call, name:), numbers)

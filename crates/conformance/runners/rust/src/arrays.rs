@@ -1,12 +1,10 @@
 //! Makes and keeps the arrays that steps act on.
 
-use std::path::PathBuf;
-
 use atomic_array::file::{FileError, PRIVATE};
 use atomic_array::{AnyArray, AtomicArray, Operation};
 
-use crate::text::{Number, Reply, byte_order, name_of, narrow, parse};
-use crate::{steps, structures};
+use crate::text::{Number, Reply, byte_order, name_of, narrow, parse, path};
+use crate::{limiter, steps, structures};
 
 macro_rules! either {
     ($array:expr, $name:ident => $body:expr) => {
@@ -15,10 +13,6 @@ macro_rules! either {
             AnyArray::Unsigned($name) => $body,
         }
     };
-}
-
-fn path(number: u64) -> PathBuf {
-    PathBuf::from(std::env::var_os("AARRAY_FOLDER").unwrap()).join(number.to_string())
 }
 
 fn create<T: Number>(name: &str, arguments: &[u64]) -> Result<AtomicArray<T>, String> {
@@ -61,7 +55,7 @@ fn to_file<T: Number>(array: &mut AtomicArray<T>, number: u64) -> Reply {
 /// Takes a step that leaves `array` the current one.
 pub fn perform(array: &AnyArray, name: &str, arguments: &[u64]) -> Reply {
     either!(array, array => match name.split_once('_') {
-        Some(("limiter", name)) => structures::limiter(array, name, arguments),
+        Some(("limiter", name)) => limiter::perform(array, name, arguments),
         Some(("histogram", name)) => structures::histogram(array, name, arguments),
         Some(("bloom", name)) => structures::bloom(array, name, arguments),
         _ => steps::perform(array, name, arguments),

@@ -1,6 +1,7 @@
 //! The Rust runner: reads steps, and runs them in turn or on threads.
 
 mod arrays;
+mod limiter;
 mod loops;
 mod steps;
 mod structures;

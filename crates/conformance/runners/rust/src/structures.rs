@@ -1,17 +1,18 @@
-//! The steps on limiters, histograms and filters. Each opens the array anew.
+//! The steps that make a structure, and those on histograms and filters. Each opens the array anew.
 
 use atomic_array::{
-    AnyArray, AtomicArray, Bloom, Decision, Histogram, Kind, Limiter, Rate, StructureError,
+    AnyArray, AtomicArray, Bloom, Histogram, Kind, Limiter, OpenError, Prefer, Rate, RateError,
+    StructureError,
 };
 
-use crate::text::{Number, Reply, list, name_of, narrow};
+use crate::text::{Number, Reply, list, name_of, narrow, path};
 
 /// Gleam's `Error(Nil)` says no more than this.
 const NONE: &str = "none";
 
 type Made = Result<AtomicArray<u64>, StructureError>;
 
-fn explain(error: StructureError) -> String {
+pub fn explain(error: StructureError) -> String {
     match error {
         StructureError::Invalid(parameter) => format!("invalid_parameter {}", parameter as u8),
         StructureError::Mismatch { parameter, .. } => format!("mismatch {}", parameter as u8),
@@ -23,7 +24,7 @@ fn explain(error: StructureError) -> String {
     }
 }
 
-fn done<T>(result: Result<T, StructureError>) -> Reply {
+pub fn done<T>(result: Result<T, StructureError>) -> Reply {
     result.map(|_| String::new()).map_err(explain)
 }
 
@@ -31,11 +32,18 @@ fn float(halves: &[u64]) -> f64 {
     f64::from_bits(halves[0] << 32 | halves[1])
 }
 
-fn rate(parameters: &[u64]) -> Rate {
+pub fn explain_rate(error: RateError) -> String {
+    match error {
+        RateError::Invalid(parameter) => explain(StructureError::Invalid(parameter)),
+        error => name_of(error),
+    }
+}
+
+pub fn rate(numbers: &[u64]) -> Rate {
     Rate {
-        limit: parameters[1],
-        per_milliseconds: parameters[2],
-        burst: parameters[3],
+        limit: numbers[0],
+        per_milliseconds: numbers[1],
+        burst: numbers[2],
     }
 }
 
@@ -47,7 +55,7 @@ fn bytes(numbers: &[u64]) -> Vec<u8> {
     numbers.iter().map(|&byte| byte as u8).collect()
 }
 
-fn keys(mut numbers: &[u64]) -> Vec<Vec<u8>> {
+pub fn keys(mut numbers: &[u64]) -> Vec<Vec<u8>> {
     let mut keys = Vec::new();
     while let [_, length, times, rest @ ..] = numbers {
         let units;
@@ -60,13 +68,34 @@ fn keys(mut numbers: &[u64]) -> Vec<Vec<u8>> {
 /// The array of a new structure, if the step makes one.
 pub fn make(name: &str, a: &[u64]) -> Option<Result<AnyArray, String>> {
     let made: Made = match name {
-        "limiter_new" => Limiter::new(a[0], rate(a)).map(|it| it.array()),
+        "limiter_new" => Limiter::new(a[0], rate(&a[1..])).map(|it| it.array()),
         "histogram_new" => Histogram::new(digits(a)).map(|it| it.array()),
         "bloom_new" => Bloom::new(a[0], float(&a[1..])).map(|it| it.array()),
         "bloom_from_bytes" => Bloom::from_bytes(&bytes(a)).map(|it| it.array()),
-        _ => return None,
+        _ => {
+            return name
+                .strip_suffix("_open_file")
+                .map(|kind| open_file(kind, a));
+        }
     };
     Some(made.map(AnyArray::from).map_err(explain))
+}
+
+fn open_file(kind: &str, a: &[u64]) -> Result<AnyArray, String> {
+    let prefer = || [Prefer::StoredRate, Prefer::GivenRate][narrow(a[5])];
+    let opened = match kind {
+        "limiter" => {
+            Limiter::open_file(path(a[0]), a[1], rate(&a[2..]), prefer()).map(|it| it.array())
+        }
+        "histogram" => Histogram::open_file(path(a[0]), digits(&a[1..])).map(|it| it.array()),
+        _ => Bloom::open_file(path(a[0]), a[1], float(&a[2..])).map(|it| it.array()),
+    };
+    opened.map(AnyArray::from).map_err(|error| match error {
+        OpenError::File(error) => name_of(error),
+        OpenError::Structure(error) => explain(error),
+        OpenError::Rate(error) => explain_rate(error),
+        error => name_of(error),
+    })
 }
 
 /// `name` is `histogram_merge` or `bloom_merge`.
@@ -78,38 +107,6 @@ pub fn merge<T: Number, S: Number>(
     done(match name {
         "bloom_merge" => Bloom::open(array).and_then(|it| it.merge(&Bloom::open(source)?)),
         _ => Histogram::open(array).and_then(|it| it.merge(&Histogram::open(source)?)),
-    })
-}
-
-pub fn limiter<T: Number>(array: &AtomicArray<T>, name: &str, a: &[u64]) -> Reply {
-    let open = || Limiter::open(array).map_err(explain);
-    let key = |position: usize| keys(&a[position..]).remove(0);
-    let time = |position: usize| match a[position] as i64 {
-        ..0 => 0,
-        0 => a[position + 1],
-        _ => u64::MAX,
-    };
-    let decision = match name {
-        "size_for" => return list([Limiter::size_for(a[0], rate(a)).map_err(explain)?]),
-        "lay_over" => return done(Limiter::lay_over(array, a[0], rate(a))),
-        "open" => return done(Limiter::open(array)),
-        "active_keys" => return list([open()?.active_keys()]),
-        "active_keys_at" => return list([open()?.active_keys_at(time(0))]),
-        "reset" => return open().map(|it| it.reset(key(0))).map(|()| String::new()),
-        "take" => open()?.take(key(1), a[0]),
-        "take_at" => open()?.take_at(key(3), a[0], time(1)),
-        "take_unkeyed" => open()?.take_unkeyed(a[0]),
-        "take_unkeyed_at" => open()?.take_unkeyed_at(a[0], time(1)),
-        "peek" => open()?.peek(key(1), a[0]),
-        "peek_at" => open()?.peek_at(key(3), a[0], time(1)),
-        _ => panic!("unknown step limiter_{name}"),
-    };
-    Ok(match decision {
-        Decision::Allowed { remaining } => format!(" allowed {remaining}"),
-        Decision::Denied {
-            retry_after_milliseconds,
-        } => format!(" denied {retry_after_milliseconds}"),
-        Decision::Impossible => " impossible".into(),
     })
 }
 
@@ -128,6 +125,7 @@ pub fn histogram<T: Number>(array: &AtomicArray<T>, name: &str, a: &[u64]) -> Re
         "record" => recorded(open()?.record(a[0])),
         "record_times" => recorded(open()?.record_times(a[0], a[1])),
         "record_all" => recorded(open()?.record_all(a.iter().copied())),
+        "clear" => open().map(|it| it.clear()).map(|()| String::new()),
         "count" => list([open()?.count()]),
         "minimum" => list([open()?.minimum().ok_or(NONE)?]),
         "maximum" => list([open()?.maximum().ok_or(NONE)?]),
@@ -170,6 +168,10 @@ pub fn bloom<T: Number>(array: &AtomicArray<T>, name: &str, a: &[u64]) -> Reply 
         "size_for" => return list([Bloom::size_for(a[0], float(&a[1..])).map_err(explain)?]),
         "lay_over" => return done(Bloom::lay_over(array, a[0], float(&a[1..]))),
         "open" => return done(Bloom::open(array)),
+        "power_of_two_capacity" => {
+            return list([Bloom::power_of_two_capacity(a[0], float(&a[1..])).map_err(explain)?]);
+        }
+        "insert_new" => return list([u8::from(open()?.insert_new(&keys(a)[0]))]),
         "contains" => return list([u8::from(open()?.contains(&keys(a)[0]))]),
         "contains_each" => return list(open()?.contains_each(keys(a)).into_iter().map(u8::from)),
         "estimate_count" => return list([open()?.estimate_count()]),

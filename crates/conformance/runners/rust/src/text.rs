@@ -1,6 +1,7 @@
 //! Steps and replies as text.
 
 use std::fmt::{Debug, Display, Write};
+use std::path::PathBuf;
 
 use atomic_array::{ByteOrder, Integer};
 
@@ -35,6 +36,11 @@ pub fn parse(line: &str) -> (&str, Vec<u64>) {
 /// A number that `usize` lacks becomes its largest, which is no valid index or size.
 pub fn narrow(number: u64) -> usize {
     number.try_into().unwrap_or(usize::MAX)
+}
+
+/// The file that a step names by number.
+pub fn path(number: u64) -> PathBuf {
+    PathBuf::from(std::env::var_os("AARRAY_FOLDER").unwrap()).join(number.to_string())
 }
 
 /// The name of a variant, in snake case.

@@ -1,8 +1,14 @@
 //// The steps that give a new array.
 
 import atomic_array.{type AtomicArray}
+import atomic_array/bloom
 import atomic_array/file
+import atomic_array/histogram
+import atomic_array/limiter
+import atomic_array/structure
 import runner/form
+import runner/key
+import runner/replies
 import runner/structures
 import runner/text
 
@@ -54,8 +60,30 @@ pub fn perform(
       assert atomic_array.merge(copy, current, atomic_array.Add) == Ok(Nil)
       Ok(Ok(copy))
     }
+    "limiter_open_file", [number, keys, limit, period, burst, is_given] -> {
+      let prefer = text.at([limiter.StoredRate, limiter.GivenRate], is_given)
+      limiter.open_file(path(number), keys, limit, period, burst, prefer)
+      |> by_path(limiter.array)
+    }
+    "histogram_open_file", [number, digits] ->
+      by_path(histogram.open_file(path(number), digits), histogram.array)
+    "bloom_open_file", [number, capacity, high, low] ->
+      bloom.open_file(path(number), capacity, key.double(high, low))
+      |> by_path(bloom.array)
     _, _ -> structures.make(name, numbers)
   }
+}
+
+fn by_path(
+  result: Result(a, structure.OpenError),
+  array: fn(a) -> AtomicArray,
+) -> Result(Result(AtomicArray, String), Nil) {
+  Ok(case result {
+    Ok(opened) -> Ok(array(opened))
+    Error(structure.CannotUseFile(error)) -> Error(file_error(error))
+    Error(structure.CannotLayOver(error)) -> Error(replies.explain(error))
+    Error(structure.CannotSetRate(error)) -> Error(replies.explain_rate(error))
+  })
 }
 
 fn explain(

@@ -1,12 +1,12 @@
-//// The steps on limiters, histograms and filters. Each opens the array anew.
+//// The steps that make a structure, and those on histograms and filters. Each opens the array anew.
 
 import atomic_array.{type AtomicArray}
 import atomic_array/bloom
 import atomic_array/histogram.{type Histogram}
 import atomic_array/limiter
-import atomic_array/structure.{type StructureError}
 import runner/form.{type Call}
 import runner/key
+import runner/replies.{done, flags, made, number, some, try}
 import runner/text.{type Reply}
 
 /// The array of a new structure, or the name of an error. The outer error says
@@ -31,56 +31,6 @@ pub fn make(
   }
 }
 
-pub fn on_limiter(call: Call, numbers: List(Int)) -> Reply {
-  case call.name, numbers {
-    "size_for", [keys, limit, period, burst] ->
-      try(limiter.size_for(keys, limit, period, burst), number)
-    "lay_over", [keys, limit, period, burst] ->
-      try(limiter.lay_over(call.array, keys, limit, period, burst), done)
-    name, _ -> {
-      use it <- try(limiter.open(call.array))
-      case name, numbers {
-        "open", [] -> Ok([])
-        "active_keys", [] -> number(limiter.active_keys(it))
-        "active_keys_at", [time] -> number(limiter.active_keys_at(it, time))
-        "reset", _ -> {
-          let on_bits = limiter.reset_bits(it, _)
-          done(key.with(numbers, limiter.reset(it, _), on_bits))
-        }
-        "take_unkeyed", [cost] -> decided(limiter.take_unkeyed(it, cost))
-        "take_unkeyed_at", [cost, time] ->
-          decided(limiter.take_unkeyed_at(it, cost, time))
-        "take", [cost, ..rest] -> {
-          let on_bits = limiter.take_bits(it, _, cost)
-          decided(key.with(rest, limiter.take(it, _, cost), on_bits))
-        }
-        "peek", [cost, ..rest] -> {
-          let on_bits = limiter.peek_bits(it, _, cost)
-          decided(key.with(rest, limiter.peek(it, _, cost), on_bits))
-        }
-        "take_at", [cost, time, ..rest] -> {
-          let on_bits = limiter.take_bits_at(it, _, cost, time)
-          decided(key.with(rest, limiter.take_at(it, _, cost, time), on_bits))
-        }
-        "peek_at", [cost, time, ..rest] -> {
-          let on_bits = limiter.peek_bits_at(it, _, cost, time)
-          decided(key.with(rest, limiter.peek_at(it, _, cost, time), on_bits))
-        }
-        _, _ -> panic as { "unknown step limiter_" <> name }
-      }
-    }
-  }
-}
-
-fn decided(decision: limiter.Decision) -> Reply {
-  case decision {
-    limiter.Allowed(remaining:) -> Ok(["allowed", text.digits(remaining)])
-    limiter.Denied(retry_after_milliseconds: wait) ->
-      Ok(["denied", text.digits(wait)])
-    limiter.Impossible -> Ok(["impossible"])
-  }
-}
-
 pub fn on_histogram(call: Call, numbers: List(Int)) -> Reply {
   case call.name, numbers {
     "size_for", [digits] -> try(histogram.size_for(digits), number)
@@ -93,6 +43,7 @@ pub fn on_histogram(call: Call, numbers: List(Int)) -> Reply {
         "record_times", [value, times] ->
           some(histogram.record_times(it, value, times), done)
         "record_all", _ -> some(histogram.record_all(it, numbers), done)
+        "clear", [] -> done(histogram.clear(it))
         "count", [] -> number(histogram.count(it))
         "minimum", [] -> some(histogram.minimum(it), number)
         "maximum", [] -> some(histogram.maximum(it), number)
@@ -162,6 +113,8 @@ pub fn on_bloom(call: Call, numbers: List(Int)) -> Reply {
   case call.name, numbers {
     "size_for", [capacity, high, low] ->
       try(bloom.size_for(capacity, key.double(high, low)), number)
+    "power_of_two_capacity", [capacity, high, low] ->
+      try(bloom.power_of_two_capacity(capacity, key.double(high, low)), number)
     "lay_over", [capacity, high, low] ->
       try(bloom.lay_over(call.array, capacity, key.double(high, low)), done)
     name, _ -> {
@@ -170,6 +123,10 @@ pub fn on_bloom(call: Call, numbers: List(Int)) -> Reply {
         "open", [] -> Ok([])
         "insert", _ ->
           done(key.with(numbers, bloom.insert(it, _), bloom.insert_bits(it, _)))
+        "insert_new", _ -> {
+          let on_bits = bloom.insert_new_bits(it, _)
+          flags([key.with(numbers, bloom.insert_new(it, _), on_bits)])
+        }
         "contains", _ -> {
           let on_bits = bloom.contains_bits(it, _)
           flags([key.with(numbers, bloom.contains(it, _), on_bits)])
@@ -201,73 +158,5 @@ fn source(call: Call, is_self: Int) -> AtomicArray {
   case is_self {
     1 -> call.array
     _ -> call.previous
-  }
-}
-
-fn done(_: a) -> Reply {
-  Ok([])
-}
-
-fn number(value: Int) -> Reply {
-  text.numbers([value])
-}
-
-fn flags(values: List(Bool)) -> Reply {
-  text.numbers(text.map(values, text.flag))
-}
-
-fn some(result: Result(a, Nil), next: fn(a) -> Reply) -> Reply {
-  case result {
-    Ok(value) -> next(value)
-    Error(Nil) -> Error("none")
-  }
-}
-
-fn made(
-  result: Result(a, StructureError),
-  array: fn(a) -> AtomicArray,
-) -> Result(AtomicArray, String) {
-  try(result, fn(structure) { Ok(array(structure)) })
-}
-
-fn try(
-  result: Result(a, StructureError),
-  next: fn(a) -> Result(b, String),
-) -> Result(b, String) {
-  case result {
-    Ok(value) -> next(value)
-    Error(error) -> Error(explain(error))
-  }
-}
-
-fn explain(error: StructureError) -> String {
-  case error {
-    structure.InvalidParameter(parameter:) ->
-      "invalid_parameter " <> code(parameter)
-    structure.Mismatch(parameter:) -> "mismatch " <> code(parameter)
-    structure.WrongSize(expected:, actual:) ->
-      "wrong_size " <> text.digits(expected) <> " " <> text.digits(actual)
-    structure.WrongKind(found: structure.Limiter) -> "wrong_kind 1"
-    structure.WrongKind(found: structure.Histogram) -> "wrong_kind 2"
-    structure.WrongKind(found: structure.Bloom) -> "wrong_kind 3"
-    structure.TooLarge -> "too_large"
-    structure.OutOfMemory -> "out_of_memory"
-    structure.NotLaidOut -> "not_laid_out"
-    structure.Occupied -> "occupied"
-    structure.NewerVersion -> "newer_version"
-    structure.Damaged -> "damaged"
-  }
-}
-
-fn code(parameter: structure.Parameter) -> String {
-  case parameter {
-    structure.Keys -> "0"
-    structure.Limit -> "1"
-    structure.Period -> "2"
-    structure.Burst -> "3"
-    structure.Digits -> "4"
-    structure.Capacity -> "5"
-    structure.ErrorRate -> "6"
-    structure.Length -> "7"
   }
 }
