@@ -2,6 +2,7 @@
 
 mod clock;
 mod draining;
+mod opening;
 mod races;
 mod sharing;
 
@@ -26,8 +27,13 @@ pub const CHECKS: &[Check] = &[
         )
     }),
     ("a limiter follows the wall clock", clock::wall_clock),
+    (
+        "a limiter keeps its promises while the clock steps",
+        clock::stepping,
+    ),
     ("100 takers get a key's 50 tokens", races::takers),
     ("racing inserts lose no bit", races::inserts),
+    ("one racer inserts a new key", races::one_winner),
     (
         "a histogram in use reads and drains true",
         draining::beside_recorders,
@@ -44,7 +50,10 @@ pub const CONTROLS: &[Check] = &[
 ];
 
 /// For each runner that has files, on a little-endian machine.
-pub const FILE_CHECKS: &[Check] = &[("the structures' samples open as files", samples_open)];
+pub const FILE_CHECKS: &[Check] = &[
+    ("the structures' samples open as files", samples_open),
+    ("one call opens a structure by path", opening::by_path),
+];
 
 /// For any mix of runners that have files.
 pub const JOINT_CHECKS: &[JointCheck] = &[

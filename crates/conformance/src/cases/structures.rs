@@ -7,6 +7,7 @@ mod bloom;
 mod headers;
 mod histogram;
 mod limiter;
+mod promises;
 pub mod random;
 pub mod samples;
 pub mod script;
@@ -31,7 +32,8 @@ pub fn all(seed: u64, count: usize) -> Result<Vec<Case>> {
         cases.push(Script::write(name, seed, write)?);
     }
     for seed in (0..count as u64).map(|number| seed.wrapping_add(number)) {
-        for (name, write) in random::ALL {
+        let promises = promises::ALL.into_iter().filter(|_| seed % 2 == 0);
+        for (name, write) in random::ALL.into_iter().chain(promises) {
             let name = format!("{name}, seed {seed}");
             cases.push(Script::write(&name, seed, write)?);
         }

@@ -7,3 +7,5 @@ pub mod bloom;
 pub mod header;
 pub mod histogram;
 pub mod limiter;
+mod rate;
+mod table;

@@ -16,7 +16,7 @@ const REFILL: i128 = 50 * 60 * SECOND;
 
 /// Threads meet on a cell of the header that the layout does not use.
 fn meet(total: usize) -> Step {
-    step!("meet 15 {total}")
+    step!("meet 12 {total}")
 }
 
 /// Fails unless the replies to takes of one token each grant exactly 50.
@@ -124,6 +124,30 @@ pub fn inserts(runner: &Runner, effort: Effort) -> Result<()> {
             *actual == expected,
             "round {round}: the filter has other bits than its keys"
         );
+    }
+    conversation.finish()
+}
+
+/// The threads meet, and then each inserts the same keys in the same order.
+pub fn one_winner(runner: &Runner, effort: Effort) -> Result<()> {
+    const THREADS: usize = 4;
+    let mut script = Vec::new();
+    for round in 1..=effort.repetitions(runner, 100) {
+        script.push(step!("meet 7 {}", round * THREADS));
+        script.extend((0..10).map(|key| step!("bloom_insert_new '{round}:{key}'")));
+    }
+    let conversation = start_with(runner, &step!("bloom_new 1000000 0.0001").to_string())?;
+    let events = run(runner, &conversation, &vec![script.clone(); THREADS])?;
+    for (turn, step) in script
+        .iter()
+        .enumerate()
+        .filter(|(_, it)| it.name != "meet")
+    {
+        let winners = events
+            .iter()
+            .filter(|own| own[turn].reply == "ok 1")
+            .count();
+        ensure!(winners == 1, "`{step}` has {winners} winners");
     }
     conversation.finish()
 }

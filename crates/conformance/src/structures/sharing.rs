@@ -134,7 +134,7 @@ pub fn racing(runners: &[Runner], effort: Effort) -> Result<()> {
             ensure!(reply == expected, "file {file} has {winner}: {replies:?}");
         }
         let takes = |_| {
-            let meet = step!("meet 15 {}", programs.len());
+            let meet = step!("meet 12 {}", programs.len());
             [vec![meet], vec![step!("limiter_take 1 'a'"); 25]].concat()
         };
         let replies = together(&programs, takes)?;

@@ -52,6 +52,11 @@ fn parameters(script: &mut Script) -> Result<()> {
             script.ask(step!("bloom_size_for {capacity} {rate}"));
         }
     }
+    for capacity in [0, 1, 30, 100, 1000] {
+        for rate in ["0.5", "0.01", "0.0001", "1.0"] {
+            script.ask(step!("bloom_power_of_two_capacity {capacity} {rate}"));
+        }
+    }
     Ok(())
 }
 
@@ -105,7 +110,7 @@ fn damaged(script: &mut Script) -> Result<()> {
         };
         script.expect(step!("{name}_new {own}"), "ok")?;
         for index in 0..2 + layout.fields {
-            for bit in [0, 1, 16, 18, 40, 63] {
+            for bit in [0, 1, 2, 16, 18, 40, 63] {
                 script.ask(step!("bit_toggle {}", 64 * index + bit));
                 refused(script)?;
                 script.ask(step!("bit_toggle {}", 64 * index + bit));

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use fastrand::Rng;
 
-use super::script::{SECOND, START, Script, Writer, YEAR};
+use super::script::{START, Script, Writer, YEAR};
 use crate::key::Key;
 use crate::number::halves;
 use crate::step::{Step, step};
@@ -32,8 +32,7 @@ pub fn limiter_step(rng: &mut Rng, token: i128, burst: i128, now: &mut i128) -> 
     *now += match rng.u8(..50) {
         0 => -magnitude(rng, 50),
         1 => magnitude(rng, 52),
-        2 => -10 * SECOND + rng.i128(-2000..2000),
-        3..6 => -magnitude(rng, 24),
+        2..6 => -magnitude(rng, 24),
         6..20 => 0,
         20..24 => rng.i128(0..=token * burst).min(YEAR),
         _ => rng.i128(0..=token / 4 + 1).min(YEAR),
@@ -46,7 +45,35 @@ pub fn limiter_step(rng: &mut Rng, token: i128, burst: i128, now: &mut i128) -> 
     };
     let (among, is_text) = ([2, 40][rng.usize(..2)], rng.bool());
     let key = [key(rng, among, is_text)];
-    match rng.u8(..16) {
+    // Mostly a rate near the table's, which it can count.
+    let mut rate = || match rng.u8(..6) {
+        0 => format!(
+            "{} {} {}",
+            magnitude(rng, 40),
+            magnitude(rng, 40),
+            magnitude(rng, 41)
+        ),
+        _ => format!(
+            "{} {} {}",
+            rng.i128(1..3000),
+            token.min(YEAR) + 1,
+            rng.i128(1..=2 * burst)
+        ),
+    };
+    let (rates, patience) = ([rate(), "0 0 0".to_owned()], magnitude(rng, 50) - 1);
+    let own = &rates[usize::from(rng.u8(..4) > 0)];
+    *now -= i128::from(*now == -1);
+    match rng.u8(..30) {
+        16 => step!("limiter_set_rate {}", rates[0]),
+        17 => step!("limiter_rate {own}"),
+        18 if rng.u8(..4) == 0 => step!("limiter_clear"),
+        19..22 => step!("limiter_refund {cost} {now} {own}").and_keys(key),
+        22..25 => step!("limiter_attempt {cost} {now} {own}").and_keys(key),
+        25..28 => step!("limiter_reserve {cost} {now} {own} {patience}").and_keys(key),
+        28 => {
+            let keys = (0..rng.u8(..4)).map(|_| self::key(rng, 4, is_text));
+            step!("limiter_attempt_all {cost} {now} {own}").and_keys(keys)
+        }
         0 => step!("limiter_reset").and_keys(key),
         1 => step!("limiter_active_keys_at {now}"),
         2 => step!("limiter_take_unkeyed_at {cost} {now}"),
@@ -73,7 +100,7 @@ fn limiter(script: &mut Script) -> Result<()> {
         script.ask(limiter_step(rng, 1000 * period / limit, burst, &mut now));
         // Late on, the clock's cells and the slots are damaged, which must mean the same everywhere.
         if turn > 120 && turn % 8 == 0 {
-            let index = [10, 11, rng.usize(16..32)][rng.usize(..3)];
+            let index = [10, 13, 14, rng.usize(16..32)][rng.usize(..4)];
             script.ask(step!("cells"));
             script.ask(step!("word_set {index} {}", rng.u64(..)));
         }
@@ -102,6 +129,7 @@ pub fn histogram_step(rng: &mut Rng) -> Step {
         12..15 => step!("histogram_percentile").and(percent(rng)),
         15..17 => step!("histogram_percentiles").and(few.flat_map(|_| percent(rng))),
         17 if rng.u8(..3) == 0 => step!("histogram_drain"),
+        18 if rng.u8(..6) == 0 => step!("histogram_clear"),
         _ => {
             let readings = ["count", "minimum", "maximum", "mean", "buckets"];
             step!("histogram_{}", readings[rng.usize(..readings.len())])
@@ -130,7 +158,8 @@ pub fn bloom_step(rng: &mut Rng) -> Step {
     match rng.u8(..40) {
         0 => step!("bloom_clear"),
         1..5 => step!("bloom_estimate_count"),
-        5..15 => step!("bloom_insert").and_keys(one),
+        5..10 => step!("bloom_insert").and_keys(one),
+        10..15 => step!("bloom_insert_new").and_keys(one),
         15..22 => step!("bloom_insert_all").and_keys(rest),
         22..32 => step!("bloom_contains").and_keys(one),
         _ => step!("bloom_contains_each").and_keys(rest),

@@ -1,4 +1,4 @@
-//! The committed files of version 1, which every release and every adapter must open.
+//! The committed files of each layout, which every release and every adapter must open.
 
 use anyhow::Result;
 
@@ -7,7 +7,7 @@ use crate::cases::case::Case;
 use crate::step::{Step, step};
 
 /// A file, and steps on it with their replies.
-const SAMPLES: [(&[u8], &str); 3] = [
+const SAMPLES: [(&[u8], &str); 4] = [
     (
         include_bytes!("../../../cases/limiter-1.aarray"),
         "limiter_lay_over 10 7 60000 3 => ok
@@ -15,6 +15,13 @@ const SAMPLES: [(&[u8], &str); 3] = [
         limiter_take_at 1 1800000000000000 'alice' => ok denied 8572
         limiter_take_at 1 1800000000000000 'bob' => ok allowed 1
         limiter_take_at 1 1831536000000000 'alice' => ok allowed 2",
+    ),
+    (
+        include_bytes!("../../../cases/limiter-2.aarray"),
+        "limiter_lay_over 10 10 60000 10 => ok
+        limiter_rate 0 0 0 => ok 10 6 60000 3
+        limiter_attempt 1 1800000000000000 0 0 0 'alice' => ok 1 0 100000000 120000000
+        limiter_take_at 1 1800000000000000 'bob' => ok allowed 1",
     ),
     (
         include_bytes!("../../../cases/histogram-1.aarray"),

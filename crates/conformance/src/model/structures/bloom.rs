@@ -19,9 +19,11 @@ pub const OPERATIONS: &[Row] = &[
     making("bloom_new", PARAMETERS, |s, a| LAYOUT.create(s, plan(a)?)),
     making("bloom_from_bytes", &[], from_bytes).then_many(&[Byte]),
     whole("bloom_size_for", PARAMETERS, |_, a| one(plan(a)?.size)),
+    whole("bloom_power_of_two_capacity", PARAMETERS, power_of_two_capacity),
     whole("bloom_lay_over", PARAMETERS, |s, a| LAYOUT.lay_over(&mut s.array, plan(a)?)),
     whole("bloom_open", &[], |s, _| LAYOUT.open(&s.array).and(done())),
     whole("bloom_insert", &[], insert).then_keys(),
+    whole("bloom_insert_new", &[], insert_new).then_keys(),
     whole("bloom_insert_all", &[], insert).then_keys(),
     whole("bloom_contains", &[], contains).then_keys(),
     whole("bloom_contains_each", &[], contains).then_keys(),
@@ -83,6 +85,15 @@ fn plan(parameters: &[BigInt]) -> Result<Plan, Reply> {
     with_length(capacity.clone(), error_rate.to_bits().into(), length)
 }
 
+/// Tries each capacity in turn, so it suits only small ones.
+fn power_of_two_capacity(_: &mut State, parameters: &[BigInt]) -> Outcome {
+    let mut parameters = parameters.to_vec();
+    while plan(&parameters)?.fields[2].magnitude().count_ones() != 1 {
+        parameters[0] += 1;
+    }
+    one(parameters[0].clone())
+}
+
 fn from_bytes(state: &mut State, bytes: &[BigInt]) -> Outcome {
     let plan = with_length(BigInt::zero(), BigInt::zero(), bytes.len().into())?;
     LAYOUT.create(state, plan)?;
@@ -122,6 +133,11 @@ fn insert(state: &mut State, keys: &[BigInt]) -> Outcome {
         state.array.change_bit(place, |_| true);
     }
     done()
+}
+
+fn insert_new(state: &mut State, key: &[BigInt]) -> Outcome {
+    let was_there = contains(state, key)?.numbers;
+    insert(state, key).and(one(1 - &was_there[0]))
 }
 
 fn contains(state: &mut State, keys: &[BigInt]) -> Outcome {

@@ -81,7 +81,7 @@ impl Layout {
             let rotated = &sum << 31 | &sum >> 33;
             wrap(&(rotated * 0x9E37_79B1_85EB_CA87_u64), false)
         };
-        let seal = self.fields(array).iter().fold(read(array, 0), mix);
+        let seal = self.fields(array).iter().fold(self.identity(), mix);
         seal.max(BigInt::one())
     }
 
@@ -95,7 +95,7 @@ impl Layout {
             words("error occupied")
         } else if kind.is_zero() || version.is_zero() {
             words("error damaged")
-        } else if kind > 3.into() || !version.is_one() {
+        } else if kind > 3.into() || version > (1 + u8::from(kind.is_one())).into() {
             words("error newer_version")
         } else if kind != self.kind.into() {
             with_number("error wrong_kind", kind)

@@ -22,6 +22,7 @@ pub const OPERATIONS: &[Row] = &[
     whole("histogram_record", &[Natural], |s, a| record(s, a, &BigInt::one())),
     whole("histogram_record_times", &[Natural, Times], |s, a| record(s, &a[..1], &a[1])),
     whole("histogram_record_all", &[], |s, a| record(s, a, &BigInt::one())).then_many(&[Natural]),
+    whole("histogram_clear", &[], |s, a| drain(s, a).and(done())),
     whole("histogram_count", &[], |s, _| one(count(&buckets(&s.array)?))),
     whole("histogram_minimum", &[], |s, _| one(buckets(&s.array)?.first().ok_or(words(NONE))?.lowest.clone())),
     whole("histogram_maximum", &[], |s, _| one(buckets(&s.array)?.last().ok_or(words(NONE))?.highest.clone())),
@@ -127,7 +128,9 @@ fn percentiles(state: &mut State, percents: &[BigInt]) -> Outcome {
         let parts = BigInt::from_f64((percent * 1e13 + 0.5).floor());
         let parts = parts.filter(|_| (0.0..=100.0).contains(&percent));
         let rank = (&total * parts.ok_or(words(NONE))?).div_ceil(&10_u64.pow(15).into());
-        let (rank, mut running) = (rank.max(BigInt::one()), BigInt::zero());
+        let (mut rank, mut running) = (rank.max(BigInt::one()), BigInt::zero());
+        let share_below = 100.0 * float(&(&rank - 1)) / float(&total);
+        rank -= u8::from(!rank.is_one() && total < power(46) && share_below >= percent);
         let reached = buckets.iter().find(|bucket| {
             running += &bucket.count;
             running >= rank && rank != total

@@ -1,0 +1,176 @@
+//! The limiter's promises as the manual states them, over random orders of calls and times.
+//! Nothing here knows of ticks or slots.
+
+use anyhow::{Result, ensure};
+
+use super::script::{SECOND, START, Script, Writer};
+use crate::step::step;
+
+pub const ALL: [Writer; 2] = [
+    ("a crowd of keys, with times in any order", crowd),
+    ("refunds, resets and changes of rate in any order", few),
+];
+
+/// Limits for each second, with their bursts. The table starts with the first.
+const RATES: [(i128, i128); 4] = [(5, 3), (4, 2), (10, 8), (1, 2)];
+
+/// What one key got. A token is counted as the time that it takes to come back.
+#[derive(Clone, Default)]
+struct Account {
+    /// When each grant was due, and its worth.
+    grants: Vec<(i128, i128)>,
+    given_back: i128,
+}
+
+impl Account {
+    /// Between any two of its times it may have a burst, the time between, and what was given back.
+    fn keeps_to(&mut self, burst: i128) -> bool {
+        self.grants.sort_unstable();
+        (0..self.grants.len()).all(|first| {
+            let (start, mut worth) = (self.grants[first].0, 0);
+            self.grants[first..].iter().all(|(due, more)| {
+                worth += more;
+                worth <= burst + due - start + self.given_back
+            })
+        })
+    }
+}
+
+fn burst_worth((limit, burst): (i128, i128)) -> i128 {
+    burst * SECOND / limit
+}
+
+/// Mostly on time, often late by up to a minute and a half, and now and then a day ahead.
+fn any_time(script: &mut Script, now: i128) -> i128 {
+    match script.rng.u8(..100) {
+        0 => now + 86_400 * SECOND,
+        1..10 => now - script.rng.i128(0..90 * SECOND),
+        10..40 => now - script.rng.i128(0..SECOND),
+        _ => now,
+    }
+}
+
+fn look(script: &mut Script, key: usize, time: i128) -> Result<()> {
+    let before = script.model.array.clone();
+    script.ask(step!("limiter_peek_at 1 {time} '{key}'"));
+    script.ask(step!("limiter_attempt 0 {time} 0 0 0 '{key}'"));
+    script.ask(step!("limiter_active_keys_at {time}"));
+    script.ask(step!("limiter_rate 0 0 0"));
+    ensure!(
+        script.model.array == before,
+        "a look at {time} changes a cell"
+    );
+    Ok(())
+}
+
+/// Reserves at the handle's `own` rate, or if that is zeros at the table's. A denial is
+/// sometimes repeated at its retry time, and must then be granted. Gives when a grant is due.
+fn reserve(
+    script: &mut Script,
+    key: usize,
+    cost: i128,
+    mut time: i128,
+    own: &str,
+    may_wait: bool,
+) -> Result<Option<i128>> {
+    let patience = [0, 0, SECOND / 2, 5 * SECOND][script.rng.usize(..4)] * i128::from(may_wait);
+    let step = |time| step!("limiter_reserve {cost} {time} {own} {patience} '{key}'");
+    let mut reply = script.numbers(step(time))?;
+    if reply[0] != 0 && script.rng.u8(..8) == 0 {
+        time += reply[2];
+        reply = script.numbers(step(time))?;
+        ensure!(reply[0] == 0, "a retry at {time} gives {reply:?}");
+    }
+    ensure!(reply[0] != 0 || reply[1] <= patience, "a wait is too long");
+    Ok((reply[0] == 0).then(|| time + reply[1]))
+}
+
+/// Two hundred keys on sixteen slots, of which a few are greedy.
+fn crowd(script: &mut Script) -> Result<()> {
+    script.expect(step!("limiter_new 5 5 1000 3"), "ok")?;
+    let (mut accounts, mut now) = (vec![Account::default(); 200], START);
+    for _ in 0..250 {
+        now += script.rng.i128(0..50_000);
+        let among = [4, accounts.len()][script.rng.usize(..2)];
+        let (key, cost) = (script.rng.usize(..among), script.rng.i128(1..=3));
+        let time = any_time(script, now);
+        if script.rng.u8(..20) == 0 {
+            look(script, key, time)?;
+        }
+        let due = reserve(script, key, cost, time, "0 0 0", true)?;
+        accounts[key]
+            .grants
+            .extend(due.map(|due| (due, cost * SECOND / 5)));
+    }
+    let granted: usize = accounts.iter().map(|it| it.grants.len()).sum();
+    ensure!((20..230).contains(&granted), "{granted} of 250 are granted");
+    let burst = burst_worth(RATES[0]);
+    ensure!(
+        accounts.iter_mut().all(|it| it.keeps_to(burst)),
+        "a key got too much"
+    );
+    Ok(())
+}
+
+/// Three keys, which each have a slot.
+fn few(script: &mut Script) -> Result<()> {
+    script.expect(step!("limiter_new 5 5 1000 3"), "ok")?;
+    let (mut accounts, mut now) = ([(); 3].map(|()| Account::default()), START);
+    let (mut table, mut longest) = (RATES[0], burst_worth(RATES[0]));
+    // A reset forgives the reservations that are still to come, so a case has only one of the two.
+    let may_wait = script.rng.bool();
+    for _ in 0..200 {
+        now += script.rng.i128(0..200_000);
+        let (key, cost) = (script.rng.usize(..3), script.rng.i128(1..=2));
+        let (time, other) = (any_time(script, now), RATES[script.rng.usize(..4)]);
+        let (rate, own) = match script.rng.u8(..5) {
+            0 => (other, format!("{} 1000 {}", other.0, other.1)),
+            _ => (table, "0 0 0".to_owned()),
+        };
+        longest = longest.max(burst_worth(rate));
+        match script.rng.u8(..60) {
+            0 if !may_wait => {
+                script.expect(step!("limiter_reset '{key}'"), "ok")?;
+                accounts[key].given_back += longest;
+            }
+            1..4 => {
+                script.expect(step!("limiter_set_rate {} 1000 {}", other.0, other.1), "ok")?;
+                table = other;
+            }
+            4..8 => {
+                script.expect(step!("limiter_refund {cost} {time} {own} '{key}'"), "ok")?;
+                accounts[key].given_back += cost * SECOND / rate.0;
+            }
+            8..12 => look(script, key, time)?,
+            _ => {
+                let due = reserve(script, key, cost, time, &own, may_wait)?;
+                accounts[key]
+                    .grants
+                    .extend(due.map(|due| (due, cost * SECOND / rate.0)));
+            }
+        }
+    }
+    ensure!(
+        accounts.iter().all(|it| !it.grants.is_empty()),
+        "a key got nothing"
+    );
+    ensure!(
+        accounts.iter_mut().all(|it| it.keeps_to(longest)),
+        "a key got too much"
+    );
+    Ok(())
+}
+
+#[test]
+fn an_overdrawn_account_is_caught() {
+    let (grants, given_back) = (vec![(9, 3), (0, 3), (11, 3)], 0);
+    let mut account = Account { grants, given_back };
+    assert!(account.keeps_to(4) && !account.keeps_to(3));
+}
+
+#[test]
+fn the_model_keeps_them_with_many_seeds() {
+    for (seed, (name, write)) in (0..60).flat_map(|seed| ALL.map(|each| (seed, each))) {
+        Script::write(&format!("{name}, seed {seed}"), seed, write).unwrap();
+    }
+}
