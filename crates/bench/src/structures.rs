@@ -14,6 +14,7 @@ use crate::timing::{SIZE, each, on_two_threads, pair};
 
 pub fn measure(criterion: &mut Criterion) {
     limiter(criterion);
+    after_giving_back(criterion);
     histogram(criterion);
     bloom(criterion);
 }
@@ -50,7 +51,35 @@ fn limiter(criterion: &mut Criterion) {
             each(take_at),
             each(peer),
         );
+
+        let (ours, _) = &limiters(keys, is_allowed);
+        let attempt = |at: usize| assert_eq!(ours.attempt(&keys[at], 1).is_allowed(), is_allowed);
+        pair(
+            criterion,
+            &format!("{name}, attempt"),
+            1,
+            each(attempt),
+            each(peer),
+        );
     }
+}
+
+fn after_giving_back(criterion: &mut Criterion) {
+    let keys = &keys(SIZE);
+    let [used, fresh] = [(); 2].map(|()| limiters(keys, true).0);
+    for key in keys {
+        _ = used.take(key, 1000);
+        used.refund(key, 500);
+        used.reset(key);
+    }
+    let take = |limiter: &Limiter, at: usize| assert!(limiter.take(&keys[at], 1).is_allowed());
+    pair(
+        criterion,
+        "limiter after resets and refunds",
+        1,
+        each(|at| take(&used, at)),
+        each(|at| take(&fresh, at)),
+    );
 }
 
 /// Ours and `governor`'s, which either allow every call or have no token left for any key.

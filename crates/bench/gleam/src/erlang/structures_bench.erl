@@ -41,14 +41,24 @@ rounds(Least, Most, Round) ->
 
 -spec limiter(pair()) -> ok.
 limiter(Pair) ->
-    {ok, Limiter} = atomic_array@limiter:new(?KEYS, ?PER_SECOND, 1000, ?PER_SECOND),
-    {Table, Keys} = {peers:bucket_table(), keys(1, ?KEYS)},
+    [Fresh, Used, Spent] = [element(2, atomic_array@limiter:new(?KEYS, Limit, 1000000, Limit)) || Limit <- [1000 * ?PER_SECOND, 1000 * ?PER_SECOND, 1]],
+    {Table, Empty, Keys} = {peers:bucket_table(), peers:bucket_table(), keys(1, ?KEYS)},
+    _ = [
+        {atomic_array@limiter:take(Used, Key, 1000), atomic_array@limiter:refund(Used, Key, 500), atomic_array@limiter:reset(Used, Key)}
+     || Key <- Keys
+    ],
+    _ = [{atomic_array@limiter:take(Spent, Key, 1), peers:take(Empty, Key, 1, 1, 1)} || Key <- Keys],
     Side = fun(Round) -> rounds(0.99 * ?KEYS, ?KEYS, Round) end,
+    Takes = fun(Limiter) -> Side(fun() -> ?COUNT({allowed, _}, atomic_array@limiter:take(Limiter, Item, 1), Keys) end) end,
+    Peer = Side(fun() -> ?COUNT({allowed, _}, peers:take(Table, Item, 1, ?PER_SECOND, ?PER_SECOND), Keys) end),
+    Pair("limiter by key", 3, ?KEYS, Takes(Fresh), Peer),
     Pair(
-        "limiter by key", 3, ?KEYS,
-        Side(fun() -> ?COUNT({allowed, _}, atomic_array_ffi:limiter_take(Limiter, Item, 1), Keys) end),
-        Side(fun() -> ?COUNT({allowed, _}, peers:take(Table, Item, 1, ?PER_SECOND, ?PER_SECOND), Keys) end)
-    ).
+        "limiter by key, denied", 3, ?KEYS,
+        Side(fun() -> ?COUNT({denied, _}, atomic_array@limiter:take(Spent, Item, 1), Keys) end),
+        Side(fun() -> ?COUNT({denied, _}, peers:take(Empty, Item, 2, 1, 1), Keys) end)
+    ),
+    Pair("limiter by key, attempt", 3, ?KEYS, Side(fun() -> ?COUNT({report, granted, _, _, _}, atomic_array@limiter:attempt(Fresh, Item, 1), Keys) end), Peer),
+    Pair("limiter after resets and refunds", 3, ?KEYS, Takes(Used), Takes(Fresh)).
 
 %% Latencies from a microsecond to a second, in nanoseconds.
 -spec histogram(pair()) -> ok.

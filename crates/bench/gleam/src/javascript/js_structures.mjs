@@ -31,28 +31,43 @@ const keysFrom = (first, count) =>
   JSON.parse(JSON.stringify(Array.from({ length: count }, (_, index) => `user:${first + index}`)));
 
 /**
- * Every call is allowed, which is the package's quicker answer.
+ * @param {string} name
+ * @param {number} points a key's tokens for an hour; with 1, every call is denied
+ * @param {(limits: any, key: string) => boolean} isGranted
  * @returns {Promise<void>}
  */
-function limiters() {
-  const [keys, points] = [keysFrom(100_000, CLIENTS), 1_000_000];
+async function limiters(name, points, isGranted) {
+  const keys = keysFrom(100_000, CLIENTS);
   const ours = ok(limiter.new$(CLIENTS * 2, points, 3_600_000, points));
   const theirs = new RateLimiterMemory({ points, duration: 3600 });
-  return pair(
-    "limiter by key",
+  for (const key of keys) await theirs.consume(key, 1).then(() => isGranted(ours, key));
+  await pair(
+    name,
     5,
     keys.length,
     (rounds) => {
       for (; rounds > 0; rounds--)
         for (let at = 0; at < keys.length; at++)
-          if (!limiter.Decision$isAllowed(limiter.take(ours, keys[at], 1))) return -1;
+          if (isGranted(ours, keys[at]) !== points > 1) return -1;
     },
     async (rounds) => {
       for (; rounds > 0; rounds--)
-        for (let at = 0; at < keys.length; at++) await theirs.consume(keys[at], 1);
+        for (let at = 0; at < keys.length; at++)
+          try {
+            await theirs.consume(keys[at], 1);
+          } catch {
+            if (points > 1) return -1;
+          }
     },
   );
 }
+
+/** @type {(limits: any, key: string) => boolean} */
+const take = (limits, key) => limiter.Decision$isAllowed(limiter.take(limits, key, 1));
+
+/** @type {(limits: any, key: string) => boolean} */
+const attempt = (limits, key) =>
+  limiter.Verdict$isGranted(limiter.Report$Report$verdict(limiter.attempt(limits, key, 1)));
 
 /**
  * The values are spread evenly over the magnitudes from 1 to 2^30.
@@ -119,7 +134,9 @@ async function filters() {
   );
 }
 
-await limiters();
+await limiters("limiter by key", 1_000_000, take);
+await limiters("limiter by key, denied", 1, take);
+await limiters("limiter by key, attempt", 1_000_000, attempt);
 await histograms();
 await filters();
 // The package keeps a timer for each key, which some runtimes would wait for.
