@@ -82,14 +82,15 @@ impl Limiter<'_> {
 
     #[inline(always)]
     fn decide(self, request: Request, clock: Clock<impl Fn() -> u64>) -> Report {
-        let mut time = clock.read(self.cells, request.takes);
+        let advances = request.takes && request.cost <= self.quota().burst;
+        let mut time = clock.read(self.cells, advances);
         let mut may_be_late = matches!(clock, Clock::Wall(_));
         loop {
             let horizon = Horizon::read(self.cells, self.first_quota());
             match self.judge(request, time, horizon) {
                 // A caller that was held up after it read the clock is not denied for that.
                 Some(report) if !report.is_allowed() && may_be_late && horizon.latest() > time => {
-                    (time, may_be_late) = (clock.read(self.cells, request.takes), false);
+                    (time, may_be_late) = (clock.read(self.cells, advances), false);
                 }
                 Some(report) => return report,
                 None => core::hint::cold_path(),

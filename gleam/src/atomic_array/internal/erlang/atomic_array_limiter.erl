@@ -131,11 +131,12 @@ reserve(Cells, Key, Cost, Time, Bits, Patience) when is_integer(Patience) ->
 
 %% A caller that was held up after it read the wall clock is not denied for that.
 -spec ask(#table{}, #request{}, integer()) -> report().
-ask(#table{cells = Cells} = Table, #request{takes = Takes} = Request, Clock) ->
-    Time = time(Cells, Clock, Takes),
+ask(#table{cells = Cells, quota = {_, Burst}} = Table, #request{cost = Cost, takes = Takes} = Request, Clock) ->
+    Advances = Takes andalso is_integer(Cost) andalso Cost > 0 andalso Cost =< Burst,
+    Time = time(Cells, Clock, Advances),
     Report = judge(Table, Request, Time),
     case Clock < 0 andalso element(2, Report) =/= granted andalso usable(load_bits(Cells, ?LATEST)) > Time of
-        true -> judge(Table, Request, time(Cells, Clock, Takes));
+        true -> judge(Table, Request, time(Cells, Clock, Advances));
         false -> Report
     end.
 
