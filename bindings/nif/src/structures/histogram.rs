@@ -76,7 +76,7 @@ fn record_all<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
 
 fn clear<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
     let histogram = read(job.call, 0)?;
-    job.slices(histogram.counts().size(), cost::WRITE, |_, range| {
+    job.slices(histogram.counts().size(), 2 * cost::WRITE, |_, range| {
         histogram
             .drain_counts(range.start)
             .take(range.len())
