@@ -2,7 +2,7 @@
 
 use std::ffi::c_void;
 
-use atomic_array::{Limiter, LimiterAt, Report};
+use atomic_array::{Limiter, LimiterAt, Report, Verdict};
 
 use super::call::{ask, bytes};
 use super::limiter::{aarray_limiter, since_1970, tokens};
@@ -58,7 +58,12 @@ impl From<Report> for aarray_report {
     #[inline]
     fn from(report: Report) -> Self {
         Self {
-            verdict: report.verdict as u32,
+            verdict: match report.verdict {
+                Verdict::Granted => AARRAY_GRANTED,
+                Verdict::OverLimit => AARRAY_OVER_LIMIT,
+                Verdict::NoRoom => AARRAY_NO_ROOM,
+                Verdict::TooCostly => AARRAY_TOO_COSTLY,
+            },
             remaining: report.remaining,
             retry_after_microseconds: report.retry_after_microseconds,
             reset_after_microseconds: report.reset_after_microseconds,
