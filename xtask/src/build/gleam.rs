@@ -57,12 +57,19 @@ pub fn compile(project: &Project, folder: impl AsRef<Path>, target: Target) -> R
     project.once(&output.to_string_lossy(), || {
         // Both targets check their dependencies out into one folder.
         let _lock = tools::lock(project, &hash(folder.as_os_str().as_encoded_bytes()))?;
+        // Gleam does not compile an Erlang file again when only a header has changed.
+        let headers = project.fingerprint(&project.files_ending("hrl", &["gleam/src"]))?;
+        let stamp = folder.join("build").join(format!("{name}-{headers:.16}"));
+        if !stamp.exists() {
+            project.sh.remove_path(&output)?;
+        }
         let build =
             command(project, target)?.args(["build", "--warnings-as-errors", "--target", name]);
         {
             let _inside = project.sh.push_dir(&folder);
             perform(&format!("compiling {} for {name}", folder.display()), build)?;
         }
+        project.sh.write_file(stamp, "")?;
         if target == Target::Erlang && folder.starts_with(&project.root) {
             nif::put_into(project, &output.join("atomic_array"))?;
         }
