@@ -15,9 +15,9 @@
 //! # Ok::<(), atomic_array_core::Error>(())
 //! ```
 //!
-//! The [`limiter`], the [`histogram`] and the [`bloom`] filter are views over such
-//! cells, and each module has an example. The caller supplies the time and any
-//! random seed. Owned arrays, waiting and files are in the crate `atomic-array`.
+//! The [`limiter`], the [`histogram`], the [`bloom`] filter and the registry of
+//! [`metrics`] are views over such cells, and each module has an example. The caller
+//! supplies the time and any random seed. Owned arrays, waiting and files are in the crate `atomic-array`.
 
 #![no_std]
 #![forbid(unsafe_code)]
@@ -33,6 +33,7 @@ pub mod hash;
 pub mod histogram;
 mod limit;
 pub mod limiter;
+pub mod metrics;
 mod operation;
 mod signedness;
 mod size;

@@ -1,7 +1,7 @@
-//! What a limiter, a histogram and a Bloom filter have in common: the header
+//! What the structures have in common: the header
 //! that says what an array holds, and the errors.
 //!
-//! Everything in the three that takes or gives more than one number is
+//! Everything in them that takes or gives more than one number is
 //! `#[inline(always)]`, and none of them has a table of constants, because the
 //! wasm build must keep all of its values in locals.
 

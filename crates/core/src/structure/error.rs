@@ -19,7 +19,7 @@ pub enum Parameter {
     Burst = 3,
     /// A histogram's significant digits.
     Digits = 4,
-    /// How many keys a Bloom filter is sized for.
+    /// How many keys a Bloom filter is sized for, or how many series a registry is.
     Capacity = 5,
     /// A Bloom filter's rate of false positives.
     ErrorRate = 6,
@@ -54,8 +54,8 @@ impl fmt::Display for Parameter {
     }
 }
 
-/// Why a limiter, histogram or Bloom filter could not be made, opened or
-/// merged. A refused call changes nothing.
+/// Why a structure could not be made, opened or merged.
+/// A refused call changes nothing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum StructureError {
@@ -74,7 +74,7 @@ pub enum StructureError {
     },
     /// Nothing has been laid over the array yet.
     NotLaidOut,
-    /// The array holds data that is no structure.
+    /// The array holds data that is no structure, or a registry where another kind was wanted.
     Occupied,
     /// The array holds this other kind of structure.
     WrongKind(Kind),

@@ -89,13 +89,14 @@ pub fn identify(cells: Cells<'_>) -> Result<Kind, StructureError> {
     } else {
         VERSION
     };
-    if version > newest || kind > Kind::Bloom as u16 {
+    if version > newest || kind > Kind::Metrics as u16 {
         return Err(StructureError::NewerVersion);
     }
     Ok(match kind {
         1 => Kind::Limiter,
         2 => Kind::Histogram,
-        _ => Kind::Bloom,
+        3 => Kind::Bloom,
+        _ => Kind::Metrics,
     })
 }
 
@@ -103,6 +104,8 @@ pub fn identify(cells: Cells<'_>) -> Result<Kind, StructureError> {
 fn check_kind(cells: Cells<'_>, kind: Kind) -> Result<(), StructureError> {
     match identify(cells)? {
         found if found == kind => Ok(()),
+        // Gleam's `Kind` is closed, and has no name for it.
+        Kind::Metrics => Err(StructureError::Occupied),
         found => Err(StructureError::WrongKind(found)),
     }
 }

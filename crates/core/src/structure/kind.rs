@@ -12,6 +12,8 @@ pub enum Kind {
     Histogram = 2,
     /// A Bloom filter.
     Bloom = 3,
+    /// A registry of metrics.
+    Metrics = 4,
 }
 
 impl fmt::Display for Kind {
@@ -20,6 +22,7 @@ impl fmt::Display for Kind {
             Self::Limiter => "limiter",
             Self::Histogram => "histogram",
             Self::Bloom => "Bloom filter",
+            Self::Metrics => "registry of metrics",
         })
     }
 }

@@ -32,6 +32,16 @@ impl Cell<'_> {
             old => Err(old),
         }
     }
+
+    pub fn try_update<E>(self, change: impl Fn(u64) -> Result<u64, E>) -> Result<u64, E> {
+        loop {
+            let old = self.get();
+            let new = change(old)?;
+            if self.compare_exchange(old, new).is_ok() {
+                return Ok(new);
+            }
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -13,11 +13,13 @@ mod cells;
 mod explorer;
 mod header;
 mod limiter;
+mod metrics;
 #[path = "../../src"]
 mod source {
     pub mod bloom;
     pub mod hash;
     pub mod limiter;
+    pub mod metrics;
     pub mod structure;
     pub mod wide;
 }

@@ -1,9 +1,10 @@
-//! The limiter, the histogram and the Bloom filter, with a fake clock and with threads.
+//! The structures, with a fake clock and with threads.
 
 mod bloom;
 mod clock;
 mod header;
 mod histogram;
 mod limiter;
+mod metrics;
 mod order;
 mod support;

@@ -95,8 +95,10 @@ impl Layout {
             words("error occupied")
         } else if kind.is_zero() || version.is_zero() {
             words("error damaged")
-        } else if kind > 3.into() || version > (1 + u8::from(kind.is_one())).into() {
+        } else if kind > 4.into() || version > (1 + u8::from(kind.is_one())).into() {
             words("error newer_version")
+        } else if kind == 4.into() {
+            words("error occupied")
         } else if kind != self.kind.into() {
             with_number("error wrong_kind", kind)
         } else {

@@ -1,0 +1,93 @@
+use std::collections::HashMap;
+
+use crate::cells::Cells;
+use crate::explorer::{alone, explore};
+use crate::hash::round;
+use crate::source::metrics::{Missing, Registry, pack};
+
+/// A log of ten short records. The seed is zero.
+const SIZE: usize = 16 + 2 * 48;
+const TAG: u64 = 7;
+
+fn registry() -> Registry<'static> {
+    Registry::reopen(Cells::all(SIZE))
+}
+
+fn create(text: &str) -> usize {
+    registry()
+        .record(TAG, &[text][..], 1, Missing::Create)
+        .unwrap()
+}
+
+fn finished() -> Vec<(usize, Vec<u64>)> {
+    Vec::from_iter(
+        registry()
+            .records()
+            .map(|it| (it.offset, it.texts.values().collect())),
+    )
+}
+
+/// Two texts of three cells that start alike and have one hash.
+fn twins() -> [String; 2] {
+    let mut seen = HashMap::new();
+    let hash = |text: &str| pack(text.as_bytes()).fold(round(0, TAG), round) >> 36;
+    let mut texts = (0..).map(|number| format!("alike-{number:06x}"));
+    texts
+        .find_map(|text| Some([seen.insert(hash(&text), text.clone())?, text]))
+        .unwrap()
+}
+
+/// Each thread gets its own text's record, and no room is wasted. Wherever they all
+/// die, only whole records are seen, and another thread can go on.
+fn race(texts: &[&str]) {
+    let explored = explore(&[0; SIZE], texts.len(), |thread| create(texts[thread]));
+    let cells = |text: &str| Vec::from_iter(pack(text.as_bytes()));
+    for (offsets, memory) in explored.endings {
+        let mut expected = Vec::from_iter(
+            offsets
+                .into_iter()
+                .zip(texts.iter().map(|text| cells(text))),
+        );
+        expected.sort();
+        expected.dedup();
+        assert_eq!(alone(&memory, finished).0, expected);
+        assert_eq!(alone(&memory, || create("next")).0, 16 + 8 * expected.len());
+        assert!(expected.iter().all(|one| {
+            expected
+                .iter()
+                .all(|other| (one.0 == other.0) == (one.1 == other.1))
+        }));
+    }
+    for memory in explored.memories {
+        let (seen, _) = alone(&memory, finished);
+        assert!(
+            seen.iter()
+                .all(|record| texts.iter().any(|text| cells(text) == record.1))
+        );
+        let (offset, after) = alone(&memory, || create(texts[0]));
+        let own = alone(&after, finished)
+            .0
+            .into_iter()
+            .filter(|record| record.1 == cells(texts[0]));
+        assert!(own.map(|record| record.0).eq([offset]));
+    }
+}
+
+#[test]
+fn racers_for_one_key_share_a_record() {
+    race(&["a longer key"; 2]);
+    race(&["a"; 3]);
+}
+
+#[test]
+fn racers_for_other_keys_do_not() {
+    race(&["a", "b"]);
+    race(&["a", "b", "a"]);
+}
+
+#[test]
+fn nor_do_those_whose_keys_have_one_hash() {
+    let [one, other] = &twins();
+    race(&[one, other]);
+    race(&[one, other, one]);
+}
