@@ -33,6 +33,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! So does a registry of named [`metrics`], which gives Prometheus's text.
+//!
 //! In a [file](mod@file), the same cells are live in every process that opens it, be it in
 //! Rust, C or Gleam, and they outlast a restart.
 //!
@@ -60,6 +62,7 @@ mod array;
 mod error;
 pub mod file;
 mod integer;
+pub mod metrics;
 mod os;
 mod per_process;
 #[doc(hidden)]

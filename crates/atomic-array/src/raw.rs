@@ -13,5 +13,8 @@ pub use wait::Ticket;
 
 pub use crate::file::copy::CopyError;
 pub use crate::file::reader::{Reader, View, Window};
+pub use crate::metrics::declaration::{Declaration, Shape};
+pub use crate::metrics::snapshot::{Family, Series, dropped_updates, families};
+pub use crate::metrics::text::{labels_text, with_point, write_family};
 pub use crate::structures::clock::now as wall_clock;
 pub use crate::wait::waiter::Waiter;

@@ -7,4 +7,4 @@ pub(crate) mod histogram;
 pub(crate) mod key;
 pub(crate) mod limiter;
 pub(crate) mod open;
-mod storage;
+pub(crate) mod storage;

@@ -65,7 +65,7 @@ pub enum Prefer {
 }
 
 /// An existing array comes as it is, so that laying over it can name what differs.
-pub(super) fn array_at(path: &Path, size: usize) -> Result<AtomicArray<u64>, OpenError> {
+pub(crate) fn array_at(path: &Path, size: usize) -> Result<AtomicArray<u64>, OpenError> {
     let opened = match RawArray::open(path, size as u64, Signedness::Unsigned, PRIVATE) {
         Err(FileError::WrongSize { .. } | FileError::WrongSignedness { .. }) => {
             RawArray::open_existing(path)

@@ -6,7 +6,7 @@ use crate::raw::array::RawArray;
 
 /// New cells of a size that the core has checked. They are claimed at once, so
 /// that laying out does not read them all.
-pub(super) fn allocate(kind: Kind, size: usize) -> Result<RawArray, StructureError> {
+pub(crate) fn allocate(kind: Kind, size: usize) -> Result<RawArray, StructureError> {
     let raw = RawArray::new(size as u64, Signedness::Unsigned);
     let raw = raw.map_err(|_| StructureError::OutOfMemory)?;
     claim(raw.cells(), kind, size, true)?;

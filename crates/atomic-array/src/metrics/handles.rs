@@ -1,0 +1,298 @@
+//! What a declaration gives: a handle through which a family's series are updated and read.
+
+use std::fmt;
+
+use atomic_array_core::metrics::{Missing, Refusal, Registry, Update, VALUE};
+
+use super::declaration::{Declaration, Shape};
+use super::error::{Extent, MetricsError};
+use super::snapshot::Series;
+use crate::raw::array::RawArray;
+
+#[derive(Clone)]
+pub(super) struct Metric {
+    raw: RawArray,
+    family: usize,
+    /// The one series of a bound handle.
+    bound: Option<usize>,
+    labels: usize,
+    buckets: usize,
+}
+
+impl Metric {
+    /// A family with no labels has its one series from the start.
+    pub(super) fn declare(raw: &RawArray, declaration: &Declaration) -> Result<Self, MetricsError> {
+        let metric = Self {
+            raw: raw.clone(),
+            family: declaration.declare(Registry::reopen(raw.cells()))?,
+            bound: None,
+            labels: declaration.labels.len(),
+            buckets: declaration.buckets(),
+        };
+        if metric.labels == 0 {
+            metric.bind(&[])
+        } else {
+            Ok(metric)
+        }
+    }
+
+    fn bind(&self, values: &[&str]) -> Result<Self, MetricsError> {
+        let series = self.series(values, Missing::Create);
+        Ok(Self {
+            bound: Some(series.map_err(|refusal| self.explain(refusal, values))?),
+            labels: 0,
+            ..self.clone()
+        })
+    }
+
+    #[inline]
+    fn series(&self, values: &[&str], missing: Missing) -> Result<usize, Refusal> {
+        match self.bound {
+            Some(series) if values.is_empty() => Ok(series),
+            Some(_) => Err(Refusal::WrongValueCount),
+            None => self.look_up(values, missing),
+        }
+    }
+
+    fn look_up(&self, values: &[&str], missing: Missing) -> Result<usize, Refusal> {
+        Registry::reopen(self.raw.cells()).series(self.family, values, missing)
+    }
+
+    #[inline(always)]
+    fn update(&self, values: &[&str], update: Update, amount: u64) -> Result<(), MetricsError> {
+        let series = self.series(values, Missing::Create);
+        let series = series.map_err(|refusal| self.explain(refusal, values))?;
+        Registry::reopen(self.raw.cells()).update(self.family, series, update, amount);
+        Ok(())
+    }
+
+    /// One that does not exist reads as zeros.
+    fn read(&self, shape: Shape, values: &[&str]) -> Result<Series, MetricsError> {
+        let length = 1 + self.buckets;
+        let cells = match self.series(values, Missing::Leave) {
+            Ok(series) => self
+                .raw
+                .cells()
+                .window(series + VALUE, length)
+                .values()
+                .collect(),
+            Err(Refusal::Absent) => vec![0; length],
+            Err(refusal) => return Err(self.explain(refusal, values)),
+        };
+        Ok(Series::read(shape, Vec::new(), cells.into_iter()))
+    }
+
+    #[cold]
+    fn explain(&self, refusal: Refusal, values: &[&str]) -> MetricsError {
+        match refusal {
+            Refusal::WrongValueCount => MetricsError::WrongValueCount {
+                expected: self.labels,
+                actual: values.len(),
+            },
+            Refusal::TooLong => MetricsError::PastLimit(Extent::ValueBytes),
+            // A `str` is always text, and only a reading leaves a series absent.
+            Refusal::Full | Refusal::NotText | Refusal::Absent => MetricsError::RegistryFull,
+        }
+    }
+}
+
+impl fmt::Debug for Metric {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("Metric")
+            .field("labels", &self.labels)
+            .finish_non_exhaustive()
+    }
+}
+
+/// A family of numbers that only rise, until they wrap at 2^64. Each method takes a value
+/// for each label, in their order.
+#[derive(Clone, Debug)]
+pub struct Counter(pub(super) Metric);
+
+impl Counter {
+    /// Adds to a series, which appears if it is new.
+    ///
+    /// ```
+    /// # use atomic_array::metrics::*;
+    /// # let registry = Registry::new(10)?;
+    /// let hits = registry.counter("hits_total", "Hits.", &["path"])?;
+    /// hits.increment(&["/home"], 1)?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[inline]
+    pub fn increment(&self, values: &[&str], by: u64) -> Result<(), MetricsError> {
+        self.0.update(values, Update::Add, by)
+    }
+
+    /// A handle to one series, which appears at zero if it is new. It takes no label
+    /// values, and needs no lookup.
+    ///
+    /// ```
+    /// # use atomic_array::metrics::*;
+    /// # let registry = Registry::new(10)?;
+    /// let hits = registry.counter("hits_total", "Hits.", &["path"])?;
+    /// let home = hits.bind(&["/home"])?;
+    /// home.increment(&[], 1)?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn bind(&self, values: &[&str]) -> Result<Self, MetricsError> {
+        self.0.bind(values).map(Self)
+    }
+
+    /// Reads a series. One that does not exist is zero, and is not created.
+    ///
+    /// ```
+    /// # use atomic_array::metrics::*;
+    /// # let registry = Registry::new(10)?;
+    /// let hits = registry.counter("hits_total", "Hits.", &["path"])?;
+    /// assert_eq!(hits.value(&["/home"])?, 0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn value(&self, values: &[&str]) -> Result<u64, MetricsError> {
+        Ok(self.0.read(Shape::Counter, values)?.value as u64)
+    }
+}
+
+/// A family of signed numbers. Each method takes a value for each label, in their order.
+/// A series starts at zero.
+#[derive(Clone, Debug)]
+pub struct Gauge(pub(super) Metric);
+
+impl Gauge {
+    /// Writes a series.
+    ///
+    /// ```
+    /// # use atomic_array::metrics::*;
+    /// # let registry = Registry::new(10)?;
+    /// let jobs = registry.gauge("jobs", "Jobs in hand.", &["queue"])?;
+    /// jobs.set(&["mail"], 7)?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[inline]
+    pub fn set(&self, values: &[&str], value: i64) -> Result<(), MetricsError> {
+        self.0.update(values, Update::Set, value.cast_unsigned())
+    }
+
+    /// Moves a series up or down.
+    ///
+    /// ```
+    /// # use atomic_array::metrics::*;
+    /// # let registry = Registry::new(10)?;
+    /// let jobs = registry.gauge("jobs", "Jobs in hand.", &["queue"])?;
+    /// jobs.add(&["mail"], -1)?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[inline]
+    pub fn add(&self, values: &[&str], amount: i64) -> Result<(), MetricsError> {
+        self.0.update(values, Update::Add, amount.cast_unsigned())
+    }
+
+    /// Raises a series to `value`, if it is below that.
+    ///
+    /// ```
+    /// # use atomic_array::metrics::*;
+    /// # let registry = Registry::new(10)?;
+    /// let jobs = registry.gauge("jobs", "Jobs in hand.", &["queue"])?;
+    /// jobs.set_max(&["mail"], 7)?;
+    /// jobs.set_max(&["mail"], 3)?;
+    /// assert_eq!(jobs.value(&["mail"])?, 7);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[inline]
+    pub fn set_max(&self, values: &[&str], value: i64) -> Result<(), MetricsError> {
+        self.0.update(values, Update::SetMax, value.cast_unsigned())
+    }
+
+    /// As [`Counter::bind`].
+    ///
+    /// ```
+    /// # use atomic_array::metrics::*;
+    /// # let registry = Registry::new(10)?;
+    /// let jobs = registry.gauge("jobs", "Jobs in hand.", &["queue"])?;
+    /// jobs.bind(&["mail"])?.add(&[], 1)?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn bind(&self, values: &[&str]) -> Result<Self, MetricsError> {
+        self.0.bind(values).map(Self)
+    }
+
+    /// As [`Counter::value`].
+    ///
+    /// ```
+    /// # use atomic_array::metrics::*;
+    /// # let registry = Registry::new(10)?;
+    /// let jobs = registry.gauge("jobs", "Jobs in hand.", &["queue"])?;
+    /// assert_eq!(jobs.value(&["mail"])?, 0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn value(&self, values: &[&str]) -> Result<i64, MetricsError> {
+        Ok(self.0.read(Shape::Gauge, values)?.value as i64)
+    }
+}
+
+/// A family of buckets with a sum. Each method takes a value for each label, in their order.
+#[derive(Clone, Debug)]
+pub struct Distribution(pub(super) Metric);
+
+/// What a distribution's series has seen.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Totals {
+    /// How many values there were.
+    pub count: u64,
+    /// Their sum, modulo 2^64.
+    pub sum: i64,
+    /// For each bound, how many were at most that.
+    pub buckets: Vec<u64>,
+}
+
+impl Distribution {
+    /// Counts a value, and then adds it to the sum.
+    ///
+    /// ```
+    /// # use atomic_array::metrics::*;
+    /// # let registry = Registry::new(10)?;
+    /// let sizes = registry.distribution("size_bytes", "Sizes.", &["path"], &[10, 100], 0)?;
+    /// sizes.observe(&["/home"], 42)?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[inline]
+    pub fn observe(&self, values: &[&str], value: i64) -> Result<(), MetricsError> {
+        self.0
+            .update(values, Update::Observe, value.cast_unsigned())
+    }
+
+    /// As [`Counter::bind`].
+    ///
+    /// ```
+    /// # use atomic_array::metrics::*;
+    /// # let registry = Registry::new(10)?;
+    /// let sizes = registry.distribution("size_bytes", "Sizes.", &["path"], &[10, 100], 0)?;
+    /// sizes.bind(&["/home"])?.observe(&[], 42)?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn bind(&self, values: &[&str]) -> Result<Self, MetricsError> {
+        self.0.bind(values).map(Self)
+    }
+
+    /// Reads a series. One that does not exist has zeros, and is not created.
+    ///
+    /// ```
+    /// # use atomic_array::metrics::*;
+    /// # let registry = Registry::new(10)?;
+    /// let sizes = registry.distribution("size_bytes", "Sizes.", &["path"], &[10, 100], 0)?;
+    /// sizes.observe(&["/home"], 42)?;
+    /// assert_eq!(sizes.totals(&["/home"])?, Totals { count: 1, sum: 42, buckets: vec![0, 1] });
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn totals(&self, values: &[&str]) -> Result<Totals, MetricsError> {
+        let Series {
+            value, mut counts, ..
+        } = self.0.read(Shape::Distribution, values)?;
+        Ok(Totals {
+            count: counts.pop().unwrap_or(0),
+            sum: value as i64,
+            buckets: counts,
+        })
+    }
+}
