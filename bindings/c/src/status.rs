@@ -58,6 +58,13 @@ pub enum aarray_status {
     AarrayLengthMismatch = 42,
     AarrayRateTooFast = 43,
     AarrayBurstTooLong = 44,
+    AarrayInvalidDeclaration = 45,
+    AarrayNameTaken = 46,
+    AarrayInvalidText = 47,
+    AarrayPastLimit = 48,
+    AarrayWrongValueCount = 49,
+    AarrayNegativeIncrement = 50,
+    AarrayRegistryFull = 51,
 }
 
 use aarray_status::*;
@@ -145,7 +152,10 @@ const TEXTS: &[(aarray_status, &CStr)] = &[
         AarrayDigitsMismatch,
         c"the histogram has another number of digits",
     ),
-    (AarrayCapacityMismatch, c"the filter has another capacity"),
+    (
+        AarrayCapacityMismatch,
+        c"the filter or registry has another capacity",
+    ),
     (
         AarrayErrorRateMismatch,
         c"the filter has another error rate",
@@ -162,6 +172,25 @@ const TEXTS: &[(aarray_status, &CStr)] = &[
         AarrayBurstTooLong,
         c"the burst takes too long to refill for this table; make a new limiter with that rate",
     ),
+    (
+        AarrayInvalidDeclaration,
+        c"a name, a label or the bounds are invalid; aarray_metrics_error_text says which",
+    ),
+    (
+        AarrayNameTaken,
+        c"the name is in use in another way; aarray_metrics_error_text says how",
+    ),
+    (AarrayInvalidText, c"a text is not UTF-8"),
+    (
+        AarrayPastLimit,
+        c"a text or a list is past its limit; aarray_metrics_error_text says which",
+    ),
+    (
+        AarrayWrongValueCount,
+        c"there must be one value for each label",
+    ),
+    (AarrayNegativeIncrement, c"a counter cannot fall"),
+    (AarrayRegistryFull, c"the registry is full"),
 ];
 
 /// Describes a status. The text is static and never null.

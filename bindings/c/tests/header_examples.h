@@ -13,6 +13,11 @@ aarray_decision decision;
 aarray_report report;
 aarray_histogram *histogram;
 aarray_bloom *bloom;
+aarray_registry *registry;
+const char *labels[1] = {"path"};
+aarray_counter *counter;
+aarray_gauge *gauge;
+aarray_distribution *distribution;
 
 uint64_t change(uint64_t old, void *context) { return context ? old : old * 2; }
 bool try_change(uint64_t *old, void *context) { return ++*old > 0 && !context; }
@@ -23,12 +28,13 @@ static int refusals;
 
 /* Changes with any of the cells, outputs or files that an example can reach. */
 static uint64_t fingerprint(void) {
-  aarray *arrays[5] = {array, other};
+  aarray *arrays[6] = {array, other};
   OK(limiter_array(limiter, &arrays[2]));
   OK(histogram_array(histogram, &arrays[3]));
   OK(bloom_array(bloom, &arrays[4]));
+  OK(registry_array(registry, &arrays[5]));
   uint64_t all = value + values[0] + bytes[0] + flag + count + (uintptr_t)other, sum;
-  for (int i = 0; i < 5; i++) {
+  for (int i = 0; i < 6; i++) {
     OK(sum(arrays[i], &sum));
     all = all * 31 + sum;
     if (i >= 2) aarray_free(arrays[i]);
@@ -51,6 +57,10 @@ static void prepare(void) {
   OK(histogram_new(2, &histogram));
   OK(histogram_record(histogram, 250));
   OK(bloom_new(10, 0.01, &bloom));
+  OK(registry_new(10, &registry));
+  OK(registry_counter(registry, "c", "", labels, 1, &counter));
+  OK(registry_gauge(registry, "g", "", labels, 1, &gauge));
+  OK(registry_distribution(registry, "d", "", labels, 1, (int64_t[]){10, 100}, 2, 0, &distribution));
 }
 
 #define EXAMPLE(...) \

@@ -98,10 +98,45 @@ static void a_filter_checks_every_key_first(void) {
   aarray_bloom_free(copy);
 }
 
+static void a_counter_outlives_its_registry_and_refuses_what_only_c_can_say(void) {
+  aarray_registry *registry;
+  aarray_counter *hits, *other;
+  aarray_distribution *waits;
+  const char *labels[33] = {"path"}, *not_text = "\xff", *none = NULL;
+  char *text;
+  size_t length;
+  uint64_t value, buckets[2];
+  int64_t sum;
+  OK(registry_new(10, &registry));
+  OK(registry_counter(registry, "hits_total", "Hits.", labels, 1, &hits));
+  GIVES(INVALID_TEXT, registry_counter(registry, "a", not_text, NULL, 0, &other));
+  GIVES(INVALID_DECLARATION, registry_counter(registry, "1", "", NULL, 0, &other));
+  GIVES(NAME_TAKEN, registry_counter(registry, "hits_total", "", NULL, 0, &other));
+  CHECK(strstr(aarray_metrics_error_text(), "with the labels \"path\""));
+  GIVES(INVALID_TEXT, counter_increment(hits, &not_text, 1, 1));
+  GIVES(NULL_POINTER, counter_increment(hits, &none, 1, 1));
+  GIVES(NEGATIVE_INCREMENT, counter_increment(hits, labels, 1, -1));
+  GIVES(WRONG_VALUE_COUNT, counter_increment(hits, NULL, 0, 1));
+  GIVES(PAST_LIMIT, counter_increment(hits, labels, 33, 1));
+  OK(registry_to_prometheus(registry, &text, &length));
+  CHECK(length == strlen(text) && !strcmp(text, "# HELP hits_total Hits.\n# TYPE hits_total counter\n"));
+  aarray_text_free(text);
+  OK(registry_distribution(registry, "waits", "", NULL, 0, (int64_t[]){5}, 1, 0, &waits));
+  aarray_registry_free(registry);
+
+  OK(counter_increment(hits, labels, 1, 2));
+  OK(counter_value(hits, labels, 1, &value));
+  GIVES(OUT_OF_BOUNDS, distribution_totals(waits, NULL, 0, &value, &sum, buckets, 2));
+  CHECK(value == 2);
+  aarray_counter_free(hits);
+  aarray_distribution_free(waits);
+}
+
 #define RUN(test) (test(), puts("ok " #test))
 
 int main(void) {
   RUN(a_limiter_outlives_the_array_it_lies_over);
   RUN(a_histogram_fills_buffers_only_when_they_fit);
   RUN(a_filter_checks_every_key_first);
+  RUN(a_counter_outlives_its_registry_and_refuses_what_only_c_can_say);
 }
