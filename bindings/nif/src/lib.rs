@@ -40,6 +40,7 @@ const TABLES: &[Table] = &[
     structures::key::FUNCTIONS,
     structures::layout::FUNCTIONS,
     structures::limiter::FUNCTIONS,
+    structures::metrics::FUNCTIONS,
     wait::FUNCTIONS,
     word::FUNCTIONS,
 ];

@@ -1,4 +1,4 @@
-//! The limiter, the histogram and the Bloom filter. Each is passed as its array,
+//! The structures. Each is passed as its array,
 //! whose header was checked when it was laid over or opened.
 
 mod atoms;
@@ -8,4 +8,5 @@ pub mod histogram;
 pub mod key;
 pub mod layout;
 pub mod limiter;
+pub mod metrics;
 mod pieces;

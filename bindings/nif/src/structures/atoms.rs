@@ -1,7 +1,7 @@
 //! The structures' own atoms, which are made when the first is needed.
 
 rustler::atoms! {
-    limiter, histogram, bloom, bitset,
+    limiter, histogram, bloom, bitset, metrics,
     keys, limit, period, burst, digits, capacity, error_rate, length,
     invalid_parameter, too_large, not_laid_out, occupied, wrong_kind, mismatch, damaged,
     invalid_rate, too_fast, too_long, cannot_use_file, cannot_lay_over, cannot_set_rate, given_rate,

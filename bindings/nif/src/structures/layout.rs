@@ -8,6 +8,7 @@ use atomic_array::raw::core::Cells;
 use atomic_array::raw::core::bloom::Bloom;
 use atomic_array::raw::core::histogram::Histogram;
 use atomic_array::raw::core::limiter::Limiter;
+use atomic_array::raw::core::metrics::Registry;
 use atomic_array::raw::core::structure::{claim, identify};
 use atomic_array::{Kind, OpenError, Parameter, Prefer, Rate, StructureError};
 use rustler::Term;
@@ -38,6 +39,7 @@ enum Plan {
     Histogram(u64),
     Bloom(u64, f64),
     Bitset(u64),
+    Metrics(u64),
 }
 
 impl Plan {
@@ -53,6 +55,7 @@ impl Plan {
                 rate.decode().unwrap_or(0.0),
             )),
             [tag, length] if atoms::bitset() == tag => Ok(Self::Bitset(read_size(length))),
+            [tag, series] if atoms::metrics() == tag => Ok(Self::Metrics(read_size(series))),
             _ => Err(Stop::BadArgument),
         }
     }
@@ -62,6 +65,7 @@ impl Plan {
             Self::Limiter(..) => Kind::Limiter,
             Self::Histogram(_) => Kind::Histogram,
             Self::Bloom(..) | Self::Bitset(_) => Kind::Bloom,
+            Self::Metrics(_) => Kind::Metrics,
         }
     }
 
@@ -74,17 +78,18 @@ impl Plan {
                 Bloom::size_for(capacity, error_rate)
             }
             Self::Bitset(length) => Bloom::size_for_bitset(length),
+            Self::Metrics(series) => Registry::size_for(series),
         }
     }
 
     fn lay_over(self, cells: Cells<'_>) -> Result<(), StructureError> {
+        let seed = RandomState::new().hash_one(0);
         match self {
-            Self::Limiter(keys, rate) => {
-                Limiter::lay_over(cells, keys, rate, RandomState::new().hash_one(0)).map(drop)
-            }
+            Self::Limiter(keys, rate) => Limiter::lay_over(cells, keys, rate, seed).map(drop),
             Self::Histogram(digits) => Histogram::lay_over(cells, digits).map(drop),
             Self::Bloom(capacity, rate) => Bloom::lay_over(cells, capacity, rate).map(drop),
             Self::Bitset(length) => Bloom::lay_over_for_bitset(cells, length).map(drop),
+            Self::Metrics(series) => Registry::lay_over(cells, series, seed).map(drop),
         }
     }
 
@@ -98,6 +103,9 @@ impl Plan {
             }
             Self::Bloom(capacity, rate) => {
                 atomic_array::Bloom::open_file(path, capacity, rate)?.array()
+            }
+            Self::Metrics(series) => {
+                atomic_array::metrics::Registry::open_file(path, series)?.array()
             }
             Self::Bitset(_) => return Err(StructureError::Invalid(Parameter::Capacity).into()),
         };
@@ -139,6 +147,7 @@ fn open<'a>(call: &Call<'a>) -> Reply<'a> {
         (cells, kind) if atoms::limiter() == kind => Limiter::open(cells).map(drop),
         (cells, kind) if atoms::histogram() == kind => Histogram::open(cells).map(drop),
         (cells, kind) if atoms::bloom() == kind => Bloom::open(cells).map(drop),
+        (cells, kind) if atoms::metrics() == kind => Registry::open(cells).map(drop),
         _ => return Err(Stop::BadArgument),
     };
     reply(call, opened.map(|()| call.argument(0)))

@@ -4,7 +4,7 @@
 %% every step would allocate.
 -module(atomic_array_hash).
 
--export([xxh64/2, halves/1, mix/2]).
+-export([xxh64/2, halves/1, mix/2, mix_all/2]).
 -export_type([hash/0]).
 
 -compile({inline, [halves/1, add/2, multiply/2, rotate/2, exclusive_or/2, step/2]}).
@@ -46,6 +46,19 @@ halves(Number) -> {(Number bsr 32) band ?HALF, Number band ?HALF}.
 mix(Lane, Input) ->
     {High, Low} = lane(halves(Lane), halves(Input)),
     High bsl 32 bor Low.
+
+%% A round for each input.
+-spec mix_all(integer(), [non_neg_integer()]) -> hash().
+mix_all(Lane, Inputs) ->
+    {High, Low} = halves(Lane),
+    mix_all(High, Low, Inputs).
+
+-spec mix_all(half(), half(), [non_neg_integer()]) -> hash().
+mix_all(High, Low, []) ->
+    {High, Low};
+mix_all(High, Low, [Input | Inputs]) ->
+    {NextHigh, NextLow} = step({High, Low}, halves(Input)),
+    mix_all(NextHigh, NextLow, Inputs).
 
 -spec stripes(binary(), [binary()], lanes()) -> {lanes(), binary()}.
 stripes(<<?WORD(H1, L1), ?WORD(H2, L2), ?WORD(H3, L3), ?WORD(H4, L4), Rest/binary>>, Pieces, {A, B, C, D}) ->

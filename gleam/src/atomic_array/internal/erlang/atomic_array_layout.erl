@@ -14,10 +14,10 @@
 -define(UPGRADED, 2).
 
 -type cells() :: atomic_array_cells:cells().
--type kind() :: limiter | histogram | bloom.
+-type kind() :: limiter | histogram | bloom | metrics.
 -type plan() ::
     {limiter, integer(), integer(), integer(), integer()} | {histogram, integer()} |
-    {bloom, integer(), float()} | {bitset, non_neg_integer()}.
+    {bloom, integer(), float()} | {bitset, non_neg_integer()} | {metrics, integer()}.
 %% Gleam's `StructureError`.
 -type error() :: atom() | tuple().
 %% A parameter's name, or `derived` for a field on which callers need not agree.
@@ -37,7 +37,8 @@ design(Plan) ->
             {limiter, Keys, Limit, Period, Burst} -> {limiter, atomic_array_limiter:design(Keys, Limit, Period, Burst)};
             {histogram, Digits} -> {histogram, atomic_array_histogram:design(Digits)};
             {bloom, Capacity, ErrorRate} -> {bloom, atomic_array_bloom:design(Capacity, ErrorRate)};
-            {bitset, Length} -> {bloom, atomic_array_bloom:design(Length)}
+            {bitset, Length} -> {bloom, atomic_array_bloom:design(Length)};
+            {metrics, Series} -> {metrics, atomic_array_metrics:design(Series)}
         end,
     case Design of
         {invalid, Parameter} -> {error, {invalid_parameter, Parameter}};
@@ -80,7 +81,7 @@ claim(Cells, Kind, Fits, IsNew) ->
 
 -spec identity(kind(), pos_integer()) -> pos_integer().
 identity(Kind, Version) ->
-    Code = case Kind of limiter -> 1; histogram -> 2; bloom -> 3 end,
+    Code = case Kind of limiter -> 1; histogram -> 2; bloom -> 3; metrics -> 4 end,
     (?MAGIC bsl 32) + (Code bsl 16) + Version.
 
 %% Keeps the releases that know only a limiter's first layout from opening it.
@@ -120,17 +121,19 @@ is_intact(limiter, [Keys, Limit, Period, Burst, _Seed | Scale], Size) ->
         _ -> false
     end;
 is_intact(histogram, [Digits], Size) -> size_for({histogram, Digits}) =:= {ok, Size};
-is_intact(bloom, [_, _, Length], Size) -> size_for({bitset, Length}) =:= {ok, Size}.
+is_intact(bloom, [_, _, Length], Size) -> size_for({bitset, Length}) =:= {ok, Size};
+is_intact(metrics, [Series, _], Size) -> size_for({metrics, Series}) =:= {ok, Size}.
 
 -spec check_kind(cells(), kind()) -> ok | {error, error()}.
 check_kind(Cells, Kind) ->
     case <<(read(Cells, ?IDENTITY)):64>> of
         <<0:64>> -> {error, not_laid_out};
         <<?MAGIC:32, Code:16, Version:16>> when Code =:= 0; Version =:= 0 -> {error, damaged};
-        <<?MAGIC:32, Code:16, Version:16>> when Code > 3; Version > ?UPGRADED; Version > ?VERSION, Code =/= 1 -> {error, newer_version};
+        <<?MAGIC:32, Code:16, Version:16>> when Code > 4; Version > ?UPGRADED; Version > ?VERSION, Code =/= 1 -> {error, newer_version};
         <<?MAGIC:32, Code:16, _:16>> ->
-            case element(Code, {limiter, histogram, bloom}) of
+            case element(Code, {limiter, histogram, bloom, metrics}) of
                 Kind -> ok;
+                metrics -> {error, occupied};
                 Other -> {error, {wrong_kind, Other}}
             end;
         _ -> {error, occupied}
@@ -153,7 +156,7 @@ seal(Cells, Kind) ->
 
 -spec fields(cells(), kind()) -> [non_neg_integer()].
 fields(Cells, Kind) ->
-    Last = case Kind of limiter -> 9; histogram -> 2; bloom -> 4 end,
+    Last = case Kind of limiter -> 9; histogram -> 2; bloom -> 4; metrics -> 3 end,
     [read(Cells, Index) || Index <- lists:seq(?FIRST_FIELD, Last)].
 
 %% Zero past the end.

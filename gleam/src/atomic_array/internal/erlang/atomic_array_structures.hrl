@@ -1,6 +1,5 @@
-%% The part of `atomic_array_ffi` for the limiter, the histogram and the Bloom
-%% filter, since a library serves only one module. Here too the bodies are the
-%% portable engine. Its modules load when they are first used.
+%% The part of `atomic_array_ffi` for the structures, since a library serves only one
+%% module. Here too the bodies are the portable engine. Its modules load when they are first used.
 
 -define(STRUCTURES, [
     structure_size/1, structure_lay_over/3, structure_open/2, structure_open_file/3,
@@ -15,11 +14,13 @@
 %% These prepare an argument, and then make one call of the NIF.
 -export([
     limiter_decide/6, limiter_reserve/6, limiter_refund/5, limiter_reset/2,
-    histogram_record/2, histogram_record_times/3, bloom_key/1, bloom_insert/2, bloom_insert_new/2, bloom_contains/2
+    histogram_record/2, histogram_record_times/3, bloom_key/1, bloom_insert/2, bloom_insert_new/2, bloom_contains/2,
+    metrics_record/5, metrics_series/4, metrics_update/6
 ]).
 -nifs([
     hash/2, limiter_decide_nif/6, limiter_reserve_nif/6, limiter_refund_nif/5, limiter_reset_nif/2,
-    histogram_record_nif/4, bloom_insert_nif/2, bloom_insert_new_nif/2, bloom_contains_nif/2
+    histogram_record_nif/4, bloom_insert_nif/2, bloom_insert_new_nif/2, bloom_contains_nif/2,
+    metrics_record_nif/5, metrics_series_nif/4, metrics_update_nif/6
 ]).
 
 -include("atomic_array_pieces.hrl").
@@ -184,3 +185,32 @@ bloom_estimate_count(Bloom) -> atomic_array_bloom:estimate_count(Bloom).
 
 -spec bloom_write(array(), [binary()]) -> nil.
 bloom_write(Bloom, Pieces) -> atomic_array_bloom:write(Bloom, Pieces).
+
+%% Registry of metrics. Each function gives a record's offset, or the code of a refusal.
+
+%% The NIF cannot learn a binary's length without reading it, so it gets only what is few and short.
+-define(IF_SHORT(Texts, Call), case are_short(Texts, 32, 16000) of true -> Call; false -> -3 end).
+
+-spec are_short([binary()], integer(), integer()) -> boolean().
+are_short([], _, Bytes) -> Bytes >= 0;
+are_short([Text | Texts], Count, Bytes) -> Count > 0 andalso are_short(Texts, Count - 1, Bytes - byte_size(Text)).
+
+-spec metrics_record(array(), pos_integer(), [binary()], pos_integer(), boolean()) -> integer().
+metrics_record(Registry, Tag, Texts, Values, Creates) -> ?IF_SHORT(Texts, metrics_record_nif(Registry, Tag, Texts, Values, Creates)).
+
+-spec metrics_record_nif(array(), pos_integer(), [binary()], pos_integer(), boolean()) -> integer().
+metrics_record_nif(Registry, Tag, Texts, Values, Creates) -> atomic_array_table:record(Registry, Tag, Texts, Values, Creates).
+
+-spec metrics_series(array(), pos_integer(), [binary()], boolean()) -> integer().
+metrics_series(Registry, Family, Values, Creates) -> ?IF_SHORT(Values, metrics_series_nif(Registry, Family, Values, Creates)).
+
+-spec metrics_series_nif(array(), pos_integer(), [binary()], boolean()) -> integer().
+metrics_series_nif(Registry, Family, Values, Creates) -> atomic_array_metrics:series(Registry, Family, Values, Creates).
+
+-spec metrics_update(array(), pos_integer(), non_neg_integer(), [binary()], 0..3, integer()) -> integer().
+metrics_update(Registry, Family, Series, Values, Update, Amount) ->
+    ?IF_SHORT(Values, metrics_update_nif(Registry, Family, Series, Values, Update, Amount)).
+
+-spec metrics_update_nif(array(), pos_integer(), non_neg_integer(), [binary()], 0..3, integer()) -> integer().
+metrics_update_nif(Registry, Family, Series, Values, Update, Amount) ->
+    atomic_array_metrics:update(Registry, Family, Series, Values, Update, Amount).
