@@ -1,4 +1,4 @@
-//! The limiter, the histogram and the Bloom filter.
+//! The limiter, the histogram, the Bloom filter and the registry of metrics.
 //!
 //! bindings/wasm/embed puts these exports in a wasm module of their own, going by
 //! the first word of their names, so a program that uses only arrays never
@@ -9,5 +9,6 @@ mod histogram;
 mod host;
 mod key;
 mod limiter;
+mod metrics;
 mod numbers;
 mod page;

@@ -9,7 +9,7 @@ use anyhow::{Context, Result};
 use walrus::{Export, Module};
 
 /// How the names of the structures' exports start.
-const STRUCTURES: [&str; 4] = ["limiter_", "histogram_", "bloom_", "page_"];
+const STRUCTURES: [&str; 5] = ["limiter_", "histogram_", "bloom_", "metrics_", "page_"];
 
 /// Deletes the other part's exports. Their code goes when unused code does.
 fn keep_part(module: &mut Module, is_structures: bool) {

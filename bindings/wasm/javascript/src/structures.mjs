@@ -1,7 +1,9 @@
-// Everything that the Gleam modules of the three structures call. Each is
+// Everything that the Gleam modules of the structures call. Each is
 // passed as its array.
 
 export * from "./structures/bloom.mjs";
 export * from "./structures/histogram.mjs";
 export * from "./structures/limiter.mjs";
 export { array, decimal, identity } from "./structures/making.mjs";
+export * from "./structures/metrics.mjs";
+export * from "./structures/text.mjs";

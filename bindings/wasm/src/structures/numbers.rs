@@ -50,7 +50,7 @@ pub fn optional(value: Option<u64>) -> f64 {
 /// structure.gleam reads the code and the detail.
 #[inline(always)]
 pub fn size_or_error(result: Result<usize, StructureError>) -> f64 {
-    let error = |code: u32, detail: usize| -1.0 - f64::from(code) - 16.0 * detail as f64;
+    let error = |code: u32, detail: usize| -1.0 - (u64::from(code) + 16 * detail as u64) as f64;
     match result {
         Ok(size) => size as f64,
         Err(StructureError::Invalid(parameter)) => error(0, parameter as usize),

@@ -10,6 +10,7 @@
 
 use atomic_array_core::CELL_BYTES;
 use atomic_array_core::hash::{Lanes, xxh64};
+use atomic_array_core::metrics::pack;
 use wasm_bindgen::prelude::wasm_bindgen;
 
 use super::host;
@@ -20,6 +21,10 @@ const ADDRESS: usize = 64;
 /// A whole number of the hash's stripes, and few enough to stay in the processor's cache.
 const BYTES: usize = 1 << 14;
 pub const CELLS: usize = BYTES / CELL_BYTES;
+/// The cells after the page, for packed texts.
+const PACKED_CELLS: usize = 2 * CELLS;
+/// Ends each text in the page. UTF-8 has no such byte.
+const END_OF_TEXT: u8 = 0xFF;
 
 /// Where the page starts.
 #[wasm_bindgen]
@@ -62,11 +67,34 @@ unsafe fn hash_pieces(seed: u64) -> u64 {
     }
 }
 
-/// Reads one of its cells.
+/// Packs the texts in the page's first `length` bytes into the cells after it, and gives their number.
+#[wasm_bindgen]
+pub unsafe fn page_pack(length: usize) -> usize {
+    // SAFETY: that is the condition on these exports, and the two do not overlap.
+    let (bytes, cells): (&[u8], _) = unsafe {
+        (
+            items(ADDRESS, length.min(BYTES)),
+            items(ADDRESS + BYTES, PACKED_CELLS),
+        )
+    };
+    let (mut start, mut count) = (0, 0);
+    for (end, &byte) in bytes.iter().enumerate() {
+        if byte == END_OF_TEXT {
+            for packed in pack(bytes.get(start..end).unwrap_or_default()) {
+                cells[count] = packed;
+                count += 1;
+            }
+            start = end + 1;
+        }
+    }
+    count
+}
+
+/// Reads one of its cells, or of those after it.
 #[wasm_bindgen]
 pub unsafe fn page_get(index: usize) -> u64 {
     // SAFETY: that is the condition on these exports.
-    let cells = unsafe { items(ADDRESS, CELLS) };
+    let cells = unsafe { items(ADDRESS, CELLS + PACKED_CELLS) };
     cells[index]
 }
 

@@ -6,7 +6,7 @@ import { DONE, strict } from "../operations/values.mjs";
 import { takeAnswers, wall_clock } from "./host.mjs";
 import { page, wasmOf } from "./instances.mjs";
 import { putKey } from "./keys.mjs";
-import { failure, make, sizeFor, view } from "./making.mjs";
+import { failure, make, randomSeed, sizeFor, view } from "./making.mjs";
 
 /** @import { Result } from "gleam" */
 /** @import { AtomicArray } from "../memory/handle.mjs" */
@@ -27,16 +27,6 @@ import { failure, make, sizeFor, view } from "./making.mjs";
  */
 const reading = (limiter, time) =>
   time >= 0 || peek(limiter).arena instanceof Pool ? Number.NaN : wall_clock() || 0;
-
-/** @returns {bigint} */
-function randomSeed() {
-  try {
-    return crypto.getRandomValues(new BigUint64Array(1))[0];
-  } catch {
-    // An AudioWorklet has no `crypto`, and workerd refuses it while modules load.
-    return BigInt(Math.floor(Math.random() * 2 ** 53));
-  }
-}
 
 /** @type {(keys: number, limit: number, period: number, burst: number) => Measure} */
 const measure = (keys, limit, period, burst) => (wasm) =>

@@ -1,4 +1,4 @@
-// What the three structures do alike: sizing, making, opening, and their errors.
+// What the structures do alike: sizing, making, opening, and their errors.
 
 import { create, NoMemory, peek, placeOf } from "engine";
 import { Result$Error, Result$isOk, Result$Ok, Result$Ok$0 } from "gleam";
@@ -92,6 +92,16 @@ export function make(measure, layOver, fail) {
   const made = newArray(/** @type {number} */ (Result$Ok$0(size)), fail);
   if (!Result$isOk(made)) return made;
   return view(/** @type {AtomicArray} */ (Result$Ok$0(made)), layOver, fail);
+}
+
+/** @returns {bigint} */
+export function randomSeed() {
+  try {
+    return crypto.getRandomValues(new BigUint64Array(1))[0];
+  } catch {
+    // An AudioWorklet has no `crypto`, and workerd refuses it while modules load.
+    return BigInt(Math.floor(Math.random() * 2 ** 53));
+  }
 }
 
 /**

@@ -7,10 +7,11 @@ const REPLACEMENT = 0xfffd;
 /**
  * @param {string} text
  * @param {Uint8Array} bytes with room for the most that it could take
- * @returns {number} how many were written
+ * @param {number} start
+ * @returns {number} where they end
  */
-export function encode(text, bytes) {
-  let end = 0;
+export function encode(text, bytes, start = 0) {
+  let end = start;
   for (let at = 0; at < text.length; at++) {
     let code = /** @type {number} */ (text.codePointAt(at));
     if (code < 0x80) {
