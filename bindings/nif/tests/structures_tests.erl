@@ -170,14 +170,14 @@ long_lists_keep_their_order_test() ->
 
 call_with_arbitrary_terms() ->
     Limiter = ok(?LIMITER:new(5, 1, 1, 1)),
-    Structures = [Limiter, ?LIMITER:array(Limiter), ok(?HISTOGRAM:new(1)), ok(?BLOOM:new(5, 0.1))],
+    Structures = [Limiter, ?LIMITER:array(Limiter), ok(?HISTOGRAM:new(1)), ok(?BLOOM:new(5, 0.1)), ok(atomic_array@metrics:new(1))],
     Bystander = ok(atomic_array:from_list([7, 7], signed)),
     Terms = list_to_tuple(Structures ++ [true, bloom, [0.5], [<<1>>, <<>>], {limiter, 1, 1, 1, 1} | terms_tests:terms(atomic_array:new_signed(1))]),
     rand:seed(exsss, 1),
     Pick = fun() -> element(rand:uniform(tuple_size(Terms)), Terms) end,
-    IsOurs = fun(Name) -> re:run(atom_to_list(Name), "^(structure|limiter|histogram|bloom)_") =/= nomatch end,
+    IsOurs = fun(Name) -> re:run(atom_to_list(Name), "^(structure|limiter|histogram|bloom|metrics)_") =/= nomatch end,
     Functions =
-        [{M, F, Arity} || M <- [?LIMITER, ?HISTOGRAM, ?BLOOM], {F, Arity} <- M:module_info(exports), F =/= module_info] ++
+        [{M, F, Arity} || M <- [?LIMITER, ?HISTOGRAM, ?BLOOM, atomic_array@metrics], {F, Arity} <- M:module_info(exports), F =/= module_info] ++
         [{atomic_array_ffi, F, Arity} || {F, Arity} <- atomic_array_ffi:module_info(exports), IsOurs(F)],
     ?assert(length(Functions) > 70),
     [
@@ -215,7 +215,7 @@ bad_terms_give_errors_on_both_engines_test() ->
 %% Starting
 
 a_program_with_only_arrays_loads_none_of_this_test() ->
-    Loaded = fun() -> [Module || {Module, _} <- code:all_loaded(), re:run(atom_to_list(Module), "^atomic_array.(struct|limi|hist|bloom|layout|hash|pieces)") =/= nomatch] end,
+    Loaded = fun() -> [Module || {Module, _} <- code:all_loaded(), re:run(atom_to_list(Module), "^atomic_array.(struct|limi|hist|bloom|layout|hash|pieces|metrics|table|text)") =/= nomatch] end,
     Use = fun() ->
         {ok, nil} = atomic_array:add(atomic_array:new_signed(1), 0, 1),
         Before = Loaded(),

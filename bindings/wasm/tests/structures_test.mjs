@@ -1,7 +1,7 @@
 // What only JavaScript can do to the three structures on one thread.
 
 import { bitsetOf, xxh64 } from "./structures/parquet.mjs";
-import { bits, bloom, histogram, limiter, show, tour } from "./structures/support.mjs";
+import { bits, bloom, histogram, limiter, metrics, show, tour } from "./structures/support.mjs";
 import {
   array,
   assert,
@@ -130,6 +130,29 @@ await run({
     }
     same([cellsOf(limiter.array(limits)), cellsOf(histogram.array(times))], before);
     same(ok(histogram.percentiles(times, list([100, -0, 0, 100]))), [7, 7, 7, 7]);
+  },
+
+  "a registry refuses a number that is not whole, and makes no series for it"() {
+    const registry = ok(metrics.new$(10));
+    const [labels, values, none] = [list(["l"]), list(["v"]), list([])];
+    const hits = ok(metrics.counter(registry, "c", "", labels));
+    const jobs = ok(metrics.gauge(registry, "g", "", none));
+    const sizes = ok(metrics.distribution(registry, "d", "", labels, none, 0));
+    const before = cellsOf(metrics.array(registry));
+    for (const bad of [0.5, Number.NaN, Infinity, "1", undefined]) {
+      same(errorName(metrics.increment(hits, values, bad)), "InvalidAmount");
+      same(errorName(metrics.add(jobs, none, bad)), "InvalidAmount");
+      same(errorName(metrics.set(jobs, none, bad)), "InvalidAmount");
+      same(errorName(metrics.observe(sizes, values, bad)), "InvalidAmount");
+      same(
+        errorName(metrics.distribution(registry, "e", "", none, list([bad]), 0)),
+        "InvalidBounds",
+      );
+      same(errorName(metrics.distribution(registry, "e", "", none, none, bad)), "PastLimit");
+    }
+    same(cellsOf(metrics.array(registry)), before);
+    ok(metrics.increment(hits, list(["\udc00"]), 1));
+    same(ok(metrics.counter_value(hits, list(["\ufffd"]))), 1);
   },
 
   "a time is rounded down, and NaN is zero"() {

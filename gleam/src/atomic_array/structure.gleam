@@ -1,5 +1,5 @@
-//// The errors of the three structures: `atomic_array/limiter`,
-//// `atomic_array/histogram` and `atomic_array/bloom`.
+//// The errors of the structures: `atomic_array/limiter`,
+//// `atomic_array/histogram`, `atomic_array/bloom` and `atomic_array/metrics`.
 ////
 //// Each structure is a view over one ordinary array, whose first cells say
 //// what it is. So it is shared as an array is: between processes, with
@@ -28,7 +28,7 @@ pub type Parameter {
   Burst
   /// A histogram's `digits`: 1, 2 or 3.
   Digits
-  /// A Bloom filter's `capacity`: at least 1.
+  /// A Bloom filter's `capacity`, or a registry's `series`: at least 1.
   Capacity
   /// A Bloom filter's `error_rate`: above 0 and below 1.
   ErrorRate
@@ -48,7 +48,8 @@ pub type StructureError {
   WrongSize(expected: Int, actual: Int)
   /// Nothing has been laid over the array yet.
   NotLaidOut
-  /// The array holds data that is no structure.
+  /// The array holds data that is no structure, or a registry where another
+  /// kind was wanted.
   Occupied
   /// The array holds another kind of structure.
   WrongKind(found: Kind)
@@ -79,6 +80,63 @@ pub type OpenError {
   CannotLayOver(StructureError)
   /// The given rate was to replace the file's, and does not fit its table.
   CannotSetRate(RateError)
+}
+
+/// Something in a registry that has a limit.
+pub type Extent {
+  /// A name has at most 256 bytes.
+  NameBytes
+  /// A help text has at most 2,048.
+  HelpBytes
+  /// A label's name has at most 128.
+  LabelBytes
+  /// A series has at most 4,096 in all of its label values.
+  ValueBytes
+  /// A family has at most 32 labels.
+  LabelCount
+  /// A distribution has at most 256 bounds.
+  BoundCount
+  /// It has from 0 to 18 decimals.
+  Decimals
+}
+
+/// What two declarations of one name disagree on.
+pub type Difference {
+  OtherType
+  OtherLabels
+  OtherBounds
+  OtherDecimals
+}
+
+/// Why a registry refused a declaration or an update. No series was changed.
+pub type MetricsError {
+  /// The name does not match `[a-zA-Z_:][a-zA-Z0-9_:]*`.
+  InvalidName(name: String)
+  /// The name starts with `__` or `atomic_array_`.
+  ReservedName(name: String)
+  /// The label's name does not match `[a-zA-Z_][a-zA-Z0-9_]*`.
+  InvalidLabel(label: String)
+  /// The label's name starts with `__`, or is `le` on a distribution.
+  ReservedLabel(label: String)
+  /// The label is given twice.
+  RepeatedLabel(label: String)
+  /// A bound is not above the one before it, or is no signed 64-bit integer.
+  InvalidBounds
+  /// A text from Erlang is not UTF-8.
+  InvalidText
+  /// Something is larger than it may be.
+  PastLimit(extent: Extent)
+  /// This name would be both a family's, and that of a distribution's
+  /// `_bucket`, `_sum` or `_count`.
+  NameCollision(name: String)
+  /// The name was declared in another way. `found` is what the registry has.
+  Redeclared(name: String, difference: Difference, found: String)
+  /// There must be one value for each label, and none for a bound handle.
+  WrongValueCount(expected: Int, actual: Int)
+  /// An increment is negative, or on JavaScript a number is not whole.
+  InvalidAmount
+  /// There is no room for another family or series. Those that exist go on.
+  RegistryFull
 }
 
 /// Says in words why a structure could not be made, opened or merged.
@@ -138,6 +196,69 @@ pub fn describe_open_error(error: OpenError) -> String {
       <> ", and that cannot change; give the file's value, or use a new file"
     CannotLayOver(error) -> describe_error(error)
     CannotSetRate(error) -> describe_rate_error(error)
+  }
+}
+
+/// Says in words why a registry refused a declaration or an update.
+///
+/// ```gleam
+/// assert structure.describe_metrics_error(structure.RepeatedLabel("path"))
+///   == "the label \"path\" is given twice"
+/// ```
+pub fn describe_metrics_error(error: MetricsError) -> String {
+  let quoted = fn(text) { "\"" <> text <> "\"" }
+  case error {
+    InvalidName(name) ->
+      "the name " <> quoted(name) <> " must match [a-zA-Z_:][a-zA-Z0-9_:]*"
+    ReservedName(name) -> "the name " <> quoted(name) <> " is reserved"
+    InvalidLabel(label) ->
+      "the label " <> quoted(label) <> " must match [a-zA-Z_][a-zA-Z0-9_]*"
+    ReservedLabel(label) -> "the label " <> quoted(label) <> " is reserved"
+    RepeatedLabel(label) -> "the label " <> quoted(label) <> " is given twice"
+    InvalidBounds -> "the bounds must be 64-bit integers in rising order"
+    InvalidText -> "a text is not UTF-8"
+    PastLimit(extent) -> {
+      let #(limit, unit) = limit_and_unit(extent)
+      "there may be from 0 to " <> decimal(limit) <> " " <> unit
+    }
+    NameCollision(name) ->
+      quoted(name)
+      <> " would name both a family and a part of a distribution; use a new name"
+    Redeclared(name:, difference:, found:) -> {
+      let difference = case difference {
+        OtherType -> "type "
+        OtherLabels -> "labels "
+        OtherBounds -> "bounds "
+        OtherDecimals -> "decimals "
+      }
+      quoted(name)
+      <> " was declared with the "
+      <> difference
+      <> quoted(found)
+      <> "; use a new name or a new file"
+    }
+    WrongValueCount(expected:, actual:) ->
+      "the number of label values must be "
+      <> decimal(expected)
+      <> ", not "
+      <> decimal(actual)
+    InvalidAmount ->
+      "the amount must be a whole number, and a counter cannot fall"
+    RegistryFull ->
+      "the registry is full; look for a label with many values, or use a larger registry"
+  }
+}
+
+@internal
+pub fn limit_and_unit(extent: Extent) -> #(Int, String) {
+  case extent {
+    NameBytes -> #(256, "bytes in a name")
+    HelpBytes -> #(2048, "bytes in a help text")
+    LabelBytes -> #(128, "bytes in a label's name")
+    ValueBytes -> #(4096, "bytes in the label values")
+    LabelCount -> #(32, "labels")
+    BoundCount -> #(256, "bounds")
+    Decimals -> #(18, "decimals")
   }
 }
 

@@ -1,12 +1,13 @@
-// The three structures, and a tour of them that any host can take.
+// The structures, and a tour of them that any host can take.
 
 import * as bloom from "../../../../gleam/build/dev/javascript/atomic_array/atomic_array/bloom.mjs";
 import * as histogram from "../../../../gleam/build/dev/javascript/atomic_array/atomic_array/histogram.mjs";
 import * as limiter from "../../../../gleam/build/dev/javascript/atomic_array/atomic_array/limiter.mjs";
+import * as metrics from "../../../../gleam/build/dev/javascript/atomic_array/atomic_array/metrics.mjs";
 import * as structure from "../../../../gleam/build/dev/javascript/atomic_array/atomic_array/structure.mjs";
 import { gleam, list, ok, same } from "../support.mjs";
 
-export { bloom, histogram, limiter, structure };
+export { bloom, histogram, limiter, metrics, structure };
 
 export const bits = (bytes, size, offset) => new gleam.BitArray(bytes, size, offset);
 
@@ -28,4 +29,8 @@ export function tour() {
   bloom.insert(seen, long);
   const copy = ok(bloom.from_bit_array(bloom.to_bit_array(seen)));
   same(bloom.contains_each(copy, list([long, `${long}!`])), [true, false]);
+
+  const registry = ok(metrics.new$(10));
+  ok(metrics.increment(ok(metrics.counter(registry, "c", "Help.", list(["l"]))), list(["v"]), 2));
+  same(metrics.to_prometheus(registry), '# HELP c Help.\n# TYPE c counter\nc{l="v"} 2\n');
 }

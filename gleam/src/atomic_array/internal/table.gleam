@@ -1,0 +1,122 @@
+//// A registry's records, as docs/layouts.md has them. The engines find and
+//// create them, and give an offset or the code of a refusal.
+
+import atomic_array.{type AtomicArray}
+import atomic_array/word.{type Word}
+
+pub const name_tag: Int = 1
+
+pub const declaration_tag: Int = 2
+
+pub const absent: Int = 0
+
+const header: Int = 16
+
+const dropped_cell: Int = 9
+
+/// A finished record.
+pub type Record {
+  Record(tag: Int, texts: List(String), values: List(Word))
+}
+
+@external(erlang, "atomic_array_ffi", "metrics_record")
+@external(javascript, "./javascript/structures.mjs", "metrics_record")
+pub fn record(
+  array: AtomicArray,
+  tag: Int,
+  texts: List(String),
+  values: Int,
+  creates creates: Bool,
+) -> Int
+
+@external(erlang, "atomic_array_ffi", "metrics_series")
+@external(javascript, "./javascript/structures.mjs", "metrics_series")
+pub fn series(
+  array: AtomicArray,
+  family: Int,
+  values: List(String),
+  creates creates: Bool,
+) -> Int
+
+/// The series is given, or else zero, to be found by its values.
+@external(erlang, "atomic_array_ffi", "metrics_update")
+@external(javascript, "./javascript/structures.mjs", "metrics_update")
+pub fn update(
+  array: AtomicArray,
+  family: Int,
+  series: Int,
+  values: List(String),
+  update: Int,
+  amount: Int,
+) -> Int
+
+@external(erlang, "atomic_array_text", "unpack")
+@external(javascript, "./javascript/structures.mjs", "unpack")
+fn unpack(cells: List(Int)) -> List(String)
+
+pub fn read(array: AtomicArray, index: Int) -> Int {
+  atomic_array.get_or(array, index, 0)
+}
+
+/// The `count` values of the record at `offset`.
+pub fn values(array: AtomicArray, offset: Int, count: Int) -> List(Word) {
+  let zero = word.from_int(0)
+  cells(offset + 1, offset + count, [], word.get_or(array, _, zero))
+}
+
+pub fn dropped(array: AtomicArray) -> Word {
+  word.get_or(array, dropped_cell, word.from_int(0))
+}
+
+fn cells(first: Int, last: Int, later: List(a), get: fn(Int) -> a) -> List(a) {
+  case last < first {
+    True -> later
+    False -> cells(first, last - 1, [get(last), ..later], get)
+  }
+}
+
+/// The cells in a record's values and in its key.
+fn lengths(head: Int) -> #(Int, Int) {
+  #(head % 1024, head / 1024 % 4096)
+}
+
+pub fn record_at(array: AtomicArray, offset: Int) -> Result(Record, Nil) {
+  let #(count, key) = lengths(read(array, offset))
+  let last = offset + count + key
+  // A key is written in order, so its last cell says that it is whole.
+  case key > 0 && read(array, last) != 0 {
+    False -> Error(Nil)
+    True ->
+      Ok(Record(
+        tag: read(array, offset + count + 1),
+        texts: unpack(cells(offset + count + 2, last, [], read(array, _))),
+        values: values(array, offset, count),
+      ))
+  }
+}
+
+/// Folds over the finished records and their offsets, oldest first.
+pub fn fold(array: AtomicArray, state: a, step: fn(a, Int, Record) -> a) -> a {
+  let end = header + { atomic_array.size(array) - header } / 48 * 40
+  fold_from(array, header, end, state, step)
+}
+
+fn fold_from(
+  array: AtomicArray,
+  offset: Int,
+  end: Int,
+  state: a,
+  step: fn(a, Int, Record) -> a,
+) -> a {
+  case read(array, offset) {
+    head if head <= 0 || offset >= end -> state
+    head -> {
+      let #(count, key) = lengths(head)
+      let state = case record_at(array, offset) {
+        Ok(record) -> step(state, offset, record)
+        Error(Nil) -> state
+      }
+      fold_from(array, offset + { count + key + 8 } / 8 * 8, end, state, step)
+    }
+  }
+}
