@@ -17,10 +17,11 @@ use xtask::provision::{browsers::Browser, foreign_otp, npm::Runtime};
 
 use crate::beam;
 
-pub const C_SOURCES: [&str; 8] = [
+pub const C_SOURCES: [&str; 9] = [
     "crates/conformance/runners/c/limiter.c",
     "crates/conformance/runners/c/loops.c",
     "crates/conformance/runners/c/making.c",
+    "crates/conformance/runners/c/metrics.c",
     "crates/conformance/runners/c/runner.c",
     "crates/conformance/runners/c/steps.c",
     "crates/conformance/runners/c/structures.c",

@@ -19,7 +19,7 @@ static atomic_ulong ticks;
 
 static aarray_status dispatch(const step *step, reply *out) {
   aarray_status status;
-  if (STARTS("limiter_") || STARTS("histogram_") || STARTS("bloom_")) {
+  if (STARTS("limiter_") || STARTS("histogram_") || STARTS("bloom_") || STARTS("metrics_")) {
     return on_structure(current, previous, step, out);
   }
   if (IS("merge")) return aarray_merge(current, previous, (uint32_t)step->arguments[0]);

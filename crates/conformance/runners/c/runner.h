@@ -71,6 +71,9 @@ const char *path(uint64_t number);
 /* limiter.c */
 aarray_status limiter_step(const step *step, const aarray *array, reply *out);
 
+/* metrics.c */
+aarray_status metrics_step(const step *step, const aarray *array, reply *out);
+
 /* structures.c: every step whose name starts with that of a structure. */
 aarray_status on_structure(const aarray *array, const aarray *previous, const step *step,
                            reply *out);

@@ -238,6 +238,10 @@ aarray_status on_structure(const aarray *array, const aarray *previous, const st
     status = aarray_histogram_size_for(digits(step), &size);
   } else if (IS("bloom_size_for")) {
     status = aarray_bloom_size_for(a[0], from_halves(a + 1), &size);
+  } else if (IS("metrics_size_for")) {
+    status = aarray_registry_size_for(a[0], &size);
+  } else if (STARTS("metrics_")) {
+    status = metrics_step(step, array, out);
   } else if (STARTS("limiter_")) {
     status = limiter_step(step, array, out);
   } else if (STARTS("histogram_")) {

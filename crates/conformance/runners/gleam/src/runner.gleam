@@ -2,6 +2,7 @@
 //// javascript/, read the lines and start the threads.
 
 import atomic_array.{type AtomicArray}
+import runner/families
 import runner/form.{type Call, Call}
 import runner/limits
 import runner/loops
@@ -66,6 +67,7 @@ fn perform(call: Call, numbers: List(Int)) -> Reply {
     "limiter_" <> name -> limits.perform(Call(..call, name:), numbers)
     "histogram_" <> name ->
       structures.on_histogram(Call(..call, name:), numbers)
+    "metrics_" <> name -> families.perform(call.array, name, numbers)
     "bloom_" <> name -> structures.on_bloom(Call(..call, name:), numbers)
     name ->
       case steps.perform(call) {

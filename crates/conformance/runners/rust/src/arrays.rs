@@ -4,7 +4,7 @@ use atomic_array::file::{FileError, PRIVATE};
 use atomic_array::{AnyArray, AtomicArray, Operation};
 
 use crate::text::{Number, Reply, byte_order, name_of, narrow, parse, path};
-use crate::{limiter, steps, structures};
+use crate::{limiter, metrics, steps, structures};
 
 macro_rules! either {
     ($array:expr, $name:ident => $body:expr) => {
@@ -58,6 +58,7 @@ pub fn perform(array: &AnyArray, name: &str, arguments: &[u64]) -> Reply {
         Some(("limiter", name)) => limiter::perform(array, name, arguments),
         Some(("histogram", name)) => structures::histogram(array, name, arguments),
         Some(("bloom", name)) => structures::bloom(array, name, arguments),
+        Some(("metrics", name)) => metrics::perform(array, name, arguments),
         _ => steps::perform(array, name, arguments),
     })
 }

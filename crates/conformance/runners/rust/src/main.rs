@@ -3,6 +3,7 @@
 mod arrays;
 mod limiter;
 mod loops;
+mod metrics;
 mod steps;
 mod structures;
 mod text;

@@ -1,5 +1,6 @@
 //! The steps that make a structure, and those on histograms and filters. Each opens the array anew.
 
+use atomic_array::metrics::Registry;
 use atomic_array::{
     AnyArray, AtomicArray, Bloom, Histogram, Kind, Limiter, OpenError, Prefer, Rate, RateError,
     StructureError,
@@ -71,6 +72,7 @@ pub fn make(name: &str, a: &[u64]) -> Option<Result<AnyArray, String>> {
         "limiter_new" => Limiter::new(a[0], rate(&a[1..])).map(|it| it.array()),
         "histogram_new" => Histogram::new(digits(a)).map(|it| it.array()),
         "bloom_new" => Bloom::new(a[0], float(&a[1..])).map(|it| it.array()),
+        "metrics_new" => Registry::new(a[0]).map(|it| it.array()),
         "bloom_from_bytes" => Bloom::from_bytes(&bytes(a)).map(|it| it.array()),
         _ => {
             return name
@@ -88,6 +90,7 @@ fn open_file(kind: &str, a: &[u64]) -> Result<AnyArray, String> {
             Limiter::open_file(path(a[0]), a[1], rate(&a[2..]), prefer()).map(|it| it.array())
         }
         "histogram" => Histogram::open_file(path(a[0]), digits(&a[1..])).map(|it| it.array()),
+        "metrics" => Registry::open_file(path(a[0]), a[1]).map(|it| it.array()),
         _ => Bloom::open_file(path(a[0]), a[1], float(&a[2..])).map(|it| it.array()),
     };
     opened.map(AnyArray::from).map_err(|error| match error {

@@ -52,20 +52,9 @@ fn read(
 ) -> List(a) {
   case numbers {
     [_, length, times, ..rest] -> {
-      let #(units, rest) = split(rest, length, [])
+      let #(units, rest) = text.split(rest, length)
       read(rest, [make(units, times), ..keys], make)
     }
     _ -> text.reverse(keys)
-  }
-}
-
-fn split(
-  list: List(Int),
-  count: Int,
-  taken: List(Int),
-) -> #(List(Int), List(Int)) {
-  case list {
-    [first, ..rest] if count > 0 -> split(rest, count - 1, [first, ..taken])
-    _ -> #(text.reverse(taken), list)
   }
 }

@@ -5,6 +5,7 @@ import atomic_array/bloom
 import atomic_array/file
 import atomic_array/histogram
 import atomic_array/limiter
+import atomic_array/metrics
 import atomic_array/structure
 import runner/form
 import runner/key
@@ -70,6 +71,10 @@ pub fn perform(
     "bloom_open_file", [number, capacity, high, low] ->
       bloom.open_file(path(number), capacity, key.double(high, low))
       |> by_path(bloom.array)
+    "metrics_open_file", [number, series] ->
+      by_path(metrics.open_file(path(number), series), metrics.array)
+    "metrics_new", [series] ->
+      Ok(replies.made(metrics.new(series), metrics.array))
     _, _ -> structures.make(name, numbers)
   }
 }

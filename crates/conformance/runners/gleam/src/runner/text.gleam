@@ -51,6 +51,18 @@ pub fn at(list: List(a), position: Int) -> a {
   }
 }
 
+pub fn split(list: List(a), count: Int) -> #(List(a), List(a)) {
+  split_onto(list, count, [])
+}
+
+fn split_onto(list: List(a), count: Int, taken: List(a)) -> #(List(a), List(a)) {
+  case list {
+    [first, ..rest] if count > 0 ->
+      split_onto(rest, count - 1, [first, ..taken])
+    _ -> #(reverse(taken), list)
+  }
+}
+
 pub fn of_bytes(bits: BitArray) -> Reply {
   numbers(each_byte(bits, []))
 }
