@@ -14,6 +14,7 @@ pub mod files;
 mod key;
 pub mod limits;
 mod linearizability;
+pub mod metrics;
 mod model;
 mod number;
 pub mod ordering;
