@@ -9,6 +9,7 @@ pub mod gleam;
 pub mod npm;
 pub mod otp;
 pub mod platform;
+pub mod prometheus;
 pub mod rust_source;
 pub mod tools;
 pub mod zig;

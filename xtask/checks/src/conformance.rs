@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use atomic_array_conformance::{
-    Check, JointCheck, coverage, files, limits, ordering, sequential, structures, threads,
+    Check, JointCheck, coverage, files, limits, metrics, ordering, sequential, structures, threads,
 };
 use xtask::adapter::Adapter;
 use xtask::project::Project;
@@ -10,14 +10,15 @@ use xtask::provision::otp::{self, Otp};
 use xtask::provision::{browsers::Browser, npm::Runtime};
 
 use crate::list::{List, Recipe, recipe};
-use crate::runners;
 use crate::sanitizers::{ASAN, TSAN};
+use crate::{prometheus, runners};
 
 /// The cases, on arrays and on structures, and waiting.
 pub fn cases() -> Vec<Check> {
     [
         sequential::CHECKS,
         &structures::CHECKS[..1],
+        &metrics::CHECKS[..1],
         &[threads::PING_PONG],
     ]
     .concat()
@@ -30,6 +31,7 @@ fn common() -> Vec<Check> {
         &[threads::PING_PONG],
         ordering::CHECKS,
         structures::CHECKS,
+        metrics::CHECKS,
     ];
     parts.concat()
 }
@@ -42,7 +44,12 @@ pub fn with_files() -> Vec<Check> {
 
 /// What any mix of such runners is held to.
 pub fn between_processes() -> Vec<JointCheck> {
-    [files::JOINT_CHECKS, structures::JOINT_CHECKS].concat()
+    [
+        files::JOINT_CHECKS,
+        structures::JOINT_CHECKS,
+        metrics::JOINT_CHECKS,
+    ]
+    .concat()
 }
 
 fn on_otp(release: u32, engine: &'static str) -> Recipe {
@@ -96,6 +103,9 @@ pub fn add(list: &mut List) {
     if !sharing.is_empty() {
         list.between("between processes", &sharing, &between_processes());
     }
+    if sharing.len() > 1 {
+        prometheus::add(list, &sharing);
+    }
 }
 
 /// Parts of the suite on the other runtimes and builds, for `ci` and `soak`.
@@ -148,6 +158,7 @@ fn add_sanitized(list: &mut List) {
             &sequential::CHECKS[..1],
             &files::CHECKS[..6],
             structures::CHECKS,
+            metrics::CHECKS,
             threads::CHECKS,
         ]
         .concat();
@@ -155,7 +166,13 @@ fn add_sanitized(list: &mut List) {
         list.on(&runner, &checks);
     }
     if list.selection.has(Adapter::Nif) && is_soak {
-        let checks = [sequential::CHECKS, structures::CHECKS, threads::CHECKS].concat();
+        let checks = [
+            sequential::CHECKS,
+            structures::CHECKS,
+            metrics::CHECKS,
+            threads::CHECKS,
+        ]
+        .concat();
         list.on(
             &recipe("BEAM under asan", runners::erlang_under_asan),
             &checks,
@@ -167,7 +184,9 @@ fn add_sanitized(list: &mut List) {
 pub fn add_browser(list: &mut List, browser: Browser, is_thorough: bool) {
     for mode in ["isolated", "plain"] {
         let mut checks = vec![sequential::CHECKS[0]];
-        checks.extend((is_thorough || mode == "isolated").then_some(structures::CHECKS[0]));
+        if is_thorough || mode == "isolated" {
+            checks.extend([structures::CHECKS[0], metrics::CHECKS[0]]);
+        }
         checks.extend(threads::CHECKS.iter().filter(|(name, _)| {
             mode == "isolated" && (is_thorough || name.contains("linearizable"))
         }));

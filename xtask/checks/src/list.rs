@@ -31,7 +31,7 @@ pub fn recipe(
     (name.into(), Arc::new(build))
 }
 
-fn build(project: &Project, (name, build): &Recipe) -> Result<Runner> {
+pub fn build(project: &Project, (name, build): &Recipe) -> Result<Runner> {
     let name = name.clone();
     Ok(Runner {
         name,
