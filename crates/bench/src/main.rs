@@ -1,5 +1,6 @@
 //! The Rust and C benchmarks, each against its baseline.
 
+mod metrics;
 mod structures;
 mod timing;
 
@@ -161,5 +162,6 @@ fn main() {
         threads(criterion);
         bulk(criterion);
         structures::measure(criterion);
+        metrics::measure(criterion);
     }
 }

@@ -20,6 +20,7 @@ pub fn measure(project: &Project, samples: usize, results: &mut Results) -> Resu
     let mut runs = vec![
         vec!["js_bench.mjs", &samples_text],
         vec!["js_structures.mjs", &samples_text, &peers],
+        vec!["js_metrics.mjs", &samples_text, &peers],
         vec!["js_lifetimes.mjs", &samples_text],
     ];
     runs.extend(vec![vec!["js_startup.mjs", &samples_text]; samples.min(9)]);

@@ -25,10 +25,11 @@ const TOOLS: [&str; 7] = [
 ];
 
 /// What the benchmark compares the limiter, the histogram and the Bloom filter with.
-const PEERS: [&str; 3] = [
+const PEERS: [&str; 4] = [
     "rate-limiter-flexible@11.6.2",
     "hdr-histogram-js@3.0.1",
     "bloomfilter@1.1.0",
+    "prom-client@15.1.3",
 ];
 
 #[derive(Clone, Copy, PartialEq, Eq)]

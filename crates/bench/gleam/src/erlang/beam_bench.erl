@@ -32,7 +32,7 @@ main(Samples, FloorPath) ->
     native = atomic_array:engine(),
     floor_nif:load(FloorPath),
     Pair = pairing(Samples),
-    on_either_engine(Pair),
+    on_either_engine(Pair, Samples),
     against_a_nif(fun(Name, Ours, Baseline) -> Pair(Name ++ " against a NIF", 300000, 1, Ours, Baseline) end),
     Size = fun(_) when Samples =:= 1 -> ?SIZE; (Power) -> round(math:pow(10, Power)) end,
     _ = [sum(Pair, "sum of 10^" ++ integer_to_list(Power), Size(Power)) || Power <- [3, 6, 7]],
@@ -43,14 +43,14 @@ main(Samples, FloorPath) ->
 portable(Samples) ->
     portable = atomic_array:engine(),
     Pair = pairing(Samples),
-    on_either_engine(Pair),
+    on_either_engine(Pair, Samples),
     against_atomics(Pair, " of negative values", -?LARGE),
     %% Above 1 MiB it must find the segment first.
     {Array, Atomics} = filled(1 bsl 18),
     Pair("add in a large array", 300000, 1, fun(Count) -> loops:add(Array, Count, 0) end, ?DONE(builtin:add(Atomics, Count rem ?SIZE, ?LARGE))).
 
--spec on_either_engine(pair()) -> ok.
-on_either_engine(Pair) ->
+-spec on_either_engine(pair(), pos_integer()) -> ok.
+on_either_engine(Pair, Samples) ->
     against_atomics(Pair, "", ?LARGE),
     {Array, Atomics} = filled(?SIZE),
     Pair("fetch_or", 300000, 1, fun(Count) -> loops:fetch_or(Array, Count, 0) end, ?KEPT({ok, Value}, builtin:fetch_or(Atomics, Count rem ?SIZE, Count))),
@@ -59,6 +59,7 @@ on_either_engine(Pair) ->
     Amounts = [{Index, ?LARGE} || Index <- lists:seq(0, ?SIZE - 1)],
     Pair("add_many", 500, ?SIZE, fun(Count) -> 0 = loops:add_many(Array, Amounts, Count) end, ?LOOP(ok, builtin:add_many(Atomics, Amounts), Total)),
     structures_bench:run(Pair),
+    metrics_bench:run(Pair, pairing(min(Samples, 3)), if Samples =:= 1 -> 100; true -> 10000 end),
     Pair("wake-up", 5000, 2, fun volley/1, fun volley_by_messages/1).
 
 %% Both sides have the same loop. Ours makes the calls that Gleam compiles its own to.

@@ -20,9 +20,10 @@ export function report(name, ours, baseline) {
  * @param {number} units how many each of `count` does
  * @param {Side} ours
  * @param {Side} baseline
+ * @param {number} most samples, for a case that is long enough to need no warming up
  * @returns {Promise<void>}
  */
-export async function pair(name, count, units, ours, baseline) {
+export async function pair(name, count, units, ours, baseline, most = Infinity) {
   const rounds = IS_QUICK ? 1 : count;
   /** @type {(side: Side) => Promise<number>} */
   const time = async (side) => {
@@ -31,7 +32,11 @@ export async function pair(name, count, units, ours, baseline) {
     return ((performance.now() - started) * 1e6) / rounds / units;
   };
   // The samples below zero let the engine compile both sides.
-  for (let sample = IS_QUICK ? 0 : -5; sample < SAMPLES; sample++) {
+  for (
+    let sample = IS_QUICK || most < Infinity ? 0 : -5;
+    sample < Math.min(SAMPLES, most);
+    sample++
+  ) {
     const first = await time(sample % 2 ? ours : baseline);
     const second = await time(sample % 2 ? baseline : ours);
     if (sample >= 0) report(name, sample % 2 ? first : second, sample % 2 ? second : first);
