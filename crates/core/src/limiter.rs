@@ -145,7 +145,7 @@ impl<'a> Limiter<'a> {
         let quota = self.quota_for(rate)?;
         while let Ok(cell) = self.cells.cell(QUOTA) {
             let held = cell.get();
-            if self.unpack(held) == quota {
+            if Quota::unpack_or(held, self.first_quota()) == quota {
                 break;
             }
             header::upgrade(self.cells);
@@ -321,18 +321,15 @@ impl<'a> Limiter<'a> {
 
     #[inline(always)]
     fn quota(self) -> Quota {
-        match self.quota {
-            0 => self.unpack(read(self.cells, QUOTA)),
-            own => Quota::unpack(own),
-        }
+        self.quota_or(self.first_quota())
     }
 
+    /// The handle's own rate, or else the table's latest, or else its `first`.
     #[inline(always)]
-    fn unpack(self, held: u64) -> Quota {
-        if held == 0 {
-            self.first_quota()
-        } else {
-            Quota::unpack(held)
+    fn quota_or(self, first: Quota) -> Quota {
+        match self.quota {
+            0 => Quota::unpack_or(read(self.cells, QUOTA), first),
+            own => Quota::unpack(own),
         }
     }
 

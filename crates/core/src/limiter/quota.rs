@@ -50,6 +50,12 @@ impl Quota {
         Self { per_token, burst }
     }
 
+    /// A table's cell is zero until its `first` rate is changed.
+    #[inline(always)]
+    pub fn unpack_or(bits: u64, first: Self) -> Self {
+        if bits == 0 { first } else { Self::unpack(bits) }
+    }
+
     /// A token is rounded up to whole ticks, so the rate never is.
     #[inline(always)]
     pub fn of(rate: Rate, scale: Scale) -> Result<Self, RateError> {

@@ -82,29 +82,42 @@ impl Limiter<'_> {
 
     #[inline(always)]
     fn decide(self, request: Request, clock: Clock<impl Fn() -> u64>) -> Report {
-        let advances = request.takes && request.cost <= self.quota().burst;
-        let mut time = clock.read(self.cells, advances);
-        let mut may_be_late = matches!(clock, Clock::Wall(_));
+        match self.judge(request, &clock, true) {
+            Some(report) => report,
+            None => self.decide_again(request, clock),
+        }
+    }
+
+    /// Kept apart, since a loop has the compiler prepare its rare branches on every call.
+    #[cfg_attr(target_family = "wasm", inline(always))]
+    #[cfg_attr(not(target_family = "wasm"), inline(never), cold)]
+    fn decide_again(self, request: Request, clock: Clock<impl Fn() -> u64>) -> Report {
+        // Only so often, since a given time can put the horizon ahead for good.
+        let mut forgives_delay = true;
         loop {
-            let horizon = Horizon::read(self.cells, self.first_quota());
-            match self.judge(request, time, horizon) {
-                // A caller that was held up after it read the clock is not denied for that.
-                Some(report) if !report.is_allowed() && may_be_late && horizon.latest() > time => {
-                    (time, may_be_late) = (clock.read(self.cells, advances), false);
-                }
-                Some(report) => return report,
-                None => core::hint::cold_path(),
+            if let Some(report) = self.judge(request, &clock, forgives_delay) {
+                return report;
             }
+            forgives_delay = false;
         }
     }
 
     /// `None` means that another caller got in between, and that nothing was taken.
     #[inline(always)]
-    fn judge(self, request: Request, time: u64, horizon: Horizon) -> Option<Report> {
-        let (quota, scale) = (self.quota(), self.scale());
+    fn judge(
+        self,
+        request: Request,
+        clock: &Clock<impl Fn() -> u64>,
+        forgives_delay: bool,
+    ) -> Option<Report> {
+        // It comes first, since it shows that every cell of the header is in bounds.
         let Some(set) = Set::of(self.cells, request.hash) else {
             return Some(Report::bare(Verdict::TooCostly));
         };
+        let (first, scale) = (self.first_quota(), self.scale());
+        let quota = self.quota_or(first);
+        let time = clock.read(self.cells, request.takes && request.cost <= quota.burst);
+        let horizon = Horizon::read(self.cells, first);
         let window = horizon.window(time, scale);
         let found = set
             .find(window)
@@ -129,6 +142,11 @@ impl Limiter<'_> {
             }
             (Verdict::Granted, owed, wait)
         };
+        // A caller that was held up after it read the clock is not denied for that.
+        let is_late = matches!(clock, Clock::Wall(_)) && horizon.latest() > time;
+        if verdict != Verdict::Granted && is_late && forgives_delay {
+            return None;
+        }
         let spare = quota.allowance().saturating_sub(debt);
         Some(Report {
             verdict,
