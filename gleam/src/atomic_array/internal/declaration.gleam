@@ -33,8 +33,8 @@ pub fn declare(
     family -> Ok(family)
   })
   use <- require(family != part, structure.NameCollision(own.name))
-  let found = case table.record_at(array, family) {
-    Ok(table.Record(texts: [_, _, a, b, c, d], ..)) -> [a, b, c, d]
+  let found = case table.texts(array, family) {
+    [_, _, a, b, c, d] -> [a, b, c, d]
     _ -> ["", "", "", ""]
   }
   let differences = [

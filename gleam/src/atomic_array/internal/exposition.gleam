@@ -3,7 +3,7 @@
 
 import atomic_array.{type AtomicArray, Signed, Unsigned}
 import atomic_array/internal/basics
-import atomic_array/internal/table.{type Record, Record}
+import atomic_array/internal/table
 import atomic_array/word.{type Word}
 
 type Family {
@@ -16,87 +16,99 @@ type Family {
   )
 }
 
+/// It keeps little for each series, since a large heap is slow to collect.
 pub fn to_prometheus(array: AtomicArray) -> String {
-  // A series is filed under its declaration's offset, and a name under the negative of that.
-  let #(declarations, members) = {
-    use #(declarations, members), offset, record <- table.fold(array, #([], []))
-    case record {
-      Record(tag:, texts: [name, ..], ..) if tag == table.declaration_tag -> #(
-        [#(name, #(offset, record)), ..declarations],
-        members,
-      )
-      Record(tag:, values: [holder], ..) if tag == table.name_tag -> #(
-        declarations,
-        [#(-word.to_int(holder, Unsigned), record), ..members],
-      )
-      _ -> #(declarations, [#(record.tag, record), ..members])
+  let by_tag =
+    table.fold(array, [], fn(all, offset) {
+      [#(table.tag(array, offset), offset), ..all]
+    })
+    |> basics.group
+  let text = {
+    use text, #(_, offset) <- basics.fold(declarations(array, by_tag), "")
+    case table.texts(array, offset) {
+      [name, help, shape, labels, bounds, decimals] -> {
+        let family = read_family(name, shape, labels, bounds, decimals)
+        add_series(
+          text <> comments(name, help, shape),
+          array,
+          family,
+          by_tag(offset),
+        )
+      }
+      _ -> text
     }
   }
-  let members = basics.group(members)
-  let parts = {
-    use parts, #(_, #(offset, record)) <- basics.fold(
-      basics.sort(declarations),
-      [],
-    )
-    case members(-offset) {
-      [] -> parts
-      _ -> add_family(parts, record.texts, members(offset))
-    }
-  }
-  basics.join(basics.reverse(add_dropped(parts, table.dropped(array))), "")
+  text <> dropped(word.to_string(table.dropped(array), Unsigned))
 }
 
-fn add_dropped(parts: List(String), count: Word) -> List(String) {
+/// The declaration that each name holds, in the order of the names.
+fn declarations(
+  array: AtomicArray,
+  by_tag: fn(Int) -> List(Int),
+) -> List(#(String, Int)) {
+  let holders =
+    basics.map(by_tag(table.name_tag), fn(name) {
+      #(table.read(array, name + 1), name)
+    })
+    |> basics.group
+  basics.fold(by_tag(table.declaration_tag), [], fn(named, offset) {
+    case holders(offset), table.texts(array, offset) {
+      [_, ..], [name, ..] -> [#(name, offset), ..named]
+      _, _ -> named
+    }
+  })
+  |> basics.sort
+}
+
+fn read_family(
+  name: String,
+  shape: String,
+  labels: String,
+  bounds: String,
+  decimals: String,
+) -> Family {
+  let decimals = case word.from_string(decimals) {
+    Ok(decimals) -> word.to_int(decimals, Unsigned) % 19
+    Error(Nil) -> 0
+  }
+  let bounds =
+    basics.map(basics.split(bounds <> ",+Inf"), with_point(_, decimals))
+  Family(name:, shape:, labels: basics.split(labels), bounds:, decimals:)
+}
+
+fn comments(name: String, help: String, shape: String) -> String {
+  basics.join(
+    ["# HELP ", name, " ", escape(help), "\n# TYPE ", name, " ", shape, "\n"],
+    "",
+  )
+}
+
+fn add_series(
+  text: String,
+  array: AtomicArray,
+  family: Family,
+  offsets: List(Int),
+) -> String {
+  let count = case family.shape {
+    "histogram" -> 1 + basics.length(family.bounds)
+    _ -> 1
+  }
+  let labelled = fn(offset) {
+    #(labels_text(family.labels, table.texts(array, offset)), offset)
+  }
+  use text, #(labels, offset) <- basics.fold(
+    basics.sort(basics.map(offsets, labelled)),
+    text,
+  )
+  text <> samples(family, labels, table.values(array, offset, count))
+}
+
+fn dropped(count: String) -> String {
   let name = "atomic_array_dropped_updates_total"
   let help = "Updates that were dropped because the registry is full."
-  case count == word.from_int(0) {
-    True -> parts
-    False ->
-      add_family(parts, [name, help, "counter", "", "", "0"], [
-        Record(0, [], [count]),
-      ])
-  }
-}
-
-fn add_family(
-  parts: List(String),
-  texts: List(String),
-  series: List(Record),
-) -> List(String) {
-  case texts {
-    [name, help, shape, labels, bounds, decimals] -> {
-      let decimals = case word.from_string(decimals) {
-        Ok(decimals) -> word.to_int(decimals, Unsigned) % 19
-        Error(Nil) -> 0
-      }
-      let bounds =
-        basics.map(basics.split(bounds <> ",+Inf"), with_point(_, decimals))
-      let family =
-        Family(name:, shape:, labels: basics.split(labels), bounds:, decimals:)
-      let comments =
-        basics.join(
-          [
-            "# HELP ",
-            name,
-            " ",
-            escape(help),
-            "\n# TYPE ",
-            name,
-            " ",
-            shape,
-            "\n",
-          ],
-          "",
-        )
-      basics.map(series, fn(it) {
-        #(labels_text(family.labels, it.texts), it.values)
-      })
-      |> basics.sort
-      |> basics.fold([comments, ..parts], fn(parts, it) {
-        [samples(family, it.0, it.1), ..parts]
-      })
-    }
-    _ -> parts
+  case count {
+    "0" -> ""
+    _ -> comments(name, help, "counter") <> name <> " " <> count <> "\n"
   }
 }
 

@@ -14,11 +14,6 @@ const header: Int = 16
 
 const dropped_cell: Int = 9
 
-/// A finished record.
-pub type Record {
-  Record(tag: Int, texts: List(String), values: List(Word))
-}
-
 @external(erlang, "atomic_array_ffi", "metrics_record")
 @external(javascript, "./javascript/structures.mjs", "metrics_record")
 pub fn record(
@@ -80,23 +75,23 @@ fn lengths(head: Int) -> #(Int, Int) {
   #(head % 1024, head / 1024 % 4096)
 }
 
-pub fn record_at(array: AtomicArray, offset: Int) -> Result(Record, Nil) {
+/// A record's tag, or zero if it is not finished.
+pub fn tag(array: AtomicArray, offset: Int) -> Int {
   let #(count, key) = lengths(read(array, offset))
-  let last = offset + count + key
   // A key is written in order, so its last cell says that it is whole.
-  case key > 0 && read(array, last) != 0 {
-    False -> Error(Nil)
-    True ->
-      Ok(Record(
-        tag: read(array, offset + count + 1),
-        texts: unpack(cells(offset + count + 2, last, [], read(array, _))),
-        values: values(array, offset, count),
-      ))
+  case key > 0 && read(array, offset + count + key) != 0 {
+    True -> read(array, offset + count + 1)
+    False -> 0
   }
 }
 
-/// Folds over the finished records and their offsets, oldest first.
-pub fn fold(array: AtomicArray, state: a, step: fn(a, Int, Record) -> a) -> a {
+pub fn texts(array: AtomicArray, offset: Int) -> List(String) {
+  let #(count, key) = lengths(read(array, offset))
+  unpack(cells(offset + count + 2, offset + count + key, [], read(array, _)))
+}
+
+/// Folds over the records' offsets, oldest first.
+pub fn fold(array: AtomicArray, state: a, step: fn(a, Int) -> a) -> a {
   let end = header + { atomic_array.size(array) - header } / 48 * 40
   fold_from(array, header, end, state, step)
 }
@@ -106,17 +101,14 @@ fn fold_from(
   offset: Int,
   end: Int,
   state: a,
-  step: fn(a, Int, Record) -> a,
+  step: fn(a, Int) -> a,
 ) -> a {
   case read(array, offset) {
     head if head <= 0 || offset >= end -> state
     head -> {
       let #(count, key) = lengths(head)
-      let state = case record_at(array, offset) {
-        Ok(record) -> step(state, offset, record)
-        Error(Nil) -> state
-      }
-      fold_from(array, offset + { count + key + 8 } / 8 * 8, end, state, step)
+      let next = offset + { count + key + 8 } / 8 * 8
+      fold_from(array, next, end, step(state, offset), step)
     }
   }
 }
