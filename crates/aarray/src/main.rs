@@ -8,7 +8,7 @@ mod fatal;
 mod format;
 mod show;
 mod source;
-mod structure;
+mod summary;
 mod watch;
 
 use std::io::{self, BufWriter, ErrorKind, Write};

@@ -6,7 +6,7 @@ use crate::facts::{Facts, Value};
 use crate::failure::Failure;
 use crate::format::{self, Exact, Format};
 use crate::source::{Source, unreadable};
-use crate::structure::{self, Summary};
+use crate::summary::{self, Summary};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -23,7 +23,7 @@ pub fn run(Arguments { source, format }: &Arguments, out: &mut impl Write) -> Re
     let waiters = reader.waiters().map_err(unreadable)?;
     let summary = match format {
         Format::Csv => Ok(None),
-        _ => structure::summarise(&reader).map_err(unreadable)?,
+        _ => summary::summarise(&reader).map_err(unreadable)?,
     };
     // The cells of a structure that cannot be understood are still worth seeing.
     let (summary, problem) = match summary {
