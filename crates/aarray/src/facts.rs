@@ -1,5 +1,8 @@
-//! Named values, which print as lines of text or as members of a JSON object.
+//! Named values, which print as text, as JSON or as CSV.
 
+use atomic_array::raw::with_point;
+
+use crate::escape;
 use crate::format::Exact;
 
 pub enum Value {
@@ -7,8 +10,13 @@ pub enum Value {
     Real(f64),
     /// From 0 to 1. Text gives it in percent.
     Share(f64),
-    /// Never from a file or the user, so it needs no escaping.
+    /// An integer, and how many of its digits are after the point.
+    Decimal(i128, u32),
+    Flag(bool),
+    /// It is escaped when it is printed.
     Words(String),
+    /// Names from a file, with their values. Only JSON has them.
+    Labels(Vec<(String, String)>),
     Rows(Vec<Facts>),
     Nested(Facts),
     Unknown,
@@ -36,6 +44,12 @@ impl From<f64> for Value {
     }
 }
 
+impl From<bool> for Value {
+    fn from(flag: bool) -> Self {
+        Self::Flag(flag)
+    }
+}
+
 impl From<&str> for Value {
     fn from(words: &str) -> Self {
         Self::Words(words.to_owned())
@@ -48,6 +62,64 @@ impl<T: Into<Self>> From<Option<T>> for Value {
     }
 }
 
+impl Value {
+    /// Its digits or its words, unrounded and unescaped.
+    pub fn exact(&self) -> String {
+        match self {
+            Self::Integer(number) => number.to_string(),
+            Self::Real(number) | Self::Share(number) => number.to_string(),
+            Self::Decimal(number, decimals) => with_point(*number, *decimals),
+            Self::Flag(flag) => flag.to_string(),
+            Self::Words(words) => words.clone(),
+            Self::Labels(_) | Self::Rows(_) | Self::Nested(_) | Self::Unknown => String::new(),
+        }
+    }
+
+    /// For a person to read.
+    pub fn text(&self) -> String {
+        match self {
+            Self::Real(number) => format!("{number:.1}"),
+            Self::Share(share) => percent(*share),
+            _ => escape::for_terminal(&self.exact()),
+        }
+    }
+
+    pub fn csv(&self) -> String {
+        escape::for_csv(&self.exact())
+    }
+
+    fn json(&self) -> String {
+        let member = |(name, value): &(String, String)| {
+            format!("{}:{}", escape::for_json(name), escape::for_json(value))
+        };
+        match self {
+            Self::Integer(number) => Exact(*number).to_string(),
+            Self::Decimal(number, _) if !Exact(*number).fits_a_double() => {
+                escape::for_json(&self.exact())
+            }
+            Self::Words(words) => escape::for_json(words),
+            Self::Labels(labels) => format!(
+                "{{{}}}",
+                Vec::from_iter(labels.iter().map(member)).join(",")
+            ),
+            Self::Nested(facts) => facts.json(),
+            Self::Rows(rows) => format!(
+                "[{}]",
+                Vec::from_iter(rows.iter().map(Facts::json)).join(",")
+            ),
+            Self::Unknown => "null".to_owned(),
+            _ => self.exact(),
+        }
+    }
+
+    pub fn rows(&self) -> &[Facts] {
+        match self {
+            Self::Rows(rows) => rows,
+            _ => &[],
+        }
+    }
+}
+
 #[derive(Default)]
 pub struct Facts(Vec<(&'static str, Value)>);
 
@@ -57,39 +129,39 @@ impl Facts {
         self
     }
 
-    /// A line for each single value. Rows are left to a chart or a table.
+    pub fn get(&self, name: &str) -> &Value {
+        let found = self.0.iter().find(|fact| fact.0 == name);
+        found.map_or(&Value::Unknown, |fact| &fact.1)
+    }
+
+    /// The values that are one number or word. Rows are left to a chart or a table.
+    pub fn singles(&self) -> Vec<(&'static str, &Value)> {
+        let mut singles = Vec::new();
+        for (name, value) in &self.0 {
+            match value {
+                Value::Nested(facts) => singles.extend(facts.singles()),
+                Value::Labels(_) | Value::Rows(_) | Value::Unknown => {}
+                _ => singles.push((*name, value)),
+            }
+        }
+        singles
+    }
+
     pub fn lines(&self) -> String {
-        let line = |(name, value): &(&str, Value)| {
-            let text = match value {
-                Value::Integer(number) => number.to_string(),
-                Value::Real(number) => format!("{number:.1}"),
-                Value::Share(share) => percent(*share),
-                Value::Words(words) => words.clone(),
-                Value::Nested(facts) => return facts.lines(),
-                Value::Rows(_) | Value::Unknown => return String::new(),
-            };
-            format!("{:<18}{text}\n", name.replace('_', " "))
+        let line = |(name, value): (&str, &Value)| {
+            format!("{:<18}{}\n", name.replace('_', " "), value.text())
         };
-        self.0.iter().map(line).collect()
+        self.singles().into_iter().map(line).collect()
     }
 
     /// The members of a JSON object, without its braces.
     pub fn members(&self) -> String {
-        let object = |facts: &Self| format!("{{{}}}", facts.members());
-        let member = |(name, value): &(&str, Value)| {
-            let json = match value {
-                Value::Integer(number) => Exact(*number).to_string(),
-                Value::Real(number) | Value::Share(number) => number.to_string(),
-                Value::Words(words) => format!("\"{words}\""),
-                Value::Nested(facts) => object(facts),
-                Value::Rows(rows) => {
-                    format!("[{}]", Vec::from_iter(rows.iter().map(object)).join(","))
-                }
-                Value::Unknown => "null".to_owned(),
-            };
-            format!("\"{name}\":{json}")
-        };
+        let member = |(name, value): &(&str, Value)| format!("\"{name}\":{}", value.json());
         Vec::from_iter(self.0.iter().map(member)).join(",")
+    }
+
+    pub fn json(&self) -> String {
+        format!("{{{}}}", self.members())
     }
 }
 

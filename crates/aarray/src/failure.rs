@@ -1,14 +1,39 @@
-//! Why the command stopped.
+//! How the command ended.
 
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
+/// The numbers are statuses.
+#[derive(Clone, Copy)]
+pub enum Answer {
+    Yes = 0,
+    No = 3,
+}
+
+impl From<bool> for Answer {
+    fn from(is_yes: bool) -> Self {
+        if is_yes { Self::Yes } else { Self::No }
+    }
+}
+
 pub enum Failure {
+    Argument(String),
     File { path: PathBuf, reason: String },
     Output(io::Error),
 }
 
 impl Failure {
+    pub fn argument(reason: impl fmt::Display) -> Self {
+        Self::Argument(reason.to_string())
+    }
+
+    pub fn status(&self) -> u8 {
+        match self {
+            Self::Argument(_) => 2,
+            Self::File { .. } | Self::Output(_) => 1,
+        }
+    }
+
     pub fn of(path: &Path, reason: impl fmt::Display) -> Self {
         Self::File {
             path: path.to_owned(),
@@ -26,6 +51,7 @@ impl From<io::Error> for Failure {
 impl fmt::Display for Failure {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
+            Self::Argument(reason) => formatter.write_str(reason),
             Self::File { path, reason } => write!(formatter, "{}: {reason}", path.display()),
             Self::Output(error) => write!(formatter, "cannot write the output: {error}"),
         }

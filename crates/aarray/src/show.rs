@@ -2,6 +2,10 @@
 
 use std::io::Write;
 
+use atomic_array::Kind;
+use atomic_array::raw::core::structure::identify;
+
+use crate::escape;
 use crate::facts::{Facts, Value};
 use crate::failure::Failure;
 use crate::format::{self, Exact, Format};
@@ -16,14 +20,37 @@ pub struct Arguments {
     format: format::Flags,
 }
 
+fn write_csv(
+    Summary {
+        facts, readings, ..
+    }: &Summary,
+    out: &mut impl Write,
+) -> Result<(), Failure> {
+    writeln!(out, "name,value")?;
+    for (name, value) in facts
+        .singles()
+        .into_iter()
+        .chain(readings.iter().map(|(name, value)| (name.as_str(), value)))
+    {
+        writeln!(out, "{},{}", escape::for_csv(name), value.csv())?;
+    }
+    Ok(())
+}
+
 pub fn run(Arguments { source, format }: &Arguments, out: &mut impl Write) -> Result<(), Failure> {
     let (reader, format) = (source.open()?, format.chosen());
     let (cells, signedness) = (source.cells(&reader)?, reader.signedness());
     let unreadable = |error| unreadable(&source.file, error);
     let waiters = reader.waiters().map_err(unreadable)?;
+    // Only a structure is mapped whole.
+    let kind = identify(reader.view(1).map_err(unreadable)?.cells());
     let summary = match format {
-        Format::Csv => Ok(None),
-        _ => summary::summarise(&reader).map_err(unreadable)?,
+        Format::Csv if source.range.is_some() => Ok(None),
+        _ => summary::of(
+            &reader
+                .view(if kind.is_ok() { reader.size() } else { 1 })
+                .map_err(unreadable)?,
+        ),
     };
     // The cells of a structure that cannot be understood are still worth seeing.
     let (summary, problem) = match summary {
@@ -31,8 +58,11 @@ pub fn run(Arguments { source, format }: &Arguments, out: &mut impl Write) -> Re
         Err(error) => (None, Err(Failure::of(&source.file, error))),
     };
     let lists_cells = summary.is_none() || source.range.is_some();
+    if let Some(summary) = summary.as_ref().filter(|_| format == Format::Csv) {
+        return write_csv(summary, out);
+    }
     let (structure, chart) = summary
-        .map(|Summary { facts, chart }| (Value::Nested(facts), chart))
+        .map(|Summary { facts, chart, .. }| (Value::Nested(facts), chart))
         .unzip();
     let waited_on = |(&cell, &count)| Facts::default().with("cell", cell).with("waiters", count);
     let facts = Facts::default()
@@ -47,6 +77,10 @@ pub fn run(Arguments { source, format }: &Arguments, out: &mut impl Write) -> Re
         .with("structure", structure);
 
     match format {
+        // The other kinds keep their cells, which programs have come to rely on.
+        Format::Json if kind == Ok(Kind::Metrics) && !lists_cells => {
+            return Ok(writeln!(out, "{}", facts.json())?);
+        }
         Format::Json => write!(
             out,
             "{{{},\"start\":{},\"cells\":[",

@@ -1,17 +1,19 @@
-//! What matters about a limiter, a histogram or a Bloom filter.
+//! What matters about a structure.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::atomic::AtomicU64;
 
-use atomic_array::file::FileError;
+use atomic_array::Rate;
 use atomic_array::raw::core::Cells;
 use atomic_array::raw::core::bloom::Bloom;
 use atomic_array::raw::core::histogram::{Bucket, Histogram};
 use atomic_array::raw::core::limiter::{Clock, Limiter};
+use atomic_array::raw::core::metrics::Registry;
 use atomic_array::raw::core::structure::{Kind, StructureError, identify};
-use atomic_array::raw::{Reader, View, wall_clock};
+use atomic_array::raw::{Family, Shape, View, families, labels_text, wall_clock};
 
+use crate::escape;
 use crate::facts::{Facts, Value};
 
 const PERCENTS: [f64; 6] = [50.0, 75.0, 90.0, 95.0, 99.0, 99.9];
@@ -23,43 +25,43 @@ pub struct Summary {
     pub facts: Facts,
     /// What text has in place of rows.
     pub chart: String,
+    /// What CSV has in place of them.
+    pub readings: Vec<(String, Value)>,
 }
 
-/// Gives `None` for an ordinary array, and maps the whole file only for a structure.
-pub fn summarise(reader: &Reader) -> Result<Result<Option<Summary>, StructureError>, FileError> {
-    let kind = identify(reader.view(1)?.cells());
-    let summary = match kind {
-        Ok(kind) => {
-            let view = reader.view(reader.size())?;
-            match kind {
-                Kind::Limiter => limiter(&view),
-                Kind::Histogram => histogram(view.cells()),
-                Kind::Bloom => bloom(&view),
-                _ => Err(StructureError::NewerVersion),
-            }
-        }
-        Err(error) => Err(error),
-    };
-    Ok(match summary {
+/// Gives `None` for a plain array.
+pub fn of(view: &View) -> Result<Option<Summary>, StructureError> {
+    let summary = identify(view.cells()).and_then(|kind| match kind {
+        Kind::Limiter => limiter(view),
+        Kind::Histogram => histogram(view.cells()),
+        Kind::Bloom => bloom(view),
+        Kind::Metrics => registry(view.cells()),
+        _ => Err(StructureError::NewerVersion),
+    });
+    match summary {
         Err(StructureError::NotLaidOut | StructureError::Occupied) => Ok(None),
         summary => summary.map(Some),
-    })
+    }
+}
+
+pub fn rate_facts(facts: Facts, rate: Rate) -> Facts {
+    facts
+        .with("limit", rate.limit)
+        .with("per_milliseconds", rate.per_milliseconds)
+        .with("burst", rate.burst)
 }
 
 fn limiter(view: &View) -> Result<Summary, StructureError> {
     let limiter = Limiter::open(view.cells())?;
     let (rate, now) = (limiter.rate(), limiter.time(Clock::Wall(wall_clock)));
     let active = view.sum_by_parts(0, |part| limiter.active_keys_in(now, part));
-    let facts = Facts::default()
-        .with("kind", "limiter")
-        .with("limit", rate.limit)
-        .with("per_milliseconds", rate.per_milliseconds)
-        .with("burst", rate.burst)
+    let facts = rate_facts(Facts::default().with("kind", "limiter"), rate)
         .with("room_for_keys", limiter.keys())
         .with("active_keys", active);
     Ok(Summary {
         facts,
         chart: gauge(active, limiter.keys()),
+        readings: Vec::new(),
     })
 }
 
@@ -87,6 +89,7 @@ fn bloom(view: &View) -> Result<Summary, StructureError> {
     Ok(Summary {
         facts,
         chart: gauge(set, bits),
+        readings: Vec::new(),
     })
 }
 
@@ -133,9 +136,116 @@ fn histogram(live: Cells<'_>) -> Result<Summary, StructureError> {
     let percentiles = percentiles
         .iter()
         .map(|(percent, value)| (format!("p{percent}"), *value));
+    let readings = percentiles
+        .clone()
+        .map(|(name, value)| (name, value.into()))
+        .collect();
     let chart = bars(["percentile", "value"], percentiles.collect())
         + &bars(["from", "count"], by_power_of_two(histogram));
-    Ok(Summary { facts, chart })
+    Ok(Summary {
+        facts,
+        chart,
+        readings,
+    })
+}
+
+/// A series as Prometheus writes it, with its value and that value's decimals.
+pub type Sample = (String, i128, u32);
+
+/// A distribution gives its count and its sum.
+pub fn samples(
+    Family {
+        declaration,
+        series,
+    }: &Family,
+) -> impl Iterator<Item = Sample> {
+    series.iter().flat_map(|series| {
+        let labels = match labels_text(&declaration.labels, &series.values) {
+            labels if labels.is_empty() => labels,
+            labels => format!("{{{labels}}}"),
+        };
+        let named = |suffix| format!("{}{suffix}{labels}", declaration.name);
+        match series.counts.last() {
+            Some(&count) => vec![
+                (named("_count"), count.into(), 0),
+                (named("_sum"), series.value, declaration.decimals),
+            ],
+            None => vec![(named(""), series.value, 0)],
+        }
+    })
+}
+
+pub fn family_facts(
+    Family {
+        declaration,
+        series,
+    }: &Family,
+) -> Facts {
+    let decimal = |number| Value::Decimal(number, declaration.decimals);
+    let rows = series.iter().map(|series| {
+        let labels = declaration
+            .labels
+            .iter()
+            .cloned()
+            .zip(series.values.iter().cloned());
+        let facts = Facts::default().with("labels", Value::Labels(labels.collect()));
+        if declaration.shape != Shape::Distribution {
+            return facts.with("value", decimal(series.value));
+        }
+        let bucket = |(&bound, &count): (&i64, &u64)| {
+            Facts::default()
+                .with("le", decimal(bound.into()))
+                .with("count", count)
+        };
+        facts
+            .with("count", series.counts.last().copied())
+            .with("sum", decimal(series.value))
+            .with(
+                "buckets",
+                Value::Rows(
+                    declaration
+                        .bounds
+                        .iter()
+                        .zip(&series.counts)
+                        .map(bucket)
+                        .collect(),
+                ),
+            )
+    });
+    Facts::default()
+        .with("name", &*declaration.name)
+        .with("type", declaration.shape.name())
+        .with("help", &*declaration.help)
+        .with("series", Value::Rows(rows.collect()))
+}
+
+fn registry(cells: Cells<'_>) -> Result<Summary, StructureError> {
+    let registry = Registry::open(cells)?;
+    let all = families(registry);
+    let facts = Facts::default()
+        .with("kind", "metrics")
+        .with("room_for_series", registry.capacity())
+        .with(
+            "series",
+            all.iter().map(|family| family.series.len()).sum::<usize>(),
+        )
+        .with("full", Value::Share(registry.used()))
+        .with("dropped_updates", registry.dropped())
+        .with(
+            "families",
+            Value::Rows(all.iter().map(family_facts).collect()),
+        );
+    let reading = |(name, value, decimals)| (name, Value::Decimal(value, decimals));
+    let readings: Vec<(String, _)> = all.iter().flat_map(samples).map(reading).collect();
+    let mut chart = format!("\n{:>20}  series\n", "value");
+    for (name, value) in &readings {
+        chart += &format!("{:>20}  {}\n", value.text(), escape::for_terminal(name));
+    }
+    Ok(Summary {
+        facts,
+        chart,
+        readings,
+    })
 }
 
 /// The counts from each power of two to the next, over the span that is in use.

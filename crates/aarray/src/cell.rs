@@ -1,0 +1,138 @@
+//! The verbs on a plain array's cells.
+
+use std::io::Write;
+use std::time::Duration;
+
+use atomic_array::WaitOutcome;
+use atomic_array::raw::core::{Cell, Cells};
+
+use crate::duration;
+use crate::facts::{Facts, Value};
+use crate::failure::{Answer, Failure};
+use crate::format::Json;
+use crate::target::Target;
+
+#[derive(clap::Args)]
+pub struct Place {
+    #[command(flatten)]
+    target: Target,
+    /// A cell, counted from 0
+    index: usize,
+    #[command(flatten)]
+    json: Json,
+}
+
+#[derive(clap::Args)]
+pub struct Change {
+    #[command(flatten)]
+    place: Place,
+    /// Any signed or unsigned 64-bit integer, in decimal or after 0x
+    #[arg(allow_negative_numbers = true, value_parser = bits)]
+    value: u64,
+}
+
+#[derive(clap::Args)]
+pub struct Wait {
+    #[command(flatten)]
+    expected: Change,
+    /// Give up after this long, with status 3
+    #[arg(long, value_name = "DURATION", value_parser = duration::parse)]
+    timeout: Option<Duration>,
+}
+
+#[derive(clap::Args)]
+pub struct Notify {
+    #[command(flatten)]
+    place: Place,
+    /// Wake only so many, oldest first
+    #[arg(long)]
+    count: Option<usize>,
+}
+
+fn bits(text: &str) -> Result<u64, &'static str> {
+    let bits = match text.strip_prefix("0x") {
+        Some(digits) => u64::from_str_radix(digits, 16),
+        None => text
+            .parse()
+            .or_else(|_| text.parse().map(i64::cast_unsigned)),
+    };
+    bits.map_err(|_| "a value is a whole number from -9223372036854775808 to 18446744073709551615")
+}
+
+impl Place {
+    fn cell<'a>(&self, cells: Cells<'a>) -> Result<Cell<'a>, Failure> {
+        let outside = |_| {
+            Failure::argument(format!(
+                "the index is out of bounds: the cells are 0..{}",
+                cells.size()
+            ))
+        };
+        cells.cell(self.index).map_err(outside)
+    }
+
+    fn print(&self, out: &mut impl Write, name: &'static str, value: Value) -> Result<(), Failure> {
+        let text = value.text();
+        self.json.print(
+            out,
+            &Facts::default().with("cell", self.index).with(name, value),
+            &text,
+        )
+    }
+}
+
+pub fn get(place: &Place, out: &mut impl Write) -> Result<(), Failure> {
+    let view = place.target.view_of(None)?;
+    let bits = place.cell(view.cells())?.get();
+    place.print(
+        out,
+        "value",
+        Value::Integer(view.cells().signedness().read(bits)),
+    )
+}
+
+pub fn set(Change { place, value }: &Change) -> Result<(), Failure> {
+    place.cell(place.target.open_array()?.cells())?.set(*value);
+    Ok(())
+}
+
+pub fn add(Change { place, value }: &Change, out: &mut impl Write) -> Result<(), Failure> {
+    let array = place.target.open_array()?;
+    let bits = place.cell(array.cells())?.add_get(*value);
+    place.print(
+        out,
+        "value",
+        Value::Integer(array.cells().signedness().read(bits)),
+    )
+}
+
+pub fn wait(
+    Wait {
+        expected: Change { place, value },
+        timeout,
+    }: &Wait,
+    out: &mut impl Write,
+) -> Result<Answer, Failure> {
+    let array = place.target.open_array()?;
+    place.cell(array.cells())?;
+    let outcome = array
+        .wait(place.index, *value, *timeout)
+        .map_err(|error| place.target.fails(error))?;
+    let name = match outcome {
+        WaitOutcome::Woken => "woken",
+        WaitOutcome::NotEqual => "not_equal",
+        WaitOutcome::TimedOut => "timed_out",
+    };
+    place.print(out, "outcome", name.into())?;
+    Ok((outcome != WaitOutcome::TimedOut).into())
+}
+
+pub fn notify(Notify { place, count }: &Notify, out: &mut impl Write) -> Result<(), Failure> {
+    let array = place.target.open_array()?;
+    place.cell(array.cells())?;
+    let woken = array.notify(place.index, count.unwrap_or(usize::MAX));
+    place.print(
+        out,
+        "woken",
+        woken.map_err(|error| place.target.fails(error))?.into(),
+    )
+}

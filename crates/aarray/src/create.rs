@@ -1,0 +1,178 @@
+//! `aarray create`.
+
+use atomic_array::file::FileError;
+use atomic_array::metrics::Registry;
+use atomic_array::raw::RawArray;
+use atomic_array::raw::core::check_size;
+use atomic_array::{
+    AtomicArray, Bloom, Histogram, Kind, Limiter, Rate, Signedness, StructureError,
+};
+
+use crate::duration;
+use crate::failure::Failure;
+use crate::target::{Target, kind_of, name_of};
+
+#[derive(clap::Args)]
+#[command(
+    subcommand_value_name = "KIND",
+    subcommand_help_heading = "Kinds",
+    disable_help_subcommand = true
+)]
+pub struct Arguments {
+    #[command(flatten)]
+    target: Target,
+    /// A new file's permissions, in octal, whatever the umask
+    #[arg(long, global = true, default_value = "600", value_parser = mode)]
+    mode: u32,
+    #[command(subcommand)]
+    plan: Plan,
+}
+
+#[derive(clap::Subcommand, Clone, Copy)]
+enum Plan {
+    /// Cells that start at zero
+    Array {
+        /// How many
+        #[arg(long)]
+        size: u64,
+        /// Read them as signed
+        #[arg(long)]
+        signed: bool,
+    },
+    /// A rate limiter by key
+    Limiter {
+        /// The most keys that are active at once
+        #[arg(long)]
+        keys: u64,
+        /// The tokens that a key regains in each period
+        #[arg(long)]
+        limit: u64,
+        /// The period, such as 1s, 1m or 1h
+        #[arg(long, value_name = "DURATION", value_parser = duration::milliseconds)]
+        per: u64,
+        /// The most tokens that a key holds [default: the limit]
+        #[arg(long)]
+        burst: Option<u64>,
+    },
+    /// A histogram, for percentiles
+    Histogram {
+        /// The significant digits that it keeps: 1, 2 or 3
+        #[arg(long, default_value = "2")]
+        digits: u32,
+    },
+    /// A Bloom filter
+    #[command(alias = "filter")]
+    Bloom {
+        /// The keys that it is to hold
+        #[arg(long)]
+        capacity: u64,
+        /// Its share of false positives when it holds so many
+        #[arg(long, default_value = "0.01")]
+        error_rate: f64,
+    },
+    /// A registry of metrics
+    #[command(alias = "registry")]
+    Metrics {
+        /// The series that it has room for
+        #[arg(long)]
+        series: u64,
+    },
+}
+
+fn mode(text: &str) -> Result<u32, &'static str> {
+    let bits = u32::from_str_radix(text, 8)
+        .ok()
+        .filter(|&bits| bits <= 0o777);
+    bits.ok_or("a mode is octal, such as 640")
+}
+
+fn rate(limit: u64, per_milliseconds: u64, burst: Option<u64>) -> Rate {
+    let burst = burst.unwrap_or(limit);
+    Rate {
+        limit,
+        per_milliseconds,
+        burst,
+    }
+}
+
+impl Plan {
+    fn kind_and_size(self) -> Result<(Option<Kind>, usize), Failure> {
+        let (kind, size) = match self {
+            Self::Array { size, .. } => {
+                return Ok((None, check_size(size).map_err(Failure::argument)?));
+            }
+            Self::Limiter {
+                keys,
+                limit,
+                per,
+                burst,
+            } => (
+                Kind::Limiter,
+                Limiter::size_for(keys, rate(limit, per, burst)),
+            ),
+            Self::Histogram { digits } => (Kind::Histogram, Histogram::size_for(digits)),
+            Self::Bloom {
+                capacity,
+                error_rate,
+            } => (Kind::Bloom, Bloom::size_for(capacity, error_rate)),
+            Self::Metrics { series } => (Kind::Metrics, Registry::size_for(series)),
+        };
+        Ok((Some(kind), size.map_err(Failure::argument)?))
+    }
+
+    fn lay_over(self, array: &AtomicArray<u64>) -> Result<(), StructureError> {
+        match self {
+            Self::Array { .. } => Ok(()),
+            Self::Limiter {
+                keys,
+                limit,
+                per,
+                burst,
+            } => {
+                // Its first rate will do, and so will the one that it has now.
+                let rate = rate(limit, per, burst);
+                match Limiter::open(array) {
+                    Ok(it)
+                        if it.keys() == keys
+                            && it.with_rate(rate).map(|it| it.rate()) == Ok(it.rate()) =>
+                    {
+                        Ok(())
+                    }
+                    _ => Limiter::lay_over(array, keys, rate).map(drop),
+                }
+            }
+            Self::Histogram { digits } => Histogram::lay_over(array, digits).map(drop),
+            Self::Bloom {
+                capacity,
+                error_rate,
+            } => Bloom::lay_over(array, capacity, error_rate).map(drop),
+            Self::Metrics { series } => Registry::lay_over(array, series).map(drop),
+        }
+    }
+}
+
+pub fn run(Arguments { target, mode, plan }: &Arguments) -> Result<(), Failure> {
+    let (kind, size) = plan.kind_and_size()?;
+    let signedness = match plan {
+        Plan::Array { signed: true, .. } => Signedness::Signed,
+        _ => Signedness::Unsigned,
+    };
+    // A file that differs is opened as it is, so that the difference can be named.
+    let (raw, difference) = match RawArray::open(&target.file, size as u64, signedness, *mode) {
+        Err(error @ (FileError::WrongSize { .. } | FileError::WrongSignedness { .. })) => {
+            (RawArray::open_existing(&target.file), Some(error))
+        }
+        opened => (opened, None),
+    };
+    let raw = raw.map_err(|error| target.fails(error))?;
+    match (kind_of(raw.cells()), difference) {
+        (found @ Some(_), _) if found != kind => {
+            Err(target.wrong_kind(raw.cells(), &name_of(kind)))
+        }
+        (None, Some(_)) if kind.is_some() => Err(target.wrong_kind(raw.cells(), &name_of(kind))),
+        (None, Some(difference)) => Err(target.fails(difference)),
+        _ => plan
+            .lay_over(&raw.into())
+            .map_err(|error| target.fails(format!("it exists, and {error}"))),
+    }
+}

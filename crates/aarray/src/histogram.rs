@@ -1,0 +1,40 @@
+//! `aarray record`.
+
+use std::ffi::OsString;
+use std::io;
+
+use atomic_array::{Histogram, Kind};
+
+use crate::failure::Failure;
+use crate::lines;
+use crate::target::Target;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    target: Target,
+    /// Whole numbers from 0. With none, each line of standard input is one, and they are counted at its end
+    #[arg(allow_negative_numbers = true)]
+    values: Vec<OsString>,
+}
+
+pub fn record(Arguments { target, values }: &Arguments) -> Result<(), Failure> {
+    let histogram = target.open(Kind::Histogram, Histogram::open)?;
+    // They gather here first, so that a bad one changes nothing.
+    let gathered = Histogram::new(histogram.digits()).map_err(|error| target.fails(error))?;
+    let (place, mut number) = (if values.is_empty() { "line" } else { "value" }, 0_u64);
+    lines::each(values, &mut io::sink(), |line, _| {
+        let text = String::from_utf8_lossy(line);
+        number += 1;
+        match text.trim().parse().map(|value| gathered.record(value)) {
+            Ok(Ok(())) => Ok(()),
+            Err(_) if values.is_empty() && text.trim().is_empty() => Ok(()),
+            _ => Err(Failure::argument(format!(
+                "{place} {number}, \"{text:.40}\", is not a whole number from 0 to 2^63 - 1; nothing was recorded"
+            ))),
+        }
+    })?;
+    histogram
+        .merge(&gathered)
+        .map_err(|error| target.fails(error))
+}

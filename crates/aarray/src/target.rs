@@ -1,0 +1,98 @@
+//! The file that a verb is for, opened as the kind that the verb needs.
+
+use std::path::PathBuf;
+
+use atomic_array::raw::core::Cells;
+use atomic_array::raw::core::structure::identify;
+use atomic_array::raw::{RawArray, Reader, View};
+use atomic_array::{AtomicArray, Bloom, Histogram, Kind, Limiter, StructureError};
+
+use crate::failure::Failure;
+use crate::source::unreadable;
+
+#[derive(clap::Args)]
+pub struct Target {
+    /// An array file
+    pub file: PathBuf,
+}
+
+/// `None` is a plain array.
+pub fn kind_of(cells: Cells<'_>) -> Option<Kind> {
+    // A structure's second cell is its seal.
+    identify(cells)
+        .ok()
+        .filter(|_| cells.cell(1).is_ok_and(|seal| seal.get() != 0))
+}
+
+pub fn name_of(kind: Option<Kind>) -> String {
+    kind.map_or("plain array".into(), |kind| kind.to_string())
+}
+
+impl Target {
+    pub fn fails(&self, reason: impl std::fmt::Display) -> Failure {
+        Failure::of(&self.file, reason)
+    }
+
+    pub fn wrong_kind(&self, cells: Cells<'_>, wanted: &str) -> Failure {
+        match identify(cells) {
+            Err(error @ StructureError::NewerVersion) => self.fails(error),
+            _ => self.fails(format!(
+                "it holds a {}, and this needs a {wanted}",
+                name_of(kind_of(cells))
+            )),
+        }
+    }
+
+    fn check(&self, cells: Cells<'_>, wanted: Option<Kind>) -> Result<(), Failure> {
+        if kind_of(cells) == wanted {
+            Ok(())
+        } else {
+            Err(self.wrong_kind(cells, &name_of(wanted)))
+        }
+    }
+
+    /// It needs only permission to read.
+    pub fn view(&self) -> Result<View, Failure> {
+        let view = Reader::open(&self.file).and_then(|reader| reader.view(reader.size()));
+        view.map_err(|error| unreadable(&self.file, error))
+    }
+
+    pub fn view_of(&self, kind: Option<Kind>) -> Result<View, Failure> {
+        let view = self.view()?;
+        self.check(view.cells(), kind)?;
+        Ok(view)
+    }
+
+    fn open_any(&self) -> Result<RawArray, Failure> {
+        RawArray::open_existing(&self.file).map_err(|error| self.fails(error))
+    }
+
+    pub fn open_array(&self) -> Result<RawArray, Failure> {
+        let raw = self.open_any()?;
+        self.check(raw.cells(), None)?;
+        Ok(raw)
+    }
+
+    pub fn open<S>(
+        &self,
+        kind: Kind,
+        open: fn(&AtomicArray<u64>) -> Result<S, StructureError>,
+    ) -> Result<S, Failure> {
+        let raw = self.open_any()?;
+        self.check(raw.cells(), Some(kind))?;
+        open(&raw.into()).map_err(|error| self.fails(error))
+    }
+
+    /// `aarray clear`.
+    pub fn clear(&self) -> Result<(), Failure> {
+        let raw = self.open_any()?;
+        let array = AtomicArray::from(raw.clone());
+        let cleared = match kind_of(raw.cells()) {
+            Some(Kind::Limiter) => Limiter::open(&array).map(|it| it.clear()),
+            Some(Kind::Histogram) => Histogram::open(&array).map(|it| it.clear()),
+            Some(Kind::Bloom) => Bloom::open(&array).map(|it| it.clear()),
+            _ => return Err(self.wrong_kind(raw.cells(), "limiter, a histogram or a Bloom filter")),
+        };
+        cleared.map_err(|error| self.fails(error))
+    }
+}

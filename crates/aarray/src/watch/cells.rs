@@ -1,0 +1,113 @@
+//! Watching an array's cells.
+
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::ops::Range;
+
+use atomic_array::raw::Reader;
+use tempfile::SpooledTempFile;
+
+use super::{Look, Watcher};
+use crate::failure::Failure;
+use crate::format::{Exact, Format};
+use crate::source::Source;
+
+/// The previous values go to a temporary file when they need more bytes than this.
+const MEMORY: usize = 16 << 20;
+
+impl Watcher for Previous<'_> {
+    fn header(&self, format: Format) -> String {
+        match format {
+            Format::Text => format!(
+                "{:>9}  {:>10}  {:>20}  {:>12}  {:>14}\n",
+                "seconds", "cell", "value", "change", "per second"
+            ),
+            Format::Csv => "seconds,cell,value,change,per_second\n".into(),
+            Format::Json => String::new(),
+        }
+    }
+
+    fn look(
+        &mut self,
+        reader: &Reader,
+        Look {
+            format,
+            seconds,
+            elapsed,
+        }: Look,
+        out: &mut dyn Write,
+    ) -> Result<(), Failure> {
+        let signedness = reader.signedness();
+        self.update(reader, |cell, old, new| {
+            // The shorter way round, so that a counter which wraps has still risen.
+            let (value, change) = (signedness.read(new), new.wrapping_sub(old).cast_signed());
+            let rate = change as f64 / elapsed;
+            match format {
+                Format::Text => writeln!(out, "{seconds:>9.2}  {cell:>10}  {value:>20}  {change:>+12}  {rate:>12.2}/s"),
+                Format::Csv => writeln!(out, "{seconds:.3},{cell},{value},{change},{rate:.6}"),
+                Format::Json => {
+                    let (value, change) = (Exact(value), Exact(change.into()));
+                    writeln!(out, r#"{{"seconds":{seconds:.3},"cell":{cell},"value":{value},"change":{change},"per_second":{rate:.6}}}"#)
+                }
+            }
+        })
+    }
+}
+
+/// The values at the last look.
+pub struct Previous<'a> {
+    source: &'a Source,
+    cells: Range<usize>,
+    store: SpooledTempFile,
+}
+
+impl<'a> Previous<'a> {
+    /// All zeros, which take no space in a temporary file.
+    pub fn of(source: &'a Source, cells: Range<usize>) -> Result<Self, Failure> {
+        let mut store = SpooledTempFile::new(MEMORY);
+        store.set_len(cells.len() as u64 * 8).map_err(no_store)?;
+        Ok(Self {
+            source,
+            cells,
+            store,
+        })
+    }
+
+    /// Looks again, and reports each cell that differs with its old and new bits.
+    fn update(
+        &mut self,
+        reader: &Reader,
+        mut report: impl FnMut(usize, u64, u64) -> io::Result<()>,
+    ) -> Result<(), Failure> {
+        let mut values = Vec::new();
+        for window in self.source.windows(reader, self.cells.clone()) {
+            let (start, window) = window?;
+            let place = SeekFrom::Start((start - self.cells.start) as u64 * 8);
+            values.resize(window.values().len(), [0; 8]);
+            self.store
+                .seek(place)
+                .and_then(|_| self.store.read_exact(values.as_flattened_mut()))
+                .map_err(no_store)?;
+            let mut has_changed = false;
+            for ((cell, new), old) in (start..).zip(window.values()).zip(&mut values) {
+                if new != u64::from_ne_bytes(*old) {
+                    report(cell, u64::from_ne_bytes(*old), new)?;
+                    (*old, has_changed) = (new.to_ne_bytes(), true);
+                }
+            }
+            if has_changed {
+                self.store
+                    .seek(place)
+                    .and_then(|_| self.store.write_all(values.as_flattened()))
+                    .map_err(no_store)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn no_store(error: io::Error) -> Failure {
+    let reason = format!(
+        "cannot keep the previous values here; set TMPDIR, or watch a smaller --range: {error}"
+    );
+    Failure::of(&std::env::temp_dir(), reason)
+}

@@ -1,0 +1,191 @@
+//! Watching a structure in its own terms.
+
+use std::collections::HashMap;
+use std::io::Write;
+use std::path::Path;
+use std::sync::atomic::AtomicU64;
+
+use atomic_array::raw::core::Cells;
+use atomic_array::raw::core::histogram::Histogram;
+use atomic_array::raw::core::metrics::Registry;
+use atomic_array::raw::{Reader, View, dropped_updates, families};
+use atomic_array::{Kind, StructureError};
+
+use super::{Look, Watcher};
+use crate::facts::{Facts, Value};
+use crate::failure::Failure;
+use crate::format::Format;
+use crate::source::unreadable;
+use crate::summary::{self, samples};
+
+const PERCENTILES: [(&str, f64); 4] =
+    [("p50", 50.0), ("p90", 90.0), ("p99", 99.0), ("p99.9", 99.9)];
+
+/// What the last look found.
+pub struct Previous<'a> {
+    file: &'a Path,
+    kind: Kind,
+    /// A registry's samples.
+    samples: HashMap<String, i128>,
+    /// A histogram's cells.
+    cells: Vec<u64>,
+    /// A limiter's or a filter's keys.
+    keys: i128,
+}
+
+impl<'a> Previous<'a> {
+    pub fn of(file: &'a Path, kind: Kind) -> Self {
+        Self {
+            file,
+            kind,
+            samples: HashMap::new(),
+            cells: Vec::new(),
+            keys: 0,
+        }
+    }
+
+    fn columns(&self) -> &'static [&'static str] {
+        match self.kind {
+            Kind::Limiter => &[
+                "seconds",
+                "active_keys",
+                "change",
+                "room_for_keys",
+                "limit",
+                "per_milliseconds",
+                "burst",
+            ],
+            Kind::Histogram => &[
+                "seconds",
+                "count",
+                "per_second",
+                "p50",
+                "p90",
+                "p99",
+                "p99.9",
+                "maximum",
+            ],
+            Kind::Bloom => &["seconds", "estimated_keys", "change", "per_second", "full"],
+            _ => &["seconds", "value", "change", "per_second", "series"],
+        }
+    }
+
+    /// A row for each series that has changed. A new one has risen from zero.
+    fn series(&mut self, view: &View, look: Look) -> Result<Vec<Facts>, StructureError> {
+        let (registry, mut rows) = (Registry::open(view.cells())?, Vec::new());
+        for family in families(registry)
+            .into_iter()
+            .chain(dropped_updates(registry.dropped()))
+        {
+            for (name, value, decimals) in samples(&family) {
+                // The shorter way round, so that a counter which wraps has still risen.
+                let change = (value - self.samples.insert(name.clone(), value).unwrap_or(0)) as i64;
+                rows.extend((change != 0).then(|| {
+                    Facts::default()
+                        .with("series", &*name)
+                        .with("value", Value::Decimal(value, decimals))
+                        .with("change", Value::Decimal(change.into(), decimals))
+                        .with(
+                            "per_second",
+                            change as f64 / 10_f64.powi(decimals as i32) / look.elapsed,
+                        )
+                }));
+            }
+        }
+        Ok(rows)
+    }
+
+    /// The values of this interval alone. If a count has fallen, it was drained, and all are new.
+    fn interval(&mut self, view: &View, look: Look) -> Result<Facts, StructureError> {
+        let counts: Vec<_> = Histogram::open(view.cells())?.counts().values().collect();
+        let before = std::mem::replace(&mut self.cells, counts);
+        let risen = self
+            .cells
+            .iter()
+            .zip(&before)
+            .map(|(now, before)| now.checked_sub(*before));
+        let risen = risen
+            .collect::<Option<Vec<_>>>()
+            .unwrap_or_else(|| self.cells.clone());
+        let header = view
+            .cells()
+            .values()
+            .take(view.cells().size() - self.cells.len());
+        let copy: Vec<_> = header.chain(risen).map(AtomicU64::new).collect();
+        let histogram = Histogram::reopen(Cells::new(&copy, view.cells().signedness()));
+        let mut facts = Facts::default()
+            .with("count", histogram.count())
+            .with("per_second", histogram.count() as f64 / look.elapsed);
+        for (name, percent) in PERCENTILES {
+            facts = facts.with(name, histogram.percentile(percent));
+        }
+        Ok(facts.with("maximum", histogram.maximum()))
+    }
+
+    /// What `show` says, and how the number of keys has moved.
+    fn keys(&mut self, view: &View, look: Look) -> Result<Facts, StructureError> {
+        let facts = summary::of(view)?.ok_or(StructureError::Occupied)?.facts;
+        let &Value::Integer(keys) = facts.get(self.columns()[1]) else {
+            return Err(StructureError::Occupied);
+        };
+        let change = keys - std::mem::replace(&mut self.keys, keys);
+        Ok(facts
+            .with("change", Value::Integer(change))
+            .with("per_second", change as f64 / look.elapsed))
+    }
+
+    /// A series' name comes last, and has no width.
+    fn line(&self, format: Format, field: impl Fn(&'static str) -> String) -> String {
+        let padded = |&name: &&'static str| match (format, name) {
+            (Format::Csv, _) | (_, "series") => field(name),
+            _ => format!("{:>1$}", field(name), name.len().max(10)),
+        };
+        let fields: Vec<_> = self.columns().iter().map(padded).collect();
+        fields
+            .join(if format == Format::Csv { "," } else { "  " })
+            .trim_end()
+            .to_owned()
+            + "\n"
+    }
+}
+
+impl Watcher for Previous<'_> {
+    fn header(&self, format: Format) -> String {
+        match format {
+            Format::Text => self.line(format, |name| name.replace('_', " ")),
+            Format::Csv => self.line(format, String::from),
+            Format::Json => String::new(),
+        }
+    }
+
+    fn look(&mut self, reader: &Reader, look: Look, out: &mut dyn Write) -> Result<(), Failure> {
+        let view = reader
+            .view(reader.size())
+            .map_err(|error| unreadable(self.file, error))?;
+        let rows = match self.kind {
+            Kind::Metrics => self.series(&view, look),
+            Kind::Histogram => self.interval(&view, look).map(|row| vec![row]),
+            _ => self.keys(&view, look).map(|row| vec![row]),
+        };
+        for row in rows.map_err(|error| Failure::of(self.file, error))? {
+            let row = row.with(
+                "seconds",
+                Value::Decimal((look.seconds * 1000.0) as i128, 3),
+            );
+            match look.format {
+                Format::Text => write!(
+                    out,
+                    "{}",
+                    self.line(look.format, |name| row.get(name).text())
+                )?,
+                Format::Csv => write!(
+                    out,
+                    "{}",
+                    self.line(look.format, |name| row.get(name).csv())
+                )?,
+                Format::Json => writeln!(out, "{}", row.json())?,
+            }
+        }
+        Ok(())
+    }
+}
