@@ -2,6 +2,8 @@
 
 #[cfg(target_os = "linux")]
 mod host;
+mod reporting;
+mod steering;
 mod support;
 
 use std::{fs, thread};

@@ -1,6 +1,7 @@
 //! A folder to run the command in.
 
-use std::io::{BufRead, BufReader};
+use std::fs;
+use std::io::{BufRead, BufReader, Write};
 use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 
@@ -31,6 +32,7 @@ impl Folder {
         let mut command = Command::new(env!("CARGO_BIN_EXE_aarray"));
         command.args(arguments.split(' ')).current_dir(&self.0);
         command
+            .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .stderr(Stdio::piped())
             .spawn()
@@ -42,6 +44,58 @@ impl Folder {
         let (status, output, errors) = finish(self.start(arguments));
         assert_eq!((status, &*errors), (0, ""));
         output
+    }
+
+    /// The status and the output, with `input` on standard input.
+    pub fn feed(&self, arguments: &str, input: &[u8]) -> (i32, String) {
+        let mut child = self.start(arguments);
+        _ = child.stdin.take().unwrap().write_all(input);
+        let (status, output, _) = finish(child);
+        (status, output)
+    }
+
+    /// Runs lines of `ARGUMENTS => OUTPUT`, where `;` ends a line of the output.
+    #[track_caller]
+    pub fn script(&self, text: &str) {
+        for line in text.lines() {
+            let (arguments, output) = line.trim().split_once(" =>").unwrap();
+            assert_eq!(
+                self.prints(arguments).trim_end().replace('\n', ";"),
+                output.trim(),
+                "{arguments}"
+            );
+        }
+    }
+
+    /// Fails unless the command ends with `status`, says `part`, and changes no file.
+    #[track_caller]
+    pub fn refuses(&self, arguments: &str, status: i32, part: &str) {
+        let files = || {
+            Vec::from_iter(
+                fs::read_dir(&self.0)
+                    .unwrap()
+                    .map(|entry| fs::read(entry.unwrap().path()).unwrap()),
+            )
+        };
+        let (before, ended) = (files(), finish(self.start(arguments)));
+        assert!(
+            ended.0 == status && ended.1.is_empty() && ended.2.contains(part),
+            "{arguments}: {ended:?}"
+        );
+        assert!(before == files(), "{arguments} changed a file");
+    }
+
+    /// One file of each kind, named for it.
+    pub fn with_each_kind() -> Self {
+        let folder = Self::new();
+        folder.script(
+            "create a array --size 2 =>
+            create l limiter --keys 10 --limit 2 --per 1h =>
+            create h histogram =>
+            create b bloom --capacity 100 --error-rate 0.0001 =>
+            create m metrics --series 10 =>",
+        );
+        folder
     }
 
     #[track_caller]
