@@ -14,5 +14,5 @@ target_link_libraries(count_bytes_static atomic-array::static Threads::Threads)
 add_executable(watch_events watch_events.c)
 target_link_libraries(watch_events atomic-array::shared)
 
-add_executable(serve_requests serve_requests.c)
-target_link_libraries(serve_requests atomic-array::shared)
+add_executable(server server.c)
+target_link_libraries(server atomic-array::shared)

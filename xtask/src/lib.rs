@@ -10,4 +10,5 @@ pub mod process;
 pub mod progress;
 pub mod project;
 pub mod provision;
+pub mod server;
 pub mod steps;

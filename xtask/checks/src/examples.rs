@@ -31,10 +31,10 @@ pub fn add(list: &mut List) {
     }
     if selection.has(Adapter::Nif) {
         list.add("example: C watches Gleam count", watch_events);
-        list.add("the demo's limiter and histogram are shared", |project| {
-            let printed = servers::take_turns(project)?;
+        list.add("the demo's servers share a limit", |project| {
+            let printed = servers::story(project)?;
             ensure!(
-                printed == expected(project, "serve_requests")?,
+                printed == expected(project, "demo")?,
                 "it printed {printed}"
             );
             Ok(())

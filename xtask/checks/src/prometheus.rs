@@ -12,8 +12,9 @@ use atomic_array_conformance::runner::Runner;
 use serde_json::Value;
 use xtask::project::Project;
 use xtask::provision::prometheus::tool;
+use xtask::server::{Server, eventually, free_port};
 
-use crate::http::{Server, eventually, free_port, get};
+use crate::http::get;
 use crate::list::{List, Recipe, build};
 
 const AWKWARD: &str = "a \"quote\", a \\, a \\n, a\nbreak, a\ttab, {é=😀}";

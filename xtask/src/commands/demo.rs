@@ -1,5 +1,5 @@
 //! `cargo xtask demo`: counts a file's bytes on each runtime and compares the
-//! counts, then has Gleam and C share a limiter and a histogram.
+//! counts, then has Gleam and C serve under one limit, which `aarray` changes.
 
 use std::fs::File;
 use std::io;
@@ -63,9 +63,7 @@ pub fn run(project: &Project, selection: Selection, file: Option<PathBuf>) -> Re
     }
     print_histogram(&ranking(&results[0].counts));
     if selection.has(Adapter::Nif) && selection.has(Adapter::C) {
-        let turns = servers::take_turns(project)?;
-        println!("\nTwo programs share one limiter of 100 requests, and one histogram of replies:");
-        print!("{turns}");
+        print!("\n{}", servers::story(project)?);
     }
     Ok(())
 }
