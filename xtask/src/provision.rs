@@ -10,6 +10,7 @@ pub mod npm;
 pub mod otp;
 pub mod platform;
 pub mod prometheus;
+pub mod python;
 pub mod rust_source;
 pub mod tools;
 pub mod zig;

@@ -24,7 +24,7 @@ const TOOLS: [&str; 7] = [
     "@sinonjs/fake-timers@15.5.0",
 ];
 
-/// What the benchmark compares the limiter, the histogram and the Bloom filter with.
+/// What the benchmark compares the structures with.
 const PEERS: [&str; 4] = [
     "rate-limiter-flexible@11.6.2",
     "hdr-histogram-js@3.0.1",
@@ -123,7 +123,11 @@ fn install(project: &Project, folder: &Path, packages: &[&str]) -> Result<()> {
         project.sh,
         "{npm} install --prefix {folder} --ignore-scripts --no-audit --no-fund {packages...}"
     );
-    perform(&format!("downloading {}", packages[0]), install).map(drop)
+    perform(
+        &format!("downloading {}", packages.first().unwrap_or(&"packages")),
+        install,
+    )
+    .map(drop)
 }
 
 /// The `node_modules` folder of [`TOOLS`]; their programs are in its `.bin`.
@@ -150,6 +154,22 @@ pub fn peers(project: &Project) -> Result<PathBuf> {
         project.sh.write_file(mark, "")?;
     }
     Ok(folder.join("node_modules"))
+}
+
+/// A folder in which the packages of this `package.json` are installed.
+pub fn dependencies(project: &Project, manifest: &str) -> Result<PathBuf> {
+    let name = format!("npm-project-{:.8}", project.fingerprint(&[manifest])?);
+    let (folder, _lock) = (
+        tools::folder(project).join(&name),
+        tools::lock(project, &name)?,
+    );
+    let mark = folder.join("complete");
+    if !mark.exists() {
+        project.sh.copy_file(manifest, project.fresh(&folder)?)?;
+        install(project, &folder, &[])?;
+        project.sh.write_file(mark, "")?;
+    }
+    Ok(folder)
 }
 
 /// Cloudflare's runtime.

@@ -6,8 +6,8 @@ use anyhow::{Context, Result};
 use xshell::{Cmd, cmd};
 
 use super::platform::Platform;
-use super::rust_source;
 use super::tools::{self, provide};
+use super::{python, rust_source};
 use crate::process::perform;
 use crate::project::{Project, hash};
 
@@ -18,7 +18,7 @@ pub const PACKAGES: [&str; 2] = ["ziglang==0.17.1", "cargo-zigbuild==0.24.1"];
 pub fn folder(project: &Project) -> Result<PathBuf> {
     let name = format!("zig-{:.8}", hash(PACKAGES.concat()));
     provide(project, "cross-zig", &name, |folder| {
-        let python = tools::require("python3", "Python, with pip")?;
+        let python = python::program(project)?;
         let install = cmd!(
             project.sh,
             "{python} -m pip install --no-deps --no-compile --only-binary :all: --target {folder} {PACKAGES...}"
