@@ -87,7 +87,7 @@ fn tests<'a>(project: &'a Project, otp: &Otp) -> Result<Cmd<'a>> {
         let mut sources = project.files_ending("erl", &[TESTS]);
         let samples = samples::gleam_project(project, Target::Erlang)?;
         let samples = gleam::compile(project, samples, Target::Erlang)?;
-        sources.push(samples.join("samples/_gleam_artefacts/hits.erl"));
+        sources.push(samples.join("samples/_gleam_artefacts/quota.erl"));
         gleam::erlc(project, &sources, &ebin)
     })?;
     let erl = gleam::erl(
