@@ -8,6 +8,7 @@ use xtask::adapter::Adapter;
 use xtask::build::{
     generated::{self, Generated},
     gleam::{self, Target},
+    servers,
 };
 use xtask::process::{output, perform};
 use xtask::project::{Project, hash};
@@ -17,8 +18,9 @@ use crate::list::List;
 use crate::released;
 
 /// The Gleam projects with foreign code that is not a test, by folder and package.
-const SOURCES: [(&str, &str); 3] = [
+const SOURCES: [(&str, &str); 4] = [
     ("gleam", "atomic_array"),
+    (servers::SERVICE, "service"),
     ("examples/gleam", "examples"),
     (gleam::BENCH, "bench"),
 ];
@@ -111,8 +113,8 @@ fn tsc(project: &Project) -> Result<()> {
         project.sh,
         "{modules}/.bin/tsc --project bindings/wasm/javascript"
     ))?;
-    // The package itself has only generated JavaScript.
-    for (folder, package) in &SOURCES[1..] {
+    // The package itself has only generated JavaScript, and the service has none.
+    for (folder, package) in &SOURCES[2..] {
         let (source, built) = (
             project.path(folder).join("src"),
             gleam::compile(project, folder, Target::JavaScript)?,
@@ -121,6 +123,11 @@ fn tsc(project: &Project) -> Result<()> {
             files.push(built.join(package).join(file.strip_prefix(&source)?));
         }
     }
+    tsc_on(project, &files)
+}
+
+pub fn tsc_on(project: &Project, files: &[PathBuf]) -> Result<()> {
+    let modules = npm::tools(project)?;
     let options = "--ignoreConfig --noEmit --allowJs --checkJs --strict --skipLibCheck --target es2024 --module nodenext --types node --typeRoots";
     let tsc = project
         .sh

@@ -8,11 +8,13 @@ mod expect;
 mod header;
 mod http;
 mod javascript;
+mod joining;
 mod libraries;
 mod lint;
 mod list;
 mod manual;
 mod native;
+mod operations;
 mod platforms;
 mod programs;
 mod prometheus;
@@ -21,6 +23,7 @@ mod released;
 mod runners;
 mod samples;
 mod sanitizers;
+mod services;
 
 use std::env;
 use std::process::ExitCode;
@@ -74,6 +77,9 @@ fn fill(project: &Project, list: &mut List) -> Result<usize> {
             lint::add(list);
             manual::add(list);
             examples::add(list);
+            services::add(list);
+            joining::add(list);
+            operations::add(list);
             consumers::add(list);
             released::add(list);
             if list.selection.has(Adapter::Nif) {

@@ -11,7 +11,7 @@ use xtask::project::Project;
 pub const FOLDER: &str = "target/tests/samples";
 
 /// The text of each fenced block in `language`.
-fn blocks<'a>(text: &'a str, language: &str) -> Vec<&'a str> {
+pub fn blocks<'a>(text: &'a str, language: &str) -> Vec<&'a str> {
     let fence = format!("```{language}\n");
     text.split(&fence)
         .skip(1)

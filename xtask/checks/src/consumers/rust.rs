@@ -23,10 +23,11 @@ pub fn add(list: &mut List) {
     });
     list.add("cargo installs the aarray command", |project| {
         let (sh, root) = (&project.sh, project.fresh(outside(project, "installed"))?);
-        // Unoptimised, so that it reuses what the tests have built.
+        let (url, commit) = git_source(project)?;
+        // Unoptimised, so that it reuses the dependencies that are built already.
         output(cmd!(
             sh,
-            "cargo install --locked --debug --path crates/aarray --root {root}"
+            "cargo install --locked --debug --git {url} --rev {commit} aarray --root {root} --target-dir target"
         ))?;
         let show = cmd!(
             sh,
