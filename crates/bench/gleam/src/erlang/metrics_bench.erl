@@ -3,7 +3,6 @@
 
 -export([run/3]).
 
--define(METRICS, atomic_array@metrics).
 -define(LABELS, [<<"method">>, <<"path">>, <<"status">>]).
 -define(BOUNDS, [5, 10, 25, 50, 100, 250, 500, 1000, 2500, 5000, 10000]).
 -define(SERIES, 256).
@@ -23,20 +22,20 @@ end).
 %% The exports, of `Few` series and of ten times as many, are long and get fewer samples.
 -spec run(pair(), pair(), pos_integer()) -> ok.
 run(Pair, LongPair, Few) ->
-    {{ok, Registry}, All} = {?METRICS:new(1000), values(?SERIES)},
-    {ok, Hits} = ?METRICS:counter(Registry, <<"hits_total">>, <<>>, ?LABELS),
-    {ok, Waits} = ?METRICS:distribution(Registry, <<"wait_seconds">>, <<>>, ?LABELS, ?BOUNDS, 3),
+    {{ok, Registry}, All} = {atomic_array@metrics:new(1000), values(?SERIES)},
+    {ok, Hits} = atomic_array@metrics:counter(Registry, <<"hits_total">>, <<>>, ?LABELS),
+    {ok, Waits} = atomic_array@metrics:distribution(Registry, <<"wait_seconds">>, <<>>, ?LABELS, ?BOUNDS, 3),
     Counters = ets:new(counters, [public, {write_concurrency, true}]),
     Histograms = ets:new(histograms, [public, {read_concurrency, true}]),
     true = ets:insert(Histograms, [{{wait_seconds, Values}, atomics:new(13, [])} || Values <- All]),
     Both = fun(Name, Ours, Peer) ->
         Pair(Name, 100, ?SERIES, Ours, Peer),
-        Pair(Name ++ ", two threads", 100, ?SERIES, twice(Ours), twice(Peer))
+        Pair(Name ++ ", two threads", 500, ?SERIES, twice(Ours), twice(Peer))
     end,
-    Both("metrics increment", ?SIDE({ok, _}, ?METRICS:increment(Hits, Item, 1), All), ?SIDE(_, increment(Counters, Item), All)),
-    Both("metrics observe", ?SIDE({ok, _}, ?METRICS:observe(Waits, Item, 10 * Count), All), ?SIDE(ok, observe(Histograms, Item, 10 * Count), All)),
-    {{ok, Bound}, Array, Ones} = {?METRICS:bind_counter(Hits, hd(All)), atomic_array:new_unsigned(1), [1 || _ <- All]},
-    Pair("metrics increment, bound", 1000, ?SERIES, ?SIDE({ok, _}, ?METRICS:increment(Bound, [], Item), Ones), ?SIDE({ok, _}, atomic_array_ffi:add(Array, 0, Item), Ones)),
+    Both("metrics increment", ?SIDE({ok, _}, atomic_array@metrics:increment(Hits, Item, 1), All), ?SIDE(_, increment(Counters, Item), All)),
+    Both("metrics observe", ?SIDE({ok, _}, atomic_array@metrics:observe(Waits, Item, 10 * Count), All), ?SIDE(ok, observe(Histograms, Item, 10 * Count), All)),
+    {{ok, Bound}, Array, Ones} = {atomic_array@metrics:bind_counter(Hits, hd(All)), atomic_array:new_unsigned(1), [1 || _ <- All]},
+    Pair("metrics increment, bound", 1000, ?SERIES, ?SIDE({ok, _}, atomic_array@metrics:increment(Bound, [], Item), Ones), ?SIDE({ok, _}, atomic_array_ffi:add(Array, 0, Item), Ones)),
     [{Small, SmallPeer}, {Large, LargePeer}] = [exports(Series) || Series <- [Few, 10 * Few]],
     Pair("export of 10,000 series", 1, Few, Small, SmallPeer),
     LongPair("export of 100,000 series", 1, 10 * Few, Large, LargePeer),
@@ -50,12 +49,12 @@ values(Count) ->
      || Number <- lists:seq(0, Count - 1)
     ].
 
-%% Left to itself, the BEAM would keep two processes on one scheduler.
+%% It must run long enough for the BEAM to move one of the two to another scheduler.
 -spec twice(side()) -> side().
 twice(Side) ->
     fun(Count) ->
-        Spawn = fun(Thread) -> spawn_opt(fun() -> Side(Count) end, [monitor, {scheduler, min(Thread, erlang:system_info(schedulers_online))}]) end,
-        [receive {'DOWN', Monitor, _, _, Reason} -> normal = Reason end || {_, Monitor} <- lists:map(Spawn, [1, 2])]
+        Workers = [spawn_monitor(fun() -> Side(Count) end) || _ <- [1, 2]],
+        [receive {'DOWN', Monitor, _, _, Reason} -> normal = Reason end || {_, Monitor} <- Workers]
     end.
 
 -spec increment(ets:table(), [binary()]) -> integer().
@@ -76,9 +75,9 @@ bucket(_, _, Index) -> Index.
 %% Each export has a process of its own, as a request would. The peer sorts, and escapes nothing.
 -spec exports(pos_integer()) -> {side(), side()}.
 exports(Series) ->
-    {{ok, Registry}, Table} = {?METRICS:new(Series), ets:new(counters, [public])},
-    {ok, Hits} = ?METRICS:counter(Registry, <<"hits_total">>, <<>>, ?LABELS),
-    _ = [{{ok, _} = ?METRICS:increment(Hits, Values, 1), increment(Table, Values)} || Values <- values(Series)],
+    {{ok, Registry}, Table} = {atomic_array@metrics:new(Series), ets:new(counters, [public])},
+    {ok, Hits} = atomic_array@metrics:counter(Registry, <<"hits_total">>, <<>>, ?LABELS),
+    _ = [{{ok, _} = atomic_array@metrics:increment(Hits, Values, 1), increment(Table, Values)} || Values <- values(Series)],
     Line = fun({{_, [Method, Path, Status], _}, Count}) ->
         [<<"hits_total{method=\"">>, Method, <<"\",path=\"">>, Path, <<"\",status=\"">>, Status, <<"\"} ">>, integer_to_binary(Count), $\n]
     end,
@@ -86,4 +85,4 @@ exports(Series) ->
         Once = fun() -> {_, Monitor} = spawn_monitor(Export), receive {'DOWN', Monitor, _, _, Reason} -> normal = Reason end end,
         fun(Count) -> [Once() || _ <- lists:seq(1, Count)] end
     end,
-    {Apart(fun() -> ?METRICS:to_prometheus(Registry) end), Apart(fun() -> iolist_to_binary(lists:map(Line, lists:sort(ets:tab2list(Table)))) end)}.
+    {Apart(fun() -> atomic_array@metrics:to_prometheus(Registry) end), Apart(fun() -> iolist_to_binary(lists:map(Line, lists:sort(ets:tab2list(Table)))) end)}.

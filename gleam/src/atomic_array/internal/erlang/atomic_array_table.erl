@@ -32,7 +32,7 @@ record(#atomic_array{size = Size} = Cells, Tag, Texts, Values, Creates) ->
     Table = #table{cells = Cells, log = Log, slots = max(0, Size - Log)},
     Key = [Tag | pack(Texts)],
     {High, _} = atomic_array_hash:mix_all(read(Cells, ?SEED), Key),
-    Head = (High bsr 4) bsl 22 bor (length(Key) bsl 10) bor min(Values, 1023),
+    Head = ((High bsr 4) bsl 22) bor (length(Key) bsl 10) bor min(Values, 1023),
     case search(Table, Head, Key, false, 0) of
         Offset when Offset > 0 ->
             Offset;
@@ -79,7 +79,7 @@ search(#table{cells = Cells, log = Log} = Table, Head, Key, Creates, Probe) ->
             ?ABSENT;
         Offset ->
             IsSame = Offset + span(Head) =< Log andalso read(Cells, Offset) =:= Head andalso
-                holds(Cells, Offset + 1 + Head band 1023, Key, Creates),
+                holds(Cells, Offset + 1 + (Head band 1023), Key, Creates),
             if IsSame -> Offset; true -> search(Table, Head, Key, Creates, Probe + 1) end
     end.
 
@@ -115,11 +115,11 @@ enter(#table{cells = Cells} = Table, Head, Offset, Probe) ->
 -spec slot(#table{}, count(), count()) -> count().
 slot(#table{log = Log, slots = Slots}, Head, Probe) ->
     Hash = (Head bsr 22) band 16#fffffff,
-    Log + ((Hash * Slots) bsr 28 + Probe) rem Slots.
+    Log + (((Hash * Slots) bsr 28) + Probe) rem Slots.
 
 %% The cells of the record that has this head.
 -spec span(count()) -> pos_integer().
-span(Head) -> (Head band 1023 + (Head bsr 10) band 4095 + 8) band bnot 7.
+span(Head) -> ((Head band 1023) + ((Head bsr 10) band 4095) + 8) div 8 * 8.
 
 %% Zero past the end.
 -spec read(cells(), count()) -> count().
