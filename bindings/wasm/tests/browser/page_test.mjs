@@ -80,7 +80,7 @@ const PLAIN = {
 
 if (globalThis.document) {
   await run({
-    "the three structures work": tour,
+    "the structures work": tour,
 
     "a blocking wait is an error"() {
       same(errorName(array.wait(array.new_signed(1), 0, 0, 10)), "CannotBlock");

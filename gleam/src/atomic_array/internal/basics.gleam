@@ -54,6 +54,12 @@ pub fn try_each(list: List(a), act: fn(a) -> Result(Nil, e)) -> Result(Nil, e) {
 @external(javascript, "./javascript/structures.mjs", "byte_size")
 pub fn byte_size(text: String) -> Int
 
+/// Numbers that are below 128 only for ASCII. A bit array would need the host's
+/// encoder, which an AudioWorklet lacks.
+@external(erlang, "erlang", "binary_to_list")
+@external(javascript, "./javascript/structures.mjs", "codes")
+pub fn codes(text: String) -> List(Int)
+
 /// JavaScript makes a lone surrogate U+FFFD.
 @external(erlang, "atomic_array_text", "is_text")
 pub fn is_text(_text: String) -> Bool {

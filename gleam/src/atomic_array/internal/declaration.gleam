@@ -204,28 +204,25 @@ fn check_labels(
 }
 
 fn is_identifier(text: String, colons colons: Bool) -> Bool {
-  case <<text:utf8>> {
-    <<first, _:bytes>> as bytes ->
-      !is_digit(first) && are_letters(bytes, colons)
-    _ -> False
+  let is_allowed = fn(code) {
+    let is_letter = code >= 0x41 && code <= 0x5a || code >= 0x61 && code <= 0x7a
+    is_letter || is_digit(code) || code == underscore || colons && code == colon
+  }
+  case basics.codes(text) {
+    [first, ..] as codes ->
+      basics.fold(codes, !is_digit(first), fn(all, code) {
+        all && is_allowed(code)
+      })
+    [] -> False
   }
 }
 
-fn is_digit(byte: Int) -> Bool {
-  byte >= 0x30 && byte <= 0x39
-}
+const underscore: Int = 0x5f
 
-fn are_letters(bytes: BitArray, colons: Bool) -> Bool {
-  case bytes {
-    <<"_", rest:bytes>> -> are_letters(rest, colons)
-    <<":", rest:bytes>> -> colons && are_letters(rest, colons)
-    <<byte, rest:bytes>> -> {
-      let is_letter =
-        byte >= 0x41 && byte <= 0x5a || byte >= 0x61 && byte <= 0x7a
-      { is_letter || is_digit(byte) } && are_letters(rest, colons)
-    }
-    _ -> True
-  }
+const colon: Int = 0x3a
+
+fn is_digit(code: Int) -> Bool {
+  code >= 0x30 && code <= 0x39
 }
 
 fn are_bounds(bounds: List(Int)) -> Bool {

@@ -67,10 +67,9 @@ fn read_family(
   bounds: String,
   decimals: String,
 ) -> Family {
-  let decimals = case word.from_string(decimals) {
-    Ok(decimals) -> word.to_int(decimals, Unsigned) % 19
-    Error(Nil) -> 0
-  }
+  // Overwritten cells may hold any text, so the number is kept in its range.
+  let digit = fn(number, code) { { number * 10 + code % 16 } % 19 }
+  let decimals = basics.fold(basics.codes(decimals), 0, digit)
   let bounds =
     basics.map(basics.split(bounds <> ",+Inf"), with_point(_, decimals))
   Family(name:, shape:, labels: basics.split(labels), bounds:, decimals:)

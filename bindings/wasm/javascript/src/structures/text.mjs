@@ -21,6 +21,9 @@ const toArray = (list) => itemsOf(list, (item) => item);
 export const byte_size = (text) =>
   text.length > 2 ** 16 ? text.length : encode(text, new Uint8Array(0));
 
+/** @type {(text: string) => List<number>} */
+export const codes = (text) => listOf(text.length, (index) => text.charCodeAt(index));
+
 /** @type {(number: number) => boolean} */
 export const is_whole = (number) => Number.isInteger(number);
 
