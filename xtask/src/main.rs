@@ -30,7 +30,7 @@ enum Command {
     Env,
     /// Build the libraries and the Gleam package, and refresh generated files
     Build,
-    /// Count the bytes of a file on the BEAM, on Node and in C; then share a limiter and a histogram
+    /// Count the bytes of a file on the BEAM, on Node and in C; then serve under one limit from Gleam and C
     Demo {
         /// Any file [default: README.md]
         file: Option<PathBuf>,

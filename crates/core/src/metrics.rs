@@ -250,6 +250,12 @@ impl<'a> Registry<'a> {
         Table::over(self.cells).records()
     }
 
+    /// Makes zeroed cells of the same size a working copy, while others write. Going cell by
+    /// cell would not do: records that appear meanwhile would be copied in part.
+    pub fn copy_into(self, target: Cells<'_>) {
+        Table::over(self.cells).copy_into(Table::over(target));
+    }
+
     /// The number of bounds that are below `value`.
     #[inline(always)]
     fn bucket(self, family: usize, value: i64) -> usize {

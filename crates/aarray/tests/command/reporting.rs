@@ -2,7 +2,7 @@
 
 use atomic_array::metrics::Registry;
 
-use crate::support::{Folder, has_lines, lines_of};
+use crate::support::{Folder, finish, has_lines, lines_of};
 
 const HOSTILE: &str = "a,\"b\"\x1b[2J\r\u{9b}\u{202e}";
 
@@ -152,4 +152,30 @@ fn metrics_joins_a_registrys_text_and_the_others_gauges() {
         "an earlier file has \"hits_total\" too",
     );
     folder.refuses("metrics m absent", 1, "does not exist");
+}
+
+#[test]
+fn a_copy_of_a_registry_beside_new_series_can_be_restored() {
+    let folder = Folder::new();
+    let open = |name| {
+        let registry = Registry::open_file(folder.path(name), 20_000).unwrap();
+        (
+            registry.counter("hits_total", "Hits.", &["n"]).unwrap(),
+            registry,
+        )
+    };
+    let (hits, _) = open("m");
+    let copier = folder.start("copy m backup");
+    (0..50_000).for_each(|number| hits.increment(&[&number.to_string()], 1).unwrap());
+    assert_eq!(finish(copier).0, 0);
+    let (hits, restored) = open("backup");
+    (0..50_000).for_each(|number| hits.increment(&[&number.to_string()], 10).unwrap());
+    let text = restored.to_prometheus();
+    assert_eq!(
+        text.lines()
+            .filter(|line| line.ends_with(" 10") || line.ends_with(" 11"))
+            .count(),
+        50_000
+    );
+    assert_eq!(text.lines().count(), 50_002);
 }

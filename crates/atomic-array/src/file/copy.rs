@@ -55,13 +55,13 @@ impl Reader {
             }
             None => os::permissions(&self.file.metadata()?) | 0o600,
         };
-        let (mut file, mut bytes) = (draft.file(), Vec::new());
+        let mut file = draft.file();
         file.seek(SeekFrom::Start(CELLS_OFFSET as u64))?;
-        for window in self.windows(0..self.size()) {
-            let (_, window) = window.map_err(CopyError::Source)?;
-            bytes.clear();
-            bytes.extend(window.values().map(u64::to_ne_bytes));
-            file.write_all(bytes.as_flattened())?;
+        for part in self.parts().map_err(CopyError::Source)? {
+            let values = part.map_err(CopyError::Source)?;
+            file.write_all(
+                Vec::from_iter(values.into_iter().map(u64::to_ne_bytes)).as_flattened(),
+            )?;
         }
         // Copying takes time, in which a service may have started.
         file.sync_data()?;

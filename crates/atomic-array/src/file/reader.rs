@@ -8,6 +8,8 @@ use std::slice;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, SeqCst};
 use std::sync::atomic::{AtomicU64, fence};
 
+use atomic_array_core::metrics::Registry;
+use atomic_array_core::structure::{Kind, identify};
 use atomic_array_core::{CELL_BYTES, Cells, Error, Signedness};
 use memmap2::{MmapOptions, MmapRaw};
 
@@ -98,6 +100,37 @@ impl Reader {
         // SAFETY: the bytes are only ever accessed as atomics.
         let memory = unsafe { options.no_reserve_swap().map_copy(&self.file) }?;
         Ok(View(memory.into(), self.signedness()))
+    }
+
+    /// The values that a copy is to have, a window's worth at a time.
+    pub(crate) fn parts(
+        &self,
+    ) -> Result<impl Iterator<Item = Result<Vec<u64>, FileError>>, FileError> {
+        let registry = self.copy_of_registry()?;
+        Ok(self.windows(0..self.size()).map(move |window| {
+            let (start, window) = window?;
+            Ok(match &registry {
+                Some(copy) => copy.cells().window(start, WINDOW).values().collect(),
+                None => window.values().collect(),
+            })
+        }))
+    }
+
+    /// A registry's cells refer to each other, so it has a way of its own to be copied.
+    fn copy_of_registry(&self) -> Result<Option<View>, FileError> {
+        if identify(self.view(1)?.cells()) != Ok(Kind::Metrics) {
+            return Ok(None);
+        }
+        let live = self.view(self.size())?;
+        let Ok(registry) = Registry::open(live.cells()) else {
+            return Ok(None);
+        };
+        let memory = MmapOptions::new()
+            .len(self.size() * CELL_BYTES)
+            .map_anon()?;
+        let copy = View(memory.into(), self.signedness());
+        registry.copy_into(copy.cells());
+        Ok(Some(copy))
     }
 
     /// `read(2)` would not do: the kernel may copy a word in pieces.

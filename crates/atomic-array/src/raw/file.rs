@@ -34,9 +34,9 @@ impl RawArray {
     /// An array in memory with the cells that `reader` finds now.
     pub fn copy_of(reader: &Reader) -> Result<Self, FileError> {
         let copy = Self::new(reader.size() as u64, reader.signedness()).map_err(FileError::Size)?;
-        for window in reader.windows(0..reader.size()) {
-            let (start, window) = window?;
-            for (cell, value) in copy.atomics()[start..].iter().zip(window.values()) {
+        let mut cells = copy.atomics().iter();
+        for part in reader.parts()? {
+            for (value, cell) in part?.into_iter().zip(&mut cells) {
                 // Nobody else has the copy yet, and pages of zeros need no memory.
                 if value != 0 {
                     cell.store(value, Relaxed);

@@ -9,7 +9,7 @@
 //! its cells, and every worker of a service races for every series when it starts.
 
 use super::texts::Texts;
-use super::{Missing, Refusal};
+use super::{DECLARATION, Missing, Refusal};
 use crate::hash::round;
 use crate::structure::header::read;
 use crate::{Cell, Cells};
@@ -221,12 +221,50 @@ impl<'a> Table<'a> {
         })
     }
 
-    pub fn records(self) -> impl Iterator<Item = Record<'a>> {
-        let after = move |&offset: &usize| match read(self.log, offset) {
-            0 => None,
-            head => Some(offset + Head(head).length()),
+    /// Where each record starts, whether it is finished or not.
+    fn offsets(self) -> impl Iterator<Item = (usize, Head)> {
+        let at = move |offset| {
+            Some((offset, Head(read(self.log, offset)))).filter(|found| found.1.0 != 0)
         };
-        core::iter::successors(Some(HEADER), after).filter_map(move |offset| self.record_at(offset))
+        core::iter::successors(
+            at(HEADER),
+            move |&(offset, head)| at(offset + head.length()),
+        )
+    }
+
+    pub fn records(self) -> impl Iterator<Item = Record<'a>> {
+        self.offsets()
+            .filter_map(move |(offset, _)| self.record_at(offset))
+    }
+
+    /// Copies the header and each record, and makes the slots and the log's end anew.
+    pub fn copy_into(self, target: Self) {
+        // Backwards, so that a key which is being written has no gap.
+        let copy = |start: usize, length: usize| {
+            for index in (start..start + length).rev() {
+                _ = target
+                    .log
+                    .cell(index)
+                    .map(|cell| cell.set(read(self.log, index)));
+            }
+        };
+        let mut end = HEADER;
+        copy(0, HEADER);
+        for (offset, head) in self.offsets() {
+            copy(offset, head.length());
+            _ = target.enter(head, offset as u64);
+            end = offset + head.length();
+        }
+        _ = target
+            .log
+            .cell(END)
+            .map(|cell| cell.set((end - HEADER) as u64));
+        // A name may hold a declaration that was still being written when it was passed.
+        for (offset, head) in target.offsets() {
+            if read(self.log, offset + 1 + head.values()) == DECLARATION {
+                copy(offset, head.length());
+            }
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 use std::collections::HashMap;
 
 use crate::cells::Cells;
-use crate::explorer::{alone, explore};
+use crate::explorer::{alone, explore, explore_with};
 use crate::hash::round;
 use crate::source::metrics::{Missing, Registry, pack};
 
@@ -90,4 +90,35 @@ fn nor_do_those_whose_keys_have_one_hash() {
     let [one, other] = &twins();
     race(&[one, other]);
     race(&[one, other, one]);
+}
+
+/// Whether every copy that is made beside a writer can go on as a registry: each key
+/// then has one record, which an export sees.
+fn copies_work(copy: impl Fn(Cells<'static>)) -> bool {
+    let texts = ["a longer key", "b"];
+    let explored = explore_with(Some(2), &[0; 2 * SIZE], 2, |thread| match thread {
+        0 => copy(Cells::all(2 * SIZE).window(SIZE, SIZE)),
+        _ => _ = texts.map(create),
+    });
+    explored.endings.into_iter().all(|(_, memory)| {
+        let (offsets, after) = alone(&memory[SIZE..], || ["c", texts[1], texts[0]].map(create));
+        let records = alone(&after, finished).0;
+        records.len() == 3 && records.iter().all(|record| offsets.contains(&record.0))
+    })
+}
+
+#[test]
+fn a_copy_beside_a_writer_is_a_registry() {
+    assert!(copies_work(|target| registry().copy_into(target)));
+}
+
+/// The negative control of the test above.
+#[test]
+fn one_that_goes_cell_by_cell_is_not() {
+    assert!(!copies_work(|target| {
+        target
+            .each()
+            .zip(Cells::all(SIZE).values())
+            .for_each(|(cell, value)| cell.set(value));
+    }));
 }
