@@ -21,6 +21,13 @@ fn test_program(header: &str) -> Result<String> {
         .lines()
         .filter_map(|line| line.strip_prefix(" * Example: `")?.strip_suffix('`'))
         .collect();
+    let foreign = header
+        .lines()
+        .find(|line| line.starts_with("extern ") && line.ends_with(';'));
+    ensure!(
+        foreign.is_none(),
+        "it declares another library's {foreign:?}"
+    );
     let is_callback = |kind: &str| header.contains(&format!("(*{kind})"));
     let mut program = "#include \"header_examples.h\"\n".to_owned();
     for prototype in prototypes(header) {

@@ -1,6 +1,6 @@
 //! The registry of metrics.
 
-use std::ffi::{c_char, c_void};
+use std::ffi::c_char;
 use std::mem::MaybeUninit;
 use std::path::Path;
 
@@ -185,12 +185,6 @@ fn bounds_of(bounds: impl Iterator<Item = i64>) -> Vec<i64> {
     bounds.take(1 << 10).collect()
 }
 
-// SAFETY: these are the C library's own, with their standard signatures.
-unsafe extern "C" {
-    safe fn malloc(size: usize) -> *mut c_void;
-    fn free(block: *mut c_void);
-}
-
 /// Gives every series in Prometheus's text format, sorted by name and by labels. Others
 /// may write meanwhile. A zero follows the `length` bytes; a label from another language
 /// may have one too. Free the text with aarray_text_free. Linear in the series.
@@ -207,7 +201,8 @@ pub unsafe extern "C" fn aarray_registry_to_prometheus(
         let (text, length) =
             unsafe { (Aliased::new(text).writer()?, Aliased::new(length).writer()?) };
         let exported = required(registry)?.0.to_prometheus() + "\0";
-        let block = malloc(exported.len());
+        // SAFETY: any size may be asked for.
+        let block = unsafe { libc::malloc(exported.len()) };
         if block.is_null() {
             return Err(aarray_status::AarrayOutOfMemory);
         }
@@ -229,5 +224,5 @@ pub unsafe extern "C" fn aarray_registry_to_prometheus(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn aarray_text_free(text: *mut c_char) {
     // SAFETY: the header asks for null or such a text, which came from `malloc`.
-    unsafe { free(text.cast()) }
+    unsafe { libc::free(text.cast()) }
 }
