@@ -49,7 +49,7 @@ pub fn check_metrics(project: &Project, text: &str) -> Result<()> {
 }
 
 fn start(runner: &Runner, folder: &Path) -> Result<Program> {
-    let program = Program::start(runner, folder)?;
+    let program = Program::start(&runner.after("export AARRAY_UNBUFFERED=1"), folder)?;
     program.expect("metrics_open_file 0 5000", "ok")?;
     Ok(program)
 }
@@ -128,7 +128,7 @@ fn scrape(project: &Project, runners: &[Runner], seed: u64) -> Result<()> {
     ]);
     let _server = Server::start(server, port)?;
 
-    // A program takes one step at a time, so it has begun at most one more than it acknowledged.
+    // An unbuffered program replies before its next step, so it has begun at most one more than it acknowledged.
     let (mut acknowledged, mut kills) = (0, 0);
     for round in 0..ROUNDS {
         let programs = runners.iter().map(|runner| start(runner, folder.path()));

@@ -12,24 +12,31 @@ serve(Step, State) ->
     %% A script arrives all at once, and each collection would otherwise copy what is left of it.
     process_flag(message_queue_data, off_heap),
     Port = open_port({fd, 0, 1}, [binary, eof, {line, 1 bsl 16}]),
-    loop(Port, Step, State, []).
+    loop(Port, writer(Port, os:getenv("AARRAY_UNBUFFERED")), Step, State, []).
 
-loop(Port, Step, State, Queued) ->
+%% A port is faster, but queues the replies, so a kill loses some of steps that are done.
+writer(Port, false) ->
+    fun(Text) -> port_command(Port, Text) end;
+writer(_, _) ->
+    {ok, Output} = file:open("/dev/stdout", [append, raw]),
+    fun(Text) -> ok = file:write(Output, Text) end.
+
+loop(Port, Write, Step, State, Queued) ->
     case read_line(Port, <<>>) of
         eof ->
             halt();
         <<"thread ", Rest/binary>> ->
-            loop(Port, Step, State, [binary:split(Rest, <<" ">>) | Queued]);
+            loop(Port, Write, Step, State, [binary:split(Rest, <<" ">>) | Queued]);
         <<"run">> ->
-            port_command(Port, run_threads(Step, State, lists:reverse(Queued))),
-            loop(Port, Step, State, []);
+            Write(run_threads(Step, State, lists:reverse(Queued))),
+            loop(Port, Write, Step, State, []);
         Line ->
             {Next, Reply} =
                 try Step(State, Line)
                 catch error:{atomic_array, Message} -> {State, ["raised ", Message]}
                 end,
-            port_command(Port, [Reply, $\n]),
-            loop(Port, Step, Next, Queued)
+            Write([Reply, $\n]),
+            loop(Port, Write, Step, Next, Queued)
     end.
 
 read_line(Port, Start) ->
