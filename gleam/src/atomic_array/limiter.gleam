@@ -334,6 +334,34 @@ fn refund_each(takes: List(#(Limiter, String, Int))) -> Nil {
   }
 }
 
+/// A report as HTTP headers: `ratelimit`, in the form of the IETF's draft, and
+/// `retry-after` if a wait helps. Times are seconds, rounded up.
+///
+/// ```gleam
+/// let assert Ok(api) = limiter.new(100, 1, 1500, 1)
+/// let attempt = fn(cost) { limiter.attempt(limiter.at(api, 0), "alice", cost) }
+/// let empty = #("ratelimit", "\"default\";r=0;t=2")
+/// assert limiter.headers(attempt(1)) == [empty]
+/// assert limiter.headers(attempt(1)) == [empty, #("retry-after", "2")]
+/// assert limiter.headers(attempt(2)) == [empty]
+/// ```
+pub fn headers(report: Report) -> List(#(String, String)) {
+  let remaining = decimal(report.remaining)
+  let reset = seconds(report.reset_after_microseconds)
+  let quota = #("ratelimit", "\"default\";r=" <> remaining <> ";t=" <> reset)
+  case report.verdict {
+    Granted | TooCostly -> [quota]
+    OverLimit | NoRoom -> [
+      quota,
+      #("retry-after", seconds(report.retry_after_microseconds)),
+    ]
+  }
+}
+
+fn seconds(microseconds: Int) -> String {
+  decimal({ microseconds + 999_999 } / 1_000_000)
+}
+
 /// Takes the tokens now if the key will have them within the given time, and
 /// gives the microseconds to sleep before using them. Callers are served in
 /// order, whatever their costs.
@@ -728,3 +756,7 @@ fn count_active(array: AtomicArray, time: Int) -> Int
 @external(erlang, "atomic_array_structures", "identity")
 @external(javascript, "./internal/javascript/structures.mjs", "identity")
 fn as_key(key: text_or_bits) -> Key
+
+@external(erlang, "erlang", "integer_to_binary")
+@external(javascript, "./internal/javascript/structures.mjs", "decimal")
+fn decimal(value: Int) -> String
