@@ -56,10 +56,11 @@ static void answer(int client, const char *address, const char *key) {
   /* A full registry must not stop the service. It counts what it drops. */
   aarray_counter_increment(requests, (const char *[]){"c", status}, 2, 1);
 
-  dprintf(client, "HTTP/1.1 %s \r\nRateLimit: \"api\";r=%" PRIu64 ";t=%" PRIu64 "\r\n", status,
-          report.remaining, seconds(report.reset_after_microseconds));
+  dprintf(client, "HTTP/1.1 %s \r\n", status);
+  dprintf(client, "ratelimit: \"default\";r=%" PRIu64 ";t=%" PRIu64 "\r\n", report.remaining,
+          seconds(report.reset_after_microseconds));
   if (!is_granted) {
-    dprintf(client, "Retry-After: %" PRIu64 "\r\n", seconds(report.retry_after_microseconds));
+    dprintf(client, "retry-after: %" PRIu64 "\r\n", seconds(report.retry_after_microseconds));
   }
   dprintf(client, "Content-Length: 0\r\nConnection: close\r\n\r\n");
 }

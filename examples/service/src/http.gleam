@@ -10,6 +10,16 @@ pub type Response {
   Response(status: Int, headers: List(#(String, String)), body: String)
 }
 
+pub fn with_headers(
+  response: Response,
+  headers: List(#(String, String)),
+) -> Response {
+  Response(..response, headers: append(response.headers, headers))
+}
+
+@external(erlang, "lists", "append")
+fn append(first: List(a), second: List(a)) -> List(a)
+
 /// Listens on loopback for ever, with a process for each request.
 @external(erlang, "http_ffi", "serve")
 pub fn serve(port: Int, handler: fn(Request) -> Response) -> Nil

@@ -21,35 +21,19 @@ pub type Gate {
 /// A `limit` replaces the free tier's rate. Without one the file's holds, so a
 /// restart does not undo an operator's change.
 pub fn open(folder: String, limit: Result(Int, Nil)) -> Gate {
-  let #(limit, prefer) = case limit {
-    Ok(limit) -> #(limit, GivenRate)
-    Error(Nil) -> #(20, StoredRate)
+  let open = fn(name, limit, prefer) {
+    limiter.open_file(folder <> name, 10_000, limit, hour, limit, prefer)
   }
-  let assert Ok(addresses) =
-    limiter.open_file(
-      folder <> "/addresses.aarray",
-      10_000,
-      1000,
-      hour,
-      1000,
-      StoredRate,
-    )
-  let assert Ok(free) =
-    limiter.open_file(
-      folder <> "/keys.aarray",
-      10_000,
-      limit,
-      hour,
-      limit,
-      prefer,
-    )
+  let assert Ok(addresses) = open("/addresses.aarray", 1000, StoredRate)
+  let assert Ok(free) = case limit {
+    Ok(limit) -> open("/keys.aarray", limit, GivenRate)
+    Error(Nil) -> open("/keys.aarray", 20, StoredRate)
+  }
   let assert Ok(paid) = limiter.with_rate(free, 100, hour, burst: 100)
   let assert Ok(registry) = metrics.open_file(folder <> "/metrics.aarray", 1000)
+  let labels = ["server", "status"]
   let assert Ok(requests) =
-    metrics.counter(registry, "requests_total", "Requests.", [
-      "server",
-      "status",
-    ])
+    metrics.counter(registry, "requests_total", "Requests.", labels)
   Gate(addresses:, free:, paid:, registry:, requests:)
 }
 
@@ -69,11 +53,10 @@ pub fn guard(
       #(gate.addresses, request.address, 1),
       #(tier, request.key, 1),
     ])
-  let retry = [#("Retry-After", seconds(report.retry_after_microseconds))]
   let response = case report.verdict {
     limiter.Granted -> handler(request)
-    limiter.NoRoom -> Response(503, retry, "Too many clients\n")
-    _ -> Response(429, retry, "Too many requests\n")
+    limiter.NoRoom -> Response(503, [], "Too many clients\n")
+    _ -> Response(429, [], "Too many requests\n")
   }
   // The client does not pay for our failure.
   case response.status {
@@ -82,16 +65,7 @@ pub fn guard(
   }
   let _ =
     metrics.increment(gate.requests, ["gleam", digits(response.status)], 1)
-  let quota =
-    "\"api\";r="
-    <> digits(report.remaining)
-    <> ";t="
-    <> seconds(report.reset_after_microseconds)
-  Response(..response, headers: [#("RateLimit", quota), ..response.headers])
-}
-
-fn seconds(microseconds: Int) -> String {
-  digits({ microseconds + 999_999 } / 1_000_000)
+  http.with_headers(response, limiter.headers(report))
 }
 
 pub fn main() -> Nil {

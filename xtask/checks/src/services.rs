@@ -145,16 +145,16 @@ fn steering(project: &Project) -> Result<()> {
         port,
         "/",
         "alice",
-        &[" 200 ", "RateLimit: \"api\";r=1;t=1800\r"],
+        &[" 200 ", "ratelimit: \"default\";r=1;t=1800\r"],
     )?;
     expect(
         other_port,
         "/",
         "alice",
-        &[" 200 ", "RateLimit: \"api\";r=0;t=3"],
+        &[" 200 ", "ratelimit: \"default\";r=0;t=3"],
     )?;
     for port in [port, other_port] {
-        expect(port, "/", "alice", &[" 429 ", "Retry-After: 1"])?;
+        expect(port, "/", "alice", &[" 429 ", "retry-after: 1"])?;
     }
     expect(port, "/", "paid-bob", &[" 200 ", ";r=99;"])?;
 
