@@ -39,6 +39,7 @@ fn cases(runner: &Runner, effort: Effort) -> Result<()> {
     stated::full(program)?;
     layout::sample(program)?;
     layout::one_hash(program)?;
+    layout::each_cell_overwritten(program)?;
     for round in 0..effort.repetitions(runner, 4) {
         // Either signedness may hold a registry.
         program.expect(&format!("new 15760 {}", round % 2), "ok")?;

@@ -103,3 +103,19 @@ pub fn overwritten(program: &Program, rng: &mut Rng) -> Result<()> {
     }
     Ok(())
 }
+
+/// Chance seldom hits the few cells that hold an offset, so this spoils each in turn,
+/// with a number that is too large for a double to count down from.
+pub fn each_cell_overwritten(program: &Program) -> Result<()> {
+    super::stated::export(program)?;
+    for index in HEADER..HEADER + program.get(END)? {
+        let held = program.get(index)?;
+        program.expect(&format!("set {index} {}", 1_u64 << 62), "ok")?;
+        for call in &calls() {
+            _ = program.ask(call)?;
+        }
+        program.export()?;
+        program.expect(&format!("set {index} {held}"), "ok")?;
+    }
+    Ok(())
+}

@@ -56,17 +56,19 @@ pub fn read(array: AtomicArray, index: Int) -> Int {
 /// The `count` values of the record at `offset`.
 pub fn values(array: AtomicArray, offset: Int, count: Int) -> List(Word) {
   let zero = word.from_int(0)
-  cells(offset + 1, offset + count, [], word.get_or(array, _, zero))
+  cells(offset, count, [], word.get_or(array, _, zero))
 }
 
 pub fn dropped(array: AtomicArray) -> Word {
   word.get_or(array, dropped_cell, word.from_int(0))
 }
 
-fn cells(first: Int, last: Int, later: List(a), get: fn(Int) -> a) -> List(a) {
-  case last < first {
-    True -> later
-    False -> cells(first, last - 1, [get(last), ..later], get)
+/// The `count` cells that follow `start`. It steps the count and not the index,
+/// which an overwritten cell can put past 2^53, where JavaScript cannot step.
+fn cells(start: Int, count: Int, later: List(a), get: fn(Int) -> a) -> List(a) {
+  case count > 0 {
+    True -> cells(start, count - 1, [get(start + count), ..later], get)
+    False -> later
   }
 }
 
@@ -87,7 +89,7 @@ pub fn tag(array: AtomicArray, offset: Int) -> Int {
 
 pub fn texts(array: AtomicArray, offset: Int) -> List(String) {
   let #(count, key) = lengths(read(array, offset))
-  unpack(cells(offset + count + 2, offset + count + key, [], read(array, _)))
+  unpack(cells(offset + count + 1, key - 1, [], read(array, _)))
 }
 
 /// Folds over the records' offsets, oldest first.
