@@ -212,6 +212,39 @@ bad_terms_give_errors_on_both_engines_test() ->
     Both(),
     on_portable(Both).
 
+%% Damage
+
+%% The conformance runners open a structure at each step, so only a handle that is kept meets this.
+use_with_each_header_cell_overwritten() ->
+    Kinds = [
+        {fun() -> ?LIMITER:new(4, 5, 1000, 3) end, fun ?LIMITER:array/1, fun(It) ->
+            [?LIMITER:take(It, <<"a">>, 1), ?LIMITER:reserve(It, <<"a">>, 3, 1 bsl 40), ?LIMITER:refund(It, <<"a">>, 1),
+             ?LIMITER:rate(It), ?LIMITER:active_keys(It), ?LIMITER:set_rate(It, 4, 1000, 2), ?LIMITER:clear(It)]
+        end},
+        {fun() -> ?HISTOGRAM:new(1) end, fun ?HISTOGRAM:array/1, fun(It) ->
+            [?HISTOGRAM:record(It, 1 bsl 62), ?HISTOGRAM:mean(It), ?HISTOGRAM:percentile(It, 50.0),
+             ?HISTOGRAM:buckets(It), ?HISTOGRAM:merge(It, It), ?HISTOGRAM:drain(It)]
+        end},
+        {fun() -> ?BLOOM:new(50, 0.01) end, fun ?BLOOM:array/1, fun(It) ->
+            [?BLOOM:insert_new(It, <<"a">>), ?BLOOM:estimate_count(It), ?BLOOM:to_bit_array(It), ?BLOOM:merge(It, It)]
+        end}
+    ],
+    [
+        begin
+            It = ok(New()),
+            {ok, nil} = atomic_array:set(Array(It), Index, Value),
+            ?assertEqual({Index, Value, returned}, {Index, Value, outcome(Use, It)})
+        end
+     || {New, Array, Use} <- Kinds, Index <- lists:seq(0, 15), Value <- [0, 1, 1 bsl 40, 1 bsl 63, -1]
+    ].
+
+outcome(Use, Structure) ->
+    try Use(Structure) of _ -> returned catch error:Reason -> {raised, Reason} end.
+
+a_handle_outlasts_its_header_being_overwritten_test() ->
+    use_with_each_header_cell_overwritten(),
+    on_portable(fun use_with_each_header_cell_overwritten/0).
+
 %% Starting
 
 a_program_with_only_arrays_loads_none_of_this_test() ->

@@ -70,8 +70,9 @@ table(Cells, Bits) ->
     Quota = quota(First, if Bits =:= 0 -> load_bits(Cells, ?QUOTA); true -> Bits end),
     #table{cells = Cells, scale = scale(Cells), quota = Quota, least_reach = PerToken * Burst}.
 
+%% Both are divisors, and an overwritten cell may be zero.
 -spec scale(cells()) -> atomic_array_rate:scale().
-scale(Cells) -> {load_bits(Cells, ?TICKS), load_bits(Cells, ?MICROSECONDS)}.
+scale(Cells) -> {max(1, load_bits(Cells, ?TICKS)), max(1, load_bits(Cells, ?MICROSECONDS))}.
 
 -spec first_rate(cells()) -> atomic_array_rate:rate().
 first_rate(Cells) -> {load_bits(Cells, ?LIMIT), load_bits(Cells, ?PERIOD), load_bits(Cells, ?BURST)}.
@@ -257,7 +258,8 @@ extend(#table{cells = Cells, quota = {PerToken, Burst}} = Table, {Latest, _} = H
     _ = Time > usable(Latest) + ?STEP andalso raise(Cells, ?LATEST, Time),
     Debt > reach(Table, Horizon) andalso begin
         _ = atomic_array_layout:upgrade(Cells),
-        raise(Cells, ?REACH, if Debt > PerToken * Burst -> 2 * Debt; true -> PerToken * Burst end)
+        Reach = if Debt > PerToken * Burst -> 2 * Debt; true -> PerToken * Burst end,
+        raise(Cells, ?REACH, min(Reach, (1 bsl 64) - 1))
     end.
 
 -spec raise(cells(), count(), count()) -> true.
