@@ -97,10 +97,8 @@ fn from_list<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
 fn from_bit_array<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
     let call = job.call;
     let (signedness, order) = (read_signedness(call, 1)?, read_byte_order(call, 2)?);
-    let (bytes, size) = (
-        call.argument(0).as_c_arg(),
-        call.decode::<usize>(3)? / CELL_BYTES,
-    );
+    let bytes = call.argument(0).as_c_arg();
+    let size = call.decode::<usize>(3)? / CELL_BYTES;
     let array = match array::create(job, size as u64, signedness)? {
         Ok(array) => array,
         Err(error) => {
@@ -157,10 +155,8 @@ fn drain<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
 }
 
 fn fill<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
-    let (cells, value) = (
-        subject(job.call)?.cells(),
-        integer::bits(job.call.argument(1))?,
-    );
+    let cells = subject(job.call)?.cells();
+    let value = integer::bits(job.call.argument(1))?;
     each_slice(job, cells, cost::WRITE, |_, slice, _| {
         slice.fill(value);
         Ok(())
@@ -217,10 +213,8 @@ fn add_many<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
 
 fn merge<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
     let call = job.call;
-    let (cells, source) = (
-        subject(call)?.cells(),
-        array::read(call.argument(1))?.cells(),
-    );
+    let cells = subject(call)?.cells();
+    let source = array::read(call.argument(1))?.cells();
     let operation = integer::operation(call.argument(2))?;
     match check_merge(
         (cells.size(), cells.signedness()),

@@ -82,10 +82,8 @@ fn exchange<'a>(call: &Call<'a>) -> Reply<'a> {
 
 #[inline(always)]
 fn fetch<'a>(call: &Call<'a>) -> Reply<'a> {
-    let (value, operation) = (
-        bits(call.argument(2))?,
-        integer::operation(call.argument(3))?,
-    );
+    let value = bits(call.argument(2))?;
+    let operation = integer::operation(call.argument(3))?;
     number(call, |cell| cell.fetch(operation, value))
 }
 

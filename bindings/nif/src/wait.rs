@@ -91,10 +91,8 @@ fn tag<'a>(call: &Call<'a>) -> Result<Term<'a>, Stop> {
 }
 
 fn enqueue<'a>(call: &Call<'a>) -> Reply<'a> {
-    let (index, expected) = (
-        integer::index(call.argument(1)),
-        integer::bits(call.argument(2))?,
-    );
+    let index = integer::index(call.argument(1));
+    let expected = integer::bits(call.argument(2))?;
     let (array, pid, storage) = (subject(call)?, call.env.pid(), OwnedEnv::new());
     let recipient = Arc::new(Mutex::new(Some(pid)));
     let process = Process {

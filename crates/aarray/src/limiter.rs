@@ -138,10 +138,8 @@ fn wait_for(limiter: &Limiter, key: &[u8], cost: u64, patience: Duration) -> Rep
 }
 
 pub fn take(Take { request, wait }: &Take, out: &mut impl Write) -> Result<Answer, Failure> {
-    let (key, limiter) = (
-        request.key.bytes()?,
-        request.key.target.open(Kind::Limiter, Limiter::open)?,
-    );
+    let key = request.key.bytes()?;
+    let limiter = request.key.target.open(Kind::Limiter, Limiter::open)?;
     let report = match wait {
         None => limiter.attempt(key, request.cost),
         Some(patience) => wait_for(

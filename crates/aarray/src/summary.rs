@@ -69,10 +69,8 @@ fn bloom(view: &View) -> Result<Summary, StructureError> {
     let bloom = Bloom::open(view.cells())?;
     let (cells, bitset) = (view.cells(), bloom.bitset().size());
     let ones = |part: Range<usize>| cells.window(part.start, part.len()).bits().count_ones();
-    let (bits, set) = (
-        bitset as u64 * 64,
-        view.sum_by_parts(cells.size() - bitset, ones),
-    );
+    let bits = bitset as u64 * 64;
+    let set = view.sum_by_parts(cells.size() - bitset, ones);
     // One that was made from a bitset has neither parameter.
     let is_sized = bloom.capacity() > 0;
     let facts = Facts::default()

@@ -52,10 +52,8 @@ pub fn measure(criterion: &mut Criterion) {
     let (registry, values) = (Registry::new(1000).unwrap(), &values(SERIES));
     let keys: Vec<_> = values.iter().map(labelled).collect();
 
-    let (hits, peer) = (
-        registry.counter("hits_total", "", &LABELS).unwrap(),
-        Family::<Labels, Counter>::default(),
-    );
+    let hits = registry.counter("hits_total", "", &LABELS).unwrap();
+    let peer = Family::<Labels, Counter>::default();
     on_one_and_two(
         criterion,
         "metrics increment",
@@ -76,10 +74,8 @@ pub fn measure(criterion: &mut Criterion) {
         |at| peer.get_or_create(&keys[at % SERIES]).observe(at as f64),
     );
 
-    let (bound, array) = (
-        hits.bind(&values[0]).unwrap(),
-        AtomicArray::<u64>::new(SIZE).unwrap(),
-    );
+    let bound = hits.bind(&values[0]).unwrap();
+    let array = AtomicArray::<u64>::new(SIZE).unwrap();
     pair(
         criterion,
         "metrics increment, bound",
@@ -92,14 +88,10 @@ pub fn measure(criterion: &mut Criterion) {
 
 /// Ours and the peer's, as loops of whole exports.
 fn exports(series: usize) -> (impl Fn(u64), impl Fn(u64)) {
-    let (ours, mut theirs) = (
-        Registry::new(series as u64).unwrap(),
-        prometheus_client::registry::Registry::default(),
-    );
-    let (hits, peer) = (
-        ours.counter("hits_total", "", &LABELS).unwrap(),
-        Family::<Labels, Counter>::default(),
-    );
+    let ours = Registry::new(series as u64).unwrap();
+    let mut theirs = prometheus_client::registry::Registry::default();
+    let hits = ours.counter("hits_total", "", &LABELS).unwrap();
+    let peer = Family::<Labels, Counter>::default();
     theirs.register("hits", "", peer.clone());
     for values in values(series) {
         hits.increment(&values, 1).unwrap();

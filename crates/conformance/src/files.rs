@@ -104,10 +104,8 @@ fn a_new_file_is_private_and_reserved(runner: &Runner, _: Effort) -> Result<()> 
     conversation.expect("flush", "ok")?;
     conversation.expect(&format!("open 1 1 0 {}", 0o664), "ok")?;
     conversation.finish()?;
-    let (private, shared) = (
-        fs::metadata(folder.path().join("0"))?,
-        fs::metadata(folder.path().join("1"))?,
-    );
+    let private = fs::metadata(folder.path().join("0"))?;
+    let shared = fs::metadata(folder.path().join("1"))?;
     ensure!(
         [private.mode() & 0o777, shared.mode() & 0o777] == [0o600, 0o664],
         "wrong permissions"
@@ -120,11 +118,9 @@ fn a_new_file_is_private_and_reserved(runner: &Runner, _: Effort) -> Result<()> 
 }
 
 fn adds_lose_nothing(runners: &[Runner], effort: Effort) -> Result<()> {
-    let (folder, count, times) = (
-        folder()?,
-        runners.len().max(3),
-        effort.repetitions(&runners[0], 3_000_000),
-    );
+    let folder = folder()?;
+    let count = runners.len().max(3);
+    let times = effort.repetitions(&runners[0], 3_000_000);
     let adders = start_many(runners, count, folder.path())?;
     all_expect(&adders, "open 0 4 0", "ok")?;
     all_expect(&adders, &format!("meet 1 {count}"), "ok")?;

@@ -28,10 +28,8 @@ pub const JOINT_CHECKS: &[JointCheck] =
     &[("programs take turns on one registry", sharing::taking_turns)];
 
 fn cases(runner: &Runner, effort: Effort) -> Result<()> {
-    let (program, rng) = (
-        &protocol::Program::start(runner, "".as_ref())?,
-        &mut Rng::with_seed(effort.seed),
-    );
+    let program = &protocol::Program::start(runner, "".as_ref())?;
+    let rng = &mut Rng::with_seed(effort.seed);
     stated::making(program)?;
     stated::export(program)?;
     stated::refusals(program)?;

@@ -59,10 +59,8 @@ fn tokens_are_never_overdrawn(runner: &Runner, effort: Effort) -> Result<()> {
 }
 
 fn drain_loses_nothing(runner: &Runner, effort: Effort) -> Result<()> {
-    let (conversation, times) = (
-        start_with(runner, "new 3 0")?,
-        effort.repetitions(runner, 1_000_000) as i128,
-    );
+    let conversation = start_with(runner, "new 3 0")?;
+    let times = effort.repetitions(runner, 1_000_000) as i128;
     let adder = |index| vec![step!("add_times {index} {times}")];
     // The drainer goes on until it has collected every add, so a lost one is a hang.
     let drainer = vec![step!("drain_until {}", 3 * times)];

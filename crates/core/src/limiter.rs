@@ -179,10 +179,8 @@ impl<'a> Limiter<'a> {
     /// The rate with which to finish a header whose creator has died: what that wrote,
     /// and for the rest, `rate`.
     pub fn begun_rate_or(self, rate: Rate) -> Rate {
-        let (begun, or) = (
-            self.first_rate(),
-            |held, own| if held == 0 { own } else { held },
-        );
+        let begun = self.first_rate();
+        let or = |held, own| if held == 0 { own } else { held };
         Rate {
             limit: or(begun.limit, rate.limit),
             per_milliseconds: or(begun.per_milliseconds, rate.per_milliseconds),

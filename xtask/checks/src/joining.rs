@@ -69,10 +69,8 @@ fn joins(project: &Project, server: &str, program: Cmd<'_>) -> Result<()> {
         .arg("żółw")
         .env("LD_LIBRARY_PATH", c::libraries(project)?);
     prints(program, "25 of 100 granted")?;
-    let (metrics, series) = (
-        run("metrics metrics.aarray")?,
-        format!("requests_total{{server=\"{server}\""),
-    );
+    let metrics = run("metrics metrics.aarray")?;
+    let series = format!("requests_total{{server=\"{server}\"");
     let expected = format!("{series},status=\"200\"}} 25\n{series},status=\"429\"}} 75\n");
     ensure!(metrics.ends_with(&expected), "it counted {metrics}");
     Ok(())

@@ -115,10 +115,8 @@ fn tsc(project: &Project) -> Result<()> {
     ))?;
     // The package itself has only generated JavaScript, and the service has none.
     for (folder, package) in &SOURCES[2..] {
-        let (source, built) = (
-            project.path(folder).join("src"),
-            gleam::compile(project, folder, Target::JavaScript)?,
-        );
+        let source = project.path(folder).join("src");
+        let built = gleam::compile(project, folder, Target::JavaScript)?;
         for file in project.files_ending("mjs", &[&source]) {
             files.push(built.join(package).join(file.strip_prefix(&source)?));
         }

@@ -55,10 +55,8 @@ fn add_c(project: &Project, list: &mut List) -> Result<()> {
         apart(project, &header::test(project)?)
     });
     for subject in subjects(project, C_TESTS, "_test.c")? {
-        let (name, source) = (
-            format!("{subject}_test"),
-            format!("{C_TESTS}/{subject}_test.c"),
-        );
+        let name = format!("{subject}_test");
+        let source = format!("{C_TESTS}/{subject}_test.c");
         // A sanitizer's own runtime survives neither forks beside threads nor tight limits.
         let can_be_sanitized = !["fork", "open"].contains(&&*subject);
         for sanitizer in [ASAN, TSAN].into_iter().filter(|_| can_be_sanitized) {

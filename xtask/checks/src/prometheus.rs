@@ -109,10 +109,8 @@ fn number(project: &Project, port: u16, expression: &str) -> Result<Option<f64>>
 fn scrape(project: &Project, runners: &[Runner], seed: u64) -> Result<()> {
     let (folder, mut rng) = (tempfile::tempdir()?, fastrand::Rng::with_seed(seed));
     let (listener, port) = (TcpListener::bind("127.0.0.1:0")?, free_port()?);
-    let (target, exporter) = (
-        listener.local_addr()?,
-        start(&runners[runners.len() - 1], folder.path())?,
-    );
+    let target = listener.local_addr()?;
+    let exporter = start(&runners[runners.len() - 1], folder.path())?;
     let serving = thread::spawn(move || serve(&listener, &exporter));
     let configuration = format!(
         "scrape_configs:\n- job_name: a\n  scrape_interval: 1s\n  static_configs:\n  - targets: ['{target}']\n"
@@ -166,11 +164,9 @@ fn scrape(project: &Project, runners: &[Runner], seed: u64) -> Result<()> {
 
     eventually(|| Ok(number(project, port, "finished")?.filter(|&it| it == 1.0)))?;
     let total = |name| number(project, port, &format!("sum({name})"))?.context("no such series");
-    let (hits, count, sum) = (
-        total("hits_total")?,
-        total("wait_seconds_count")?,
-        total("wait_seconds_sum")?,
-    );
+    let hits = total("hits_total")?;
+    let count = total("wait_seconds_count")?;
+    let sum = total("wait_seconds_sum")?;
     let (acknowledged, kills) = (acknowledged as f64, kills as f64);
     ensure!(
         kills > 0.0

@@ -102,10 +102,8 @@ pub fn erlang_under_asan(project: &Project) -> Result<Runner> {
 
 /// The Gleam runner in the platform's OTP, with no library but this one.
 pub fn erlang_with(project: &Project, platform: Platform, library: &Path) -> Result<Runner> {
-    let (name, otp) = (
-        cargo::nif_name(platform.target),
-        foreign_otp::of(project, platform)?,
-    );
+    let name = cargo::nif_name(platform.target);
+    let otp = foreign_otp::of(project, platform)?;
     let packages = project.path("target/tests").join(&name);
     project.once(&format!("the runner with {name}"), || {
         let compiled = gleam::compile(project, GLEAM, Target::Erlang)?;

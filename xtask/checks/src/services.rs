@@ -92,10 +92,8 @@ fn redeploy(project: &Project) -> Result<()> {
     }
     for (key, burst) in KEYS {
         // The kill may have lost the responses that were on their way.
-        let (least, most) = (
-            burst / 2 - PARALLEL,
-            burst + burst * (started.elapsed().as_secs() + 1) / 3600,
-        );
+        let least = burst / 2 - PARALLEL;
+        let most = burst + burst * (started.elapsed().as_secs() + 1) / 3600;
         ensure!(
             (least..=most).contains(&granted[key]),
             "{key} was granted {}",

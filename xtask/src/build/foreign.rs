@@ -55,10 +55,8 @@ pub fn c_program(
     name: &str,
     sources: &[&str],
 ) -> Result<PathBuf> {
-    let (program, library) = (
-        program(project, platform, name)?,
-        built(project, platform, "libaarray.a")?,
-    );
+    let program = program(project, platform, name)?;
+    let library = built(project, platform, "libaarray.a")?;
     let system: &[_] = if platform == WINDOWS {
         &WINDOWS_LIBRARIES
     } else {

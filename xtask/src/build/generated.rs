@@ -76,10 +76,8 @@ fn embed(project: &Project, part: Option<&str>) -> Result<String> {
 
 /// Joins a module of the JavaScript engine with all that it imports.
 fn bundle(project: &Project, entry: &str) -> Result<String> {
-    let (rolldown, folder) = (
-        npm::tools(project)?.join(".bin/rolldown"),
-        tempfile::tempdir()?,
-    );
+    let rolldown = npm::tools(project)?.join(".bin/rolldown");
+    let folder = tempfile::tempdir()?;
     let file = folder.path().join("bundle.mjs");
     output(cmd!(
         project.sh,

@@ -49,10 +49,8 @@ pub struct Crate {
 
 /// The crates that the NIF reaches by `edges`, as `cargo tree` names them.
 pub fn crates(project: &Project, edges: &str) -> Result<BTreeSet<Crate>> {
-    let (targets, format) = (
-        PLATFORMS.map(|platform| format!("--target={}", platform.target)),
-        "{p}|{l}|{f}",
-    );
+    let targets = PLATFORMS.map(|platform| format!("--target={}", platform.target));
+    let format = "{p}|{l}|{f}";
     let tree = output(cmd!(
         project.sh,
         "cargo tree --locked {PACKAGE} {targets...} --edges {edges} --no-dedupe --prefix none --format {format}"

@@ -57,10 +57,8 @@ fn machine(project: &Project) -> Result<String> {
     let model = processors
         .lines()
         .find_map(|line| line.strip_prefix("model name")?.split_once(": "));
-    let (model, cores) = (
-        model.map_or("an unnamed processor", |(_, name)| name),
-        std::thread::available_parallelism()?,
-    );
+    let model = model.map_or("an unnamed processor", |(_, name)| name);
+    let cores = std::thread::available_parallelism()?;
     let rust = cmd!(project.sh, "rustc --version").read()?;
     let mut versions = vec![
         format!("Rust {}", rust.split(' ').nth(1).unwrap_or_default()),

@@ -98,11 +98,9 @@ fn static_library(project: &Project, from: &Path, to: &Path) -> Result<()> {
     if OS != "linux" {
         return install(from, to);
     }
-    let (sh, cc, object) = (
-        &project.sh,
-        c::compiler()?,
-        from.with_file_name("atomic_array.o"),
-    );
+    let sh = &project.sh;
+    let cc = c::compiler()?;
+    let object = from.with_file_name("atomic_array.o");
     output(cmd!(
         sh,
         "{cc} -r -nostdlib -Wl,--undefined=aarray_new,--force-group-allocation {from} -o {object}"

@@ -45,10 +45,8 @@ pub fn launcher(project: &Project, platform: Platform) -> Result<PathBuf> {
 pub fn linux(project: &Project, platform: Platform, root: &Path) -> Result<PathBuf> {
     let mut files = project.files(&[root]).into_iter();
     let loader = files.find(|file| file.ends_with(platform.loader));
-    let (run, loader) = (
-        root.join("run"),
-        loader.context("libc came without its loader")?,
-    );
+    let run = root.join("run");
+    let loader = loader.context("libc came without its loader")?;
     let emulator = if platform.is_emulated() {
         quote(&qemu(project)?.join(format!("qemu-{}", platform.qemu)))
     } else {

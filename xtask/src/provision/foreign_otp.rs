@@ -71,10 +71,8 @@ fn install(project: &Project, platform: Platform, folder: &Path) -> Result<PathB
 /// will do, and gives their folder.
 fn build_for_musl(project: &Project, platform: Platform, source: &Path) -> Result<PathBuf> {
     let (sh, target, cc) = (&project.sh, platform.target, zig::cc(project, platform)?);
-    let (make, otp) = (
-        tools::require("make", "GNU Make")?,
-        Otp::release(project, otp::OLDEST)?,
-    );
+    let make = tools::require("make", "GNU Make")?;
+    let otp = Otp::release(project, otp::OLDEST)?;
     tools::require("perl", "Perl")?;
     let _lock = tools::lock(project, "musl")?;
     debian::unpack_source(

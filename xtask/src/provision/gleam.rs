@@ -50,10 +50,8 @@ pub fn archive() -> String {
 /// Unpacks a release into `folder` if it has the checksum beside it, and gives the program.
 pub fn download(project: &Project, releases: &str, folder: &Path) -> Result<PathBuf> {
     let (sh, curl) = (&project.sh, tools::require("curl", "curl")?);
-    let (url, file) = (
-        format!("{releases}/{}", archive()),
-        folder.join("gleam.tar.gz"),
-    );
+    let url = format!("{releases}/{}", archive());
+    let file = folder.join("gleam.tar.gz");
     let fetch = || cmd!(sh, "{curl} --fail --silent --show-error --location");
     let checksum = output(fetch().arg(format!("{url}.sha256")))?;
     perform(

@@ -143,10 +143,8 @@ pub fn tools(project: &Project) -> Result<PathBuf> {
 /// The `node_modules` folder of [`PEERS`].
 pub fn peers(project: &Project) -> Result<PathBuf> {
     let name = format!("npm-peers-{:.8}", crate::project::hash(PEERS.concat()));
-    let (folder, _lock) = (
-        tools::folder(project).join(&name),
-        tools::lock(project, &name)?,
-    );
+    let folder = tools::folder(project).join(&name);
+    let _lock = tools::lock(project, &name)?;
     // They have no program, and so no launcher to mark them as complete.
     let mark = folder.join("complete");
     if !mark.exists() {
@@ -159,10 +157,8 @@ pub fn peers(project: &Project) -> Result<PathBuf> {
 /// A folder in which the packages of this `package.json` are installed.
 pub fn dependencies(project: &Project, manifest: &str) -> Result<PathBuf> {
     let name = format!("npm-project-{:.8}", project.fingerprint(&[manifest])?);
-    let (folder, _lock) = (
-        tools::folder(project).join(&name),
-        tools::lock(project, &name)?,
-    );
+    let folder = tools::folder(project).join(&name);
+    let _lock = tools::lock(project, &name)?;
     let mark = folder.join("complete");
     if !mark.exists() {
         project.sh.copy_file(manifest, project.fresh(&folder)?)?;
@@ -176,10 +172,8 @@ pub fn dependencies(project: &Project, manifest: &str) -> Result<PathBuf> {
 pub fn workerd(project: &Project) -> Result<PathBuf> {
     let (os, version) = (OS.replace("macos", "darwin"), "1.20261211.1");
     let cpu = if ARCH == "x86_64" { "64" } else { "arm64" };
-    let (package, folder) = (
-        format!("@cloudflare/workerd-{os}-{cpu}"),
-        format!("workerd-{version}"),
-    );
+    let package = format!("@cloudflare/workerd-{os}-{cpu}");
+    let folder = format!("workerd-{version}");
     provide(project, "workerd", &folder, |folder| {
         install(project, folder, &[&format!("{package}@{version}")])?;
         let program = folder.join("node_modules").join(package);

@@ -98,20 +98,16 @@ pub fn others() -> impl Iterator<Item = u32> {
 }
 
 fn release_of(erl: &Path) -> Result<u32> {
-    let (sh, program) = (
-        xshell::Shell::new()?,
-        "io:put_chars(erlang:system_info(otp_release)), halt().",
-    );
+    let sh = xshell::Shell::new()?;
+    let program = "io:put_chars(erlang:system_info(otp_release)), halt().";
     Ok(output(cmd!(sh, "{erl} -noinput -eval {program}"))?.parse()?)
 }
 
 /// OTP from a later Debian needs that release's libc, so its programs are
 /// pointed at the loader and libraries that were unpacked with it.
 fn install(project: &Project, release: u32, folder: &Path) -> Result<PathBuf> {
-    let (sh, suite) = (
-        &project.sh,
-        if release == OLDEST { "trixie" } else { "forky" },
-    );
+    let sh = &project.sh;
+    let suite = if release == OLDEST { "trixie" } else { "forky" };
     let packages = [
         "erlang-base",
         "erlang-dev",
@@ -123,10 +119,8 @@ fn install(project: &Project, release: u32, folder: &Path) -> Result<PathBuf> {
     debian::unpack(project, Suite::Other(suite), &packages, folder)?;
     let patchelf = debian::tool(project, "patchelf", "usr/bin/patchelf")?;
 
-    let (root, libraries) = (
-        folder.join("usr/lib/erlang"),
-        debian::libraries(folder).swap_remove(0),
-    );
+    let root = folder.join("usr/lib/erlang");
+    let libraries = debian::libraries(folder).swap_remove(0);
     let is_loader = |path: &PathBuf| {
         path.file_name()
             .is_some_and(|name| name.to_string_lossy().starts_with("ld-linux"))

@@ -23,10 +23,8 @@ pub fn program(project: &Project) -> Result<PathBuf> {
             folder,
         )?;
         // The interpreter is unpacked only if the system lacks it.
-        let (script, packages) = (
-            folder.join("python"),
-            quote(&folder.join("usr/lib/python3/dist-packages")),
-        );
+        let script = folder.join("python");
+        let packages = quote(&folder.join("usr/lib/python3/dist-packages"));
         let own = Some(folder.join("usr/bin/python3")).filter(|own| own.exists());
         let python = quote(&own.unwrap_or("/usr/bin/python3".into()));
         write_script(

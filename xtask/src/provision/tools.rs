@@ -79,10 +79,8 @@ pub fn provide(
     folder: &str,
     install: impl FnOnce(&Path) -> Result<(PathBuf, Vec<PathBuf>)>,
 ) -> Result<PathBuf> {
-    let (launcher, folder) = (
-        launchers(project).join(name),
-        self::folder(project).join(folder),
-    );
+    let launcher = launchers(project).join(name);
+    let folder = self::folder(project).join(folder);
     let _lock = lock(project, name)?;
     let inside = quote(&folder.join(""));
     if !fs::read_to_string(&launcher)

@@ -46,11 +46,9 @@ pub fn cc(project: &Project, platform: Platform) -> Result<PathBuf> {
     );
     // Zig links musl statically unless told, and then nothing can load a NIF.
     let linkage = if platform.is_musl() { "-dynamic" } else { "" };
-    let (program, zig, cache) = (
-        cache.join(format!("cc-{target}")),
-        tools::quote(&zig),
-        tools::quote(&cache.join("zig")),
-    );
+    let program = cache.join(format!("cc-{target}"));
+    let zig = tools::quote(&zig);
+    let cache = tools::quote(&cache.join("zig"));
     let text = format!("ZIG_GLOBAL_CACHE_DIR={cache} exec {zig} cc -target {target} {linkage}");
     tools::write_script(&program, &text)?;
     Ok(program)

@@ -245,10 +245,8 @@ pub unsafe extern "C" fn aarray_distribution_totals(
     // SAFETY: the header asks the caller for so many strings, two variables and a buffer.
     guard(|| unsafe {
         let (count, sum) = (Aliased::new(count).writer()?, Aliased::new(sum).writer()?);
-        let (distribution, buckets) = (
-            &required(distribution)?.0,
-            buffer::output(buckets, bucket_count)?,
-        );
+        let distribution = &required(distribution)?.0;
+        let buckets = buffer::output(buckets, bucket_count)?;
         let totals = with_texts(values, value_count, |values| distribution.totals(values))?;
         if bucket_count > totals.buckets.len() {
             return Err(aarray_status::AarrayOutOfBounds);

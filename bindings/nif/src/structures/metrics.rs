@@ -78,10 +78,8 @@ fn series<'a>(call: &Call<'a>) -> Reply<'a> {
 fn update<'a>(call: &Call<'a>) -> Reply<'a> {
     let (registry, family) = (read(call)?, integer::index(call.argument(1)));
     let update = integer::unsigned(call.argument(4)).and_then(Update::from_code);
-    let (update, amount) = (
-        update.ok_or(Stop::BadArgument)?,
-        integer::bits(call.argument(5))?,
-    );
+    let update = update.ok_or(Stop::BadArgument)?;
+    let amount = integer::bits(call.argument(5))?;
     let found = match integer::index(call.argument(2)) {
         0 => {
             let mut values = ArrayVec::new();

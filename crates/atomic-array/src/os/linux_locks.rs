@@ -51,10 +51,8 @@ fn lock_bytes(
     lock.l_type = kind as _;
     lock.l_start = start;
     lock.l_len = length;
-    let (descriptor, command) = (
-        libc::c_long::from(file.as_raw_fd()),
-        libc::c_long::from(command),
-    );
+    let descriptor = libc::c_long::from(file.as_raw_fd());
+    let command = libc::c_long::from(command);
     // SAFETY: the descriptor is open, and each command takes a pointer to such a lock.
     match unsafe { libc::syscall(FCNTL, descriptor, command, &raw mut lock) } {
         -1 => Err(io::Error::last_os_error()),

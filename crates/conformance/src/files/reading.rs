@@ -12,10 +12,8 @@ use crate::scratch::folder;
 
 pub fn a_private_copy(runner: &Runner, _: Effort) -> Result<()> {
     let folder = folder()?;
-    let (writer, monitor) = (
-        start_on_file(runner, folder.path())?,
-        runner.start_in(folder.path())?,
-    );
+    let writer = start_on_file(runner, folder.path())?;
+    let monitor = runner.start_in(folder.path())?;
     writer.expect("add 3 7", "ok")?;
     let contents = || fs::read(folder.path().join("0"));
     let before = contents()?;
@@ -31,10 +29,8 @@ pub fn a_private_copy(runner: &Runner, _: Effort) -> Result<()> {
 
 pub fn least_permission(runner: &Runner, _: Effort) -> Result<()> {
     let folder = folder()?;
-    let (writer, path) = (
-        start_on_file(runner, folder.path())?,
-        folder.path().join("0"),
-    );
+    let writer = start_on_file(runner, folder.path())?;
+    let path = folder.path().join("0");
     writer.expect("add 3 7", "ok")?;
     let monitor = obeying_permissions(runner, &path)?.start_in(folder.path())?;
     fs::set_permissions(&path, Permissions::from_mode(0o200))?;

@@ -61,10 +61,8 @@ pub fn exact_and_oldest_first(runners: &[Runner], _: Effort) -> Result<()> {
 pub fn killed_waiters(runners: &[Runner], _: Effort) -> Result<()> {
     for (first, second) in pairs(runners) {
         let folder = folder()?;
-        let (victim, survivor) = (
-            start_on_file(first, folder.path())?,
-            start_on_file(second, folder.path())?,
-        );
+        let victim = start_on_file(first, folder.path())?;
+        let survivor = start_on_file(second, folder.path())?;
         victim.expect("wait_async 0 0", "ok")?;
         survivor.expect("wait_async 0 0", "ok")?;
         victim.kill()?;

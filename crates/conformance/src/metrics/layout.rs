@@ -36,10 +36,8 @@ pub fn sample(program: &Program) -> Result<()> {
 
 pub fn one_hash(program: &Program) -> Result<()> {
     program.expect("metrics_new 1", "ok")?;
-    let (family, seed) = (
-        Family::new(Shape::Counter, "c", "l"),
-        program.get(SEED)? as u64,
-    );
+    let family = Family::new(Shape::Counter, "c", "l");
+    let seed = program.get(SEED)? as u64;
     let mix = |hash: u64, cell: u64| {
         let sum = hash.wrapping_add(cell.wrapping_mul(0xC2B2_AE3D_27D4_EB4F));
         sum.rotate_left(31).wrapping_mul(0x9E37_79B1_85EB_CA87)

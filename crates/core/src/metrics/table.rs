@@ -207,10 +207,8 @@ impl<'a> Table<'a> {
     }
 
     pub fn record_at(self, offset: usize) -> Option<Record<'a>> {
-        let (record, head) = (
-            self.log.window(offset, usize::MAX),
-            Head(read(self.log, offset)),
-        );
+        let record = self.log.window(offset, usize::MAX);
+        let head = Head(read(self.log, offset));
         let key = record.window(1 + head.values(), head.key());
         // A key is written in order, so its last cell says that it is whole.
         (read(key, head.key().checked_sub(1)?) != 0).then(|| Record {

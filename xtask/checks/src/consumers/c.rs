@@ -61,11 +61,9 @@ fn symbols(project: &Project) -> Result<()> {
 }
 
 fn through_pkg_config(project: &Project, source: &str) -> Result<()> {
-    let (sh, prefix, example) = (
-        &project.sh,
-        prefix(project, source)?,
-        project.path("examples/c/count_bytes.c"),
-    );
+    let sh = &project.sh;
+    let prefix = prefix(project, source)?;
+    let example = project.path("examples/c/count_bytes.c");
     let folder = project.fresh(outside(project, &format!("pkg-config-{source}")))?;
     sh.set_var("PKG_CONFIG_PATH", prefix.join("lib/pkgconfig"));
     for (name, linking, query) in [
@@ -86,10 +84,8 @@ fn through_pkg_config(project: &Project, source: &str) -> Result<()> {
 }
 
 fn through_cmake(project: &Project, source: &str) -> Result<()> {
-    let (prefix, cmake) = (
-        prefix(project, source)?,
-        debian::tool(project, "cmake", "usr/bin/cmake")?,
-    );
+    let prefix = prefix(project, source)?;
+    let cmake = debian::tool(project, "cmake", "usr/bin/cmake")?;
     let folder = enter_scratch(project, &format!("cmake-{source}"))?;
     project.copy_tree("examples/c", &folder)?;
     output(cmd!(

@@ -111,10 +111,8 @@ fn gleam_from_git(project: &Project) -> Result<String> {
             "{{ git = {url:?}, ref = {commit:?}, path = \"gleam\" }}"
         ));
     }
-    let (folder, tree) = (
-        project.fresh(outside(project, "gleam-repository"))?,
-        format!("{commit}:gleam"),
-    );
+    let folder = project.fresh(outside(project, "gleam-repository"))?;
+    let tree = format!("{commit}:gleam");
     let archive = folder.with_extension("tar");
     output(cmd!(sh, "git archive --output {archive} {tree}"))?;
     let _inside = sh.push_dir(&folder);
@@ -146,14 +144,10 @@ fn escript(project: &Project) -> Result<()> {
 }
 
 fn copied(project: &Project) -> Result<()> {
-    let (otp, package) = (
-        Otp::any(project)?,
-        compiled(project, "dist", Target::Erlang)?,
-    );
-    let (ours, copy) = (
-        package.with_file_name("atomic_array"),
-        project.fresh(outside(project, "any name"))?,
-    );
+    let otp = Otp::any(project)?;
+    let package = compiled(project, "dist", Target::Erlang)?;
+    let ours = package.with_file_name("atomic_array");
+    let copy = project.fresh(outside(project, "any name"))?;
     output(cmd!(
         project.sh,
         "cp -RL {ours}/ebin {ours}/priv {package}/ebin {copy}"
@@ -184,10 +178,8 @@ fn isolated_page(project: &Project) -> Result<Cmd<'_>> {
 }
 
 fn through_esbuild(project: &Project) -> Result<()> {
-    let (package, modules) = (
-        compiled(project, "dist", Target::JavaScript)?,
-        npm::tools(project)?,
-    );
+    let package = compiled(project, "dist", Target::JavaScript)?;
+    let modules = npm::tools(project)?;
     let bundled = project.fresh(outside(project, "esbuild"))?;
     output(cmd!(
         project.sh,

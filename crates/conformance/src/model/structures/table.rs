@@ -166,10 +166,8 @@ impl<'a> Table<'a> {
         let age = |index: &&usize| window.age(&read(self.array, **index));
         let index = own.unwrap_or_else(|| *indexes.iter().rev().max_by_key(age).expect("a slot"));
         let mut debt = window.debt(&read(self.array, index));
-        let (owed, has_room) = (
-            &debt + cost * &self.quota.per_token,
-            own.is_some() || debt.is_zero(),
-        );
+        let owed = &debt + cost * &self.quota.per_token;
+        let has_room = own.is_some() || debt.is_zero();
         let wait = (&owed - self.quota.allowance()).max(BigInt::zero());
         let patience = self
             .scale
