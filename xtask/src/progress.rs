@@ -15,8 +15,8 @@ pub fn with_progress<T>(what: &str, work: impl FnOnce() -> T) -> T {
         scope.spawn(move || {
             let mut pause = Duration::from_secs(2);
             while finishing.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
-                let (seconds, left) =
-                    (started.elapsed().as_secs(), STEPS_LEFT.load(Relaxed).max(1));
+                let seconds = started.elapsed().as_secs();
+                let left = STEPS_LEFT.load(Relaxed).max(1);
                 eprintln!("  {what} ({seconds} s; steps left: {left})");
                 pause = Duration::from_secs(15);
             }

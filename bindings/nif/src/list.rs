@@ -40,8 +40,8 @@ pub fn read<'a, const N: usize>(
             STRIDE.max(2048_usize.saturating_sub(words.len() / N))
         };
         words.try_reserve(room * N).map_err(|_| Stop::OutOfMemory)?;
-        let (env, mut head, mut rest) =
-            (call.env.as_c_arg(), ErlNifTerm::default(), list.as_c_arg());
+        let env = call.env.as_c_arg();
+        let (mut head, mut rest) = (ErlNifTerm::default(), list.as_c_arg());
         let (mut count, mut is_end) = (0, false);
         for item in &mut words.spare_capacity_mut().as_chunks_mut::<N>().0[..STRIDE] {
             // SAFETY: `rest` belongs to this environment, and both outputs are writable.

@@ -105,13 +105,8 @@ pub fn add(Change { place, value }: &Change, out: &mut impl Write) -> Result<(),
     )
 }
 
-pub fn wait(
-    Wait {
-        expected: Change { place, value },
-        timeout,
-    }: &Wait,
-    out: &mut impl Write,
-) -> Result<Answer, Failure> {
+pub fn wait(Wait { expected, timeout }: &Wait, out: &mut impl Write) -> Result<Answer, Failure> {
+    let Change { place, value } = expected;
     let array = place.target.open_array()?;
     place.cell(array.cells())?;
     let outcome = array

@@ -20,18 +20,11 @@ pub struct Arguments {
     format: format::Flags,
 }
 
-fn write_csv(
-    Summary {
-        facts, readings, ..
-    }: &Summary,
-    out: &mut impl Write,
-) -> Result<(), Failure> {
+fn write_csv(summary: &Summary, out: &mut impl Write) -> Result<(), Failure> {
+    let readings = summary.readings.iter();
+    let readings = readings.map(|(name, value)| (name.as_str(), value));
     writeln!(out, "name,value")?;
-    for (name, value) in facts
-        .singles()
-        .into_iter()
-        .chain(readings.iter().map(|(name, value)| (name.as_str(), value)))
-    {
+    for (name, value) in summary.facts.singles().into_iter().chain(readings) {
         writeln!(out, "{},{}", escape::for_csv(name), value.csv())?;
     }
     Ok(())

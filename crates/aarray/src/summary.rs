@@ -151,13 +151,9 @@ fn histogram(live: Cells<'_>) -> Result<Summary, StructureError> {
 pub type Sample = (String, i128, u32);
 
 /// A distribution gives its count and its sum.
-pub fn samples(
-    Family {
-        declaration,
-        series,
-    }: &Family,
-) -> impl Iterator<Item = Sample> {
-    series.iter().flat_map(|series| {
+pub fn samples(family: &Family) -> impl Iterator<Item = Sample> {
+    let declaration = &family.declaration;
+    family.series.iter().flat_map(|series| {
         let labels = match labels_text(&declaration.labels, &series.values) {
             labels if labels.is_empty() => labels,
             labels => format!("{{{labels}}}"),
@@ -173,14 +169,10 @@ pub fn samples(
     })
 }
 
-pub fn family_facts(
-    Family {
-        declaration,
-        series,
-    }: &Family,
-) -> Facts {
+pub fn family_facts(family: &Family) -> Facts {
+    let declaration = &family.declaration;
     let decimal = |number| Value::Decimal(number, declaration.decimals);
-    let rows = series.iter().map(|series| {
+    let rows = family.series.iter().map(|series| {
         let labels = declaration
             .labels
             .iter()
