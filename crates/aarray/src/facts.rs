@@ -68,7 +68,7 @@ impl Value {
         match self {
             Self::Integer(number) => number.to_string(),
             Self::Real(number) | Self::Share(number) => number.to_string(),
-            Self::Decimal(number, decimals) => with_point(*number, *decimals),
+            Self::Decimal(number, decimals) => with_point(*number, *decimals).to_string(),
             Self::Flag(flag) => flag.to_string(),
             Self::Words(words) => words.clone(),
             Self::Labels(_) | Self::Rows(_) | Self::Nested(_) | Self::Unknown => String::new(),

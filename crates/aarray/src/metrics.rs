@@ -5,9 +5,7 @@ use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 
 use atomic_array::raw::core::metrics::Registry;
-use atomic_array::raw::{
-    Declaration, Family, Series, Shape, dropped_updates, families, write_family,
-};
+use atomic_array::raw::{Declaration, Family, Shape, dropped_updates, families, write_family};
 use atomic_array::{Kind, StructureError};
 
 use crate::escape;
@@ -125,15 +123,11 @@ impl Export {
             bounds: Vec::new(),
             decimals,
         };
-        let family = self.families.entry(name).or_insert(Family {
-            declaration,
-            series: Vec::new(),
-        });
-        family.series.push(Series {
-            values,
-            value,
-            counts: Vec::new(),
-        });
+        let family = self
+            .families
+            .entry(name)
+            .or_insert(Family::new(declaration));
+        family.push(values, value, Vec::new());
     }
 
     fn add_gauges(&mut self, file: &str, facts: &Facts) {

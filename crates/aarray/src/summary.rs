@@ -11,7 +11,7 @@ use atomic_array::raw::core::histogram::{Bucket, Histogram};
 use atomic_array::raw::core::limiter::{Clock, Limiter};
 use atomic_array::raw::core::metrics::Registry;
 use atomic_array::raw::core::structure::{Kind, StructureError, identify};
-use atomic_array::raw::{Family, Shape, View, families, labels_text, wall_clock};
+use atomic_array::raw::{Family, Shape, View, families, wall_clock};
 
 use crate::escape;
 use crate::facts::{Facts, Value};
@@ -154,8 +154,8 @@ pub type Sample = (String, i128, u32);
 pub fn samples(family: &Family) -> impl Iterator<Item = Sample> {
     let declaration = &family.declaration;
     family.series.iter().flat_map(|series| {
-        let labels = match labels_text(&declaration.labels, &series.values) {
-            labels if labels.is_empty() => labels,
+        let labels = match series.labels.as_str() {
+            "" => String::new(),
             labels => format!("{{{labels}}}"),
         };
         let named = |suffix| format!("{}{suffix}{labels}", declaration.name);

@@ -15,6 +15,6 @@ pub use crate::file::copy::CopyError;
 pub use crate::file::reader::{Reader, View, Window};
 pub use crate::metrics::declaration::{Declaration, Shape};
 pub use crate::metrics::snapshot::{Family, Series, dropped_updates, families};
-pub use crate::metrics::text::{labels_text, with_point, write_family};
+pub use crate::metrics::text::{with_point, write_family};
 pub use crate::structures::clock::now as wall_clock;
 pub use crate::wait::waiter::Waiter;

@@ -6,7 +6,7 @@ use atomic_array_core::metrics::{Missing, Refusal, Registry, Update, VALUE};
 
 use super::declaration::{Declaration, Shape};
 use super::error::{Extent, MetricsError};
-use super::snapshot::Series;
+use super::snapshot::read_figures;
 use crate::raw::array::RawArray;
 
 #[derive(Clone)]
@@ -67,7 +67,7 @@ impl Metric {
     }
 
     /// One that does not exist reads as zeros.
-    fn read(&self, shape: Shape, values: &[&str]) -> Result<Series, MetricsError> {
+    fn read(&self, shape: Shape, values: &[&str]) -> Result<(i128, Vec<u64>), MetricsError> {
         let length = 1 + self.buckets;
         let cells = match self.series(values, Missing::Leave) {
             Ok(series) => self
@@ -79,7 +79,7 @@ impl Metric {
             Err(Refusal::Absent) => vec![0; length],
             Err(refusal) => return Err(self.explain(refusal, values)),
         };
-        Ok(Series::read(shape, Vec::new(), cells.into_iter()))
+        Ok(read_figures(shape, cells.into_iter()))
     }
 
     #[cold]
@@ -150,7 +150,8 @@ impl Counter {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn value(&self, values: &[&str]) -> Result<u64, MetricsError> {
-        Ok(self.0.read(Shape::Counter, values)?.value as u64)
+        let (value, _) = self.0.read(Shape::Counter, values)?;
+        Ok(value as u64)
     }
 }
 
@@ -227,7 +228,8 @@ impl Gauge {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn value(&self, values: &[&str]) -> Result<i64, MetricsError> {
-        Ok(self.0.read(Shape::Gauge, values)?.value as i64)
+        let (value, _) = self.0.read(Shape::Gauge, values)?;
+        Ok(value as i64)
     }
 }
 
@@ -286,12 +288,10 @@ impl Distribution {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn totals(&self, values: &[&str]) -> Result<Totals, MetricsError> {
-        let Series {
-            value, mut counts, ..
-        } = self.0.read(Shape::Distribution, values)?;
+        let (sum, mut counts) = self.0.read(Shape::Distribution, values)?;
         Ok(Totals {
             count: counts.pop().unwrap_or(0),
-            sum: value as i64,
+            sum: sum as i64,
             buckets: counts,
         })
     }

@@ -21,95 +21,84 @@ pub struct Family {
 pub struct Series {
     /// Its labels' values.
     pub values: Vec<String>,
+    /// What stands between its braces in an export.
+    pub labels: String,
     /// Its value, or a distribution's sum.
     pub value: i128,
     /// How many of a distribution's values were at most each bound, and then how many there were.
     pub counts: Vec<u64>,
 }
 
-impl Series {
-    pub(super) fn read(
-        shape: Shape,
-        values: Vec<String>,
-        mut cells: impl Iterator<Item = u64>,
-    ) -> Self {
-        let bits = cells.next().unwrap_or(0);
-        let value = match shape {
-            Shape::Counter => bits.into(),
-            _ => bits.cast_signed().into(),
-        };
-        let so_far = |total: &mut u64, count| {
-            *total = total.wrapping_add(count);
-            Some(*total)
-        };
-        let counts = cells.scan(0, so_far).collect();
+impl Family {
+    /// One that has no series yet.
+    pub fn new(declaration: Declaration) -> Self {
         Self {
+            declaration,
+            series: Vec::new(),
+        }
+    }
+
+    /// Adds a series after the others.
+    pub fn push(&mut self, values: Vec<String>, value: i128, counts: Vec<u64>) {
+        self.series.push(Series {
+            labels: labels_text(&self.declaration.labels, &values),
             values,
             value,
             counts,
-        }
+        });
     }
+}
+
+/// The [`value`](Series::value) and the [`counts`](Series::counts) in a series' cells.
+pub(super) fn read_figures(shape: Shape, mut cells: impl Iterator<Item = u64>) -> (i128, Vec<u64>) {
+    let bits = cells.next().unwrap_or(0);
+    let value = match shape {
+        Shape::Counter => bits.into(),
+        _ => bits.cast_signed().into(),
+    };
+    let so_far = |total: &mut u64, count| {
+        *total = total.wrapping_add(count);
+        Some(*total)
+    };
+    (value, cells.scan(0, so_far).collect())
 }
 
 /// Every family, in the order of their names.
 pub fn families(registry: Registry<'_>) -> Vec<Family> {
     let (mut named, mut found) = (HashSet::new(), HashMap::new());
     for record in registry.records() {
-        match record.tag {
-            NAME => named.extend(record.values.values().next()),
-            DECLARATION => {
-                let family = |declaration| Family {
-                    declaration,
-                    series: Vec::new(),
-                };
-                found.extend(
-                    Declaration::read(record.texts).map(|it| (record.offset as u64, family(it))),
-                );
+        if record.tag == NAME {
+            named.extend(record.values.values().next());
+        } else if record.tag == DECLARATION {
+            if let Some(declaration) = Declaration::read(record.texts) {
+                found.insert(record.offset as u64, Family::new(declaration));
             }
-            family => {
-                if let Some(Family {
-                    declaration,
-                    series,
-                }) = found.get_mut(&family)
-                {
-                    let values = read_texts(record.texts);
-                    series.push(Series::read(
-                        declaration.shape,
-                        values,
-                        record.values.values(),
-                    ));
-                }
-            }
+        } else if let Some(family) = found.get_mut(&record.tag) {
+            let (value, counts) = read_figures(family.declaration.shape, record.values.values());
+            family.push(read_texts(record.texts), value, counts);
         }
     }
     found.retain(|offset, _| named.contains(offset));
     let mut families: Vec<Family> = found.into_values().collect();
     families.sort_by(|left, right| left.declaration.name.cmp(&right.declaration.name));
-    for Family {
-        declaration,
-        series,
-    } in &mut families
-    {
-        series.sort_by_cached_key(|series| labels_text(&declaration.labels, &series.values));
+    for Family { series, .. } in &mut families {
+        series.sort_unstable_by(|left, right| left.labels.cmp(&right.labels));
     }
     families
 }
 
 /// The counter that an export ends with, once a series has been refused for lack of room.
 pub fn dropped_updates(count: u64) -> Option<Family> {
-    (count != 0).then(|| Family {
-        declaration: Declaration {
+    (count != 0).then(|| {
+        let mut family = Family::new(Declaration {
             name: "atomic_array_dropped_updates_total".into(),
             help: "Updates that were dropped because the registry is full.".into(),
             shape: Shape::Counter,
             labels: Vec::new(),
             bounds: Vec::new(),
             decimals: 0,
-        },
-        series: vec![Series::read(
-            Shape::Counter,
-            Vec::new(),
-            [count].into_iter(),
-        )],
+        });
+        family.push(Vec::new(), count.into(), Vec::new());
+        family
     })
 }

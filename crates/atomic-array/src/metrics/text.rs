@@ -2,21 +2,23 @@
 
 use std::fmt::{self, Write};
 
-use super::declaration::{Declaration, Shape};
-use super::snapshot::{Family, Series};
+use super::declaration::Shape;
+use super::snapshot::Family;
 
 /// `number` divided by 10 to the power of `decimals`, exactly and with no trailing zeros.
-pub fn with_point(number: i128, decimals: u32) -> String {
-    if decimals == 0 {
-        return number.to_string();
+pub fn with_point(mut number: i128, mut decimals: u32) -> impl fmt::Display {
+    while decimals > 0 && number % 10 == 0 {
+        (number, decimals) = (number / 10, decimals - 1);
     }
-    let (scale, sign) = (10_u128.pow(decimals), if number < 0 { "-" } else { "" });
-    let (whole, part) = (number.unsigned_abs() / scale, number.unsigned_abs() % scale);
-    let part = format!(".{part:00$}", decimals as usize);
-    format!(
-        "{sign}{whole}{}",
-        part.trim_end_matches('0').trim_end_matches('.')
-    )
+    fmt::from_fn(move |out| {
+        if decimals == 0 {
+            return write!(out, "{number}");
+        }
+        let sign = if number < 0 { "-" } else { "" };
+        let (size, scale) = (number.unsigned_abs(), 10_u128.pow(decimals));
+        let width = decimals as usize;
+        write!(out, "{sign}{}.{:0width$}", size / scale, size % scale)
+    })
 }
 
 fn escape(text: &mut String, raw: &str, is_quoted: bool) {
@@ -31,8 +33,9 @@ fn escape(text: &mut String, raw: &str, is_quoted: bool) {
 }
 
 /// What stands between a series' braces.
-pub fn labels_text(labels: &[String], values: &[String]) -> String {
-    let mut text = String::new();
+pub(super) fn labels_text(labels: &[String], values: &[String]) -> String {
+    let unescaped = labels.iter().chain(values).map(|text| text.len() + 2);
+    let mut text = String::with_capacity(unescaped.sum());
     for (label, value) in labels.iter().zip(values) {
         text.extend([if text.is_empty() { "" } else { "," }, label, "=\""]);
         escape(&mut text, value, true);
@@ -42,63 +45,33 @@ pub fn labels_text(labels: &[String], values: &[String]) -> String {
 }
 
 /// Writes a family's comments and samples.
-pub fn write_family(
-    out: &mut impl Write,
-    Family {
-        declaration,
-        series,
-    }: &Family,
-) -> fmt::Result {
-    let Declaration {
-        name,
-        shape,
-        decimals,
-        ..
-    } = declaration;
+pub fn write_family(out: &mut impl Write, family: &Family) -> fmt::Result {
+    let declaration = &family.declaration;
+    let (name, shape) = (&declaration.name, declaration.shape);
+    let scaled = |number| with_point(number, declaration.decimals);
     let mut help = String::new();
     escape(&mut help, &declaration.help, false);
     writeln!(out, "# HELP {name} {help}\n# TYPE {name} {}", shape.name())?;
-    let bounds = declaration
-        .bounds
-        .iter()
-        .map(|&bound| with_point(bound.into(), *decimals));
+
+    let bounds = declaration.bounds.iter();
+    let bounds = bounds.map(|&bound| scaled(bound.into()).to_string());
     let bounds: Vec<_> = bounds.chain(["+Inf".into()]).collect();
-    for Series {
-        values,
-        value,
-        counts,
-    } in series
-    {
-        let labels = labels_text(&declaration.labels, values);
-        let (open, comma, close) = if labels.is_empty() {
-            ("", "", "")
-        } else {
-            ("{", ",", "}")
+    for series in &family.series {
+        let (labels, value) = (&series.labels, scaled(series.value));
+        let (open, comma, close) = match labels.is_empty() {
+            true => ("", "", ""),
+            false => ("{", ",", "}"),
         };
-        if *shape == Shape::Distribution {
-            for (bound, count) in bounds.iter().zip(counts) {
-                writeln!(
-                    out,
-                    "{name}_bucket{{{labels}{comma}le=\"{bound}\"}} {count}"
-                )?;
-            }
-            writeln!(
-                out,
-                "{name}_sum{open}{labels}{close} {}",
-                with_point(*value, *decimals)
-            )?;
-            writeln!(
-                out,
-                "{name}_count{open}{labels}{close} {}",
-                counts.last().unwrap_or(&0)
-            )?;
-        } else {
-            writeln!(
-                out,
-                "{name}{open}{labels}{close} {}",
-                with_point(*value, *decimals)
-            )?;
+        if shape != Shape::Distribution {
+            writeln!(out, "{name}{open}{labels}{close} {value}")?;
+            continue;
         }
+        for (le, count) in bounds.iter().zip(&series.counts) {
+            writeln!(out, "{name}_bucket{{{labels}{comma}le=\"{le}\"}} {count}")?;
+        }
+        let count = series.counts.last().unwrap_or(&0);
+        writeln!(out, "{name}_sum{open}{labels}{close} {value}")?;
+        writeln!(out, "{name}_count{open}{labels}{close} {count}")?;
     }
     Ok(())
 }
