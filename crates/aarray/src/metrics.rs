@@ -26,68 +26,19 @@ pub struct Arguments {
 
 /// A fact of `show`, the decimals that a gauge has of it, and that gauge's name and help.
 /// No name has "histogram" in it, since `promtool` takes that for a type.
+#[rustfmt::skip]
 const GAUGES: [(&str, u32, &str, &str); 11] = [
-    (
-        "active_keys",
-        0,
-        "limiter_active_keys",
-        "Keys that are short of their whole burst.",
-    ),
-    (
-        "room_for_keys",
-        0,
-        "limiter_room_for_keys",
-        "Active keys that the table was sized for.",
-    ),
-    (
-        "limit",
-        0,
-        "limiter_limit_tokens",
-        "Tokens that a key regains in each period.",
-    ),
-    (
-        "per_milliseconds",
-        3,
-        "limiter_period_seconds",
-        "The period of the limit.",
-    ),
-    (
-        "burst",
-        0,
-        "limiter_burst_tokens",
-        "The most tokens that a key holds.",
-    ),
-    ("count", 0, "recorded_values", "Values in the histogram."),
-    (
-        "minimum",
-        0,
-        "recorded_minimum",
-        "The bottom of its first bucket in use.",
-    ),
-    (
-        "maximum",
-        0,
-        "recorded_maximum",
-        "The top of its last bucket in use.",
-    ),
-    (
-        "estimated_keys",
-        0,
-        "bloom_estimated_keys",
-        "About how many keys the filter holds.",
-    ),
-    (
-        "capacity",
-        0,
-        "bloom_capacity_keys",
-        "Keys that it was sized for.",
-    ),
-    (
-        "full",
-        6,
-        "bloom_full_ratio",
-        "The share of its bits that are set.",
-    ),
+    ("active_keys",      0, "limiter_active_keys",    "Keys that are short of their whole burst."),
+    ("room_for_keys",    0, "limiter_room_for_keys",  "Active keys that the table was sized for."),
+    ("limit",            0, "limiter_limit_tokens",   "Tokens that a key regains in each period."),
+    ("per_milliseconds", 3, "limiter_period_seconds", "The period of the limit."),
+    ("burst",            0, "limiter_burst_tokens",   "The most tokens that a key holds."),
+    ("count",            0, "recorded_values",        "Values in the histogram."),
+    ("minimum",          0, "recorded_minimum",       "The bottom of its first bucket in use."),
+    ("maximum",          0, "recorded_maximum",       "The top of its last bucket in use."),
+    ("estimated_keys",   0, "bloom_estimated_keys",   "About how many keys the filter holds."),
+    ("capacity",         0, "bloom_capacity_keys",    "Keys that it was sized for."),
+    ("full",             6, "bloom_full_ratio",       "The share of its bits that are set."),
 ];
 
 /// Every file's families, by name.
