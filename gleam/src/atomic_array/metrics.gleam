@@ -455,7 +455,7 @@ fn find(
   let series = case metric.series, values {
     0, _ -> table.series(metric.array, metric.family, values, creates:)
     series, [] -> series
-    _, _ -> wrong_count_code
+    _, _ -> table.wrong_value_count
   }
   case series >= table.absent {
     True -> Ok(series)
@@ -511,7 +511,7 @@ fn update(
 ) -> Result(Nil, MetricsError) {
   let Metric(array:, family:, series:, ..) = metric
   let found = case values {
-    [_, ..] if series != 0 -> wrong_count_code
+    [_, ..] if series != 0 -> table.wrong_value_count
     _ -> table.update(array, family, series, values, update, amount)
   }
   case found > 0 {
@@ -520,16 +520,14 @@ fn update(
   }
 }
 
-const wrong_count_code: Int = -2
-
 fn explain(metric: Metric, values: List(String), code: Int) -> MetricsError {
   let actual = basics.length(values)
   case code {
-    _ if code == wrong_count_code || actual != metric.labels ->
+    _ if code == table.wrong_value_count || actual != metric.labels ->
       structure.WrongValueCount(expected: metric.labels, actual:)
-    -3 -> structure.PastLimit(structure.ValueBytes)
-    -4 -> structure.InvalidText
-    -5 -> structure.InvalidAmount
+    _ if code == table.too_long -> structure.PastLimit(structure.ValueBytes)
+    _ if code == table.not_text -> structure.InvalidText
+    _ if code == table.not_whole -> structure.InvalidAmount
     _ -> structure.RegistryFull
   }
 }

@@ -8,7 +8,17 @@ pub const name_tag: Int = 1
 
 pub const declaration_tag: Int = 2
 
+/// This and the next three are the codes of the core's `Refusal`.
 pub const absent: Int = 0
+
+pub const wrong_value_count: Int = -2
+
+pub const too_long: Int = -3
+
+pub const not_text: Int = -4
+
+/// On JavaScript, the code for an amount that is not a whole number.
+pub const not_whole: Int = -5
 
 const header: Int = 16
 

@@ -188,8 +188,10 @@ bloom_write(Bloom, Pieces) -> atomic_array_bloom:write(Bloom, Pieces).
 
 %% Registry of metrics. Each function gives a record's offset, or the code of a refusal.
 
+-define(TOO_LONG, -3).
+
 %% The NIF cannot learn a binary's length without reading it, so it gets only what is few and short.
--define(IF_SHORT(Texts, Call), case are_short(Texts, 32, 16000) of true -> Call; false -> -3 end).
+-define(IF_SHORT(Texts, Call), case are_short(Texts, 32, 16000) of true -> Call; false -> ?TOO_LONG end).
 
 -spec are_short([binary()], integer(), integer()) -> boolean().
 are_short([], _, Bytes) -> Bytes >= 0;
