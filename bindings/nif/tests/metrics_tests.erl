@@ -6,10 +6,6 @@
 
 -define(METRICS, atomic_array@metrics).
 
-on_both(Work) ->
-    Work(),
-    support:in_new_vm(#{env => [{"ATOMIC_ARRAY_ENGINE", "portable"}]}, Work).
-
 ok({ok, Value}) -> Value.
 
 with_counter(Series) ->
@@ -17,7 +13,7 @@ with_counter(Series) ->
     {Registry, ok(?METRICS:counter(Registry, <<"hits_total">>, <<>>, [<<"path">>]))}.
 
 bad_terms_change_nothing_test() ->
-    on_both(fun() ->
+    support:on_both_engines(fun() ->
         {Registry, Hits} = with_counter(5),
         Before = atomic_array:to_list(Registry),
         Declare = fun(Name, Help, Labels, Bounds) -> ?METRICS:distribution(Registry, Name, Help, Labels, Bounds, 0) end,
@@ -38,14 +34,14 @@ bad_terms_change_nothing_test() ->
     end).
 
 amounts_are_reduced_and_a_zero_byte_is_text_test() ->
-    on_both(fun() ->
+    support:on_both_engines(fun() ->
         {_, Hits} = with_counter(5),
         [ok(?METRICS:increment(Hits, [Path], Amount)) || {Path, Amount} <- [{<<0>>, (1 bsl 64) - 1}, {<<>>, (1 bsl 100) + 2}]],
         ?assertEqual([(1 bsl 64) - 1, 2, 0], [ok(?METRICS:counter_value(Hits, [Path])) || Path <- [<<0>>, <<>>, <<0, 0>>]])
     end).
 
 a_handle_outlasts_its_cells_being_overwritten_test() ->
-    on_both(fun() ->
+    support:on_both_engines(fun() ->
         [
             begin
                 {Registry, Hits} = with_counter(5),

@@ -8,8 +8,6 @@
 -define(HISTOGRAM, atomic_array@histogram).
 -define(BLOOM, atomic_array@bloom).
 
-on_portable(Work) -> support:in_new_vm(#{env => [{"ATOMIC_ARRAY_ENGINE", "portable"}]}, Work).
-
 ok({ok, Value}) -> Value.
 
 %% The same bytes, in a binary that starts mid-byte.
@@ -128,7 +126,7 @@ padded(Bits) -> <<Bits/bitstring, 0:(-bit_size(Bits) band 7)>>.
 
 both_engines_put_any_key_in_the_same_cells_test() ->
     Cells = atomic_array:to_list(?LIMITER:array(ok(?LIMITER:new(50, 1, 1, 1)))),
-    Pairs = lists:zip(traces_of_keys(Cells), on_portable(fun() -> traces_of_keys(Cells) end)),
+    Pairs = lists:zip(traces_of_keys(Cells), support:on_engine(portable, #{}, fun() -> traces_of_keys(Cells) end)),
     [?assertEqual(Native, Portable) || {Native, Portable} <- Pairs].
 
 every_turn_does_its_part_of_a_large_structure_test() ->
@@ -208,9 +206,7 @@ a_bad_term_changes_nothing() ->
     ?assertEqual(Before, Cells()).
 
 bad_terms_give_errors_on_both_engines_test() ->
-    Both = fun() -> call_with_arbitrary_terms(), a_bad_term_changes_nothing() end,
-    Both(),
-    on_portable(Both).
+    support:on_both_engines(fun() -> call_with_arbitrary_terms(), a_bad_term_changes_nothing() end).
 
 %% Damage
 
@@ -242,8 +238,7 @@ outcome(Use, Structure) ->
     try Use(Structure) of _ -> returned catch error:Reason -> {raised, Reason} end.
 
 a_handle_outlasts_its_header_being_overwritten_test() ->
-    use_with_each_header_cell_overwritten(),
-    on_portable(fun use_with_each_header_cell_overwritten/0).
+    support:on_both_engines(fun use_with_each_header_cell_overwritten/0).
 
 %% Starting
 
@@ -255,4 +250,4 @@ a_program_with_only_arrays_loads_none_of_this_test() ->
         {ok, _} = ?HISTOGRAM:new(1),
         {Before, Loaded()}
     end,
-    ?assertMatch({[], [_ | _]}, on_portable(Use)).
+    ?assertMatch({[], [_ | _]}, support:on_engine(portable, #{}, Use)).

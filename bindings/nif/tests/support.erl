@@ -1,7 +1,7 @@
 %% What the EUnit modules here share.
 -module(support).
 
--export([run/1, eventually/1, in_new_vm/2, on_engine/3, start_vm/2, status/1, with_folder/1]).
+-export([run/1, eventually/1, in_new_vm/2, on_engine/3, on_both_engines/1, start_vm/2, status/1, with_folder/1]).
 -export([flush/0, kill/1, reductions/1, rounds/2]).
 
 %% Each test gets a process of its own, since many look at their mailbox.
@@ -49,6 +49,11 @@ in_new_vm(Options, Work) ->
 
 on_engine(Engine, Options, Work) ->
     in_new_vm(Options#{env => [{"ATOMIC_ARRAY_ENGINE", atom_to_list(Engine)} | maps:get(env, Options, [])]}, Work).
+
+%% In this VM, whose engine is the native one, and then in a new VM on the portable one.
+on_both_engines(Work) ->
+    Work(),
+    on_engine(portable, #{}, Work).
 
 %% A number from /proc/self/status.
 status(Field) ->
