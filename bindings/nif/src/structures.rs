@@ -3,10 +3,10 @@
 
 mod atoms;
 pub mod bloom;
+mod chunks;
 mod error;
 pub mod histogram;
 pub mod key;
 pub mod layout;
 pub mod limiter;
 pub mod metrics;
-mod pieces;

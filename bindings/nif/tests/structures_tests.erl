@@ -243,7 +243,7 @@ a_handle_outlasts_its_header_being_overwritten_test() ->
 %% Starting
 
 a_program_with_only_arrays_loads_none_of_this_test() ->
-    Loaded = fun() -> [Module || {Module, _} <- code:all_loaded(), re:run(atom_to_list(Module), "^atomic_array.(struct|limi|hist|bloom|layout|hash|pieces|metrics|table|text)") =/= nomatch] end,
+    Loaded = fun() -> [Module || {Module, _} <- code:all_loaded(), re:run(atom_to_list(Module), "^atomic_array.(struct|limi|hist|bloom|layout|hash|chunks|metrics|table|text)") =/= nomatch] end,
     Use = fun() ->
         {ok, nil} = atomic_array:add(atomic_array:new_signed(1), 0, 1),
         Before = Loaded(),

@@ -4,9 +4,9 @@ use atomic_array::ByteOrder;
 use atomic_array::raw::core::CELL_BYTES;
 use atomic_array::raw::core::bloom::Bloom;
 
+use super::chunks;
 use super::error::refuse;
 use super::key::{self, BLOOM_SEED};
-use super::pieces;
 use crate::array::{self, access_cost, subject};
 use crate::atoms::nil;
 use crate::call::{Call, Reply, Stop, Table, cost, nifs};
@@ -110,9 +110,9 @@ fn estimate_count<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
 
 fn write<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
     let bitset = read(job.call, 0)?.bitset();
-    pieces::each(job, 1, 2 * cost::WRITE / CELL_BYTES, |work, piece, _| {
+    chunks::each(job, 1, 2 * cost::WRITE / CELL_BYTES, |work, chunk, _| {
         let part = bitset.window(work.position / CELL_BYTES, usize::MAX);
-        part.write(ByteOrder::Little.decode_all(piece));
+        part.write(ByteOrder::Little.decode_all(chunk));
     })?;
     Ok(job.call.encode(nil()))
 }

@@ -1,18 +1,18 @@
-//! Keys. A short one arrives as a binary. Any other is first hashed a piece at
+//! Keys. A short one arrives as a binary. Any other is first hashed a chunk at
 //! a time, and arrives as that hash.
 
 use atomic_array::raw::core::hash::{Lanes, xxh64};
 use atomic_array::raw::core::limiter::Limiter;
 use rustler::{Binary, Term};
 
-use super::{atoms, pieces};
+use super::{atoms, chunks};
 use crate::array::subject;
 use crate::call::{Call, Reply, Stop, Table, nifs};
 use crate::integer;
 use crate::job::{self, Job};
 
 pub const FUNCTIONS: Table = nifs! {
-    c"hash" / 2 => |call| job::run(call, hash_pieces),
+    c"hash" / 2 => |call| job::run(call, hash_chunks),
 };
 
 /// Parquet's.
@@ -32,25 +32,25 @@ pub fn hash(call: &Call<'_>, key: Term<'_>, seed: u64) -> Result<u64, Stop> {
     }
 }
 
-fn hash_pieces<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
+fn hash_chunks<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
     let call = job.call;
     let seed = if atoms::bloom() == call.argument(0) {
         BLOOM_SEED
     } else {
         Limiter::reopen(subject(call)?.cells()).seed()
     };
-    pieces::each(job, 1, BYTE_COST, |work, piece, is_last| {
+    chunks::each(job, 1, BYTE_COST, |work, chunk, is_last| {
         let lanes = match *work.words {
             [a, b, c, d] => Lanes(a, b, c, d),
             _ => Lanes::new(seed),
         };
         if !is_last {
-            let Lanes(a, b, c, d) = lanes.absorb(piece);
+            let Lanes(a, b, c, d) = lanes.absorb(chunk);
             work.words = vec![a, b, c, d];
         } else if work.position == 0 {
-            work.total = xxh64(piece, seed);
+            work.total = xxh64(chunk, seed);
         } else {
-            work.total = lanes.finish(piece, (work.position + piece.len()) as u64);
+            work.total = lanes.finish(chunk, (work.position + chunk.len()) as u64);
         }
     })?;
     Ok(call.encode(job.work.total))

@@ -76,7 +76,7 @@ expected_rate(Load) ->
 %% Keys
 
 -spec hash([binary(), ...]) -> atomic_array_hash:hash().
-hash(Pieces) -> atomic_array_hash:xxh64(Pieces, {0, 0}).
+hash(Chunks) -> atomic_array_hash:xxh64(Chunks, {0, 0}).
 
 %% The index of a key's block, and the half of its hash that picks the bits.
 -spec locate(cells(), key()) -> {pos_integer(), count()}.
@@ -154,10 +154,10 @@ merge(Cells, Source) ->
 clear(Cells) -> fold(Cells, nil, fun(Index, nil) -> _ = store(Cells, Index, 0), nil end).
 
 -spec write(cells(), [binary()]) -> nil.
-write(Cells, Pieces) ->
+write(Cells, Chunks) ->
     Store = fun(Bits, Index) when Index < Cells#atomic_array.size -> _ = store(Cells, Index, Bits), Index + 1 end,
-    Write = fun(Piece, Start) -> lists:foldl(Store, Start, [Bits || <<Bits:64/little>> <= Piece]) end,
-    _ = lists:foldl(Write, ?HEADER, Pieces),
+    Write = fun(Chunk, Start) -> lists:foldl(Store, Start, [Bits || <<Bits:64/little>> <= Chunk]) end,
+    _ = lists:foldl(Write, ?HEADER, Chunks),
     nil.
 
 -spec estimate_count(cells()) -> count().

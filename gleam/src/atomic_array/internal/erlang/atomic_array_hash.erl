@@ -24,17 +24,17 @@
 -type hash() :: {High :: half(), Low :: half()}.
 -type lanes() :: {hash(), hash(), hash(), hash()}.
 
-%% Each piece but the last is a multiple of 32 bytes.
+%% Each chunk but the last is a multiple of 32 bytes.
 -spec xxh64([binary(), ...], hash()) -> hash().
 xxh64([Bytes], Seed) when byte_size(Bytes) < 32 ->
     {High, Low} = add(add(Seed, ?PRIME_5), {0, byte_size(Bytes)}),
     tail(Bytes, High, Low);
-xxh64(Pieces, Seed) ->
+xxh64(Chunks, Seed) ->
     Lanes = {add(add(Seed, ?PRIME_1), ?PRIME_2), add(Seed, ?PRIME_2), Seed, add(Seed, ?MINUS_PRIME_1)},
-    {{A, B, C, D}, Rest} = stripes(<<>>, Pieces, Lanes),
+    {{A, B, C, D}, Rest} = stripes(<<>>, Chunks, Lanes),
     Sum = add(add(rotate(A, 1), rotate(B, 7)), add(rotate(C, 12), rotate(D, 18))),
     Merge = fun(Lane, Hash) -> add(multiply(exclusive_or(Hash, lane({0, 0}, Lane)), ?PRIME_1), ?PRIME_4) end,
-    Length = lists:sum([byte_size(Piece) || Piece <- Pieces]),
+    Length = lists:sum([byte_size(Chunk) || Chunk <- Chunks]),
     {High, Low} = add(lists:foldl(Merge, Sum, [A, B, C, D]), halves(Length)),
     tail(Rest, High, Low).
 
@@ -61,10 +61,10 @@ mix_all(High, Low, [Input | Inputs]) ->
     mix_all(NextHigh, NextLow, Inputs).
 
 -spec stripes(binary(), [binary()], lanes()) -> {lanes(), binary()}.
-stripes(<<?WORD(H1, L1), ?WORD(H2, L2), ?WORD(H3, L3), ?WORD(H4, L4), Rest/binary>>, Pieces, {A, B, C, D}) ->
-    stripes(Rest, Pieces, {lane(A, {H1, L1}), lane(B, {H2, L2}), lane(C, {H3, L3}), lane(D, {H4, L4})});
-stripes(<<>>, [Piece | Pieces], Lanes) ->
-    stripes(Piece, Pieces, Lanes);
+stripes(<<?WORD(H1, L1), ?WORD(H2, L2), ?WORD(H3, L3), ?WORD(H4, L4), Rest/binary>>, Chunks, {A, B, C, D}) ->
+    stripes(Rest, Chunks, {lane(A, {H1, L1}), lane(B, {H2, L2}), lane(C, {H3, L3}), lane(D, {H4, L4})});
+stripes(<<>>, [Chunk | Chunks], Lanes) ->
+    stripes(Chunk, Chunks, Lanes);
 stripes(<<Rest/binary>>, [], Lanes) ->
     {Lanes, Rest}.
 

@@ -56,7 +56,7 @@ design(Keys, Limit, Period, Burst) ->
     end.
 
 -spec hash(cells(), [binary(), ...]) -> atomic_array_hash:hash().
-hash(Cells, Pieces) -> atomic_array_hash:xxh64(Pieces, atomic_array_hash:halves(atomic_array_cells:load(Cells, ?SEED))).
+hash(Cells, Chunks) -> atomic_array_hash:xxh64(Chunks, atomic_array_hash:halves(atomic_array_cells:load(Cells, ?SEED))).
 
 -spec set(cells(), key()) -> atomic_array_slots:set().
 set(Cells, Key) when is_binary(Key) -> set(Cells, hash(Cells, [Key]));

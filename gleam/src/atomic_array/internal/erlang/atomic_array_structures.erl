@@ -11,7 +11,7 @@
 -export([metrics_size_for/1, metrics_new/1, metrics_lay_over/2, metrics_open/1, metrics_open_file/2]).
 
 -import(atomic_array_ffi, [structure_size/1, structure_lay_over/3, structure_open/2, structure_open_file/3]).
--include("atomic_array_pieces.hrl").
+-include("atomic_array_chunks.hrl").
 
 -define(BLOOM_HEADER, 8).
 
@@ -135,7 +135,7 @@ bloom_contains_each(Bloom, Keys) -> atomic_array_ffi:bloom_contains_each(Bloom, 
 
 %% Most lists have only short keys, and are not copied.
 -spec prepared([bitstring()], [bitstring()]) -> list().
-prepared([Key | Rest], Keys) when ?IS_ONE_PIECE(Key) -> prepared(Rest, Keys);
+prepared([Key | Rest], Keys) when ?IS_ONE_CHUNK(Key) -> prepared(Rest, Keys);
 prepared([], Keys) -> Keys;
 prepared(_, Keys) -> atomic_array_cells:map(fun atomic_array_ffi:bloom_key/1, Keys).
 
@@ -150,7 +150,7 @@ bloom_from_bit_array(Bits) when bit_size(Bits) rem 8 =/= 0 ->
 bloom_from_bit_array(Bytes) ->
     maybe
         {ok, Bloom} ?= new({bitset, byte_size(Bytes)}),
-        nil = atomic_array_ffi:bloom_write(Bloom, atomic_array_pieces:split(Bytes)),
+        nil = atomic_array_ffi:bloom_write(Bloom, atomic_array_chunks:split(Bytes)),
         {ok, Bloom}
     end.
 

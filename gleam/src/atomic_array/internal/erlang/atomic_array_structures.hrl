@@ -23,10 +23,10 @@
     metrics_record_nif/5, metrics_series_nif/4, metrics_update_nif/6
 ]).
 
--include("atomic_array_pieces.hrl").
+-include("atomic_array_chunks.hrl").
 
 %% A macro, since a module with NIFs may not inline.
--define(KEY(Owner, Key), if ?IS_ONE_PIECE(Key) -> Key; true -> hash(Owner, atomic_array_pieces:split(Key)) end).
+-define(KEY(Owner, Key), if ?IS_ONE_CHUNK(Key) -> Key; true -> hash(Owner, atomic_array_chunks:split(Key)) end).
 
 %% A short key as it is, or the engine's hash of any other.
 -type key() :: binary() | atomic_array_hash:hash() | non_neg_integer().
@@ -56,8 +56,8 @@ structure_open_file(_Path, _Plan, _Prefer) ->
 
 %% The first argument is a limiter, or `bloom` for any filter.
 -spec hash(array() | bloom, [binary()]) -> key().
-hash(bloom, Pieces) -> atomic_array_bloom:hash(Pieces);
-hash(Limiter, Pieces) -> atomic_array_limiter:hash(Limiter, Pieces).
+hash(bloom, Chunks) -> atomic_array_bloom:hash(Chunks);
+hash(Limiter, Chunks) -> atomic_array_limiter:hash(Limiter, Chunks).
 
 %% Limiter
 
@@ -184,7 +184,7 @@ bloom_clear(Bloom) -> atomic_array_bloom:clear(Bloom).
 bloom_estimate_count(Bloom) -> atomic_array_bloom:estimate_count(Bloom).
 
 -spec bloom_write(array(), [binary()]) -> nil.
-bloom_write(Bloom, Pieces) -> atomic_array_bloom:write(Bloom, Pieces).
+bloom_write(Bloom, Chunks) -> atomic_array_bloom:write(Bloom, Chunks).
 
 %% Registry of metrics. Each function gives a record's offset, or the code of a refusal.
 
