@@ -4,6 +4,6 @@
 export * from "./structures/bloom.mjs";
 export * from "./structures/histogram.mjs";
 export * from "./structures/limiter.mjs";
-export { array, decimal, identity } from "./structures/making.mjs";
+export { array, decimal, identity } from "./structures/constructors.mjs";
 export * from "./structures/metrics.mjs";
 export * from "./structures/text.mjs";

@@ -7,12 +7,12 @@ import { DONE, strict } from "../operations/values.mjs";
 import { page, wasmOf } from "./instances.mjs";
 import { checkedKey, putKey } from "./keys.mjs";
 import { itemsOf, listOf } from "./lists.mjs";
-import { failure, make, sizeFor, view } from "./making.mjs";
+import { failure, make, sizeFor, view } from "./constructors.mjs";
 
 /** @import { BitArray, List, Result } from "gleam" */
 /** @import { AtomicArray } from "../memory/handle.mjs" */
 /** @import { Key } from "./keys.mjs" */
-/** @import { Check, Fail, Measure } from "./making.mjs" */
+/** @import { Check, Fail, Measure } from "./constructors.mjs" */
 
 const CELL_BYTES = 8;
 

@@ -6,11 +6,11 @@ import { DONE, FAILED, numberResult, strict } from "../operations/values.mjs";
 import { supply, takeAnswers } from "./host.mjs";
 import { wasmOf } from "./instances.mjs";
 import { every, itemsOf, listOf } from "./lists.mjs";
-import { failure, make, sizeFor, view } from "./making.mjs";
+import { failure, make, sizeFor, view } from "./constructors.mjs";
 
 /** @import { List, Result } from "gleam" */
 /** @import { AtomicArray } from "../memory/handle.mjs" */
-/** @import { Check, Fail, Measure } from "./making.mjs" */
+/** @import { Check, Fail, Measure } from "./constructors.mjs" */
 
 /** @type {(digits: number) => Measure} */
 const measure = (digits) => (wasm) => wasm.histogram_size_for(strict(digits));

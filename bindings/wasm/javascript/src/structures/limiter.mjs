@@ -6,12 +6,12 @@ import { DONE, strict } from "../operations/values.mjs";
 import { takeAnswers, wall_clock } from "./host.mjs";
 import { page, wasmOf } from "./instances.mjs";
 import { putKey } from "./keys.mjs";
-import { failure, make, randomSeed, sizeFor, view } from "./making.mjs";
+import { failure, make, randomSeed, sizeFor, view } from "./constructors.mjs";
 
 /** @import { Result } from "gleam" */
 /** @import { AtomicArray } from "../memory/handle.mjs" */
 /** @import { Key } from "./keys.mjs" */
-/** @import { Check, Fail, Measure } from "./making.mjs" */
+/** @import { Check, Fail, Measure } from "./constructors.mjs" */
 
 /**
  * The variants `Allowed`, `Denied` and `Impossible`.

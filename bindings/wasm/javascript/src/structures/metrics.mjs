@@ -4,12 +4,12 @@ import { placeOf } from "engine";
 import { List$NonEmpty$first, List$NonEmpty$rest } from "gleam";
 import { hasItems, strict } from "../operations/values.mjs";
 import { openPage, page, wasmOf } from "./instances.mjs";
-import { make, randomSeed, sizeFor, view } from "./making.mjs";
+import { make, randomSeed, sizeFor, view } from "./constructors.mjs";
 import { encode } from "./utf8.mjs";
 
 /** @import { List, Result } from "gleam" */
 /** @import { AtomicArray } from "../memory/handle.mjs" */
-/** @import { Check, Fail, Measure } from "./making.mjs" */
+/** @import { Check, Fail, Measure } from "./constructors.mjs" */
 
 /** UTF-8 has no such byte. */
 const END_OF_TEXT = 0xff;
