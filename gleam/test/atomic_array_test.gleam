@@ -4,11 +4,13 @@
 import atomic_array
 import atomic_array/bit
 import atomic_array/word
+import structure_test
 
 pub fn main() -> Nil {
   version_1_api()
   exact_words()
   retry_after_a_conflict()
+  structure_test.main()
 }
 
 /// Every function, label and constructor of atomic_array 1.0.

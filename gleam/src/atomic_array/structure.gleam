@@ -139,6 +139,39 @@ pub type MetricsError {
   RegistryFull
 }
 
+/// Falls back to a structure in memory where there are no files: on Erlang's
+/// portable engine, which macOS and Windows get, and in a browser.
+///
+/// Pass the result of an `open_file`, and a function that makes the same
+/// structure with `new`. That function is called only if `opened` is
+/// `Unsupported`. Every other error is returned as it is, so a file that is
+/// damaged or forbidden never goes unnoticed. An error from `make` is returned
+/// inside `CannotLayOver`.
+///
+/// A structure in memory belongs to one program. Two programs that both fall
+/// back each grant a limiter's whole limit, so log a warning in `make`.
+///
+/// ```gleam
+/// let assert Ok(latency) = {
+///   use <- structure.or_in_memory(histogram.open_file("timings.aarray", 2))
+///   histogram.new(2)
+/// }
+/// assert histogram.digits(latency) == 2
+/// ```
+pub fn or_in_memory(
+  opened: Result(a, OpenError),
+  make make: fn() -> Result(a, StructureError),
+) -> Result(a, OpenError) {
+  case opened {
+    Error(CannotUseFile(file.Unsupported(_))) ->
+      case make() {
+        Ok(structure) -> Ok(structure)
+        Error(error) -> Error(CannotLayOver(error))
+      }
+    Ok(_) | Error(_) -> opened
+  }
+}
+
 /// Says in words why a structure could not be made, opened or merged.
 ///
 /// ```gleam
