@@ -48,7 +48,7 @@ enum Plan {
         #[arg(long)]
         limit: u64,
         /// The period, such as 1s, 1m or 1h
-        #[arg(long, value_name = "DURATION", value_parser = duration::milliseconds)]
+        #[arg(long, value_name = "DURATION", value_parser = duration::parse_period)]
         per: u64,
         /// The most tokens that a key holds [default: the limit]
         #[arg(long)]

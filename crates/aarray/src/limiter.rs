@@ -57,7 +57,7 @@ pub struct SetRate {
     #[arg(long, group = "rate", requires = "per")]
     limit: Option<u64>,
     /// The period, such as 1s, 1m or 1h
-    #[arg(long, group = "rate", requires = "limit", value_name = "DURATION", value_parser = duration::milliseconds)]
+    #[arg(long, group = "rate", requires = "limit", value_name = "DURATION", value_parser = duration::parse_period)]
     per: Option<u64>,
     /// The most tokens that a key holds [default: as it is]
     #[arg(long, group = "rate")]

@@ -21,7 +21,7 @@ pub struct Arguments {
     #[command(flatten)]
     source: Source,
     /// The time between looks, such as 500ms or 1m. A number alone is seconds
-    #[arg(short, long, value_name = "DURATION", default_value = "1s", value_parser = duration::interval)]
+    #[arg(short, long, value_name = "DURATION", default_value = "1s", value_parser = duration::parse_interval)]
     interval: Duration,
     /// Stop after this many intervals
     #[arg(short, long)]

@@ -1,5 +1,6 @@
 //! The command, run as a user runs it.
 
+mod durations;
 #[cfg(target_os = "linux")]
 mod host;
 mod reporting;
