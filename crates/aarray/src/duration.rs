@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use atomic_array::raw::with_point;
+
 const MALFORMED: &str = "a duration is a number and a unit, such as 500ms, 1.5s, 1m or 1h30m";
 const TOO_LONG: &str = "the duration is too long, or is not a whole number of nanoseconds";
 
@@ -51,4 +53,24 @@ pub fn parse_interval(text: &str) -> Result<Duration, &'static str> {
     is_valid
         .then(|| Duration::from_secs_f64(seconds))
         .ok_or("an interval is from 1ms to 1000000s")
+}
+
+/// Writes milliseconds as one word that [`parse`] reads back, such as `200d`, `1h30m` or `2m59.5s`.
+///
+/// Days are the largest unit, because months and years have no fixed length.
+pub fn format(milliseconds: u64) -> String {
+    if milliseconds < 1000 {
+        return format!("{milliseconds}ms");
+    }
+    let (mut text, mut rest) = (String::new(), milliseconds);
+    for (unit, length) in [('d', 86_400_000), ('h', 3_600_000), ('m', 60_000)] {
+        if rest >= length {
+            text += &format!("{}{unit}", rest / length);
+            rest %= length;
+        }
+    }
+    if rest > 0 {
+        text += &format!("{}s", with_point(rest.into(), 3));
+    }
+    text
 }

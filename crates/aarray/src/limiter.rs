@@ -8,7 +8,6 @@ use std::time::{Duration, Instant};
 use atomic_array::raw::core::limiter::{Clock, Limiter as View};
 use atomic_array::raw::wall_clock;
 use atomic_array::{Kind, Limiter, LimiterAt, Rate, Report, Verdict};
-use humantime::format_duration;
 
 use crate::duration;
 use crate::facts::Facts;
@@ -79,12 +78,8 @@ impl Key {
     }
 }
 
-fn whole_milliseconds(microseconds: u64) -> impl std::fmt::Display {
-    format_duration(Duration::from_millis(microseconds.div_ceil(1000)))
-}
-
 fn answer(request: &Request, report: Report, out: &mut impl Write) -> Result<Answer, Failure> {
-    let retry = whole_milliseconds(report.retry_after_microseconds);
+    let retry = duration::format(report.retry_after_microseconds.div_ceil(1000));
     let (verdict, text) = match report.verdict {
         Verdict::Granted => (
             "granted",
@@ -187,7 +182,7 @@ pub fn set_rate(arguments: &SetRate, out: &mut impl Write) -> Result<(), Failure
     } else {
         held
     };
-    let per = format_duration(Duration::from_millis(rate.per_milliseconds));
+    let per = duration::format(rate.per_milliseconds);
     let text = format!("{} per {per}, burst {}", rate.limit, rate.burst);
     arguments
         .json
