@@ -28,7 +28,7 @@ impl Source {
         let (Span { start, end }, size) = (self.range.unwrap_or_default(), reader.size() as u64);
         if start >= size || end.is_some_and(|end| end > size) {
             let reason = format!("the range is out of bounds: the cells are 0..{size}");
-            return Err(Failure::of(&self.file, reason));
+            return Err(Failure::argument(reason));
         }
         Ok(start as usize..end.unwrap_or(size) as usize)
     }

@@ -72,8 +72,10 @@ fn a_range_picks_cells() {
             .ends_with("\"start\":1,\"cells\":[6]}\n")
     );
     for range in ["3", "0..4", "3..", "4294967296", "..=18446744073709551615"] {
-        let message = "a: the range is out of bounds: the cells are 0..3";
-        folder.fails(&format!("show a --range {range}"), message);
+        let message = "the range is out of bounds: the cells are 0..3";
+        for verb in ["show", "watch"] {
+            folder.refuses(&format!("{verb} a --range {range}"), 2, message);
+        }
     }
     for misuse in [
         "show a -r 2..1",
