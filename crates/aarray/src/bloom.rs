@@ -6,11 +6,12 @@ use std::io::{self, IsTerminal, Write};
 use atomic_array::raw::core::bloom::{Bloom as View, hash};
 use atomic_array::{Bloom, Kind};
 
+use crate::escape;
 use crate::facts::Facts;
 use crate::failure::{Answer, Failure};
 use crate::format::Json;
+use crate::lines::{self, Item};
 use crate::target::Target;
-use crate::{escape, lines};
 
 #[derive(clap::Args)]
 pub struct Keys {
@@ -41,7 +42,15 @@ impl Keys {
         mut test: impl FnMut(&[u8]) -> bool,
     ) -> Result<(), Failure> {
         let is_terminal = io::stdout().is_terminal();
-        lines::each(&self.keys, out, |key, out| {
+        let mut warns_of_spaces = self.keys.is_empty();
+        lines::for_each(&self.keys, out, |Item { bytes: key, number }, out| {
+            if warns_of_spaces && key.last().is_some_and(u8::is_ascii_whitespace) {
+                warns_of_spaces = false;
+                _ = writeln!(
+                    io::stderr(),
+                    "aarray: warning: line {number} ends with white space, which is part of its key"
+                );
+            }
             let (holds, text) = (test(key), || String::from_utf8_lossy(key));
             if self.json.is_chosen {
                 writeln!(

@@ -6,7 +6,7 @@ use std::io;
 use atomic_array::{Histogram, Kind};
 
 use crate::failure::Failure;
-use crate::lines;
+use crate::lines::{self, Item};
 use crate::target::Target;
 
 #[derive(clap::Args)]
@@ -22,15 +22,15 @@ pub fn record(Arguments { target, values }: &Arguments) -> Result<(), Failure> {
     let histogram = target.open(Kind::Histogram, Histogram::open)?;
     // They gather here first, so that a bad one changes nothing.
     let gathered = Histogram::new(histogram.digits()).map_err(|error| target.fails(error))?;
-    let (place, mut number) = (if values.is_empty() { "line" } else { "value" }, 0_u64);
-    lines::each(values, &mut io::sink(), |line, _| {
-        let text = String::from_utf8_lossy(line);
-        number += 1;
+    let noun = if values.is_empty() { "line" } else { "value" };
+    lines::for_each(values, &mut io::sink(), |Item { bytes, number }, _| {
+        let text = String::from_utf8_lossy(bytes);
         match text.trim().parse().map(|value| gathered.record(value)) {
             Ok(Ok(())) => Ok(()),
+            // A line that has only a no-break space, or other Unicode white space, is blank too.
             Err(_) if values.is_empty() && text.trim().is_empty() => Ok(()),
             _ => Err(Failure::argument(format!(
-                "{place} {number}, \"{text:.40}\", is not a whole number from 0 to 2^63 - 1; nothing was recorded"
+                "{noun} {number}, \"{text:.40}\", is not a whole number from 0 to 2^63 - 1; nothing was recorded"
             ))),
         }
     })?;

@@ -202,6 +202,9 @@ fn lines_give_the_same_keys_however_they_were_saved() {
         "é\nb\né\n",
         "é\nb",
         "é\r\nb\r\né",
+        "é\rb\ré\r",
+        "é\r\r\nb\r\r\n",
+        "\né\n \t\nb\n\n",
         "\u{feff}é\nb\n\u{feff}é\n",
     ]
     .map(Vec::from);
@@ -212,6 +215,7 @@ fn lines_give_the_same_keys_however_they_were_saved() {
         folder.prints("clear b");
         assert_eq!(folder.feed("insert b --new", &input), (0, "é\nb\n".into()));
         folder.script("contains b é b => é;b");
+        assert_eq!(folder.feed("contains b", &input).0, 0);
     }
     assert_eq!(folder.feed("query b", b"b\nc\n"), (3, "b\n".into()));
     folder.script(
@@ -221,12 +225,35 @@ fn lines_give_the_same_keys_however_they_were_saved() {
 }
 
 #[test]
+fn a_space_at_the_end_of_a_line_is_kept_and_pointed_out_once() {
+    let folder = Folder::with_each_kind();
+    let warning = "aarray: warning: line 2 ends with white space, which is part of its key\n";
+    for verb in ["insert b --new", "contains b"] {
+        let (mut child, keys) = (folder.start(verb), "a\na \nb\t\n");
+        write!(child.stdin.take().unwrap(), "{keys}").unwrap();
+        assert_eq!(finish(child), (0, keys.into(), warning.into()));
+    }
+}
+
+#[test]
+fn a_bad_value_is_reported_with_its_line_whatever_the_line_endings() {
+    let folder = Folder::with_each_kind();
+    for ending in ["\n", "\r\n", "\r"] {
+        let mut child = folder.start("record h");
+        let input = ["1", "", "2", "x", ""].join(ending);
+        write!(child.stdin.take().unwrap(), "{input}").unwrap();
+        let (status, _, errors) = finish(child);
+        assert!(status == 2 && errors.contains("line 4, \"x\""), "{errors}");
+    }
+}
+
+#[test]
 fn a_new_line_is_passed_on_before_the_input_ends() {
     let folder = Folder::with_each_kind();
     let mut child = folder.start("insert b --new");
     let (mut input, mut lines) = (child.stdin.take().unwrap(), lines_of(&mut child));
-    for key in ["first", "second"] {
-        write!(input, "first\n{key}\n").unwrap();
+    for (key, ending) in [("first", "\n"), ("second", "\r"), ("third", "\r\n")] {
+        write!(input, "first\n{key}{ending}").unwrap();
         assert_eq!(lines.next().unwrap(), key);
     }
     drop(input);
