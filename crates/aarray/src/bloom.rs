@@ -11,6 +11,7 @@ use crate::facts::Facts;
 use crate::failure::{Answer, Failure};
 use crate::format::Json;
 use crate::lines::{self, Item};
+use crate::pipe::Closable;
 use crate::target::Target;
 
 #[derive(clap::Args)]
@@ -33,17 +34,27 @@ pub struct Insert {
 }
 
 impl Keys {
-    /// Text has the keys for which `test` holds, if it `lists` any. JSON has all, with the answer under `name`.
-    fn each(
+    /// Applies `test` to each key in turn, and prints the results.
+    ///
+    /// JSON has every key, with its result in the member `json_name`. Text has the keys that
+    /// passed if `prints_matches` is set, and otherwise nothing.
+    ///
+    /// If the output is closed, finite input is still processed to its end. Input from a pipe may
+    /// never end, so the next key from it gives [`Failure::Unfinished`].
+    fn test_each(
         &self,
         out: &mut impl Write,
-        name: &'static str,
-        lists: bool,
+        json_name: &'static str,
+        prints_matches: bool,
         mut test: impl FnMut(&[u8]) -> bool,
     ) -> Result<(), Failure> {
-        let is_terminal = io::stdout().is_terminal();
+        let (is_terminal, is_finite) = (io::stdout().is_terminal(), lines::is_finite(&self.keys));
         let mut warns_of_spaces = self.keys.is_empty();
-        lines::for_each(&self.keys, out, |Item { bytes: key, number }, out| {
+        let mut out = Closable::new(out);
+        lines::for_each(&self.keys, &mut out, |Item { bytes: key, number }, out| {
+            if out.is_closed() && !is_finite {
+                return Err(Failure::Unfinished(number));
+            }
             if warns_of_spaces && key.last().is_some_and(u8::is_ascii_whitespace) {
                 warns_of_spaces = false;
                 _ = writeln!(
@@ -51,19 +62,13 @@ impl Keys {
                     "aarray: warning: line {number} ends with white space, which is part of its key"
                 );
             }
-            let (holds, text) = (test(key), || String::from_utf8_lossy(key));
+            let (passed, text) = (test(key), || String::from_utf8_lossy(key));
             if self.json.is_chosen {
-                writeln!(
-                    out,
-                    "{}",
-                    Facts::default()
-                        .with("key", &*text())
-                        .with(name, holds)
-                        .json()
-                )?;
-            } else if holds && lists && is_terminal {
+                let facts = Facts::default().with("key", &*text());
+                writeln!(out, "{}", facts.with(json_name, passed).json())?;
+            } else if passed && prints_matches && is_terminal {
                 writeln!(out, "{}", escape::for_terminal(&text()))?;
-            } else if holds && lists {
+            } else if passed && prints_matches {
                 out.write_all(key).and_then(|()| out.write_all(b"\n"))?;
             }
             Ok(())
@@ -73,18 +78,22 @@ impl Keys {
 
 pub fn insert(Insert { keys, new }: &Insert, out: &mut impl Write) -> Result<(), Failure> {
     let bloom = keys.target.open(Kind::Bloom, Bloom::open)?;
-    keys.each(out, "new", *new, |key| bloom.insert_new(key))
+    keys.test_each(out, "new", *new, |key| bloom.insert_new(key))
 }
 
-/// It is "no" unless the filter has every key.
+/// Answers "yes" only if every key was tested and the filter has them all.
 pub fn contains(keys: &Keys, out: &mut impl Write) -> Result<Answer, Failure> {
     let view = keys.target.view_of(Some(Kind::Bloom))?;
     let bloom = View::open(view.cells()).map_err(|error| keys.target.fails(error))?;
     let mut has_all = true;
-    keys.each(out, "found", true, |key| {
+    let tested = keys.test_each(out, "found", true, |key| {
         let is_found = bloom.contains(hash(key));
         has_all &= is_found;
         is_found
-    })?;
-    Ok(has_all.into())
+    });
+    match tested {
+        // One missing key settles the answer, whatever the remaining keys are.
+        Err(Failure::Unfinished(_)) if !has_all => Ok(Answer::No),
+        tested => tested.map(|()| has_all.into()),
+    }
 }

@@ -155,13 +155,13 @@ impl Facts {
     }
 
     /// The members of a JSON object, without its braces.
-    pub fn members(&self) -> String {
+    pub fn json_members(&self) -> String {
         let member = |(name, value): &(&str, Value)| format!("\"{name}\":{}", value.json());
         Vec::from_iter(self.0.iter().map(member)).join(",")
     }
 
     pub fn json(&self) -> String {
-        format!("{{{}}}", self.members())
+        format!("{{{}}}", self.json_members())
     }
 }
 

@@ -18,8 +18,13 @@ impl From<bool> for Answer {
 
 pub enum Failure {
     Argument(String),
-    File { path: PathBuf, reason: String },
+    File {
+        path: PathBuf,
+        reason: String,
+    },
     Output(io::Error),
+    /// The output was closed while keys were still arriving. The number is the first line left out.
+    Unfinished(u64),
 }
 
 impl Failure {
@@ -30,7 +35,7 @@ impl Failure {
     pub fn status(&self) -> u8 {
         match self {
             Self::Argument(_) => 2,
-            Self::File { .. } | Self::Output(_) => 1,
+            Self::File { .. } | Self::Output(_) | Self::Unfinished(_) => 1,
         }
     }
 
@@ -54,6 +59,10 @@ impl fmt::Display for Failure {
             Self::Argument(reason) => formatter.write_str(reason),
             Self::File { path, reason } => write!(formatter, "{}: {reason}", path.display()),
             Self::Output(error) => write!(formatter, "cannot write the output: {error}"),
+            Self::Unfinished(line) => write!(
+                formatter,
+                "the output was closed, so the keys from line {line} on were not processed"
+            ),
         }
     }
 }

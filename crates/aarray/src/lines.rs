@@ -1,6 +1,7 @@
 //! Keys or values, from the arguments or else from the lines of standard input.
 
 use std::ffi::OsString;
+use std::fs::File;
 use std::io::{self, BufRead, BufReader, ErrorKind, Read, Write};
 use std::path::Path;
 
@@ -52,6 +53,16 @@ pub fn for_each<W: Write>(
         }
     }
     Ok(())
+}
+
+/// Whether the input is sure to end. Arguments and regular files are; a pipe may go on for ever.
+pub fn is_finite(arguments: &[OsString]) -> bool {
+    #[cfg(unix)]
+    let input = std::os::fd::AsFd::as_fd(&io::stdin()).try_clone_to_owned();
+    #[cfg(windows)]
+    let input = std::os::windows::io::AsHandle::as_handle(&io::stdin()).try_clone_to_owned();
+    let metadata = input.and_then(|input| File::from(input).metadata());
+    !arguments.is_empty() || metadata.is_ok_and(|metadata| metadata.is_file())
 }
 
 /// Reads lines that end with LF, CRLF or a lone CR.

@@ -15,6 +15,7 @@ mod histogram;
 mod limiter;
 mod lines;
 mod metrics;
+mod pipe;
 mod show;
 mod source;
 mod summary;
@@ -124,13 +125,11 @@ fn main() -> ExitCode {
     fatal::catch_lost_pages();
     let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
     let ended = run(Command::parse(), &mut out);
-    // A closed pipe is no failure, and must not turn a "no" into a "yes".
-    let flushed = out.flush().or_else(|error| match error.kind() {
-        ErrorKind::BrokenPipe => Ok(()),
-        _ => Err(Failure::Output(error)),
-    });
-    match ended.and_then(|answer| flushed.map(|()| answer)) {
+    // A reader that has left must not change an answer or hide a failure.
+    let flushed = pipe::unless_closed(out.flush()).map_err(Failure::Output);
+    match ended.and_then(|answer| flushed.map(|_| answer)) {
         Ok(answer) => ExitCode::from(answer as u8),
+        // Only verbs whose whole job is to print stop at a closed pipe, so nothing is left undone.
         Err(Failure::Output(error)) if error.kind() == ErrorKind::BrokenPipe => ExitCode::SUCCESS,
         Err(failure) => {
             _ = writeln!(

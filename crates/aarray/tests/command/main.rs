@@ -3,6 +3,7 @@
 mod durations;
 #[cfg(target_os = "linux")]
 mod host;
+mod pipes;
 mod reporting;
 mod steering;
 mod support;

@@ -28,15 +28,20 @@ impl Folder {
         array
     }
 
-    pub fn start(&self, arguments: &str) -> Child {
+    /// The command with these space-separated arguments, and a pipe for each of its streams.
+    pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_aarray"));
-        command.args(arguments.split(' ')).current_dir(&self.0);
         command
+            .args(arguments.split(' '))
+            .current_dir(&self.0)
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
-            .stderr(Stdio::piped())
-            .spawn()
-            .unwrap()
+            .stderr(Stdio::piped());
+        command
+    }
+
+    pub fn start(&self, arguments: &str) -> Child {
+        self.command(arguments).spawn().unwrap()
     }
 
     #[track_caller]
