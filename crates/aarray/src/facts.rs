@@ -1,9 +1,10 @@
 //! Named values, which print as text, as JSON or as CSV.
 
+use std::fmt;
+
 use atomic_array::raw::with_point;
 
 use crate::escape;
-use crate::format::Exact;
 
 pub enum Value {
     Integer(i128),
@@ -172,5 +173,24 @@ fn percent(share: f64) -> String {
             format!("{percent:.0$}%", (1.0 - percent.log10().floor()) as usize)
         }
         percent => format!("{percent:.1e}%"),
+    }
+}
+
+/// An integer in JSON, where many parsers keep a number in a double.
+pub struct Exact(pub i128);
+
+impl Exact {
+    pub fn fits_a_double(&self) -> bool {
+        self.0.unsigned_abs() < 1 << 53
+    }
+}
+
+impl fmt::Display for Exact {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.fits_a_double() {
+            write!(formatter, "{}", self.0)
+        } else {
+            write!(formatter, "\"{}\"", self.0)
+        }
     }
 }

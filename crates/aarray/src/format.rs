@@ -1,6 +1,5 @@
 //! The three forms of output.
 
-use std::fmt;
 use std::io::Write;
 
 use crate::facts::Facts;
@@ -46,24 +45,5 @@ impl Json {
     pub fn print(&self, out: &mut impl Write, facts: &Facts, text: &str) -> Result<(), Failure> {
         let line = if self.is_chosen { &facts.json() } else { text };
         Ok(writeln!(out, "{line}")?)
-    }
-}
-
-/// An integer in JSON, where many parsers keep a number in a double.
-pub struct Exact(pub i128);
-
-impl Exact {
-    pub fn fits_a_double(&self) -> bool {
-        self.0.unsigned_abs() < 1 << 53
-    }
-}
-
-impl fmt::Display for Exact {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.fits_a_double() {
-            write!(formatter, "{}", self.0)
-        } else {
-            write!(formatter, "\"{}\"", self.0)
-        }
     }
 }

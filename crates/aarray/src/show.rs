@@ -9,9 +9,9 @@ use atomic_array::raw::core::structure::identify;
 use atomic_array::raw::{Reader, View};
 
 use crate::escape;
-use crate::facts::{Facts, Value};
+use crate::facts::{Exact, Facts, Value};
 use crate::failure::Failure;
-use crate::format::{self, Exact, Format};
+use crate::format::{self, Format};
 use crate::source::{Source, unreadable};
 use crate::summary::{self, Summary};
 

@@ -7,8 +7,9 @@ use atomic_array::raw::Reader;
 use tempfile::SpooledTempFile;
 
 use super::{Look, Watcher};
+use crate::facts::Exact;
 use crate::failure::Failure;
-use crate::format::{Exact, Format};
+use crate::format::Format;
 use crate::source::Source;
 
 /// The previous values go to a temporary file when they need more bytes than this.
