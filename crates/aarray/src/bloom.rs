@@ -3,13 +3,13 @@
 use std::ffi::OsString;
 use std::io::{self, IsTerminal, Write};
 
-use atomic_array::raw::core::bloom::{Bloom as View, hash};
+use atomic_array::raw::core::bloom::{Bloom as CoreBloom, hash};
 use atomic_array::{Bloom, Kind};
 
 use crate::escape;
 use crate::facts::Facts;
 use crate::failure::{Answer, Failure};
-use crate::format::Json;
+use crate::format::JsonFlag;
 use crate::lines::{self, Item};
 use crate::pipe::Closable;
 use crate::target::Target;
@@ -21,7 +21,7 @@ pub struct Keys {
     /// With none, each line of standard input is one
     keys: Vec<OsString>,
     #[command(flatten)]
-    json: Json,
+    json: JsonFlag,
 }
 
 #[derive(clap::Args)]
@@ -84,7 +84,7 @@ pub fn insert(Insert { keys, new }: &Insert, out: &mut impl Write) -> Result<(),
 /// Answers "yes" only if every key was tested and the filter has them all.
 pub fn contains(keys: &Keys, out: &mut impl Write) -> Result<Answer, Failure> {
     let view = keys.target.view_of(Some(Kind::Bloom))?;
-    let bloom = View::open(view.cells()).map_err(|error| keys.target.fails(error))?;
+    let bloom = CoreBloom::open(view.cells()).map_err(|error| keys.target.failure(error))?;
     let mut has_all = true;
     let tested = keys.test_each(out, "found", true, |key| {
         let is_found = bloom.contains(hash(key));

@@ -9,32 +9,32 @@ use atomic_array::raw::core::{Cell, Cells};
 use crate::duration;
 use crate::facts::{Facts, Value};
 use crate::failure::{Answer, Failure};
-use crate::format::Json;
+use crate::format::JsonFlag;
 use crate::target::Target;
 
 #[derive(clap::Args)]
-pub struct Place {
+pub struct CellAddress {
     #[command(flatten)]
     target: Target,
     /// A cell, counted from 0
     index: usize,
     #[command(flatten)]
-    json: Json,
+    json: JsonFlag,
 }
 
 #[derive(clap::Args)]
-pub struct Change {
+pub struct CellAndValue {
     #[command(flatten)]
-    place: Place,
+    address: CellAddress,
     /// Any signed or unsigned 64-bit integer, in decimal or after 0x
-    #[arg(allow_negative_numbers = true, value_parser = bits)]
+    #[arg(allow_negative_numbers = true, value_parser = parse_value)]
     value: u64,
 }
 
 #[derive(clap::Args)]
 pub struct Wait {
     #[command(flatten)]
-    expected: Change,
+    expected: CellAndValue,
     /// Give up after this long, with status 3
     #[arg(long, value_name = "DURATION", value_parser = duration::parse)]
     timeout: Option<Duration>,
@@ -43,13 +43,13 @@ pub struct Wait {
 #[derive(clap::Args)]
 pub struct Notify {
     #[command(flatten)]
-    place: Place,
+    address: CellAddress,
     /// Wake only so many, oldest first
     #[arg(long)]
     count: Option<usize>,
 }
 
-fn bits(text: &str) -> Result<u64, &'static str> {
+fn parse_value(text: &str) -> Result<u64, &'static str> {
     let bits = match text.strip_prefix("0x") {
         Some(digits) => u64::from_str_radix(digits, 16),
         None => text
@@ -59,7 +59,7 @@ fn bits(text: &str) -> Result<u64, &'static str> {
     bits.map_err(|_| "a value is a whole number from -9223372036854775808 to 18446744073709551615")
 }
 
-impl Place {
+impl CellAddress {
     fn cell<'a>(&self, cells: Cells<'a>) -> Result<Cell<'a>, Failure> {
         let outside = |_| {
             Failure::argument(format!(
@@ -80,25 +80,30 @@ impl Place {
     }
 }
 
-pub fn get(place: &Place, out: &mut impl Write) -> Result<(), Failure> {
-    let view = place.target.view_of(None)?;
-    let bits = place.cell(view.cells())?.get();
-    place.print(
+pub fn get(address: &CellAddress, out: &mut impl Write) -> Result<(), Failure> {
+    let view = address.target.view_of(None)?;
+    let bits = address.cell(view.cells())?.get();
+    address.print(
         out,
         "value",
         Value::Integer(view.cells().signedness().read(bits)),
     )
 }
 
-pub fn set(Change { place, value }: &Change) -> Result<(), Failure> {
-    place.cell(place.target.open_array()?.cells())?.set(*value);
+pub fn set(CellAndValue { address, value }: &CellAndValue) -> Result<(), Failure> {
+    address
+        .cell(address.target.open_array()?.cells())?
+        .set(*value);
     Ok(())
 }
 
-pub fn add(Change { place, value }: &Change, out: &mut impl Write) -> Result<(), Failure> {
-    let array = place.target.open_array()?;
-    let bits = place.cell(array.cells())?.add_get(*value);
-    place.print(
+pub fn add(
+    CellAndValue { address, value }: &CellAndValue,
+    out: &mut impl Write,
+) -> Result<(), Failure> {
+    let array = address.target.open_array()?;
+    let bits = address.cell(array.cells())?.add_get(*value);
+    address.print(
         out,
         "value",
         Value::Integer(array.cells().signedness().read(bits)),
@@ -106,28 +111,28 @@ pub fn add(Change { place, value }: &Change, out: &mut impl Write) -> Result<(),
 }
 
 pub fn wait(Wait { expected, timeout }: &Wait, out: &mut impl Write) -> Result<Answer, Failure> {
-    let Change { place, value } = expected;
-    let array = place.target.open_array()?;
-    place.cell(array.cells())?;
+    let CellAndValue { address, value } = expected;
+    let array = address.target.open_array()?;
+    address.cell(array.cells())?;
     let outcome = array
-        .wait(place.index, *value, *timeout)
-        .map_err(|error| place.target.fails(error))?;
+        .wait(address.index, *value, *timeout)
+        .map_err(|error| address.target.failure(error))?;
     let name = match outcome {
         WaitOutcome::Woken => "woken",
         WaitOutcome::NotEqual => "not_equal",
         WaitOutcome::TimedOut => "timed_out",
     };
-    place.print(out, "outcome", name.into())?;
+    address.print(out, "outcome", name.into())?;
     Ok((outcome != WaitOutcome::TimedOut).into())
 }
 
-pub fn notify(Notify { place, count }: &Notify, out: &mut impl Write) -> Result<(), Failure> {
-    let array = place.target.open_array()?;
-    place.cell(array.cells())?;
-    let woken = array.notify(place.index, count.unwrap_or(usize::MAX));
-    place.print(
+pub fn notify(Notify { address, count }: &Notify, out: &mut impl Write) -> Result<(), Failure> {
+    let array = address.target.open_array()?;
+    address.cell(array.cells())?;
+    let woken = array.notify(address.index, count.unwrap_or(usize::MAX));
+    address.print(
         out,
         "woken",
-        woken.map_err(|error| place.target.fails(error))?.into(),
+        woken.map_err(|error| address.target.failure(error))?.into(),
     )
 }

@@ -25,8 +25,8 @@ pub fn run(Arguments { from, to, force }: &Arguments) -> Result<(), Failure> {
     reader.copy_to(to, *force).map_err(|error| match error {
         CopyError::Source(error) => unreadable(from, error),
         CopyError::Target(FileError::Io(error)) if error.kind() == ErrorKind::AlreadyExists => {
-            Failure::of(to, "the file exists; --force replaces it")
+            Failure::file(to, "the file exists; --force replaces it")
         }
-        CopyError::Target(error) => Failure::of(to, error),
+        CopyError::Target(error) => Failure::file(to, error),
     })
 }

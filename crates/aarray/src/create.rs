@@ -10,7 +10,7 @@ use atomic_array::{
 
 use crate::duration;
 use crate::failure::Failure;
-use crate::target::{Target, kind_of, name_of};
+use crate::target::{Target, kind_name, kind_of};
 
 #[derive(clap::Args)]
 #[command(
@@ -22,7 +22,7 @@ pub struct Arguments {
     #[command(flatten)]
     target: Target,
     /// A new file's permissions, in octal, whatever the umask
-    #[arg(long, global = true, default_value = "600", value_parser = mode)]
+    #[arg(long, global = true, default_value = "600", value_parser = parse_mode)]
     mode: u32,
     #[command(subcommand)]
     plan: Plan,
@@ -79,7 +79,7 @@ enum Plan {
     },
 }
 
-fn mode(text: &str) -> Result<u32, &'static str> {
+fn parse_mode(text: &str) -> Result<u32, &'static str> {
     let bits = u32::from_str_radix(text, 8)
         .ok()
         .filter(|&bits| bits <= 0o777);
@@ -132,9 +132,10 @@ impl Plan {
                 // Its first rate will do, and so will the one that it has now.
                 let rate = rate(limit, per, burst);
                 match Limiter::open(array) {
-                    Ok(it)
-                        if it.keys() == keys
-                            && it.with_rate(rate).map(|it| it.rate()) == Ok(it.rate()) =>
+                    Ok(limiter)
+                        if limiter.keys() == keys
+                            && limiter.with_rate(rate).map(|limiter| limiter.rate())
+                                == Ok(limiter.rate()) =>
                     {
                         Ok(())
                     }
@@ -164,15 +165,15 @@ pub fn run(Arguments { target, mode, plan }: &Arguments) -> Result<(), Failure> 
         }
         opened => (opened, None),
     };
-    let raw = raw.map_err(|error| target.fails(error))?;
+    let raw = raw.map_err(|error| target.failure(error))?;
     match (kind_of(raw.cells()), difference) {
         (found @ Some(_), _) if found != kind => {
-            Err(target.wrong_kind(raw.cells(), &name_of(kind)))
+            Err(target.wrong_kind(raw.cells(), &kind_name(kind)))
         }
-        (None, Some(_)) if kind.is_some() => Err(target.wrong_kind(raw.cells(), &name_of(kind))),
-        (None, Some(difference)) => Err(target.fails(difference)),
+        (None, Some(_)) if kind.is_some() => Err(target.wrong_kind(raw.cells(), &kind_name(kind))),
+        (None, Some(difference)) => Err(target.failure(difference)),
         _ => plan
             .lay_over(&raw.into())
-            .map_err(|error| target.fails(format!("it exists, and {error}"))),
+            .map_err(|error| target.failure(format!("it exists, and {error}"))),
     }
 }

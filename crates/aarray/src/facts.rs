@@ -15,7 +15,7 @@ pub enum Value {
     Decimal(i128, u32),
     Flag(bool),
     /// It is escaped when it is printed.
-    Words(String),
+    Text(String),
     /// Names from a file, with their values. Only JSON has them.
     Labels(Vec<(String, String)>),
     Rows(Vec<Facts>),
@@ -52,8 +52,8 @@ impl From<bool> for Value {
 }
 
 impl From<&str> for Value {
-    fn from(words: &str) -> Self {
-        Self::Words(words.to_owned())
+    fn from(text: &str) -> Self {
+        Self::Text(text.to_owned())
     }
 }
 
@@ -64,14 +64,14 @@ impl<T: Into<Self>> From<Option<T>> for Value {
 }
 
 impl Value {
-    /// Its digits or its words, unrounded and unescaped.
+    /// Its digits or its text, unrounded and unescaped.
     pub fn exact(&self) -> String {
         match self {
             Self::Integer(number) => number.to_string(),
             Self::Real(number) | Self::Share(number) => number.to_string(),
             Self::Decimal(number, decimals) => with_point(*number, *decimals).to_string(),
             Self::Flag(flag) => flag.to_string(),
-            Self::Words(words) => words.clone(),
+            Self::Text(text) => text.clone(),
             Self::Labels(_) | Self::Rows(_) | Self::Nested(_) | Self::Unknown => String::new(),
         }
     }
@@ -94,11 +94,11 @@ impl Value {
             format!("{}:{}", escape::for_json(name), escape::for_json(value))
         };
         match self {
-            Self::Integer(number) => Exact(*number).to_string(),
-            Self::Decimal(number, _) if !Exact(*number).fits_a_double() => {
+            Self::Integer(number) => JsonInteger(*number).to_string(),
+            Self::Decimal(number, _) if !JsonInteger(*number).fits_a_double() => {
                 escape::for_json(&self.exact())
             }
-            Self::Words(words) => escape::for_json(words),
+            Self::Text(text) => escape::for_json(text),
             Self::Labels(labels) => format!(
                 "{{{}}}",
                 Vec::from_iter(labels.iter().map(member)).join(",")
@@ -136,23 +136,23 @@ impl Facts {
     }
 
     /// The values that are one number or word. Rows are left to a chart or a table.
-    pub fn singles(&self) -> Vec<(&'static str, &Value)> {
-        let mut singles = Vec::new();
+    pub fn scalars(&self) -> Vec<(&'static str, &Value)> {
+        let mut scalars = Vec::new();
         for (name, value) in &self.0 {
             match value {
-                Value::Nested(facts) => singles.extend(facts.singles()),
+                Value::Nested(facts) => scalars.extend(facts.scalars()),
                 Value::Labels(_) | Value::Rows(_) | Value::Unknown => {}
-                _ => singles.push((*name, value)),
+                _ => scalars.push((*name, value)),
             }
         }
-        singles
+        scalars
     }
 
     pub fn lines(&self) -> String {
         let line = |(name, value): (&str, &Value)| {
             format!("{:<18}{}\n", name.replace('_', " "), value.text())
         };
-        self.singles().into_iter().map(line).collect()
+        self.scalars().into_iter().map(line).collect()
     }
 
     /// The members of a JSON object, without its braces.
@@ -177,15 +177,15 @@ fn percent(share: f64) -> String {
 }
 
 /// An integer in JSON, where many parsers keep a number in a double.
-pub struct Exact(pub i128);
+pub struct JsonInteger(pub i128);
 
-impl Exact {
+impl JsonInteger {
     pub fn fits_a_double(&self) -> bool {
         self.0.unsigned_abs() < 1 << 53
     }
 }
 
-impl fmt::Display for Exact {
+impl fmt::Display for JsonInteger {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.fits_a_double() {
             write!(formatter, "{}", self.0)

@@ -39,7 +39,7 @@ impl Failure {
         }
     }
 
-    pub fn of(path: &Path, reason: impl fmt::Display) -> Self {
+    pub fn file(path: &Path, reason: impl fmt::Display) -> Self {
         Self::File {
             path: path.to_owned(),
             reason: reason.to_string(),

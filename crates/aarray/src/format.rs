@@ -14,7 +14,7 @@ pub enum Format {
 
 #[derive(clap::Args)]
 #[group(multiple = false)]
-pub struct Flags {
+pub struct FormatFlags {
     /// Print JSON. Integers beyond 2^53 - 1 are strings, so that no parser rounds them
     #[arg(long)]
     json: bool,
@@ -23,7 +23,7 @@ pub struct Flags {
     csv: bool,
 }
 
-impl Flags {
+impl FormatFlags {
     pub fn chosen(&self) -> Format {
         match (self.json, self.csv) {
             (true, _) => Format::Json,
@@ -35,13 +35,13 @@ impl Flags {
 
 /// For a verb whose result is one line.
 #[derive(clap::Args)]
-pub struct Json {
+pub struct JsonFlag {
     /// Print JSON. Integers beyond 2^53 - 1 are strings, so that no parser rounds them
     #[arg(long = "json")]
     pub is_chosen: bool,
 }
 
-impl Json {
+impl JsonFlag {
     pub fn print(&self, out: &mut impl Write, facts: &Facts, text: &str) -> Result<(), Failure> {
         let line = if self.is_chosen { &facts.json() } else { text };
         Ok(writeln!(out, "{line}")?)

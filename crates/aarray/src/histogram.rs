@@ -21,7 +21,7 @@ pub struct Arguments {
 pub fn record(Arguments { target, values }: &Arguments) -> Result<(), Failure> {
     let histogram = target.open(Kind::Histogram, Histogram::open)?;
     // They gather here first, so that a bad one changes nothing.
-    let gathered = Histogram::new(histogram.digits()).map_err(|error| target.fails(error))?;
+    let gathered = Histogram::new(histogram.digits()).map_err(|error| target.failure(error))?;
     let noun = if values.is_empty() { "line" } else { "value" };
     lines::for_each(values, &mut io::sink(), |Item { bytes, number }, _| {
         let text = String::from_utf8_lossy(bytes);
@@ -36,5 +36,5 @@ pub fn record(Arguments { target, values }: &Arguments) -> Result<(), Failure> {
     })?;
     histogram
         .merge(&gathered)
-        .map_err(|error| target.fails(error))
+        .map_err(|error| target.failure(error))
 }

@@ -5,14 +5,14 @@ use std::io::Write;
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
-use atomic_array::raw::core::limiter::{Clock, Limiter as View};
+use atomic_array::raw::core::limiter::{Clock, Limiter as CoreLimiter};
 use atomic_array::raw::wall_clock;
 use atomic_array::{Kind, Limiter, LimiterAt, Rate, Report, Verdict};
 
 use crate::duration;
 use crate::facts::Facts;
 use crate::failure::{Answer, Failure};
-use crate::format::Json;
+use crate::format::JsonFlag;
 use crate::summary::rate_facts;
 use crate::target::Target;
 
@@ -35,7 +35,7 @@ pub struct Request {
     #[arg(long, default_value = "1")]
     cost: u64,
     #[command(flatten)]
-    json: Json,
+    json: JsonFlag,
 }
 
 #[derive(clap::Args)]
@@ -62,7 +62,7 @@ pub struct SetRate {
     #[arg(long, group = "rate")]
     burst: Option<u64>,
     #[command(flatten)]
-    json: Json,
+    json: JsonFlag,
 }
 
 impl Key {
@@ -78,7 +78,11 @@ impl Key {
     }
 }
 
-fn answer(request: &Request, report: Report, out: &mut impl Write) -> Result<Answer, Failure> {
+fn print_report(
+    request: &Request,
+    report: Report,
+    out: &mut impl Write,
+) -> Result<Answer, Failure> {
     let retry = duration::format(report.retry_after_microseconds.div_ceil(1000));
     let (verdict, text) = match report.verdict {
         Verdict::Granted => (
@@ -105,10 +109,10 @@ fn answer(request: &Request, report: Report, out: &mut impl Write) -> Result<Ans
 }
 
 /// A reservation needs a slot, and can be only so far ahead. Until then it tries again.
-fn wait_for(limiter: &Limiter, key: &[u8], cost: u64, patience: Duration) -> Report {
+fn take_waiting(limiter: &Limiter, key: &[u8], cost: u64, max_wait: Duration) -> Report {
     let started = Instant::now();
     loop {
-        let left = patience.saturating_sub(started.elapsed());
+        let left = max_wait.saturating_sub(started.elapsed());
         let report = LimiterAt::from(limiter).reserve_report(
             key,
             cost,
@@ -126,7 +130,7 @@ fn wait_for(limiter: &Limiter, key: &[u8], cost: u64, patience: Duration) -> Rep
                 };
             }
             Verdict::NoRoom if report.retry_after() <= left => sleep(report.retry_after()),
-            Verdict::OverLimit if patience == Duration::MAX => sleep(report.retry_after()),
+            Verdict::OverLimit if max_wait == Duration::MAX => sleep(report.retry_after()),
             _ => return report,
         }
     }
@@ -137,21 +141,21 @@ pub fn take(Take { request, wait }: &Take, out: &mut impl Write) -> Result<Answe
     let limiter = request.key.target.open(Kind::Limiter, Limiter::open)?;
     let report = match wait {
         None => limiter.attempt(key, request.cost),
-        Some(patience) => wait_for(
+        Some(max_wait) => take_waiting(
             &limiter,
             &key,
             request.cost,
-            patience.unwrap_or(Duration::MAX),
+            max_wait.unwrap_or(Duration::MAX),
         ),
     };
-    answer(request, report, out)
+    print_report(request, report, out)
 }
 
 pub fn peek(request: &Request, out: &mut impl Write) -> Result<Answer, Failure> {
     let (key, target) = (request.key.bytes()?, &request.key.target);
     let view = target.view_of(Some(Kind::Limiter))?;
-    let limiter = View::open(view.cells()).map_err(|error| target.fails(error))?;
-    answer(
+    let limiter = CoreLimiter::open(view.cells()).map_err(|error| target.failure(error))?;
+    print_report(
         request,
         limiter.preview(limiter.hash(&key), request.cost, Clock::Wall(wall_clock)),
         out,
@@ -174,13 +178,13 @@ pub fn set_rate(arguments: &SetRate, out: &mut impl Write) -> Result<(), Failure
     };
     limiter.set_rate(rate).map_err(Failure::argument)?;
     // The table gives it back in its first period, and may have rounded it down.
-    let held = limiter.rate();
-    let product =
+    let stored = limiter.rate();
+    let cross_product =
         |one: Rate, other: Rate| u128::from(one.limit) * u128::from(other.per_milliseconds);
-    let rate = if product(held, rate) == product(rate, held) {
+    let rate = if cross_product(stored, rate) == cross_product(rate, stored) {
         rate
     } else {
-        held
+        stored
     };
     let per = duration::format(rate.per_milliseconds);
     let text = format!("{} per {per}, burst {}", rate.limit, rate.burst);

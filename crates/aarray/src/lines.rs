@@ -84,7 +84,7 @@ impl<R: Read> LineReader<R> {
                 Ok([]) => return Ok(!line.is_empty()),
                 Ok(buffer) => buffer,
                 Err(error) if error.kind() == ErrorKind::Interrupted => continue,
-                Err(error) => return Err(Failure::of(Path::new("standard input"), error)),
+                Err(error) => return Err(Failure::file(Path::new("standard input"), error)),
             };
             if std::mem::take(&mut self.follows_carriage_return) && buffer[0] == b'\n' {
                 self.input.consume(1);

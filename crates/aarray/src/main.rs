@@ -53,11 +53,11 @@ enum Command {
     /// instant. It appears only once it is complete and on the device.
     Copy(copy::Arguments),
     /// Array: print a cell
-    Get(cell::Place),
+    Get(cell::CellAddress),
     /// Array: write a cell
-    Set(cell::Change),
+    Set(cell::CellAndValue),
     /// Array: add to a cell, wrapping, and print its new value
-    Add(cell::Change),
+    Add(cell::CellAndValue),
     /// Array: if a cell holds a value, sleep until it is notified
     Wait(cell::Wait),
     /// Array: wake those who wait on a cell, and print how many there were

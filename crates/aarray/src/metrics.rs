@@ -11,7 +11,7 @@ use atomic_array::{Kind, StructureError};
 use crate::escape;
 use crate::facts::{Facts, Value};
 use crate::failure::Failure;
-use crate::format::Json;
+use crate::format::JsonFlag;
 use crate::summary::{self, family_facts};
 use crate::target::{Target, kind_of};
 
@@ -21,7 +21,7 @@ pub struct Arguments {
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     #[command(flatten)]
-    json: Json,
+    json: JsonFlag,
 }
 
 /// A fact of `show`, the decimals that a gauge has of it, and that gauge's name and help.
@@ -100,9 +100,11 @@ impl Export {
     }
 
     fn add(&mut self, target: &Target) -> Result<(), Failure> {
-        let (view, damaged) = (target.view()?, |error: StructureError| target.fails(error));
+        let (view, damaged) = (target.view()?, |error: StructureError| {
+            target.failure(error)
+        });
         if kind_of(view.cells()) != Some(Kind::Metrics) {
-            let summary = summary::of(&view).map_err(damaged)?;
+            let summary = summary::summarize(&view).map_err(damaged)?;
             let summary = summary.ok_or_else(|| target.wrong_kind(view.cells(), "structure"))?;
             self.add_gauges(&target.file.to_string_lossy(), &summary.facts);
             return Ok(());
@@ -115,7 +117,7 @@ impl Export {
                 .insert(family.declaration.name.clone(), family)
             {
                 let name = earlier.declaration.name;
-                return Err(target.fails(format!(
+                return Err(target.failure(format!(
                     "an earlier file has \"{name}\" too; export them apart"
                 )));
             }

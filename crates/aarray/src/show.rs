@@ -9,7 +9,7 @@ use atomic_array::raw::core::structure::identify;
 use atomic_array::raw::{Reader, View};
 
 use crate::escape;
-use crate::facts::{Exact, Facts, Value};
+use crate::facts::{Facts, JsonInteger, Value};
 use crate::failure::Failure;
 use crate::format::{self, Format};
 use crate::source::{Source, unreadable};
@@ -20,14 +20,14 @@ pub struct Arguments {
     #[command(flatten)]
     source: Source,
     #[command(flatten)]
-    format: format::Flags,
+    format: format::FormatFlags,
 }
 
 fn write_csv(summary: &Summary, out: &mut impl Write) -> Result<(), Failure> {
-    let readings = summary.readings.iter();
-    let readings = readings.map(|(name, value)| (name.as_str(), value));
+    let csv_rows = summary.csv_rows.iter();
+    let csv_rows = csv_rows.map(|(name, value)| (name.as_str(), value));
     writeln!(out, "name,value")?;
-    for (name, value) in summary.facts.singles().into_iter().chain(readings) {
+    for (name, value) in summary.facts.scalars().into_iter().chain(csv_rows) {
         writeln!(out, "{},{}", escape::for_csv(name), value.csv())?;
     }
     Ok(())
@@ -108,8 +108,10 @@ impl Shown<'_> {
             for (index, bits) in (start..).zip(window.values()) {
                 let value = self.reader.signedness().read(bits);
                 match self.format {
-                    Format::Json if index == self.cells.start => write!(out, "{}", Exact(value))?,
-                    Format::Json => write!(out, ",{}", Exact(value))?,
+                    Format::Json if index == self.cells.start => {
+                        write!(out, "{}", JsonInteger(value))?
+                    }
+                    Format::Json => write!(out, ",{}", JsonInteger(value))?,
                     Format::Csv => writeln!(out, "{index},{value}")?,
                     Format::Text => match self.waiters.get(&index) {
                         Some(count) => writeln!(out, "{index:>10}  {value:>20}  {count} waiting")?,
@@ -138,7 +140,7 @@ pub fn run(Arguments { source, format }: &Arguments, out: &mut impl Write) -> Re
     let summary = if shown.format == Format::Csv && source.range.is_some() {
         Ok(None)
     } else {
-        summary::of(&shown.view(if kind.is_ok() { shown.reader.size() } else { 1 })?)
+        summary::summarize(&shown.view(if kind.is_ok() { shown.reader.size() } else { 1 })?)
     };
     match summary {
         Ok(summary) => shown.write(summary, kind == Ok(Kind::Metrics), out),
@@ -146,7 +148,7 @@ pub fn run(Arguments { source, format }: &Arguments, out: &mut impl Write) -> Re
             // The cells of a damaged structure are still worth seeing. The damage is the failure
             // to report, even if they cannot be written.
             _ = shown.write(None, false, out);
-            Err(Failure::of(&source.file, damage))
+            Err(Failure::file(&source.file, damage))
         }
     }
 }

@@ -15,7 +15,7 @@ pub struct Source {
     pub file: PathBuf,
     /// Only these cells, counted from 0: 4..8 (without 8), 4..=8, 4.., ..8 or 4
     #[arg(short, long)]
-    pub range: Option<Span>,
+    pub range: Option<CellRange>,
 }
 
 impl Source {
@@ -25,7 +25,8 @@ impl Source {
 
     /// The chosen cells of `reader`, which must have them all.
     pub fn cells(&self, reader: &Reader) -> Result<Range<usize>, Failure> {
-        let (Span { start, end }, size) = (self.range.unwrap_or_default(), reader.size() as u64);
+        let (CellRange { start, end }, size) =
+            (self.range.unwrap_or_default(), reader.size() as u64);
         if start >= size || end.is_some_and(|end| end > size) {
             let reason = format!("the range is out of bounds: the cells are 0..{size}");
             return Err(Failure::argument(reason));
@@ -45,18 +46,20 @@ impl Source {
 
 pub fn unreadable(path: &Path, error: FileError) -> Failure {
     match error {
-        FileError::PermissionDenied => Failure::of(path, "there is no permission to read the file"),
-        error => Failure::of(path, error),
+        FileError::PermissionDenied => {
+            Failure::file(path, "there is no permission to read the file")
+        }
+        error => Failure::file(path, error),
     }
 }
 
 #[derive(Clone, Copy, Default)]
-pub struct Span {
+pub struct CellRange {
     start: u64,
     end: Option<u64>,
 }
 
-impl FromStr for Span {
+impl FromStr for CellRange {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {

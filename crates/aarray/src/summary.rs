@@ -19,18 +19,18 @@ use crate::facts::{Facts, Value};
 const PERCENTS: [f64; 6] = [50.0, 75.0, 90.0, 95.0, 99.0, 99.9];
 
 /// The characters in the longest bar.
-const BAR: u128 = 40;
+const BAR_WIDTH: u128 = 40;
 
 pub struct Summary {
     pub facts: Facts,
     /// What text has in place of rows.
     pub chart: String,
     /// What CSV has in place of them.
-    pub readings: Vec<(String, Value)>,
+    pub csv_rows: Vec<(String, Value)>,
 }
 
 /// Gives `None` for a plain array.
-pub fn of(view: &View) -> Result<Option<Summary>, StructureError> {
+pub fn summarize(view: &View) -> Result<Option<Summary>, StructureError> {
     let summary = identify(view.cells()).and_then(|kind| match kind {
         Kind::Limiter => limiter(view),
         Kind::Histogram => histogram(view.cells()),
@@ -60,8 +60,8 @@ fn limiter(view: &View) -> Result<Summary, StructureError> {
         .with("active_keys", active);
     Ok(Summary {
         facts,
-        chart: gauge(active, limiter.keys()),
-        readings: Vec::new(),
+        chart: meter(active, limiter.keys()),
+        csv_rows: Vec::new(),
     })
 }
 
@@ -86,8 +86,8 @@ fn bloom(view: &View) -> Result<Summary, StructureError> {
         .with("full", Value::Share(set as f64 / bits as f64));
     Ok(Summary {
         facts,
-        chart: gauge(set, bits),
-        readings: Vec::new(),
+        chart: meter(set, bits),
+        csv_rows: Vec::new(),
     })
 }
 
@@ -134,16 +134,16 @@ fn histogram(live: Cells<'_>) -> Result<Summary, StructureError> {
     let percentiles = percentiles
         .iter()
         .map(|(percent, value)| (format!("p{percent}"), *value));
-    let readings = percentiles
+    let csv_rows = percentiles
         .clone()
         .map(|(name, value)| (name, value.into()))
         .collect();
-    let chart = bars(["percentile", "value"], percentiles.collect())
-        + &bars(["from", "count"], by_power_of_two(histogram));
+    let chart = bar_chart(["percentile", "value"], percentiles.collect())
+        + &bar_chart(["from", "count"], by_power_of_two(histogram));
     Ok(Summary {
         facts,
         chart,
-        readings,
+        csv_rows,
     })
 }
 
@@ -226,15 +226,15 @@ fn registry(cells: Cells<'_>) -> Result<Summary, StructureError> {
             Value::Rows(all.iter().map(family_facts).collect()),
         );
     let reading = |(name, value, decimals)| (name, Value::Decimal(value, decimals));
-    let readings: Vec<(String, _)> = all.iter().flat_map(samples).map(reading).collect();
+    let csv_rows: Vec<(String, _)> = all.iter().flat_map(samples).map(reading).collect();
     let mut chart = format!("\n{:>20}  series\n", "value");
-    for (name, value) in &readings {
+    for (name, value) in &csv_rows {
         chart += &format!("{:>20}  {}\n", value.text(), escape::for_terminal(name));
     }
     Ok(Summary {
         facts,
         chart,
-        readings,
+        csv_rows,
     })
 }
 
@@ -261,14 +261,14 @@ fn by_power_of_two(histogram: Histogram<'_>) -> Vec<(String, u64)> {
 
 /// Any part that is not nothing gets a character.
 fn bar(part: u64, whole: u64) -> String {
-    "#".repeat((u128::from(part.min(whole)) * BAR).div_ceil(whole.max(1).into()) as usize)
+    "#".repeat((u128::from(part.min(whole)) * BAR_WIDTH).div_ceil(whole.max(1).into()) as usize)
 }
 
-fn gauge(part: u64, whole: u64) -> String {
-    format!("{:18}[{:.<2$}]\n", "", bar(part, whole), BAR as usize)
+fn meter(part: u64, whole: u64) -> String {
+    format!("{:18}[{:.<2$}]\n", "", bar(part, whole), BAR_WIDTH as usize)
 }
 
-fn bars([name, unit]: [&str; 2], rows: Vec<(String, u64)>) -> String {
+fn bar_chart([name, unit]: [&str; 2], rows: Vec<(String, u64)>) -> String {
     let Some(largest) = rows.iter().map(|row| row.1).max() else {
         return String::new();
     };

@@ -24,21 +24,21 @@ pub fn kind_of(cells: Cells<'_>) -> Option<Kind> {
         .filter(|_| cells.cell(1).is_ok_and(|seal| seal.get() != 0))
 }
 
-pub fn name_of(kind: Option<Kind>) -> String {
+pub fn kind_name(kind: Option<Kind>) -> String {
     kind.map_or("plain array".into(), |kind| kind.to_string())
 }
 
 impl Target {
-    pub fn fails(&self, reason: impl std::fmt::Display) -> Failure {
-        Failure::of(&self.file, reason)
+    pub fn failure(&self, reason: impl std::fmt::Display) -> Failure {
+        Failure::file(&self.file, reason)
     }
 
     pub fn wrong_kind(&self, cells: Cells<'_>, wanted: &str) -> Failure {
         match identify(cells) {
-            Err(error @ StructureError::NewerVersion) => self.fails(error),
-            _ => self.fails(format!(
+            Err(error @ StructureError::NewerVersion) => self.failure(error),
+            _ => self.failure(format!(
                 "it holds a {}, and this needs a {wanted}",
-                name_of(kind_of(cells))
+                kind_name(kind_of(cells))
             )),
         }
     }
@@ -47,7 +47,7 @@ impl Target {
         if kind_of(cells) == wanted {
             Ok(())
         } else {
-            Err(self.wrong_kind(cells, &name_of(wanted)))
+            Err(self.wrong_kind(cells, &kind_name(wanted)))
         }
     }
 
@@ -64,7 +64,7 @@ impl Target {
     }
 
     fn open_any(&self) -> Result<RawArray, Failure> {
-        RawArray::open_existing(&self.file).map_err(|error| self.fails(error))
+        RawArray::open_existing(&self.file).map_err(|error| self.failure(error))
     }
 
     pub fn open_array(&self) -> Result<RawArray, Failure> {
@@ -80,7 +80,7 @@ impl Target {
     ) -> Result<S, Failure> {
         let raw = self.open_any()?;
         self.check(raw.cells(), Some(kind))?;
-        open(&raw.into()).map_err(|error| self.fails(error))
+        open(&raw.into()).map_err(|error| self.failure(error))
     }
 
     /// `aarray clear`.
@@ -93,6 +93,6 @@ impl Target {
             Some(Kind::Bloom) => Bloom::open(&array).map(|it| it.clear()),
             _ => return Err(self.wrong_kind(raw.cells(), "limiter, a histogram or a Bloom filter")),
         };
-        cleared.map_err(|error| self.fails(error))
+        cleared.map_err(|error| self.failure(error))
     }
 }

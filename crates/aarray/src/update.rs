@@ -9,7 +9,7 @@ use atomic_array::raw::{Declaration, RawArray, Shape, families};
 
 use crate::facts::{Facts, Value};
 use crate::failure::Failure;
-use crate::format::Json;
+use crate::format::JsonFlag;
 use crate::target::Target;
 
 #[derive(clap::Args)]
@@ -33,7 +33,7 @@ pub struct Arguments {
     #[arg(long, requires_all = ["declare", "observe"])]
     decimals: Option<u32>,
     #[command(flatten)]
-    json: Json,
+    json: JsonFlag,
 }
 
 #[derive(clap::Args, Clone, Copy)]
@@ -172,7 +172,7 @@ pub fn run(arguments: &Arguments, out: &mut impl Write) -> Result<(), Failure> {
         .change
         .apply(&registry, &family, &arguments.values(&family)?);
     let value = applied.map_err(|error| match error {
-        MetricsError::RegistryFull => arguments.target.fails(error),
+        MetricsError::RegistryFull => arguments.target.failure(error),
         error => Failure::argument(error),
     })?;
     let name = if family.shape == Shape::Distribution {

@@ -10,6 +10,8 @@ use std::time::{Duration, Instant};
 use atomic_array::Kind;
 use atomic_array::raw::Reader;
 
+use self::cells::CellWatcher;
+use self::structures::StructureWatcher;
 use crate::duration;
 use crate::failure::Failure;
 use crate::format::{self, Format};
@@ -27,11 +29,11 @@ pub struct Arguments {
     #[arg(short, long)]
     count: Option<u64>,
     #[command(flatten)]
-    format: format::Flags,
+    format: format::FormatFlags,
 }
 
 #[derive(Clone, Copy)]
-struct Look {
+struct Poll {
     format: Format,
     /// Since the first look.
     seconds: f64,
@@ -42,11 +44,11 @@ struct Look {
 trait Watcher {
     fn header(&self, format: Format) -> String;
     /// Prints what has happened since the look before.
-    fn look(&mut self, reader: &Reader, look: Look, out: &mut dyn Write) -> Result<(), Failure>;
+    fn poll(&mut self, reader: &Reader, poll: Poll, out: &mut dyn Write) -> Result<(), Failure>;
 }
 
 /// `None` if its cells are to be watched.
-fn structure(source: &Source, reader: &Reader) -> Result<Option<Kind>, Failure> {
+fn watched_kind(source: &Source, reader: &Reader) -> Result<Option<Kind>, Failure> {
     let start = reader
         .view(2)
         .map_err(|error| unreadable(&source.file, error))?;
@@ -56,14 +58,14 @@ fn structure(source: &Source, reader: &Reader) -> Result<Option<Kind>, Failure> 
 pub fn run(arguments: &Arguments, out: &mut impl Write) -> Result<(), Failure> {
     let (source, format) = (&arguments.source, arguments.format.chosen());
     let first = source.open()?;
-    let mut watcher: Box<dyn Watcher> = match structure(source, &first)? {
-        Some(kind) => Box::new(structures::Previous::of(&source.file, kind)),
-        None => Box::new(cells::Previous::of(source, source.cells(&first)?)?),
+    let mut watcher: Box<dyn Watcher> = match watched_kind(source, &first)? {
+        Some(kind) => Box::new(StructureWatcher::new(&source.file, kind)),
+        None => Box::new(CellWatcher::new(source, source.cells(&first)?)?),
     };
     let started = Instant::now();
-    watcher.look(
+    watcher.poll(
         &first,
-        Look {
+        Poll {
             format,
             seconds: 0.0,
             elapsed: 1.0,
@@ -72,22 +74,25 @@ pub fn run(arguments: &Arguments, out: &mut impl Write) -> Result<(), Failure> {
     )?;
     write!(out, "{}", watcher.header(format))?;
 
-    let mut looked = started;
+    let mut last_poll = started;
     for _ in 0..arguments.count.unwrap_or(u64::MAX) {
         out.flush()?;
-        sleep_until(looked + arguments.interval)?;
+        sleep_until(last_poll + arguments.interval)?;
         // Opened anew, to follow a file that is replaced and to notice one that is removed.
         let reader = source.open()?;
         if (reader.size(), reader.signedness()) != (first.size(), first.signedness()) {
             let reason = "the file was replaced by an array of another size or signedness";
-            return Err(Failure::of(&source.file, reason));
+            return Err(Failure::file(&source.file, reason));
         }
         let now = Instant::now();
-        let (seconds, elapsed) = ((now - started).as_secs_f64(), (now - looked).as_secs_f64());
-        looked = now;
-        watcher.look(
+        let (seconds, elapsed) = (
+            (now - started).as_secs_f64(),
+            (now - last_poll).as_secs_f64(),
+        );
+        last_poll = now;
+        watcher.poll(
             &reader,
-            Look {
+            Poll {
                 format,
                 seconds,
                 elapsed,

@@ -6,16 +6,16 @@ use std::ops::Range;
 use atomic_array::raw::Reader;
 use tempfile::SpooledTempFile;
 
-use super::{Look, Watcher};
-use crate::facts::Exact;
+use super::{Poll, Watcher};
+use crate::facts::JsonInteger;
 use crate::failure::Failure;
 use crate::format::Format;
 use crate::source::Source;
 
 /// The previous values go to a temporary file when they need more bytes than this.
-const MEMORY: usize = 16 << 20;
+const MAX_BYTES_IN_MEMORY: usize = 16 << 20;
 
-impl Watcher for Previous<'_> {
+impl Watcher for CellWatcher<'_> {
     fn header(&self, format: Format) -> String {
         match format {
             Format::Text => format!(
@@ -27,14 +27,14 @@ impl Watcher for Previous<'_> {
         }
     }
 
-    fn look(
+    fn poll(
         &mut self,
         reader: &Reader,
-        Look {
+        Poll {
             format,
             seconds,
             elapsed,
-        }: Look,
+        }: Poll,
         out: &mut dyn Write,
     ) -> Result<(), Failure> {
         let signedness = reader.signedness();
@@ -46,7 +46,7 @@ impl Watcher for Previous<'_> {
                 Format::Text => writeln!(out, "{seconds:>9.2}  {cell:>10}  {value:>20}  {change:>+12}  {rate:>12.2}/s"),
                 Format::Csv => writeln!(out, "{seconds:.3},{cell},{value},{change},{rate:.6}"),
                 Format::Json => {
-                    let (value, change) = (Exact(value), Exact(change.into()));
+                    let (value, change) = (JsonInteger(value), JsonInteger(change.into()));
                     writeln!(out, r#"{{"seconds":{seconds:.3},"cell":{cell},"value":{value},"change":{change},"per_second":{rate:.6}}}"#)
                 }
             }
@@ -55,21 +55,23 @@ impl Watcher for Previous<'_> {
 }
 
 /// The values at the last look.
-pub struct Previous<'a> {
+pub struct CellWatcher<'a> {
     source: &'a Source,
     cells: Range<usize>,
-    store: SpooledTempFile,
+    previous: SpooledTempFile,
 }
 
-impl<'a> Previous<'a> {
+impl<'a> CellWatcher<'a> {
     /// All zeros, which take no space in a temporary file.
-    pub fn of(source: &'a Source, cells: Range<usize>) -> Result<Self, Failure> {
-        let mut store = SpooledTempFile::new(MEMORY);
-        store.set_len(cells.len() as u64 * 8).map_err(no_store)?;
+    pub fn new(source: &'a Source, cells: Range<usize>) -> Result<Self, Failure> {
+        let mut previous = SpooledTempFile::new(MAX_BYTES_IN_MEMORY);
+        previous
+            .set_len(cells.len() as u64 * 8)
+            .map_err(temporary_file_failure)?;
         Ok(Self {
             source,
             cells,
-            store,
+            previous,
         })
     }
 
@@ -82,12 +84,12 @@ impl<'a> Previous<'a> {
         let mut values = Vec::new();
         for window in self.source.windows(reader, self.cells.clone()) {
             let (start, window) = window?;
-            let place = SeekFrom::Start((start - self.cells.start) as u64 * 8);
+            let position = SeekFrom::Start((start - self.cells.start) as u64 * 8);
             values.resize(window.values().len(), [0; 8]);
-            self.store
-                .seek(place)
-                .and_then(|_| self.store.read_exact(values.as_flattened_mut()))
-                .map_err(no_store)?;
+            self.previous
+                .seek(position)
+                .and_then(|_| self.previous.read_exact(values.as_flattened_mut()))
+                .map_err(temporary_file_failure)?;
             let mut has_changed = false;
             for ((cell, new), old) in (start..).zip(window.values()).zip(&mut values) {
                 if new != u64::from_ne_bytes(*old) {
@@ -96,19 +98,19 @@ impl<'a> Previous<'a> {
                 }
             }
             if has_changed {
-                self.store
-                    .seek(place)
-                    .and_then(|_| self.store.write_all(values.as_flattened()))
-                    .map_err(no_store)?;
+                self.previous
+                    .seek(position)
+                    .and_then(|_| self.previous.write_all(values.as_flattened()))
+                    .map_err(temporary_file_failure)?;
             }
         }
         Ok(())
     }
 }
 
-fn no_store(error: io::Error) -> Failure {
+fn temporary_file_failure(error: io::Error) -> Failure {
     let reason = format!(
         "cannot keep the previous values here; set TMPDIR, or watch a smaller --range: {error}"
     );
-    Failure::of(&std::env::temp_dir(), reason)
+    Failure::file(&std::env::temp_dir(), reason)
 }

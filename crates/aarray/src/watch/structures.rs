@@ -11,7 +11,7 @@ use atomic_array::raw::core::metrics::Registry;
 use atomic_array::raw::{Reader, View, dropped_updates, families};
 use atomic_array::{Kind, StructureError};
 
-use super::{Look, Watcher};
+use super::{Poll, Watcher};
 use crate::facts::{Facts, Value};
 use crate::failure::Failure;
 use crate::format::Format;
@@ -22,24 +22,24 @@ const PERCENTILES: [(&str, f64); 4] =
     [("p50", 50.0), ("p90", 90.0), ("p99", 99.0), ("p99.9", 99.9)];
 
 /// What the last look found.
-pub struct Previous<'a> {
+pub struct StructureWatcher<'a> {
     file: &'a Path,
     kind: Kind,
     /// A registry's samples.
     samples: HashMap<String, i128>,
     /// A histogram's cells.
-    cells: Vec<u64>,
+    counts: Vec<u64>,
     /// A limiter's or a filter's keys.
     keys: i128,
 }
 
-impl<'a> Previous<'a> {
-    pub fn of(file: &'a Path, kind: Kind) -> Self {
+impl<'a> StructureWatcher<'a> {
+    pub fn new(file: &'a Path, kind: Kind) -> Self {
         Self {
             file,
             kind,
             samples: HashMap::new(),
-            cells: Vec::new(),
+            counts: Vec::new(),
             keys: 0,
         }
     }
@@ -71,7 +71,7 @@ impl<'a> Previous<'a> {
     }
 
     /// A row for each series that has changed. A new one has risen from zero.
-    fn series(&mut self, view: &View, look: Look) -> Result<Vec<Facts>, StructureError> {
+    fn registry_rows(&mut self, view: &View, poll: Poll) -> Result<Vec<Facts>, StructureError> {
         let (registry, mut rows) = (Registry::open(view.cells())?, Vec::new());
         for family in families(registry)
             .into_iter()
@@ -87,7 +87,7 @@ impl<'a> Previous<'a> {
                         .with("change", Value::Decimal(change.into(), decimals))
                         .with(
                             "per_second",
-                            change as f64 / 10_f64.powi(decimals as i32) / look.elapsed,
+                            change as f64 / 10_f64.powi(decimals as i32) / poll.elapsed,
                         )
                 }));
             }
@@ -96,26 +96,26 @@ impl<'a> Previous<'a> {
     }
 
     /// The values of this interval alone. If a count has fallen, it was drained, and all are new.
-    fn interval(&mut self, view: &View, look: Look) -> Result<Facts, StructureError> {
+    fn histogram_row(&mut self, view: &View, poll: Poll) -> Result<Facts, StructureError> {
         let counts: Vec<_> = Histogram::open(view.cells())?.counts().values().collect();
-        let before = std::mem::replace(&mut self.cells, counts);
+        let before = std::mem::replace(&mut self.counts, counts);
         let risen = self
-            .cells
+            .counts
             .iter()
             .zip(&before)
             .map(|(now, before)| now.checked_sub(*before));
         let risen = risen
             .collect::<Option<Vec<_>>>()
-            .unwrap_or_else(|| self.cells.clone());
+            .unwrap_or_else(|| self.counts.clone());
         let header = view
             .cells()
             .values()
-            .take(view.cells().size() - self.cells.len());
+            .take(view.cells().size() - self.counts.len());
         let copy: Vec<_> = header.chain(risen).map(AtomicU64::new).collect();
         let histogram = Histogram::reopen(Cells::new(&copy, view.cells().signedness()));
         let mut facts = Facts::default()
             .with("count", histogram.count())
-            .with("per_second", histogram.count() as f64 / look.elapsed);
+            .with("per_second", histogram.count() as f64 / poll.elapsed);
         for (name, percent) in PERCENTILES {
             facts = facts.with(name, histogram.percentile(percent));
         }
@@ -123,15 +123,17 @@ impl<'a> Previous<'a> {
     }
 
     /// What `show` says, and how the number of keys has moved.
-    fn keys(&mut self, view: &View, look: Look) -> Result<Facts, StructureError> {
-        let facts = summary::of(view)?.ok_or(StructureError::Occupied)?.facts;
+    fn key_count_row(&mut self, view: &View, poll: Poll) -> Result<Facts, StructureError> {
+        let facts = summary::summarize(view)?
+            .ok_or(StructureError::Occupied)?
+            .facts;
         let &Value::Integer(keys) = facts.get(self.columns()[1]) else {
             return Err(StructureError::Occupied);
         };
         let change = keys - std::mem::replace(&mut self.keys, keys);
         Ok(facts
             .with("change", Value::Integer(change))
-            .with("per_second", change as f64 / look.elapsed))
+            .with("per_second", change as f64 / poll.elapsed))
     }
 
     /// A series' name comes last, and has no width.
@@ -149,7 +151,7 @@ impl<'a> Previous<'a> {
     }
 }
 
-impl Watcher for Previous<'_> {
+impl Watcher for StructureWatcher<'_> {
     fn header(&self, format: Format) -> String {
         match format {
             Format::Text => self.line(format, |name| name.replace('_', " ")),
@@ -158,30 +160,30 @@ impl Watcher for Previous<'_> {
         }
     }
 
-    fn look(&mut self, reader: &Reader, look: Look, out: &mut dyn Write) -> Result<(), Failure> {
+    fn poll(&mut self, reader: &Reader, poll: Poll, out: &mut dyn Write) -> Result<(), Failure> {
         let view = reader
             .view(reader.size())
             .map_err(|error| unreadable(self.file, error))?;
         let rows = match self.kind {
-            Kind::Metrics => self.series(&view, look),
-            Kind::Histogram => self.interval(&view, look).map(|row| vec![row]),
-            _ => self.keys(&view, look).map(|row| vec![row]),
+            Kind::Metrics => self.registry_rows(&view, poll),
+            Kind::Histogram => self.histogram_row(&view, poll).map(|row| vec![row]),
+            _ => self.key_count_row(&view, poll).map(|row| vec![row]),
         };
-        for row in rows.map_err(|error| Failure::of(self.file, error))? {
+        for row in rows.map_err(|error| Failure::file(self.file, error))? {
             let row = row.with(
                 "seconds",
-                Value::Decimal((look.seconds * 1000.0) as i128, 3),
+                Value::Decimal((poll.seconds * 1000.0) as i128, 3),
             );
-            match look.format {
+            match poll.format {
                 Format::Text => write!(
                     out,
                     "{}",
-                    self.line(look.format, |name| row.get(name).text())
+                    self.line(poll.format, |name| row.get(name).text())
                 )?,
                 Format::Csv => write!(
                     out,
                     "{}",
-                    self.line(look.format, |name| row.get(name).csv())
+                    self.line(poll.format, |name| row.get(name).csv())
                 )?,
                 Format::Json => writeln!(out, "{}", row.json())?,
             }
