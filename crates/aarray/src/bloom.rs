@@ -18,7 +18,7 @@ use crate::target::Target;
 pub struct Keys {
     #[command(flatten)]
     target: Target,
-    /// With none, each line of standard input is one
+    /// The keys. If there are none, each line of standard input that is not blank is a key
     keys: Vec<OsString>,
     #[command(flatten)]
     json: JsonFlag,
@@ -28,7 +28,7 @@ pub struct Keys {
 pub struct Insert {
     #[command(flatten)]
     keys: Keys,
-    /// Print the keys that were new, which drops repeated lines in a pipe
+    /// Print each key that the filter did not have yet. In a pipeline, this drops repeated lines
     #[arg(long)]
     new: bool,
 }

@@ -16,7 +16,7 @@ use crate::target::Target;
 pub struct CellAddress {
     #[command(flatten)]
     target: Target,
-    /// A cell, counted from 0
+    /// The cell's index, counted from 0
     index: usize,
     #[command(flatten)]
     json: JsonFlag,
@@ -26,7 +26,7 @@ pub struct CellAddress {
 pub struct CellAndValue {
     #[command(flatten)]
     address: CellAddress,
-    /// Any signed or unsigned 64-bit integer, in decimal or after 0x
+    /// A signed or unsigned 64-bit integer, in decimal or in hexadecimal after 0x
     #[arg(allow_negative_numbers = true, value_parser = parse_value)]
     value: u64,
 }
@@ -35,7 +35,7 @@ pub struct CellAndValue {
 pub struct Wait {
     #[command(flatten)]
     expected: CellAndValue,
-    /// Give up after this long, with status 3
+    /// Give up with status 3 after this long, such as 500ms or 1m [default: never]
     #[arg(long, value_name = "DURATION", value_parser = duration::parse)]
     timeout: Option<Duration>,
 }
@@ -44,11 +44,12 @@ pub struct Wait {
 pub struct Notify {
     #[command(flatten)]
     address: CellAddress,
-    /// Wake only so many, oldest first
+    /// Wake at most this many waiters, oldest first [default: all]
     #[arg(long)]
     count: Option<usize>,
 }
 
+/// Parses a value into a cell's 64 bits. A negative number is stored in two's complement.
 fn parse_value(text: &str) -> Result<u64, &'static str> {
     let bits = match text.strip_prefix("0x") {
         Some(digits) => u64::from_str_radix(digits, 16),

@@ -11,11 +11,11 @@ use crate::source::unreadable;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// An array file
+    /// The file to copy
     from: PathBuf,
-    /// The new file
+    /// The path of the copy
     to: PathBuf,
-    /// Replace TO if it exists and no program has it open. Its owner, group and permissions stay
+    /// Replace TO if it exists and no program has it open. TO keeps its owner, group and permissions
     #[arg(short, long)]
     force: bool,
 }

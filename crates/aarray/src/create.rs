@@ -21,7 +21,7 @@ use crate::target::{Target, kind_name, kind_of};
 pub struct Arguments {
     #[command(flatten)]
     target: Target,
-    /// A new file's permissions, in octal, whatever the umask
+    /// A new file's permissions, in octal. The umask does not apply
     #[arg(long, global = true, default_value = "600", value_parser = parse_mode)]
     mode: u32,
     #[command(subcommand)]
@@ -30,18 +30,18 @@ pub struct Arguments {
 
 #[derive(clap::Subcommand, Clone, Copy)]
 enum Plan {
-    /// Cells that start at zero
+    /// A plain array, whose cells start at zero
     Array {
-        /// How many
+        /// The number of cells
         #[arg(long)]
         size: u64,
-        /// Read them as signed
+        /// Read the cells as signed integers [default: unsigned]
         #[arg(long)]
         signed: bool,
     },
-    /// A rate limiter by key
+    /// A rate limiter, which limits each key separately
     Limiter {
-        /// The most keys that are active at once
+        /// The most keys that will be active at once. A key is active until it has regained all its tokens
         #[arg(long)]
         keys: u64,
         /// The tokens that a key regains in each period
@@ -50,30 +50,30 @@ enum Plan {
         /// The period, such as 1s, 1m or 1h
         #[arg(long, value_name = "DURATION", value_parser = duration::parse_period)]
         per: u64,
-        /// The most tokens that a key holds [default: the limit]
+        /// The most tokens that a key can hold [default: the limit]
         #[arg(long)]
         burst: Option<u64>,
     },
     /// A histogram, for percentiles
     Histogram {
-        /// The significant digits that it keeps: 1, 2 or 3
+        /// The significant digits to keep of each value: 1, 2 or 3
         #[arg(long, default_value = "2")]
         digits: u32,
     },
     /// A Bloom filter
     #[command(alias = "filter")]
     Bloom {
-        /// The keys that it is to hold
+        /// The number of keys that the filter will hold
         #[arg(long)]
         capacity: u64,
-        /// Its share of false positives when it holds so many
+        /// The share of false positives to allow when the filter is at its capacity
         #[arg(long, default_value = "0.01")]
         error_rate: f64,
     },
     /// A registry of metrics
     #[command(alias = "registry")]
     Metrics {
-        /// The series that it has room for
+        /// The number of series to make room for. A series is one combination of label values
         #[arg(long)]
         series: u64,
     },
@@ -129,7 +129,8 @@ impl Plan {
                 per,
                 burst,
             } => {
-                // Its first rate will do, and so will the one that it has now.
+                // An existing limiter matches if it has this rate now, or was created with it.
+                // `lay_over` checks only the second.
                 let rate = rate(limit, per, burst);
                 match Limiter::open(array) {
                     Ok(limiter)

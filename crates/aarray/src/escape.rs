@@ -1,12 +1,13 @@
 //! Text from a file or a pipe, made safe to print.
 
-/// What a terminal would act on: controls, and the marks that reorder or break a line.
+/// Whether a terminal would act on the character rather than show it. That covers control
+/// characters, and the Unicode marks that reorder text or break a line.
 fn is_unsafe(letter: char) -> bool {
     letter.is_control()
         || matches!(letter, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
-/// The escapes are JSON's.
+/// Replaces each unsafe character with an escape in the style of JSON, such as `\u001b`.
 pub fn for_terminal(text: &str) -> String {
     let mut safe = String::with_capacity(text.len());
     for letter in text.chars() {
@@ -19,6 +20,7 @@ pub fn for_terminal(text: &str) -> String {
     safe
 }
 
+/// Writes the text as a JSON string, with its quotes.
 pub fn for_json(text: &str) -> String {
     format!(
         "\"{}\"",
@@ -26,6 +28,7 @@ pub fn for_json(text: &str) -> String {
     )
 }
 
+/// Writes the text as a CSV field, which is quoted only if it has a comma or a quote.
 pub fn for_csv(text: &str) -> String {
     match for_terminal(text) {
         safe if safe.contains([',', '"']) => format!("\"{}\"", safe.replace('"', "\"\"")),

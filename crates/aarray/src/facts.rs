@@ -6,20 +6,24 @@ use atomic_array::raw::with_point;
 
 use crate::escape;
 
+/// One value in a report.
 pub enum Value {
     Integer(i128),
     Real(f64),
-    /// From 0 to 1. Text gives it in percent.
+    /// A share from 0 to 1, which text output gives as a percentage.
     Share(f64),
-    /// An integer, and how many of its digits are after the point.
+    /// A fixed-point number: `Decimal(75, 2)` is 0.75.
     Decimal(i128, u32),
     Flag(bool),
-    /// It is escaped when it is printed.
+    /// Any text, which is escaped when it is printed.
     Text(String),
-    /// Names from a file, with their values. Only JSON has them.
+    /// A series' label names and values. Only JSON prints them.
     Labels(Vec<(String, String)>),
+    /// A list of objects. Only JSON prints them.
     Rows(Vec<Facts>),
+    /// An object. Text and CSV list its members among those of its parent.
     Nested(Facts),
+    /// No value: `null` in JSON, and left out of text and CSV.
     Unknown,
 }
 
@@ -64,7 +68,7 @@ impl<T: Into<Self>> From<Option<T>> for Value {
 }
 
 impl Value {
-    /// Its digits or its text, unrounded and unescaped.
+    /// The value unrounded and unescaped, or an empty string if it is not a scalar.
     pub fn exact(&self) -> String {
         match self {
             Self::Integer(number) => number.to_string(),
@@ -76,7 +80,7 @@ impl Value {
         }
     }
 
-    /// For a person to read.
+    /// The value rounded and escaped, for a person to read.
     pub fn text(&self) -> String {
         match self {
             Self::Real(number) => format!("{number:.1}"),
@@ -121,6 +125,7 @@ impl Value {
     }
 }
 
+/// Named values, in the order in which they are printed.
 #[derive(Default)]
 pub struct Facts(Vec<(&'static str, Value)>);
 
@@ -135,7 +140,7 @@ impl Facts {
         found.map_or(&Value::Unknown, |fact| &fact.1)
     }
 
-    /// The values that are one number or word. Rows are left to a chart or a table.
+    /// The values that are a single number, flag or text, including those of nested objects.
     pub fn scalars(&self) -> Vec<(&'static str, &Value)> {
         let mut scalars = Vec::new();
         for (name, value) in &self.0 {
@@ -148,6 +153,7 @@ impl Facts {
         scalars
     }
 
+    /// The scalars as text, one to a line.
     pub fn lines(&self) -> String {
         let line = |(name, value): (&str, &Value)| {
             format!("{:<18}{}\n", name.replace('_', " "), value.text())
@@ -166,6 +172,7 @@ impl Facts {
     }
 }
 
+/// Writes a share as a percentage, with at least two significant digits however small it is.
 fn percent(share: f64) -> String {
     match share * 100.0 {
         percent if percent == 0.0 || percent >= 0.1 => format!("{percent:.2}%"),
@@ -176,11 +183,12 @@ fn percent(share: f64) -> String {
     }
 }
 
-/// An integer in JSON, where many parsers keep a number in a double.
+/// An integer as JSON. Beyond 2^53 - 1 it is written as a string, because many parsers keep a
+/// number in a double and would round it.
 pub struct JsonInteger(pub i128);
 
 impl JsonInteger {
-    pub fn fits_a_double(&self) -> bool {
+    fn fits_a_double(&self) -> bool {
         self.0.unsigned_abs() < 1 << 53
     }
 }

@@ -1,9 +1,9 @@
-//! How the command ended.
+//! How the command ends: with an answer or with a failure, each of which has an exit status.
 
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
-/// The numbers are statuses.
+/// The outcome of a verb that ran to its end. The discriminant is the exit status.
 #[derive(Clone, Copy)]
 pub enum Answer {
     Yes = 0,
@@ -16,12 +16,13 @@ impl From<bool> for Answer {
     }
 }
 
+/// Why a verb could not do its work.
 pub enum Failure {
+    /// An argument or a line of input is wrong.
     Argument(String),
-    File {
-        path: PathBuf,
-        reason: String,
-    },
+    /// A file cannot be used.
+    File { path: PathBuf, reason: String },
+    /// Standard output cannot be written.
     Output(io::Error),
     /// The output was closed while keys were still arriving. The number is the first line left out.
     Unfinished(u64),

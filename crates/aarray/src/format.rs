@@ -1,4 +1,4 @@
-//! The three forms of output.
+//! The flags that choose between text, JSON and CSV output.
 
 use std::io::Write;
 
@@ -12,13 +12,14 @@ pub enum Format {
     Csv,
 }
 
+// The flags of a verb that prints a table.
 #[derive(clap::Args)]
 #[group(multiple = false)]
 pub struct FormatFlags {
     /// Print JSON. Integers beyond 2^53 - 1 are strings, so that no parser rounds them
     #[arg(long)]
     json: bool,
-    /// Print a header, and rows with commas
+    /// Print comma-separated values, with a header line
     #[arg(long)]
     csv: bool,
 }
@@ -33,7 +34,7 @@ impl FormatFlags {
     }
 }
 
-/// For a verb whose result is one line.
+// The flag of a verb that has no CSV form.
 #[derive(clap::Args)]
 pub struct JsonFlag {
     /// Print JSON. Integers beyond 2^53 - 1 are strings, so that no parser rounds them
@@ -42,6 +43,7 @@ pub struct JsonFlag {
 }
 
 impl JsonFlag {
+    /// Prints one line: `facts` if JSON was chosen, and otherwise `text`.
     pub fn print(&self, out: &mut impl Write, facts: &Facts, text: &str) -> Result<(), Failure> {
         let line = if self.is_chosen { &facts.json() } else { text };
         Ok(writeln!(out, "{line}")?)

@@ -13,14 +13,15 @@ use crate::target::Target;
 pub struct Arguments {
     #[command(flatten)]
     target: Target,
-    /// Whole numbers from 0. With none, each line of standard input is one, and they are counted at its end
+    /// Whole numbers from 0 to 2^63 - 1. If there are none, each line of standard input is a value,
+    /// and all are recorded when the input ends
     #[arg(allow_negative_numbers = true)]
     values: Vec<OsString>,
 }
 
 pub fn record(Arguments { target, values }: &Arguments) -> Result<(), Failure> {
     let histogram = target.open(Kind::Histogram, Histogram::open)?;
-    // They gather here first, so that a bad one changes nothing.
+    // The values go into a histogram in memory first, so that a bad value leaves the file unchanged.
     let gathered = Histogram::new(histogram.digits()).map_err(|error| target.failure(error))?;
     let noun = if values.is_empty() { "line" } else { "value" };
     lines::for_each(values, &mut io::sink(), |Item { bytes, number }, _| {

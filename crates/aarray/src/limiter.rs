@@ -20,9 +20,9 @@ use crate::target::Target;
 pub struct Key {
     #[command(flatten)]
     target: Target,
-    /// A user, an address or any other key
+    /// The key, such as a user's name, exactly as the service gives it
     key: OsString,
-    /// The key is bytes in hexadecimal, as 7f000001 is those of 127.0.0.1
+    /// Read KEY as bytes in hexadecimal. For example, 7f000001 is the address 127.0.0.1
     #[arg(long)]
     hex: bool,
 }
@@ -31,7 +31,7 @@ pub struct Key {
 pub struct Request {
     #[command(flatten)]
     key: Key,
-    /// How many tokens
+    /// The number of tokens to ask for
     #[arg(long, default_value = "1")]
     cost: u64,
     #[command(flatten)]
@@ -42,7 +42,8 @@ pub struct Request {
 pub struct Take {
     #[command(flatten)]
     request: Request,
-    /// Sleep until the tokens are due, in turn with other callers, unless that is longer than DURATION
+    /// Reserve the tokens, and sleep until they are due. With a DURATION, deny at once if the wait
+    /// would be longer
     #[arg(long, value_name = "DURATION", value_parser = duration::parse)]
     wait: Option<Option<Duration>>,
 }
@@ -58,7 +59,7 @@ pub struct SetRate {
     /// The period, such as 1s, 1m or 1h
     #[arg(long, group = "rate", requires = "limit", value_name = "DURATION", value_parser = duration::parse_period)]
     per: Option<u64>,
-    /// The most tokens that a key holds [default: as it is]
+    /// The most tokens that a key can hold [default: unchanged]
     #[arg(long, group = "rate")]
     burst: Option<u64>,
     #[command(flatten)]
@@ -108,7 +109,10 @@ fn print_report(
     Ok(report.is_allowed().into())
 }
 
-/// A reservation needs a slot, and can be only so far ahead. Until then it tries again.
+/// Reserves tokens and sleeps until they are due, unless that would take longer than `max_wait`.
+///
+/// A reservation is refused while the table has no slot for the key, or if it would be due further
+/// ahead than a slot can record. Both pass with time, so this sleeps and retries.
 fn take_waiting(limiter: &Limiter, key: &[u8], cost: u64, max_wait: Duration) -> Report {
     let started = Instant::now();
     loop {
@@ -177,7 +181,8 @@ pub fn set_rate(arguments: &SetRate, out: &mut impl Write) -> Result<(), Failure
         burst: arguments.burst.unwrap_or(old.burst),
     };
     limiter.set_rate(rate).map_err(Failure::argument)?;
-    // The table gives it back in its first period, and may have rounded it down.
+    // The table reports its rate over the period that it was created with, and may have rounded it
+    // down. If the two rates are equal, print the one that was typed; otherwise print the real one.
     let stored = limiter.rate();
     let cross_product =
         |one: Rate, other: Rate| u128::from(one.limit) * u128::from(other.per_milliseconds);

@@ -1,4 +1,4 @@
-//! `aarray`: looks inside array files and steers them, while other programs use them.
+//! `aarray` inspects and changes atomic_array's files, while other programs have them open.
 
 mod bloom;
 mod cell;
@@ -30,41 +30,46 @@ use clap::{CommandFactory, Parser};
 
 use crate::failure::{Answer, Failure};
 
-/// Looks inside the files of atomic_array and steers them, while other programs use them.
+/// Inspects and changes atomic_array's files, while other programs have them open.
 #[derive(Parser)]
-#[command(name = "aarray", version, after_help = STATUSES)]
+#[command(name = "aarray", version, after_help = AFTER_HELP)]
 enum Command {
-    /// Make a file, or check that the one which is there has these parameters
+    /// Create a file, or check that an existing file has the given parameters
     Create(create::Arguments),
     /// Print what a file holds
     ///
-    /// A structure is shown in its own terms; --range gives its cells.
+    /// A plain array is printed cell by cell. A limiter, histogram, Bloom filter or registry is
+    /// summarised; add --range to see its cells.
     Show(show::Arguments),
-    /// Print what changes, with its rate per second
+    /// Print what changes in a file, at regular intervals
     ///
-    /// That is an array's cells, a registry's series, a histogram's percentiles in each
-    /// interval, a limiter's active keys or a filter's keys. --range gives cells.
+    /// This follows an array's cells, a registry's series, a histogram's percentiles in each
+    /// interval, or the number of keys in a limiter or Bloom filter. Add --range to follow a
+    /// structure's cells instead.
     Watch(watch::Arguments),
-    /// Print Prometheus's text for registries, and gauges for other structures
-    Metrics(metrics::Arguments),
-    /// Make a whole, valid copy of a file while others write to it
+    /// Print files in Prometheus's text format
     ///
-    /// Each cell is read atomically, but the copy is not a snapshot of one
-    /// instant. It appears only once it is complete and on the device.
+    /// A registry gives its own series. A limiter, histogram or Bloom filter gives gauges that
+    /// describe it, with the file's path in the label "file".
+    Metrics(metrics::Arguments),
+    /// Copy a file safely while other programs write to it
+    ///
+    /// Each cell is read atomically, but the copy is not a snapshot of one instant. The copy
+    /// appears only once it is complete and has been written to the disk.
     Copy(copy::Arguments),
-    /// Array: print a cell
+    /// Array: print a cell's value
     Get(cell::CellAddress),
-    /// Array: write a cell
+    /// Array: write a value to a cell
     Set(cell::CellAndValue),
-    /// Array: add to a cell, wrapping, and print its new value
+    /// Array: add to a cell, wrapping on overflow, and print its new value
     Add(cell::CellAndValue),
-    /// Array: if a cell holds a value, sleep until it is notified
+    /// Array: if a cell holds the given value, sleep until the cell is notified
     Wait(cell::Wait),
-    /// Array: wake those who wait on a cell, and print how many there were
+    /// Array: wake a cell's waiters, and print how many were woken
     Notify(cell::Notify),
-    /// Limiter: take tokens from a key
+    /// Limiter: take tokens from a key. The status is 3 if they are denied
     Take(limiter::Take),
-    /// Limiter: say what `take` would, and change nothing
+    /// Limiter: print what `take` would answer, without taking anything
     Peek(limiter::Request),
     /// Limiter: give a key its whole burst back
     Reset(limiter::Key),
@@ -72,22 +77,27 @@ enum Command {
     SetRate(limiter::SetRate),
     /// Limiter, histogram or filter: forget every key or value
     Clear(target::Target),
-    /// Filter: add keys
+    /// Bloom filter: add keys
     Insert(bloom::Insert),
-    /// Filter: print those keys that it probably has
+    /// Bloom filter: print the given keys that it probably has. The status is 3 if it lacks any
     #[command(visible_alias = "query")]
     Contains(bloom::Keys),
-    /// Histogram: count values, or none if one is bad
+    /// Histogram: record values. If any value is invalid, none is recorded
     Record(histogram::Arguments),
     /// Registry: change a series, and print its new value
     Update(update::Arguments),
-    /// Print a shell's completions
+    /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }
 
-const STATUSES: &str =
-    "The status is 0, or 1 for a file that cannot be used, 2 for bad arguments, and 3 for \"no\".
-show, watch, metrics, get, peek, contains and a copy's source need only permission to read.";
+const AFTER_HELP: &str = "Exit status:
+  0  Success
+  1  A file cannot be used
+  2  An argument or a line of input is invalid, and nothing was changed
+  3  The answer is no: tokens were denied, a wait timed out, or a filter lacks a key
+
+show, watch, metrics, get, peek and contains need only permission to read the file, as copy does
+for its source.";
 
 fn run(command: Command, out: &mut impl Write) -> Result<Answer, Failure> {
     match command {
@@ -111,7 +121,7 @@ fn run(command: Command, out: &mut impl Write) -> Result<Answer, Failure> {
         Command::Record(arguments) => histogram::record(&arguments)?,
         Command::Update(arguments) => update::run(&arguments, out)?,
         Command::Completions { shell } => {
-            // The generator panics if it cannot write.
+            // The generator panics if a write fails, so it writes to memory first.
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Command::command(), "aarray", &mut script);
             out.write_all(&script)?;

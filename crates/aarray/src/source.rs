@@ -1,4 +1,4 @@
-//! The file that a command reads, and which of its cells.
+//! The arguments of `show` and `watch`: a file to read, and a range of its cells.
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -11,9 +11,9 @@ use crate::failure::Failure;
 
 #[derive(clap::Args)]
 pub struct Source {
-    /// An array file
+    /// The file to read
     pub file: PathBuf,
-    /// Only these cells, counted from 0: 4..8 (without 8), 4..=8, 4.., ..8 or 4
+    /// Print only these cells, counted from 0: 4..8 (which excludes 8), 4..=8, 4.., ..8 or 4
     #[arg(short, long)]
     pub range: Option<CellRange>,
 }
@@ -23,7 +23,7 @@ impl Source {
         Reader::open(&self.file).map_err(|error| unreadable(&self.file, error))
     }
 
-    /// The chosen cells of `reader`, which must have them all.
+    /// The indexes that `--range` selects. Fails if the array does not have them all.
     pub fn cells(&self, reader: &Reader) -> Result<Range<usize>, Failure> {
         let (CellRange { start, end }, size) =
             (self.range.unwrap_or_default(), reader.size() as u64);
@@ -34,6 +34,7 @@ impl Source {
         Ok(start as usize..end.unwrap_or(size) as usize)
     }
 
+    /// Maps the cells a part at a time, and gives each part with its first index.
     pub fn windows(
         &self,
         reader: &Reader,
@@ -44,6 +45,7 @@ impl Source {
     }
 }
 
+/// Describes an error from opening a file to read it, for which no write permission is needed.
 pub fn unreadable(path: &Path, error: FileError) -> Failure {
     match error {
         FileError::PermissionDenied => {
@@ -53,6 +55,7 @@ pub fn unreadable(path: &Path, error: FileError) -> Failure {
     }
 }
 
+/// A range as it was typed. `end` is exclusive, and `None` means the end of the array.
 #[derive(Clone, Copy, Default)]
 pub struct CellRange {
     start: u64,

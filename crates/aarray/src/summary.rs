@@ -1,4 +1,4 @@
-//! What matters about a structure.
+//! The figures that describe each kind of structure, for `show`, `watch` and `metrics`.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -23,13 +23,13 @@ const BAR_WIDTH: u128 = 40;
 
 pub struct Summary {
     pub facts: Facts,
-    /// What text has in place of rows.
+    /// The chart or table that text output prints after the facts.
     pub chart: String,
-    /// What CSV has in place of them.
+    /// The names and values that CSV output prints after the facts.
     pub csv_rows: Vec<(String, Value)>,
 }
 
-/// Gives `None` for a plain array.
+/// Describes the structure in `view`, or returns `None` for a plain array.
 pub fn summarize(view: &View) -> Result<Option<Summary>, StructureError> {
     let summary = identify(view.cells()).and_then(|kind| match kind {
         Kind::Limiter => limiter(view),
@@ -71,7 +71,7 @@ fn bloom(view: &View) -> Result<Summary, StructureError> {
     let ones = |part: Range<usize>| cells.window(part.start, part.len()).bits().count_ones();
     let bits = bitset as u64 * 64;
     let set = view.sum_by_parts(cells.size() - bitset, ones);
-    // One that was made from a bitset has neither parameter.
+    // A filter that was imported from a bitset has no capacity and no error rate.
     let is_sized = bloom.capacity() > 0;
     let facts = Facts::default()
         .with("kind", "bloom")
@@ -92,7 +92,8 @@ fn bloom(view: &View) -> Result<Summary, StructureError> {
 }
 
 fn histogram(live: Cells<'_>) -> Result<Summary, StructureError> {
-    // A copy, so that the figures agree while others record. Opening bounds its size.
+    // Work on a copy, so that the figures agree with each other while other processes record.
+    // `open` checks the size first, so the copy is at most 432 KiB.
     let copy: Vec<_> = Histogram::open(live)?
         .cells()
         .values()
@@ -147,10 +148,10 @@ fn histogram(live: Cells<'_>) -> Result<Summary, StructureError> {
     })
 }
 
-/// A series as Prometheus writes it, with its value and that value's decimals.
+/// A series' name and labels as Prometheus writes them, its value, and that value's decimals.
 pub type Sample = (String, i128, u32);
 
-/// A distribution gives its count and its sum.
+/// One sample for each series of a counter or gauge, and two for a distribution's: count and sum.
 pub fn samples(family: &Family) -> impl Iterator<Item = Sample> {
     let declaration = &family.declaration;
     family.series.iter().flat_map(|series| {
@@ -238,7 +239,8 @@ fn registry(cells: Cells<'_>) -> Result<Summary, StructureError> {
     })
 }
 
-/// The counts from each power of two to the next, over the span that is in use.
+/// Regroups the buckets into rows that each run from one power of two to the next. The rows span
+/// the recorded values, and each is labelled with its lowest value.
 fn by_power_of_two(histogram: Histogram<'_>) -> Vec<(String, u64)> {
     let mut counts = BTreeMap::<u32, u64>::new();
     for bucket in histogram.buckets() {
@@ -259,15 +261,17 @@ fn by_power_of_two(histogram: Histogram<'_>) -> Vec<(String, u64)> {
     (first..=last).map(row).collect()
 }
 
-/// Any part that is not nothing gets a character.
+/// A bar whose length shows `part` as a share of `whole`. It rounds up, so only zero is invisible.
 fn bar(part: u64, whole: u64) -> String {
     "#".repeat((u128::from(part.min(whole)) * BAR_WIDTH).div_ceil(whole.max(1).into()) as usize)
 }
 
+/// A line such as `[####......]` that shows how full something is.
 fn meter(part: u64, whole: u64) -> String {
     format!("{:18}[{:.<2$}]\n", "", bar(part, whole), BAR_WIDTH as usize)
 }
 
+/// A table of labels and values with a bar for each row, or nothing if there are no rows.
 fn bar_chart([name, unit]: [&str; 2], rows: Vec<(String, u64)>) -> String {
     let Some(largest) = rows.iter().map(|row| row.1).max() else {
         return String::new();

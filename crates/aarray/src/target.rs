@@ -1,4 +1,4 @@
-//! The file that a verb is for, opened as the kind that the verb needs.
+//! Opening the file that a verb works on, and checking that it holds the kind that the verb needs.
 
 use std::path::PathBuf;
 
@@ -12,13 +12,14 @@ use crate::source::unreadable;
 
 #[derive(clap::Args)]
 pub struct Target {
-    /// An array file
+    /// The file to work on
     pub file: PathBuf,
 }
 
-/// `None` is a plain array.
+/// The kind of structure in the cells, or `None` for a plain array.
 pub fn kind_of(cells: Cells<'_>) -> Option<Kind> {
-    // A structure's second cell is its seal.
+    // A structure's second cell is its seal, a checksum that is written last. While it is zero,
+    // the first cell may be ordinary data that happens to look like a structure's.
     identify(cells)
         .ok()
         .filter(|_| cells.cell(1).is_ok_and(|seal| seal.get() != 0))
@@ -29,6 +30,7 @@ pub fn kind_name(kind: Option<Kind>) -> String {
 }
 
 impl Target {
+    /// A failure whose message starts with the name of this file.
     pub fn failure(&self, reason: impl std::fmt::Display) -> Failure {
         Failure::file(&self.file, reason)
     }
@@ -37,7 +39,7 @@ impl Target {
         match identify(cells) {
             Err(error @ StructureError::NewerVersion) => self.failure(error),
             _ => self.failure(format!(
-                "it holds a {}, and this needs a {wanted}",
+                "it holds a {}, but this command needs a {wanted}",
                 kind_name(kind_of(cells))
             )),
         }
@@ -51,12 +53,13 @@ impl Target {
         }
     }
 
-    /// It needs only permission to read.
+    /// Maps the whole file for reading, which needs no permission to write.
     pub fn view(&self) -> Result<View, Failure> {
         let view = Reader::open(&self.file).and_then(|reader| reader.view(reader.size()));
         view.map_err(|error| unreadable(&self.file, error))
     }
 
+    /// Like [`view`](Self::view), but fails unless the file holds `kind`.
     pub fn view_of(&self, kind: Option<Kind>) -> Result<View, Failure> {
         let view = self.view()?;
         self.check(view.cells(), kind)?;
@@ -67,12 +70,14 @@ impl Target {
         RawArray::open_existing(&self.file).map_err(|error| self.failure(error))
     }
 
+    /// Opens a plain array for writing. A structure is refused, since a raw write would damage it.
     pub fn open_array(&self) -> Result<RawArray, Failure> {
         let raw = self.open_any()?;
         self.check(raw.cells(), None)?;
         Ok(raw)
     }
 
+    /// Opens a structure of `kind` for writing, through its own `open` function.
     pub fn open<S>(
         &self,
         kind: Kind,

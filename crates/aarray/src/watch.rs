@@ -22,32 +22,34 @@ use crate::target::kind_of;
 pub struct Arguments {
     #[command(flatten)]
     source: Source,
-    /// The time between looks, such as 500ms or 1m. A number alone is seconds
+    /// The time between readings, such as 500ms or 1m. A number without a unit means seconds
     #[arg(short, long, value_name = "DURATION", default_value = "1s", value_parser = duration::parse_interval)]
     interval: Duration,
-    /// Stop after this many intervals
+    /// Stop after this many intervals [default: never]
     #[arg(short, long)]
     count: Option<u64>,
     #[command(flatten)]
     format: format::FormatFlags,
 }
 
+/// One reading of the file.
 #[derive(Clone, Copy)]
 struct Poll {
     format: Format,
-    /// Since the first look.
+    /// The seconds since the first poll.
     seconds: f64,
-    /// The seconds since the one before.
+    /// The seconds since the previous poll.
     elapsed: f64,
 }
 
+/// Remembers what a file held at the previous poll, in order to report what has changed.
 trait Watcher {
     fn header(&self, format: Format) -> String;
-    /// Prints what has happened since the look before.
+    /// Reads the file, and prints what has changed since the previous poll.
     fn poll(&mut self, reader: &Reader, poll: Poll, out: &mut dyn Write) -> Result<(), Failure>;
 }
 
-/// `None` if its cells are to be watched.
+/// The kind of structure to watch, or `None` to watch raw cells.
 fn watched_kind(source: &Source, reader: &Reader) -> Result<Option<Kind>, Failure> {
     let start = reader
         .view(2)
@@ -63,6 +65,7 @@ pub fn run(arguments: &Arguments, out: &mut impl Write) -> Result<(), Failure> {
         None => Box::new(CellWatcher::new(source, source.cells(&first)?)?),
     };
     let started = Instant::now();
+    // The first poll only records the starting values, so its output is discarded.
     watcher.poll(
         &first,
         Poll {
@@ -78,7 +81,8 @@ pub fn run(arguments: &Arguments, out: &mut impl Write) -> Result<(), Failure> {
     for _ in 0..arguments.count.unwrap_or(u64::MAX) {
         out.flush()?;
         sleep_until(last_poll + arguments.interval)?;
-        // Opened anew, to follow a file that is replaced and to notice one that is removed.
+        // The file is opened again for each poll, to follow it if it is replaced and to notice if
+        // it is removed.
         let reader = source.open()?;
         if (reader.size(), reader.signedness()) != (first.size(), first.signedness()) {
             let reason = "the file was replaced by an array of another size or signedness";
@@ -103,8 +107,9 @@ pub fn run(arguments: &Arguments, out: &mut impl Write) -> Result<(), Failure> {
     Ok(())
 }
 
-/// Ends early with an error if the reader of the output goes. While no cell
-/// changes nothing is written, so no failed write would say so.
+/// Sleeps until `deadline`, or fails with a broken pipe as soon as the output's reader has gone.
+///
+/// While no cell changes, nothing is written, so there is no failed write to reveal a closed pipe.
 fn sleep_until(deadline: Instant) -> io::Result<()> {
     let left = || deadline.saturating_duration_since(Instant::now());
     #[cfg(unix)]
@@ -114,7 +119,7 @@ fn sleep_until(deadline: Instant) -> io::Result<()> {
             events: 0,
             revents: 0,
         };
-        // SAFETY: the pointer is to one entry.
+        // SAFETY: the pointer is to one live `pollfd`, and the count is 1.
         unsafe { libc::poll(&raw mut output, 1, left().as_millis() as libc::c_int) };
         if output.revents & (libc::POLLERR | libc::POLLHUP) != 0 {
             return Err(io::ErrorKind::BrokenPipe.into());

@@ -39,7 +39,7 @@ impl Watcher for CellWatcher<'_> {
     ) -> Result<(), Failure> {
         let signedness = reader.signedness();
         self.update(reader, |cell, old, new| {
-            // The shorter way round, so that a counter which wraps has still risen.
+            // The change is taken modulo 2^64, so a counter that wraps is still seen to rise.
             let (value, change) = (signedness.read(new), new.wrapping_sub(old).cast_signed());
             let rate = change as f64 / elapsed;
             match format {
@@ -54,7 +54,7 @@ impl Watcher for CellWatcher<'_> {
     }
 }
 
-/// The values at the last look.
+/// Watches a range of cells, and keeps each one's value from the previous poll.
 pub struct CellWatcher<'a> {
     source: &'a Source,
     cells: Range<usize>,
@@ -62,7 +62,7 @@ pub struct CellWatcher<'a> {
 }
 
 impl<'a> CellWatcher<'a> {
-    /// All zeros, which take no space in a temporary file.
+    /// Starts with every previous value at zero, which takes no space in a temporary file.
     pub fn new(source: &'a Source, cells: Range<usize>) -> Result<Self, Failure> {
         let mut previous = SpooledTempFile::new(MAX_BYTES_IN_MEMORY);
         previous
@@ -75,7 +75,7 @@ impl<'a> CellWatcher<'a> {
         })
     }
 
-    /// Looks again, and reports each cell that differs with its old and new bits.
+    /// Reads the cells, and calls `report` with the index, old bits and new bits of each that changed.
     fn update(
         &mut self,
         reader: &Reader,

@@ -1,4 +1,4 @@
-//! Watching a structure in its own terms.
+//! Watching a structure: a registry's series, a histogram's percentiles, or a count of keys.
 
 use std::collections::HashMap;
 use std::io::Write;
@@ -21,15 +21,15 @@ use crate::summary::{self, samples};
 const PERCENTILES: [(&str, f64); 4] =
     [("p50", 50.0), ("p90", 90.0), ("p99", 99.0), ("p99.9", 99.9)];
 
-/// What the last look found.
+/// Watches a structure, and keeps what the previous poll found.
 pub struct StructureWatcher<'a> {
     file: &'a Path,
     kind: Kind,
     /// A registry's samples.
     samples: HashMap<String, i128>,
-    /// A histogram's cells.
+    /// A histogram's bucket counts.
     counts: Vec<u64>,
-    /// A limiter's or a filter's keys.
+    /// The number of keys in a limiter or a Bloom filter.
     keys: i128,
 }
 
@@ -70,7 +70,7 @@ impl<'a> StructureWatcher<'a> {
         }
     }
 
-    /// A row for each series that has changed. A new one has risen from zero.
+    /// A row for each series that has changed. A new series counts as having been zero.
     fn registry_rows(&mut self, view: &View, poll: Poll) -> Result<Vec<Facts>, StructureError> {
         let (registry, mut rows) = (Registry::open(view.cells())?, Vec::new());
         for family in families(registry)
@@ -78,7 +78,7 @@ impl<'a> StructureWatcher<'a> {
             .chain(dropped_updates(registry.dropped()))
         {
             for (name, value, decimals) in samples(&family) {
-                // The shorter way round, so that a counter which wraps has still risen.
+                // The change is taken modulo 2^64, so a counter that wraps is still seen to rise.
                 let change = (value - self.samples.insert(name.clone(), value).unwrap_or(0)) as i64;
                 rows.extend((change != 0).then(|| {
                     Facts::default()
@@ -95,7 +95,9 @@ impl<'a> StructureWatcher<'a> {
         Ok(rows)
     }
 
-    /// The values of this interval alone. If a count has fallen, it was drained, and all are new.
+    /// Describes the values that were recorded since the previous poll.
+    ///
+    /// If any count has fallen, the histogram was drained or cleared, so all of its values are new.
     fn histogram_row(&mut self, view: &View, poll: Poll) -> Result<Facts, StructureError> {
         let counts: Vec<_> = Histogram::open(view.cells())?.counts().values().collect();
         let before = std::mem::replace(&mut self.counts, counts);
@@ -122,7 +124,7 @@ impl<'a> StructureWatcher<'a> {
         Ok(facts.with("maximum", histogram.maximum()))
     }
 
-    /// What `show` says, and how the number of keys has moved.
+    /// The facts that `show` prints, and the change in the number of keys.
     fn key_count_row(&mut self, view: &View, poll: Poll) -> Result<Facts, StructureError> {
         let facts = summary::summarize(view)?
             .ok_or(StructureError::Occupied)?
@@ -136,7 +138,7 @@ impl<'a> StructureWatcher<'a> {
             .with("per_second", change as f64 / poll.elapsed))
     }
 
-    /// A series' name comes last, and has no width.
+    /// Joins one field for each column into a line. A series' name comes last, and is not padded.
     fn line(&self, format: Format, field: impl Fn(&'static str) -> String) -> String {
         let padded = |&name: &&'static str| match (format, name) {
             (Format::Csv, _) | (_, "series") => field(name),
