@@ -1,4 +1,5 @@
-//! The structures' own atoms, which are made when the first is needed.
+//! The atoms that only the structures use. All of them are created when the first one is
+//! needed, so a program that uses only arrays never pays for them.
 
 rustler::atoms! {
     limiter, histogram, bloom, bitset, metrics,

@@ -1,4 +1,7 @@
-//! The errors of Gleam's `structure` module.
+//! Converts the library's errors to the terms of the types in Gleam's `structure` module.
+//!
+//! The Rust enums are open and the Gleam types are closed. A variant that Gleam lacks
+//! should never arrive here, so it is reported as a bug.
 
 use atomic_array::{Kind, OpenError, Parameter, RateError, StructureError};
 use rustler::{Atom, Encoder};
@@ -81,10 +84,12 @@ pub fn open_error<'a>(call: &Call<'a>, error: OpenError) -> Reply<'a> {
     })
 }
 
+/// Replies with Gleam's `Error(error)`.
 pub fn refuse<'a>(call: &Call<'a>, error: StructureError) -> Reply<'a> {
     call.error(structure_error(call, error)?)
 }
 
+/// Replies with the Gleam `Result` that corresponds to `result`.
 pub fn reply<'a>(call: &Call<'a>, result: Result<impl Encoder, StructureError>) -> Reply<'a> {
     match result {
         Ok(value) => call.ok(value),

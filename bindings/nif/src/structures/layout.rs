@@ -29,16 +29,21 @@ pub const FUNCTIONS: Table = nifs! {
     c"structure_open_file" / 3 => open_file,
 };
 
-/// The search for a filter's size, in nanoseconds.
+/// The time that the search for a Bloom filter's size takes, in nanoseconds.
 const SIZING_COST: usize = 30_000;
 
-/// A structure's parameters.
+/// A structure's kind and parameters: Erlang's `atomic_array_layout:plan()`.
 #[derive(Clone, Copy)]
 enum Plan {
+    /// The number of keys, and the rate.
     Limiter(u64, Rate),
+    /// The number of significant digits.
     Histogram(u64),
+    /// The capacity, and the error rate.
     Bloom(u64, f64),
+    /// A Bloom filter with a bitset of this many bytes.
     Bitset(u64),
+    /// The number of series.
     Metrics(u64),
 }
 
@@ -113,8 +118,9 @@ impl Plan {
     }
 }
 
-/// The stage that says whether the cells are all zero. It stops early if a rival claims them.
-fn scan(job: &mut Job<'_, '_>, cells: Cells<'_>) -> Result<bool, Stop> {
+/// Runs a stage of the job that tells whether the cells are all zero. The scan stops early,
+/// with `false`, if another caller claims the array meanwhile.
+fn scan_for_zeros(job: &mut Job<'_, '_>, cells: Cells<'_>) -> Result<bool, Stop> {
     let call = job.call;
     job.stage(|work, _| {
         if identify(cells) != Err(StructureError::NotLaidOut) {
@@ -137,7 +143,8 @@ fn lay_over<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
         Ok(size) => size,
         Err(error) => return refuse(call, error),
     };
-    let is_zeroed = call.decode(2)? || scan(job, cells)?;
+    let is_new: bool = call.decode(2)?;
+    let is_zeroed = is_new || scan_for_zeros(job, cells)?;
     let laid_out = claim(cells, plan.kind(), size, is_zeroed).and_then(|()| plan.lay_over(cells));
     reply(call, laid_out.map(|()| call.argument(0)))
 }

@@ -1,14 +1,15 @@
-// Strings as UTF-8, with U+FFFD for a lone surrogate.
+// Encodes strings as UTF-8. A lone surrogate becomes U+FFFD, as it does in `TextEncoder`.
 
-/** One of a string's 16-bit units takes at most this many bytes. */
+/** The most bytes that one UTF-16 code unit of a string takes in UTF-8. */
 export const MOST_BYTES = 3;
-const REPLACEMENT = 0xfffd;
+const REPLACEMENT_CHARACTER = 0xfffd;
 
 /**
+ * Writes a string's UTF-8 into `bytes`. Bytes that do not fit are counted but not written.
  * @param {string} text
- * @param {Uint8Array} bytes with room for the most that it could take
- * @param {number} start
- * @returns {number} where they end
+ * @param {Uint8Array} bytes
+ * @param {number} start the index at which the first byte goes
+ * @returns {number} the index after the last byte
  */
 export function encode(text, bytes, start = 0) {
   let end = start;
@@ -18,7 +19,7 @@ export function encode(text, bytes, start = 0) {
       bytes[end++] = code;
       continue;
     }
-    if (code >= 0xd800 && code < 0xe000) code = REPLACEMENT;
+    if (code >= 0xd800 && code < 0xe000) code = REPLACEMENT_CHARACTER;
     if (code < 0x800) {
       bytes[end++] = 0xc0 | (code >> 6);
     } else {
@@ -38,22 +39,23 @@ export function encode(text, bytes, start = 0) {
 
 /** @type {TextEncoder | undefined} */
 let encoder;
-let isRefused = false;
+let encoderHasFailed = false;
 
 /**
- * As `encode`, by the host's encoder if that will do it. An AudioWorklet has
- * none, and some browsers refuse to write to shared memory.
+ * Writes a string's UTF-8 at the start of `bytes` with the host's `TextEncoder`, which is
+ * faster for long strings. It falls back on `encode`, because an AudioWorklet has no
+ * `TextEncoder`, and in some browsers that class refuses to write to shared memory.
  * @param {string} text
- * @param {Uint8Array} bytes
- * @returns {number}
+ * @param {Uint8Array} bytes must have `MOST_BYTES` for each of the string's code units
+ * @returns {number} how many bytes were written
  */
 export function encodeQuickly(text, bytes) {
-  if (!isRefused) {
+  if (!encoderHasFailed) {
     try {
       encoder ??= new TextEncoder();
       return encoder.encodeInto(text, bytes).written;
     } catch {
-      isRefused = true;
+      encoderHasFailed = true;
     }
   }
   return encode(text, bytes);

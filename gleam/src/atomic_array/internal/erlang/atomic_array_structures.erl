@@ -1,5 +1,5 @@
-%% The structures' functions that take several calls of an engine, on either engine.
-%% Each structure is passed as its array.
+%% The functions on structures that are built from several calls of `atomic_array_ffi`, and
+%% so serve both the native and the portable engine. A structure is represented by its array.
 -module(atomic_array_structures).
 
 -export([identity/1]).
@@ -13,6 +13,7 @@
 -import(atomic_array_ffi, [structure_size/1, structure_lay_over/3, structure_open/2, structure_open_file/3]).
 -include("atomic_array_chunks.hrl").
 
+%% How many cells come before a Bloom filter's bitset.
 -define(BLOOM_HEADER, 8).
 
 -type array() :: atomic_array_ffi:array().
@@ -21,6 +22,7 @@
 -spec identity(Value) -> Value.
 identity(Value) -> Value.
 
+%% Makes an array of the right size, and lays the structure over it.
 -spec new(atomic_array_layout:plan()) -> result(array()).
 new(Plan) ->
     maybe
@@ -74,12 +76,13 @@ histogram_percentile(Histogram, Percent) ->
         {ok, Value}
     end.
 
+%% The engines take percents in rising order, so this sorts them and then restores the caller's order.
 -spec histogram_percentiles(array(), [float()]) -> {ok, [non_neg_integer()]} | {error, nil}.
 histogram_percentiles(Histogram, Percents) ->
-    {Places, Rising} = lists:unzip(lists:keysort(2, lists:enumerate(Percents))),
+    {Positions, Rising} = lists:unzip(lists:keysort(2, lists:enumerate(Percents))),
     maybe
         {ok, Values} ?= atomic_array_ffi:histogram_percentiles(Histogram, Rising),
-        {ok, [Value || {_, Value} <- lists:keysort(1, lists:zip(Places, Values))]}
+        {ok, [Value || {_, Value} <- lists:keysort(1, lists:zip(Positions, Values))]}
     end.
 
 -spec histogram_drain(array()) -> result(array()).
@@ -95,7 +98,8 @@ histogram_drain(Histogram) ->
 -spec bloom_size_for(integer(), float()) -> result(pos_integer()).
 bloom_size_for(Capacity, ErrorRate) -> structure_size({bloom, Capacity, ErrorRate}).
 
-%% The core's search. It is here so that the process can yield between two sizings.
+%% The least capacity, from `Capacity` on, whose bitset is a power of two in size. The core has
+%% the same search, but in Erlang the process can yield between two sizings, which are slow.
 -spec bloom_power_of_two_capacity(integer(), float()) -> result(pos_integer()).
 bloom_power_of_two_capacity(Capacity, ErrorRate) ->
     case bloom_size_for(Capacity, ErrorRate) of
@@ -103,17 +107,18 @@ bloom_power_of_two_capacity(Capacity, ErrorRate) ->
             {ok, Capacity};
         {ok, Size} ->
             Wanted = ?BLOOM_HEADER + (1 bsl length(integer_to_list(Size - ?BLOOM_HEADER, 2))),
-            IsShort = fun(Other) -> case bloom_size_for(Other, ErrorRate) of {ok, Cells} -> Cells < Wanted; _ -> false end end,
-            bloom_power_of_two_capacity(last_short(IsShort, Capacity, 1) + 1, ErrorRate);
+            IsTooSmall = fun(Other) -> case bloom_size_for(Other, ErrorRate) of {ok, Cells} -> Cells < Wanted; _ -> false end end,
+            bloom_power_of_two_capacity(last_too_small(IsTooSmall, Capacity, 1) + 1, ErrorRate);
         Error ->
             Error
     end.
 
-%% Doubles a step while the capacity is short, and then halves it.
--spec last_short(fun((pos_integer()) -> boolean()), pos_integer(), pos_integer()) -> pos_integer().
-last_short(IsShort, Capacity, Step) ->
-    Short = case IsShort(Capacity + Step) of true -> last_short(IsShort, Capacity, 2 * Step); false -> Capacity end,
-    case Step > 1 andalso IsShort(Short + Step div 2) of true -> Short + Step div 2; false -> Short end.
+%% An exponential search for the greatest capacity that is too small. The step doubles
+%% on the way into the recursion, and halves on the way out.
+-spec last_too_small(fun((pos_integer()) -> boolean()), pos_integer(), pos_integer()) -> pos_integer().
+last_too_small(IsTooSmall, Capacity, Step) ->
+    Best = case IsTooSmall(Capacity + Step) of true -> last_too_small(IsTooSmall, Capacity, 2 * Step); false -> Capacity end,
+    case Step > 1 andalso IsTooSmall(Best + Step div 2) of true -> Best + Step div 2; false -> Best end.
 
 -spec bloom_new(integer(), float()) -> result(array()).
 bloom_new(Capacity, ErrorRate) -> new({bloom, Capacity, ErrorRate}).
@@ -128,16 +133,16 @@ bloom_open(Array) -> structure_open(Array, bloom).
 bloom_open_file(Path, Capacity, ErrorRate) -> structure_open_file(Path, {bloom, Capacity, ErrorRate}, stored_rate).
 
 -spec bloom_insert_all(array(), [bitstring()]) -> nil.
-bloom_insert_all(Bloom, Keys) -> atomic_array_ffi:bloom_insert_all(Bloom, prepared(Keys, Keys)).
+bloom_insert_all(Bloom, Keys) -> atomic_array_ffi:bloom_insert_all(Bloom, hash_long_keys(Keys, Keys)).
 
 -spec bloom_contains_each(array(), [bitstring()]) -> [boolean()].
-bloom_contains_each(Bloom, Keys) -> atomic_array_ffi:bloom_contains_each(Bloom, prepared(Keys, Keys)).
+bloom_contains_each(Bloom, Keys) -> atomic_array_ffi:bloom_contains_each(Bloom, hash_long_keys(Keys, Keys)).
 
-%% Most lists have only short keys, and are not copied.
--spec prepared([bitstring()], [bitstring()]) -> list().
-prepared([Key | Rest], Keys) when ?IS_ONE_CHUNK(Key) -> prepared(Rest, Keys);
-prepared([], Keys) -> Keys;
-prepared(_, Keys) -> atomic_array_cells:map(fun atomic_array_ffi:bloom_key/1, Keys).
+%% Replaces each long key by its hash. Most lists have only short keys, and are returned uncopied.
+-spec hash_long_keys([bitstring()], [bitstring()]) -> list().
+hash_long_keys([Key | Rest], Keys) when ?IS_ONE_CHUNK(Key) -> hash_long_keys(Rest, Keys);
+hash_long_keys([], Keys) -> Keys;
+hash_long_keys(_, Keys) -> atomic_array_cells:map(fun atomic_array_ffi:bloom_key/1, Keys).
 
 -spec bloom_to_bit_array(array()) -> binary().
 bloom_to_bit_array(Bloom) ->

@@ -1,5 +1,6 @@
-%% The part of `atomic_array_ffi` for the structures, since a library serves only one
-%% module. Here too the bodies are the portable engine. Its modules load when they are first used.
+%% The structures' functions in `atomic_array_ffi`. They are included there because a NIF
+%% library can serve only one module. Each body calls the portable engine, whose modules load
+%% on first use. Loading the library replaces the bodies of the functions listed in `-nifs`.
 
 -define(STRUCTURES, [
     structure_size/1, structure_lay_over/3, structure_open/2, structure_open_file/3,
@@ -11,7 +12,7 @@
 -export(?STRUCTURES).
 -nifs(?STRUCTURES).
 
-%% These prepare an argument, and then make one call of the NIF.
+%% Each of these prepares an argument in Erlang, and then calls its namesake that ends in `_nif`.
 -export([
     limiter_decide/6, limiter_reserve/6, limiter_refund/5, limiter_reset/2,
     histogram_record/2, histogram_record_times/3, bloom_key/1, bloom_insert/2, bloom_insert_new/2, bloom_contains/2,
@@ -25,16 +26,17 @@
 
 -include("atomic_array_chunks.hrl").
 
-%% A macro, since a module with NIFs may not inline.
+%% Passes a short key on as it is, and hashes a long one in steps that yield. This is a macro
+%% because the compiler may not inline functions in a module that has NIFs.
 -define(KEY(Owner, Key), if ?IS_ONE_CHUNK(Key) -> Key; true -> hash(Owner, atomic_array_chunks:split(Key)) end).
 
-%% A short key as it is, or the engine's hash of any other.
+%% A short key's bytes, or the engine's hash of a long key.
 -type key() :: binary() | atomic_array_hash:hash() | non_neg_integer().
 -type laid_out() :: {ok, array()} | {error, atomic_array_layout:error()}.
 -type merged() :: {ok, nil} | {error, atomic_array_layout:error()}.
 -type decision() :: atomic_array_limiter:decision().
 -type report() :: atomic_array_limiter:report().
-%% A handle's own rate, or 0 if it follows the table's.
+%% The packed rate of a handle from `with_rate`, or 0 for a handle that uses the limiter's rate.
 -type rate_bits() :: non_neg_integer().
 %% Microseconds since 1970, or -1 for the wall clock.
 -type time() :: integer().
@@ -42,7 +44,7 @@
 -spec structure_size(atomic_array_layout:plan()) -> {ok, pos_integer()} | {error, atomic_array_layout:error()}.
 structure_size(Plan) -> atomic_array_layout:size_for(Plan).
 
-%% A new array need not be scanned.
+%% `IsNew` says that the array was just made, and so need not be scanned for other data.
 -spec structure_lay_over(array(), atomic_array_layout:plan(), boolean()) -> laid_out().
 structure_lay_over(Array, Plan, IsNew) -> atomic_array_layout:lay_over(Array, Plan, IsNew).
 
@@ -54,7 +56,7 @@ structure_open_file(_Path, _Plan, _Prefer) ->
     {error, Reason} = atomic_array_loader:no_files(),
     {error, {cannot_use_file, Reason}}.
 
-%% The first argument is a limiter, or `bloom` for any filter.
+%% Hashes a long key. A limiter has a seed of its own, whereas every Bloom filter hashes alike.
 -spec hash(array() | bloom, [binary()]) -> key().
 hash(bloom, Chunks) -> atomic_array_bloom:hash(Chunks);
 hash(Limiter, Chunks) -> atomic_array_limiter:hash(Limiter, Chunks).
@@ -77,10 +79,10 @@ limiter_decide(Limiter, Key, Cost, Time, Bits, Takes) -> limiter_decide_nif(Limi
 limiter_decide_nif(Limiter, Key, Cost, Time, Bits, Takes) -> atomic_array_limiter:decide(Limiter, Key, Cost, Time, Bits, Takes).
 
 -spec limiter_reserve(array(), bitstring(), integer(), time(), rate_bits(), integer()) -> report().
-limiter_reserve(Limiter, Key, Cost, Time, Bits, Patience) -> limiter_reserve_nif(Limiter, ?KEY(Limiter, Key), Cost, Time, Bits, Patience).
+limiter_reserve(Limiter, Key, Cost, Time, Bits, MaxWait) -> limiter_reserve_nif(Limiter, ?KEY(Limiter, Key), Cost, Time, Bits, MaxWait).
 
 -spec limiter_reserve_nif(array(), key(), integer(), time(), rate_bits(), integer()) -> report().
-limiter_reserve_nif(Limiter, Key, Cost, Time, Bits, Patience) -> atomic_array_limiter:reserve(Limiter, Key, Cost, Time, Bits, Patience).
+limiter_reserve_nif(Limiter, Key, Cost, Time, Bits, MaxWait) -> atomic_array_limiter:reserve(Limiter, Key, Cost, Time, Bits, MaxWait).
 
 -spec limiter_refund(array(), bitstring(), integer(), time(), rate_bits()) -> nil.
 limiter_refund(Limiter, Key, Cost, Time, Bits) -> limiter_refund_nif(Limiter, ?KEY(Limiter, Key), Cost, Time, Bits).
@@ -111,6 +113,7 @@ histogram_record(Histogram, Value) -> histogram_record_nif(Histogram, Value, 1, 
 -spec histogram_record_times(array(), integer(), integer()) -> result(nil).
 histogram_record_times(Histogram, Value, Times) -> histogram_record_nif(Histogram, Value, Times, {ok, nil}).
 
+%% The native function returns `Done` on success, which spares it building that tuple.
 -spec histogram_record_nif(array(), integer(), integer(), {ok, nil}) -> result(nil).
 histogram_record_nif(Histogram, Value, Times, _Done) -> atomic_array_histogram:record(Histogram, Value, Times).
 
