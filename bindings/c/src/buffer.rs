@@ -1,7 +1,7 @@
 //! A caller's pointer and count. No reference is formed, so outputs may be
 //! uninitialised and may overlap inputs.
 
-use crate::call::Outcome;
+use crate::outcome::Outcome;
 use crate::status::aarray_status;
 
 fn check<T>(start: *const T, count: usize) -> Outcome<()> {

@@ -5,15 +5,10 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use atomic_array::raw::RawArray;
 
 use crate::handle::aarray;
+pub(crate) use crate::outcome::{Outcome, required};
 use crate::output::Output;
 use crate::status::aarray_status;
 use crate::system_error;
-
-pub(crate) type Outcome<T> = Result<T, aarray_status>;
-
-pub(crate) fn required<T>(pointer: Option<T>) -> Outcome<T> {
-    pointer.ok_or(aarray_status::AarrayNullPointer)
-}
 
 /// Runs a call, keeping any panic on this side of the boundary.
 #[inline]

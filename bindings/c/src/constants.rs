@@ -3,7 +3,7 @@
 
 use atomic_array::{ByteOrder, Operation, Signedness};
 
-use crate::call::Outcome;
+use crate::outcome::Outcome;
 use crate::status::aarray_status::AarrayInvalidArgument;
 
 /// AARRAY_UNSIGNED or AARRAY_SIGNED.

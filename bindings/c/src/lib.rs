@@ -14,6 +14,7 @@ mod cell;
 pub mod constants;
 mod file;
 mod handle;
+mod outcome;
 mod output;
 mod status;
 mod structures;

@@ -3,7 +3,7 @@
 use std::mem::MaybeUninit;
 use std::ptr::NonNull;
 
-use crate::call::{Outcome, required};
+use crate::outcome::{Outcome, required};
 
 pub(crate) trait Output<T> {
     /// Checks the pointer now, and gives the function that writes to it.
