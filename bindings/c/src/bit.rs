@@ -93,9 +93,13 @@ pub unsafe extern "C" fn aarray_bit_test_many(
 ) -> aarray_status {
     act(array, |array| {
         // SAFETY: the header asks the caller for two buffers of `count` items.
-        let (indexes, write) =
-            unsafe { (buffer::input(indexes, count)?, buffer::output(bits, count)?) };
-        write(array.cells().bits().test_many(indexes)?);
+        let (indexes, write) = unsafe {
+            (
+                buffer::input_apart_from(indexes, count, bits)?,
+                buffer::output(bits, count)?,
+            )
+        };
+        write(array.cells().bits().test_many(indexes.iter().copied())?);
         Ok(())
     })
 }

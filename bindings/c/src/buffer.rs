@@ -1,6 +1,8 @@
 //! A caller's pointer and count. No reference is formed, so outputs may be
 //! uninitialised and may overlap inputs.
 
+use std::borrow::Cow;
+
 use crate::outcome::Outcome;
 use crate::status::aarray_status;
 
@@ -30,6 +32,51 @@ pub unsafe fn input<T: Copy>(
     check(start, count)?;
     // SAFETY: the pointer is aligned and not null, and the caller vouches for the items.
     Ok((0..count).map(move |offset| unsafe { start.add(offset).read() }))
+}
+
+/// Checks an input buffer and borrows it as a slice.
+///
+/// # Safety
+///
+/// `start` must be null or point to `count` items that nobody writes while the slice is in use.
+#[inline]
+pub unsafe fn slice<'a, T>(start: *const T, count: usize) -> Outcome<&'a [T]> {
+    check(start, count)?;
+    if count == 0 {
+        return Ok(&[]);
+    }
+    // SAFETY: the pointer is aligned and not null, the length is in range, and the caller
+    // guarantees the items.
+    Ok(unsafe { std::slice::from_raw_parts(start, count) })
+}
+
+/// Checks the input of a function that writes each of its `count` results to `output` as soon
+/// as it has read the matching item. If the two buffers overlap, the input is copied first,
+/// since an early result could otherwise overwrite an item that is still to be read.
+///
+/// # Safety
+///
+/// `start` must be null or point to `count` items. During `'a` they may be written only
+/// through the first `count` items of `output`.
+#[inline]
+pub unsafe fn input_apart_from<'a, T: Copy, U>(
+    start: *const T,
+    count: usize,
+    output: *const U,
+) -> Outcome<Cow<'a, [T]>> {
+    // SAFETY: the slice is returned only if writes to `output` cannot reach it.
+    let items = unsafe { slice(start, count) }?;
+    check(output, count)?;
+    let overlaps = start.addr() < output.wrapping_add(count).addr()
+        && output.addr() < start.wrapping_add(count).addr();
+    if !overlaps {
+        return Ok(Cow::Borrowed(items));
+    }
+    let mut copy = Vec::new();
+    copy.try_reserve_exact(count)
+        .map_err(|_| aarray_status::AarrayOutOfMemory)?;
+    copy.extend_from_slice(items);
+    Ok(Cow::Owned(copy))
 }
 
 /// Gives a function that writes up to `count` items.

@@ -152,11 +152,11 @@ pub unsafe extern "C" fn aarray_get_many(
         // SAFETY: the header asks the caller for two buffers of `count` items.
         let (indexes, write) = unsafe {
             (
-                buffer::input(indexes, count)?,
+                buffer::input_apart_from(indexes, count, values)?,
                 buffer::output(values, count)?,
             )
         };
-        write(array.cells().get_many(indexes)?);
+        write(array.cells().get_many(indexes.iter().copied())?);
         Ok(())
     })
 }

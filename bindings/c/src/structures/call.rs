@@ -44,11 +44,6 @@ pub(super) fn share(array: Option<&aarray>) -> Outcome<AtomicArray<u64>> {
 /// `start` must be null or point to `length` bytes that nobody writes during `'a`.
 #[inline]
 pub(super) unsafe fn bytes<'a>(start: *const c_void, length: usize) -> Outcome<&'a [u8]> {
-    // SAFETY: this only checks the pointer and the length; nothing is read.
-    _ = unsafe { buffer::input(start.cast::<u8>(), length) }?;
-    if length == 0 {
-        return Ok(&[]);
-    }
-    // SAFETY: it is not null, its length is in range, and the caller vouches for the rest.
-    Ok(unsafe { std::slice::from_raw_parts(start.cast(), length) })
+    // SAFETY: this function asks the same of its caller as `slice` does.
+    unsafe { buffer::slice(start.cast(), length) }
 }
