@@ -97,7 +97,7 @@ fn from_list<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
 fn from_bit_array<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
     let call = job.call;
     let (signedness, order) = (read_signedness(call, 1)?, read_byte_order(call, 2)?);
-    let bytes = call.argument(0).as_c_arg();
+    let (env, bytes) = (call.env.as_c_arg(), call.argument(0).as_c_arg());
     let size = call.decode::<usize>(3)? / CELL_BYTES;
     let array = match array::create(job, size as u64, signedness)? {
         Ok(array) => array,
@@ -114,9 +114,8 @@ fn from_bit_array<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
             let (start, length) = (range.start * CELL_BYTES, range.len() * CELL_BYTES);
             // SAFETY: the part is within the binary. This function is not exported, and
             // its one caller takes the length from the binary itself.
-            let part =
-                unsafe { sys::enif_make_sub_binary(call.env.as_c_arg(), bytes, start, length) };
-            let part = Binary::from_term(call.wrap(part)).map_err(|_| Stop::BadArgument)?;
+            let part = unsafe { call.wrap(sys::enif_make_sub_binary(env, bytes, start, length)) };
+            let part = Binary::from_term(part).map_err(|_| Stop::BadArgument)?;
             slice.write(order.decode_all(&part));
             Ok(())
         },

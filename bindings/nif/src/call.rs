@@ -26,8 +26,15 @@ pub enum Stop {
     Long,
     /// The work touches files. It starts again on a dirty I/O scheduler.
     Blocking,
+    /// The call's next turn has been scheduled.
+    Rescheduled(Continuation),
     Panicked,
 }
+
+/// The result of `enif_schedule_nif`, which the NIF must return to the BEAM. It is not a
+/// valid term, so it is kept where no code can use it as one.
+#[derive(Clone, Copy)]
+pub struct Continuation(ErlNifTerm);
 
 impl From<Error> for Stop {
     fn from(error: Error) -> Self {
@@ -88,13 +95,18 @@ pub fn has_room(bytes: usize) -> bool {
 impl<'a> Call<'a> {
     #[inline(always)]
     pub fn argument(&self, position: usize) -> Term<'a> {
-        self.wrap(self.arguments[position])
+        // SAFETY: the BEAM passed the arguments together with this call's environment.
+        unsafe { self.wrap(self.arguments[position]) }
     }
 
-    /// Every raw term in this crate comes from an `enif_` function on this call's environment.
+    /// Turns a raw term into a [`Term`] of this call.
+    ///
+    /// # Safety
+    ///
+    /// `term` must be a valid term that belongs to this call's environment.
     #[inline(always)]
-    pub fn wrap(&self, term: ErlNifTerm) -> Term<'a> {
-        // SAFETY: the term belongs to this environment, as said above.
+    pub unsafe fn wrap(&self, term: ErlNifTerm) -> Term<'a> {
+        // SAFETY: the caller guarantees that the term belongs to this environment.
         unsafe { Term::new(self.env, term) }
     }
 
@@ -118,10 +130,15 @@ impl<'a> Call<'a> {
     #[inline(always)]
     pub fn tuple<const N: usize>(&self, items: [Term<'a>; N]) -> Term<'a> {
         let items = items.map(|item| item.as_c_arg());
-        // SAFETY: the `N` terms belong to this environment.
-        self.wrap(unsafe {
-            sys::enif_make_tuple_from_array(self.env.as_c_arg(), items.as_ptr(), N as u32)
-        })
+        let env = self.env.as_c_arg();
+        // SAFETY: the `N` terms belong to this environment, and so does the new tuple.
+        unsafe {
+            self.wrap(sys::enif_make_tuple_from_array(
+                env,
+                items.as_ptr(),
+                N as u32,
+            ))
+        }
     }
 
     #[inline(always)]
@@ -178,12 +195,13 @@ impl<'a> Call<'a> {
     #[inline]
     pub fn handed_on(&self) -> Option<[Term<'a>; 2]> {
         let terms: [_; 2] = self.handed_on.try_into().ok()?;
-        Some(terms.map(|term| self.wrap(term)))
+        // SAFETY: the BEAM passed these terms together with this call's environment.
+        Some(terms.map(|term| unsafe { self.wrap(term) }))
     }
 
     /// The reply that has the BEAM call this function again, where `reason` says.
     #[cold]
-    pub fn again(&self, reason: Stop, hand_on: &[Term<'a>]) -> Term<'a> {
+    pub fn again(&self, reason: Stop, hand_on: &[Term<'a>]) -> Continuation {
         let scheduler = match reason {
             Stop::Long => sys::ERL_NIF_DIRTY_JOB_CPU_BOUND as c_int,
             Stop::Blocking => sys::ERL_NIF_DIRTY_JOB_IO_BOUND as c_int,
@@ -196,7 +214,7 @@ impl<'a> Call<'a> {
         let ((name, nif), count) = (self.function, terms.len() as c_int);
         // SAFETY: the terms belong to this environment, the BEAM copies the list
         // of them, and the NIF returns the result.
-        self.wrap(unsafe {
+        Continuation(unsafe {
             sys::enif_schedule_nif(
                 self.env.as_c_arg(),
                 name.as_ptr(),
@@ -276,7 +294,8 @@ fn stop(call: Call<'_>, reason: Stop) -> ErlNifTerm {
         Stop::OutOfBounds => call.pair(atoms::error(), atoms::nil()).as_c_arg(),
         Stop::OutOfMemory => raise("there is not enough memory for the result"),
         Stop::Panicked => raise("atomic_array has a bug: its native code panicked"),
-        Stop::Later | Stop::Long | Stop::Blocking => call.again(reason, &[]).as_c_arg(),
+        Stop::Later | Stop::Long | Stop::Blocking => call.again(reason, &[]).0,
+        Stop::Rescheduled(Continuation(result)) => result,
     }
 }
 

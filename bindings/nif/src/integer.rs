@@ -133,11 +133,11 @@ pub fn operation(term: Term<'_>) -> Result<Operation, Stop> {
 #[inline(always)]
 pub fn term<'a>(call: &Call<'a>, bits: u64, signedness: Signedness) -> Term<'a> {
     let env = call.env.as_c_arg();
-    // SAFETY: the environment is this call's.
-    call.wrap(unsafe {
-        match signedness {
+    // SAFETY: the integer is made in this call's environment.
+    unsafe {
+        call.wrap(match signedness {
             Signedness::Signed => sys::enif_make_int64(env, bits.cast_signed()),
             Signedness::Unsigned => sys::enif_make_uint64(env, bits),
-        }
-    })
+        })
+    }
 }

@@ -57,7 +57,7 @@ pub fn run<'a>(call: &Call<'a>, body: impl FnOnce(&mut Job<'_, 'a>) -> Reply<'a>
     match body(&mut job) {
         Err(reason @ (Stop::Later | Stop::Long)) => {
             let paused = TYPE.make(call, 0, |_| Paused(Mutex::new(job.work)));
-            Ok(call.again(reason, &[paused, job.term]))
+            Err(Stop::Rescheduled(call.again(reason, &[paused, job.term])))
         }
         reply => reply,
     }

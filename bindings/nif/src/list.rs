@@ -50,7 +50,8 @@ pub fn read<'a, const N: usize>(
             if is_end {
                 break;
             }
-            *item = convert(call.wrap(head))?.map(MaybeUninit::new);
+            // SAFETY: the head of a list belongs to the list's environment, which is this call's.
+            *item = convert(unsafe { call.wrap(head) })?.map(MaybeUninit::new);
             count += 1;
             // One huge integer can use up a turn.
             if call.is_spent() {
@@ -60,7 +61,8 @@ pub fn read<'a, const N: usize>(
         // SAFETY: that many more words have been written.
         unsafe { words.set_len(words.len() + count * N) };
         call.charge(count, cost::TERM);
-        *unread = call.wrap(rest);
+        // SAFETY: `rest` is the list or one of its tails, so it belongs to this environment.
+        *unread = unsafe { call.wrap(rest) };
         if is_end && !unread.is_empty_list() {
             return Err(Stop::BadArgument);
         }
@@ -128,9 +130,13 @@ pub fn make<'a>(
                 .map(|word| convert(word).as_c_arg());
             let items: Vec<_> = items.collect();
             // SAFETY: these are terms of this environment, and `expect` saw that their number fits.
-            *list = call.wrap(unsafe {
-                sys::enif_make_list_from_array(env, items.as_ptr(), items.len() as u32)
-            });
+            *list = unsafe {
+                call.wrap(sys::enif_make_list_from_array(
+                    env,
+                    items.as_ptr(),
+                    items.len() as u32,
+                ))
+            };
             return Ok(true);
         }
         let tail = if is_first {

@@ -70,10 +70,19 @@ impl<T: Resource> ResourceType<T> {
             .is_some()
     }
 
+    /// Returns the current type. Panics if `load` did not open it, since the BEAM would
+    /// follow the null pointer.
+    #[inline]
+    fn opened(&self) -> *mut ErlNifResourceType {
+        let current = self.current.load(SeqCst);
+        assert!(!current.is_null(), "the resource type was never opened");
+        current
+    }
+
     /// Leaks one resource. That keeps the type's address from being reused, and
     /// keeps the library loaded under the threads that it starts.
     pub fn pin(&self) {
-        let current = self.current.load(SeqCst);
+        let current = self.opened();
         let mut pinned = self.pinned.lock().unwrap_or_else(PoisonError::into_inner);
         if !pinned.contains(&current.addr()) {
             // SAFETY: the type is open. No term refers to this resource and it
@@ -96,7 +105,7 @@ impl<T: Resource> ResourceType<T> {
         // SAFETY: the type is open, and the BEAM gives `head + extra` aligned
         // bytes or aborts. The term takes over the only reference.
         unsafe {
-            let block = sys::enif_alloc_resource(self.current.load(SeqCst), head + extra);
+            let block = sys::enif_alloc_resource(self.opened(), head + extra);
             block
                 .cast::<T>()
                 .write(build(NonNull::new_unchecked(block.cast::<u8>().add(head))));
