@@ -7,13 +7,13 @@ use atomic_array::raw::core::{CELL_BYTES, check_size};
 use atomic_array::{Error, MAX_SIZE, Signedness};
 use rustler::{Atom, Encoder, Term};
 
-use crate::call::{Call, Reply, Stop, Table, cost, has_room, nifs};
+use crate::call::{Call, NifTable, Reply, Stop, cost, has_room, nifs};
 use crate::job::{self, Job};
 use crate::resource::{Resource, ResourceType};
 use crate::storage::{self, Array, INLINE_BYTES};
 use crate::{atoms, integer, reclaimer};
 
-pub const FUNCTIONS: Table = nifs! {
+pub const FUNCTIONS: NifTable = nifs! {
     c"new" / 2 => |call| job::run(call, new),
     c"size" / 1 => |call| Ok(call.encode(subject(call)?.cells().size())),
     c"signedness" / 1 => |call| Ok(call.encode(signedness_atom(subject(call)?.cells().signedness()))),

@@ -6,12 +6,12 @@ use atomic_array::raw::RawArray;
 use atomic_array::raw::core::Bit;
 
 use crate::array::{access_cost, subject};
-use crate::call::{Call, Reply, Stop, Table, cost, nifs};
+use crate::call::{Call, NifTable, Reply, Stop, cost, nifs};
 use crate::integer::bit_index;
 use crate::job::{self, Job};
 use crate::{atoms, list};
 
-pub const FUNCTIONS: Table = nifs! {
+pub const FUNCTIONS: NifTable = nifs! {
     c"get_bit" / 4 => |call| one(call, |bit| bit.get()),
     c"set_bit" / 4 => |call| one(call, |bit| bit.set()),
     c"clear_bit" / 4 => |call| one(call, |bit| bit.clear()),

@@ -8,11 +8,11 @@ use atomic_array::{ByteOrder, Error};
 use rustler::{Binary, OwnedBinary, Term, sys};
 
 use crate::array::{self, access_cost, read_signedness, subject};
-use crate::call::{Call, Reply, Stop, Table, cost, has_room, nifs};
+use crate::call::{Call, NifTable, Reply, Stop, cost, has_room, nifs};
 use crate::job::{self, Job, Work};
 use crate::{atoms, integer, list};
 
-pub const FUNCTIONS: Table = nifs! {
+pub const FUNCTIONS: NifTable = nifs! {
     c"from_list" / 2 => |call| job::run(call, from_list),
     c"from_bit_array" / 4 => |call| job::run(call, from_bit_array),
     c"to_bit_array" / 2 => |call| job::run(call, to_bit_array),

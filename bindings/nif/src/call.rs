@@ -299,9 +299,11 @@ fn stop(call: Call<'_>, reason: Stop) -> ErlNifTerm {
     }
 }
 
-pub type Table = &'static [sys::ErlNifFunc];
+/// The native functions of one source file, as the BEAM registers them.
+pub type NifTable = &'static [sys::ErlNifFunc];
+pub type Table = NifTable;
 
-/// A [`Table`] of native functions, from lines of `name / arity => body`.
+/// A [`NifTable`] of native functions, from lines of `name / arity => body`.
 macro_rules! nifs {
     ($($name:literal / $arity:literal => $body:expr,)+) => {
         &[$({

@@ -7,11 +7,11 @@ use atomic_array::raw::core::Cell;
 use atomic_array::{Operation, Signedness};
 use rustler::Term;
 
-use crate::call::{Call, Reply, Stop, Table, nifs};
+use crate::call::{Call, NifTable, Reply, Stop, nifs};
 use crate::integer::{self, bits};
 use crate::{array, atoms};
 
-pub const FUNCTIONS: Table = nifs! {
+pub const FUNCTIONS: NifTable = nifs! {
     c"get" / 2 => |call| number(call, Cell::get),
     c"get_or" / 3 => get_or,
     c"set" / 4 => |call| done(call, Cell::set),

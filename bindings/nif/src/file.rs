@@ -9,11 +9,11 @@ use atomic_array::raw::core::CELL_BYTES;
 use rustler::Term;
 
 use crate::array::{self, read_signedness, signedness_atom};
-use crate::call::{Call, Reply, Stop, Table, nifs};
+use crate::call::{Call, NifTable, Reply, Stop, nifs};
 use crate::storage::{self, INLINE_BYTES};
 use crate::{atoms, reclaimer};
 
-pub const FUNCTIONS: Table = nifs! {
+pub const FUNCTIONS: NifTable = nifs! {
     c"open" / 4 => open,
     c"open_existing" / 1 => open_existing,
     c"read" / 1 => read,

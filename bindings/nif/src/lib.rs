@@ -24,11 +24,11 @@ mod word;
 use std::ffi::{c_int, c_void};
 use std::sync::LazyLock;
 
-use call::{Call, Reply, Table, nifs};
+use call::{Call, NifTable, Reply, nifs};
 use rustler::sys::{self, ErlNifEntry, ErlNifEnv, ErlNifFunc, ErlNifTerm};
 
 /// Each file lists its own functions.
-const TABLES: &[Table] = &[
+const TABLES: &[NifTable] = &[
     FUNCTIONS,
     array::FUNCTIONS,
     bit::FUNCTIONS,
@@ -45,7 +45,7 @@ const TABLES: &[Table] = &[
     word::FUNCTIONS,
 ];
 
-const FUNCTIONS: Table = nifs! {
+const FUNCTIONS: NifTable = nifs! {
     c"prepare" / 0 => prepare,
     c"engine" / 0 => |call| Ok(call.encode(atoms::native())),
     c"is_lock_free" / 0 => |call| Ok(call.encode(atomic_array::is_lock_free())),

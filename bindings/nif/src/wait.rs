@@ -12,11 +12,11 @@ use rustler::sys::{self, ErlNifEnv};
 use rustler::{LocalPid, OwnedEnv, Term};
 
 use crate::array::subject;
-use crate::call::{Call, Reply, Stop, Table, cost, nifs};
+use crate::call::{Call, NifTable, Reply, Stop, cost, nifs};
 use crate::resource::{Resource, ResourceType};
 use crate::{atoms, integer};
 
-pub const FUNCTIONS: Table = nifs! {
+pub const FUNCTIONS: NifTable = nifs! {
     c"enqueue" / 4 => enqueue,
     c"cancel" / 2 => cancel,
     c"redirect" / 2 => redirect,

@@ -3,10 +3,10 @@
 use atomic_array::raw::core::word;
 
 use crate::array::read_signedness;
-use crate::call::{Call, Reply, Table, nifs};
+use crate::call::{Call, NifTable, Reply, nifs};
 use crate::integer::{self, bits};
 
-pub const FUNCTIONS: Table = nifs! {
+pub const FUNCTIONS: NifTable = nifs! {
     c"word_apply" / 4 => apply,
     c"word_multiply" / 2 => multiply,
     c"word_shift" / 3 => shift,

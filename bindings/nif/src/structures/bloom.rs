@@ -9,11 +9,11 @@ use super::error::refuse;
 use super::key::{self, BLOOM_SEED};
 use crate::array::{self, access_cost, subject};
 use crate::atoms::nil;
-use crate::call::{Call, Reply, Stop, Table, cost, nifs};
+use crate::call::{Call, NifTable, Reply, Stop, cost, nifs};
 use crate::job::{self, Job};
 use crate::list;
 
-pub const FUNCTIONS: Table = nifs! {
+pub const FUNCTIONS: NifTable = nifs! {
     c"bloom_insert_nif" / 2 => insert,
     c"bloom_insert_new_nif" / 2 => insert_new,
     c"bloom_contains_nif" / 2 => contains,

@@ -7,11 +7,11 @@ use super::atoms;
 use super::error::refuse;
 use crate::array::{self, subject};
 use crate::atoms::nil;
-use crate::call::{Call, Reply, Stop, Table, cost, nifs};
+use crate::call::{Call, NifTable, Reply, Stop, cost, nifs};
 use crate::job::{self, Job};
 use crate::{integer, list};
 
-pub const FUNCTIONS: Table = nifs! {
+pub const FUNCTIONS: NifTable = nifs! {
     c"histogram_digits" / 1 => |call| Ok(call.encode(read(call, 0)?.digits())),
     c"histogram_record_nif" / 4 => record,
     c"histogram_record_all" / 2 => |call| job::run(call, record_all),

@@ -7,11 +7,11 @@ use rustler::{Binary, Term};
 
 use super::{atoms, chunks};
 use crate::array::subject;
-use crate::call::{Call, Reply, Stop, Table, nifs};
+use crate::call::{Call, NifTable, Reply, Stop, nifs};
 use crate::integer;
 use crate::job::{self, Job};
 
-pub const FUNCTIONS: Table = nifs! {
+pub const FUNCTIONS: NifTable = nifs! {
     c"hash" / 2 => |call| job::run(call, hash_chunks),
 };
 
