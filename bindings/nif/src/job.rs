@@ -5,6 +5,7 @@
 //! asked to call it again; it then runs from the top, and skips the stages that
 //! are finished. So what lies between its stages must be cheap and change nothing.
 
+use std::any::Any;
 use std::mem;
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
@@ -23,6 +24,8 @@ pub struct Work {
     pub total: u64,
     pub words: Vec<u64>,
     pub bytes: Option<OwnedBinary>,
+    /// Any other state, such as an export in progress.
+    pub state: Option<Box<dyn Any + Send>>,
 }
 
 /// Only the calling process refers to this, so its death frees the work.
