@@ -64,7 +64,7 @@ the_portable_engine_says_how_to_get_files_test() ->
     Path = <<"unused">>,
     Try = fun() -> [atomic_array@file:open(Path, 1, signed), atomic_array@file:open_existing(Path), atomic_array@file:read(Path)] end,
     {[{error, {unsupported, Reason}} = Error, Error, Error], []} = with_copy(absent, "", Try),
-    mentions(Reason, ["needs the native engine", "cargo xtask dist"]).
+    mentions(Reason, ["needs the native engine", "structure.or_in_memory", "cargo xtask dist"]).
 
 %% Each layout has a real library in every `priv` nearby, and none of them is its own.
 only_the_packages_own_library_is_loaded_test() ->

@@ -31,9 +31,11 @@ engine() ->
 no_files() ->
     _ = engine(),
     {error, {unsupported, <<
-        "An array in a file needs the native engine, and the portable one is in use. An escript "
-        "cannot carry the library. On a Unix that has none, `cargo xtask dist` builds it. "
-        "ATOMIC_ARRAY_ENGINE=native says why it did not load."
+        "An array in a file needs the native engine, and the portable one is in use. "
+        "If the data need not be shared with other programs, `structure.or_in_memory` falls back "
+        "to memory. To use files on a Unix for which the package has no native library, build one "
+        "with `cargo xtask dist`. An escript cannot load the library. Set "
+        "ATOMIC_ARRAY_ENGINE=native to see why the library did not load."
     >>}}.
 
 -spec choose(string(), load_nif()) -> {native, string()} | portable | {failed, binary()}.
