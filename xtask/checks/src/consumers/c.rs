@@ -29,6 +29,7 @@ pub fn add(list: &mut List) {
         ))
         .map(drop)
     });
+    list.add("the CMake package writes an rpath on macOS", rpath_on_macos);
     for source in SOURCES {
         list.add(
             &format!("C consumer from {source} through pkg-config"),
@@ -94,6 +95,41 @@ fn through_cmake(project: &Project, source: &str) -> Result<()> {
     ))?;
     output(cmd!(project.sh, "{cmake} --build build"))?;
     run_both(project, &prefix, &folder.join("build"))
+}
+
+/// Has CMake generate a build for macOS, which needs no Apple compiler, and reads the link command.
+fn rpath_on_macos(project: &Project) -> Result<()> {
+    let (sh, library) = (&project.sh, "libatomic_array.dylib");
+    let cmake = debian::tool(project, "cmake", "usr/bin/cmake")?;
+    let folder = enter_scratch(project, "cmake-macos")?;
+    project.copy_tree("examples/c", &folder)?;
+    let (templates, lib) = (project.path("bindings/c/packaging"), folder.join("prefix/lib"));
+    for template in project.files(&[&templates]) {
+        let text = sh
+            .read_file(&template)?
+            .replace("@VERSION@", env!("CARGO_PKG_VERSION"))
+            .replace("@SONAME@", library);
+        sh.write_file(lib.join(template.strip_prefix(&templates)?), text)?;
+    }
+    sh.write_file(lib.join(library), "")?;
+    sh.create_dir("prefix/include")?;
+    let for_macos = [
+        "-GUnix Makefiles",
+        "-DCMAKE_SYSTEM_NAME=Darwin",
+        "-DCMAKE_SYSTEM_VERSION=23",
+        // The test programs of the configure step are compiled, but cannot be linked.
+        "-DCMAKE_TRY_COMPILE_TARGET_TYPE=STATIC_LIBRARY",
+    ];
+    output(cmd!(
+        sh,
+        "{cmake} -S . -B build {for_macos...} -DCMAKE_PREFIX_PATH={folder}/prefix"
+    ))?;
+    let link = sh.read_file("build/CMakeFiles/count_bytes.dir/link.txt")?;
+    ensure!(
+        link.contains(&format!("-rpath,{}", lib.display())),
+        "the program is linked with no rpath: {link}"
+    );
+    Ok(())
 }
 
 fn run_both(project: &Project, prefix: &Path, folder: &Path) -> Result<()> {
