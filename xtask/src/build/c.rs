@@ -39,10 +39,10 @@ pub fn libraries(project: &Project) -> Result<PathBuf> {
     project.once("the C libraries", || {
         let release = cargo::release(project, "atomic-array-c")?;
         install(
-            &release.join("libaarray.a"),
+            &release.join("libatomic_array_c.a"),
             &folder.join("libatomic_array.a"),
         )?;
-        let shared = release.join(cargo::shared_library("aarray"));
+        let shared = release.join(cargo::shared_library("atomic_array_c"));
         install(&shared, &folder.join(soname()))?;
         install(&shared, &folder.join(cargo::shared_library("atomic_array")))
     })?;

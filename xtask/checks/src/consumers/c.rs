@@ -1,8 +1,10 @@
 //! The C prefix.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
+use serde_json::Value;
 use xshell::cmd;
 use xtask::build::c::WARNINGS;
 use xtask::pack::packages;
@@ -30,6 +32,10 @@ pub fn add(list: &mut List) {
         .map(drop)
     });
     list.add("the CMake package writes an rpath on macOS", rpath_on_macos);
+    list.add(
+        "no two .pdb files collide on Windows",
+        distinct_target_names,
+    );
     for source in SOURCES {
         list.add(
             &format!("C consumer from {source} through pkg-config"),
@@ -58,6 +64,31 @@ fn symbols(project: &Project) -> Result<()> {
             "{library} has {symbols}"
         );
     }
+    Ok(())
+}
+
+/// On Windows, a program and a shared library of the same name write the same `.pdb` file.
+fn distinct_target_names(project: &Project) -> Result<()> {
+    let metadata = output(cmd!(
+        project.sh,
+        "cargo metadata --no-deps --format-version 1"
+    ))?;
+    let metadata: Value = serde_json::from_str(&metadata)?;
+    let items = |list: &Value| list.as_array().cloned().unwrap_or_default();
+    let mut names = HashSet::new();
+    for package in items(&metadata["packages"]) {
+        for target in items(&package["targets"]) {
+            let kinds = items(&target["kind"]);
+            if kinds.iter().any(|kind| kind == "bin" || kind == "cdylib") {
+                let name = target["name"]
+                    .as_str()
+                    .unwrap_or_default()
+                    .replace('-', "_");
+                ensure!(names.insert(name.clone()), "two targets write {name}.pdb");
+            }
+        }
+    }
+    ensure!(names.contains("aarray"), "cargo lists only {names:?}");
     Ok(())
 }
 
@@ -103,7 +134,10 @@ fn rpath_on_macos(project: &Project) -> Result<()> {
     let cmake = debian::tool(project, "cmake", "usr/bin/cmake")?;
     let folder = enter_scratch(project, "cmake-macos")?;
     project.copy_tree("examples/c", &folder)?;
-    let (templates, lib) = (project.path("bindings/c/packaging"), folder.join("prefix/lib"));
+    let (templates, lib) = (
+        project.path("bindings/c/packaging"),
+        folder.join("prefix/lib"),
+    );
     for template in project.files(&[&templates]) {
         let text = sh
             .read_file(&template)?
