@@ -1,15 +1,15 @@
 use crate::cells::all_or_none;
 use crate::{Cell, Cells, Error, Operation};
 
-/// An array seen as `size × 64` bits. Bit `n` is bit `n % 64` of cell `n / 64`,
-/// counted from the least significant.
+/// An array seen as `size × 64` bits. Bit `n` is bit `n % 64` of cell `n / 64`, where bit 0
+/// is the least significant.
 #[derive(Clone, Copy, Debug)]
 pub struct Bits<'a> {
     cells: Cells<'a>,
 }
 
 impl<'a> Cells<'a> {
-    /// The same memory as `size × 64` bits.
+    /// Views the same cells as `size × 64` bits.
     ///
     /// ```
     /// # use atomic_array_core::*;
@@ -24,7 +24,7 @@ impl<'a> Cells<'a> {
 }
 
 impl<'a> Bits<'a> {
-    /// The bit at `index`.
+    /// Returns the bit at `index`, or [`Error::OutOfBounds`].
     ///
     /// ```
     /// # use atomic_array_core::*;
@@ -43,8 +43,8 @@ impl<'a> Bits<'a> {
         })
     }
 
-    /// Sets the bits at `indexes`, or none if one is out of bounds.
-    /// Linear in the indexes.
+    /// Sets the bits at `indexes`. If any index is out of bounds, no bit is set. Takes time
+    /// linear in the number of indexes.
     ///
     /// ```
     /// # use atomic_array_core::*;
@@ -62,7 +62,8 @@ impl<'a> Bits<'a> {
         Ok(())
     }
 
-    /// Reads the bits at `indexes`. Linear in the indexes.
+    /// Reads the bits at `indexes`, or fails if any index is out of bounds. Takes time
+    /// linear in the number of indexes.
     ///
     /// ```
     /// # use atomic_array_core::*;
@@ -79,7 +80,7 @@ impl<'a> Bits<'a> {
         Ok(all_or_none(indexes.map(move |index| self.bit(index)))?.map(Bit::get))
     }
 
-    /// The number of bits that are set. Linear in the size.
+    /// Counts the bits that are set. Takes time linear in the array's size.
     ///
     /// ```
     /// # use atomic_array_core::*;
@@ -121,7 +122,7 @@ impl Bit<'_> {
         self.cell.get() & self.mask != 0
     }
 
-    /// Sets the bit and gives the old one.
+    /// Sets the bit and returns its previous value.
     ///
     /// ```
     /// # use atomic_array_core::*;
@@ -135,7 +136,7 @@ impl Bit<'_> {
         self.cell.fetch(Operation::Or, self.mask) & self.mask != 0
     }
 
-    /// Clears the bit and gives the old one.
+    /// Clears the bit and returns its previous value.
     ///
     /// ```
     /// # use atomic_array_core::*;
@@ -149,7 +150,7 @@ impl Bit<'_> {
         self.cell.fetch(Operation::And, !self.mask) & self.mask != 0
     }
 
-    /// Flips the bit and gives the old one.
+    /// Flips the bit and returns its previous value.
     ///
     /// ```
     /// # use atomic_array_core::*;

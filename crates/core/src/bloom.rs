@@ -1,5 +1,10 @@
-//! Parquet's split-block Bloom filter. A key sets one bit in each of the eight
-//! 32-bit words of one block, which is four cells.
+//! A split-block Bloom filter, with the same bits as Parquet's.
+//!
+//! The bitset is divided into blocks of 256 bits, which is four cells or eight 32-bit
+//! words. The high half of a key's hash chooses one block. The low half is multiplied by
+//! eight fixed salts, and the top five bits of each product choose one bit in one of the
+//! words. An insert sets those eight bits, and a lookup tests them, so either touches only
+//! 32 bytes.
 //!
 //! ```
 //! use atomic_array_core::bloom::{self, Bloom};
@@ -22,15 +27,19 @@ use crate::structure::header::{self, Draft, checked_size, intact, read, require,
 use crate::structure::{Kind, Parameter, StructureError};
 use crate::{CELL_BYTES, Cells, Operation};
 
+// The indexes of the header cells that hold the parameters. `LENGTH` is the bitset's length
+// in bytes.
 const CAPACITY: usize = 2;
 const ERROR_RATE: usize = 3;
 const LENGTH: usize = 4;
+/// The number of cells before the bitset.
 const HEADER: usize = 8;
 
 const BLOCK_CELLS: usize = 4;
 const BLOCK_BYTES: u64 = 32;
 
-/// What stands for `key` in any filter: its XXH64 with seed 0. Linear in its length.
+/// Hashes a key as Parquet does, with XXH64 and the seed 0. Takes time linear in the key's
+/// length.
 #[inline(always)]
 pub fn hash(key: &[u8]) -> u64 {
     xxh64(key, 0)
@@ -43,8 +52,8 @@ pub struct Bloom<'a> {
 }
 
 impl<'a> Bloom<'a> {
-    /// The cells for a filter whose rate of false positives stays under
-    /// `error_rate` until it holds `capacity` keys.
+    /// Returns how many cells a filter needs to keep its rate of false positives under
+    /// `error_rate` while it holds up to `capacity` keys.
     #[inline(always)]
     pub fn size_for(capacity: u64, error_rate: f64) -> Result<usize, StructureError> {
         require(capacity > 0, Parameter::Capacity)?;
@@ -52,31 +61,34 @@ impl<'a> Bloom<'a> {
         Self::size_for_bitset(sizing::blocks_for(capacity, error_rate) * BLOCK_BYTES)
     }
 
-    /// A capacity, no less than the one given, for which the bitset's length is a power of
-    /// two. Arrow reads no other. Below an error rate of about 10^-5 the next such length
-    /// may be passed over.
+    /// Rounds `capacity` up until the length of the filter's bitset is a power of two. Use
+    /// it for a filter that Apache Arrow will read, since Arrow accepts no other length.
+    ///
+    /// For an error rate below about 10^-5, the result may skip the nearest such length.
     #[inline(always)]
     pub fn power_of_two_capacity(capacity: u64, error_rate: f64) -> Result<u64, StructureError> {
         let cells = |capacity| Self::size_for(capacity, error_rate).map(|size| size - HEADER);
         let mut fitting = capacity;
         while !cells(fitting)?.is_power_of_two() {
             let wanted = cells(fitting)?.next_power_of_two();
-            let is_short = |capacity| cells(capacity).is_ok_and(|cells| cells < wanted);
-            // The least capacity that is not short, by doubling and then halving a step.
+            let is_too_small = |capacity| cells(capacity).is_ok_and(|cells| cells < wanted);
+            // Find the smallest capacity that needs at least `wanted` cells, by exponential
+            // search and then binary search.
             let mut step = 1;
-            while is_short(fitting + step) {
+            while is_too_small(fitting + step) {
                 step *= 2;
             }
             while step > 1 {
                 step /= 2;
-                fitting += if is_short(fitting + step) { step } else { 0 };
+                fitting += if is_too_small(fitting + step) { step } else { 0 };
             }
             fitting += 1;
         }
         Ok(fitting)
     }
 
-    /// The cells for a filter whose bitset has `length` bytes.
+    /// Returns how many cells a filter needs for a bitset of `length` bytes, which must be
+    /// a positive multiple of 32.
     #[inline(always)]
     pub fn size_for_bitset(length: u64) -> Result<usize, StructureError> {
         let is_whole = length > 0 && length.is_multiple_of(BLOCK_BYTES);
@@ -84,8 +96,9 @@ impl<'a> Bloom<'a> {
         checked_size(HEADER as u64 + length / CELL_BYTES as u64)
     }
 
-    /// Lays a filter over zeroed cells, or checks the one that is there. Linear
-    /// in the size if the cells are zeroed.
+    /// Writes a filter's header into zeroed cells. If the cells already hold a filter,
+    /// checks that it has these parameters. Zeroed cells are scanned first, in time linear
+    /// in the size.
     #[inline(always)]
     pub fn lay_over(
         cells: Cells<'a>,
@@ -96,8 +109,9 @@ impl<'a> Bloom<'a> {
         Self::lay_out(cells, size, capacity, error_rate.to_bits())
     }
 
-    /// Lays a filter with no known capacity over zeroed cells that nobody else
-    /// has yet. The caller then writes `length` bytes to its [`bitset`](Self::bitset).
+    /// Writes the header of a filter whose capacity is unknown, in order to import a
+    /// bitset. The cells must be zeroed and not yet shared. The caller then writes `length`
+    /// bytes to the [`bitset`](Self::bitset).
     #[inline(always)]
     pub fn lay_over_for_bitset(cells: Cells<'a>, length: u64) -> Result<Self, StructureError> {
         Self::lay_out(cells, Self::size_for_bitset(length)?, 0, 0)
@@ -119,7 +133,7 @@ impl<'a> Bloom<'a> {
         Self::open(cells)
     }
 
-    /// The filter that was laid over `cells`.
+    /// Checks the header in `cells`, and returns the filter that they hold.
     #[inline(always)]
     pub fn open(cells: Cells<'a>) -> Result<Self, StructureError> {
         header::check(cells, Kind::Bloom, LENGTH)?;
@@ -128,57 +142,61 @@ impl<'a> Bloom<'a> {
         Ok(Self { cells })
     }
 
-    /// As [`open`](Self::open) without the checks, for cells that have passed
-    /// them. On other cells the answers mean nothing, but nothing panics.
+    /// Skips the checks of [`open`](Self::open), for cells that have already passed them.
+    /// On any other cells the results are meaningless, but no method panics.
     #[inline(always)]
     pub const fn reopen(cells: Cells<'a>) -> Self {
         Self { cells }
     }
 
-    /// The whole array, header included.
+    /// Returns the whole array, including the header.
     #[inline(always)]
     pub const fn cells(self) -> Cells<'a> {
         self.cells
     }
 
-    /// The cells after the header. As little-endian bytes they are Parquet's bitset.
+    /// Returns the cells after the header. Their little-endian bytes are Parquet's bitset.
     #[inline(always)]
     pub fn bitset(self) -> Cells<'a> {
         self.cells.window(HEADER, usize::MAX)
     }
 
-    /// The keys that it was sized for, or zero if it was made from a bitset.
+    /// Returns the number of keys that the filter was sized for, or zero if it was made
+    /// from a bitset.
     #[inline(always)]
     pub fn capacity(self) -> u64 {
         read(self.cells, CAPACITY)
     }
 
-    /// The rate that it was sized for, or zero if it was made from a bitset.
+    /// Returns the rate of false positives that the filter was sized for, or zero if it was
+    /// made from a bitset.
     #[inline(always)]
     pub fn error_rate(self) -> f64 {
         f64::from_bits(read(self.cells, ERROR_RATE))
     }
 
-    /// The bytes in its bitset.
+    /// Returns the length of the bitset in bytes.
     #[inline(always)]
     pub fn length(self) -> u64 {
         read(self.cells, LENGTH)
     }
 
-    /// Adds a key. Once this returns, every caller finds it.
+    /// Adds a key. After this call returns, `contains` finds the key in every thread and
+    /// process.
     #[inline(always)]
     pub fn insert(self, hash: u64) {
-        // Reading first spares a write, and other cores their copy of the block.
-        // It decides once for all four cells: no processor could predict each.
+        // If the key's bits are all set already, nothing is written, so other cores keep
+        // the block in their caches. One branch covers all four cells, because a branch for
+        // each cell would often be mispredicted.
         let mut missing = 0;
-        self.all_of_block(hash, |cells, index, mask| {
+        self.visit_block(hash, |cells, index, mask| {
             missing |= mask & !read(cells, index);
             true
         });
         if missing == 0 {
             return;
         }
-        self.all_of_block(hash, |cells, index, mask| {
+        self.visit_block(hash, |cells, index, mask| {
             if let Ok(cell) = cells.cell(index) {
                 cell.fetch(Operation::Or, mask);
             }
@@ -186,25 +204,28 @@ impl<'a> Bloom<'a> {
         });
     }
 
-    /// Adds a key, and says whether it was new. Of callers that race with one key, at most
-    /// one gets `true`. A new key gets `false` at the rate of false positives.
+    /// Adds a key, and returns whether it was new. If several callers insert the same key
+    /// at once, at most one of them gets `true`. A false positive makes a new key return
+    /// `false`.
     #[inline(always)]
     pub fn insert_new(self, hash: u64) -> bool {
-        let mut last_lacking = None;
-        self.all_of_block(hash, |cells, index, mask| {
+        let mut last_incomplete = None;
+        self.visit_block(hash, |cells, index, mask| {
             if read(cells, index) & mask != mask {
-                last_lacking = Some(index);
+                last_incomplete = Some(index);
             }
             true
         });
-        // Each racer sets the cells in order. So one that changes its last lacking cell
-        // has left no earlier cell for a rival, and has seen that no later one lacks a bit.
+        // Every caller sets the cells in the same order, and the key counts as new only for
+        // a caller that changes the last cell in which it saw a bit missing. By then that
+        // caller has set the bits in all earlier cells and has seen them set in all later
+        // ones, so no other caller can also find the key new.
         let mut is_new = false;
-        self.all_of_block(hash, |cells, index, mask| {
+        self.visit_block(hash, |cells, index, mask| {
             let Some(cell) = cells
                 .cell(index)
                 .ok()
-                .filter(|_| Some(index) <= last_lacking)
+                .filter(|_| Some(index) <= last_incomplete)
             else {
                 return false;
             };
@@ -214,14 +235,15 @@ impl<'a> Bloom<'a> {
         is_new
     }
 
-    /// Whether a key may have been added. `false` is certain.
+    /// Returns `false` if the key is certainly absent, and `true` if it was probably added.
     #[inline(always)]
     pub fn contains(self, hash: u64) -> bool {
-        self.all_of_block(hash, |cells, index, mask| read(cells, index) & mask == mask)
+        self.visit_block(hash, |cells, index, mask| read(cells, index) & mask == mask)
     }
 
-    /// Adds the keys of `source`, which must have the same parameters or, if
-    /// either was made from a bitset, the same length. Linear in the size.
+    /// Adds every key of `source` to this filter. Both must have the same capacity and
+    /// error rate. If either was made from a bitset's bytes, only their lengths must match.
+    /// Takes time linear in the array's size.
     #[inline(always)]
     pub fn merge(self, source: Bloom<'_>) -> Result<(), StructureError> {
         self.check_merge(source.capacity(), source.error_rate(), source.length())?;
@@ -229,9 +251,10 @@ impl<'a> Bloom<'a> {
         Ok(())
     }
 
-    /// Whether a filter with these parameters can be merged into this one. This
-    /// and the next are the steps of a merge, for a caller whose two arrays are
-    /// in separate memories.
+    /// Checks that a filter with these parameters can be merged into this one.
+    ///
+    /// This method and [`add_bits`](Self::add_bits) are the two steps of a merge. They
+    /// serve a caller that works in slices, or that cannot borrow both filters at once.
     #[inline(always)]
     pub fn check_merge(self, capacity: u64, rate: f64, length: u64) -> Result<(), StructureError> {
         if self.capacity() != 0 && capacity != 0 {
@@ -242,7 +265,8 @@ impl<'a> Bloom<'a> {
         same(Parameter::Length, self.length(), length)
     }
 
-    /// Sets the bits of `cells` in the bitset's cells from `start` on.
+    /// Combines `cells` into the bitset with a bitwise or, beginning at the bitset's cell
+    /// `start`.
     #[inline(always)]
     pub fn add_bits(self, start: usize, cells: impl Iterator<Item = u64>) {
         for (cell, bits) in self.bitset().window(start, usize::MAX).each().zip(cells) {
@@ -252,14 +276,14 @@ impl<'a> Bloom<'a> {
         }
     }
 
-    /// Forgets every key. One that is added meanwhile may be forgotten too.
-    /// Linear in the size.
+    /// Removes every key. A key that is inserted during the call may be removed too. Takes
+    /// time linear in the array's size.
     #[inline(always)]
     pub fn clear(self) {
         self.clear_part(0..usize::MAX);
     }
 
-    /// Zeroes these cells of the bitset.
+    /// Zeroes a range of the bitset's cells, for a caller that clears the filter in slices.
     #[inline(always)]
     pub fn clear_part(self, part: Range<usize>) {
         for cell in self.bitset().window(part.start, part.len()).each() {
@@ -269,21 +293,25 @@ impl<'a> Bloom<'a> {
         }
     }
 
-    /// About how many different keys were added. Linear in the size.
+    /// Estimates how many distinct keys were added, from the share of bits that are set.
+    /// Takes time linear in the array's size.
     #[inline(always)]
     pub fn estimate_count(self) -> u64 {
         self.estimate_from_ones(self.bitset().bits().count_ones())
     }
 
-    /// The estimate for a caller that has counted the bitset's ones itself.
+    /// Computes [`estimate_count`](Self::estimate_count) from the number of set bits, for a
+    /// caller that has counted them itself.
     #[inline(always)]
     pub fn estimate_from_ones(self, ones: u64) -> u64 {
         sizing::keys_for(ones, self.bitset().size() as u64 * 64)
     }
 
-    /// Visits the four cells of a key's block with their masks, while `visit` agrees.
+    /// Calls `visit` for each of the four cells in a key's block, with the block, the
+    /// cell's index in it, and a mask of the key's two bits in that cell. Stops and returns
+    /// `false` as soon as `visit` does.
     #[inline(always)]
-    fn all_of_block(self, hash: u64, mut visit: impl FnMut(Cells<'a>, usize, u64) -> bool) -> bool {
+    fn visit_block(self, hash: u64, mut visit: impl FnMut(Cells<'a>, usize, u64) -> bool) -> bool {
         let blocks = self.cells.size().saturating_sub(HEADER) / BLOCK_CELLS;
         let index = (((hash >> 32) * blocks as u64) >> 32) as usize;
         let block = self.cells.window(HEADER + index * BLOCK_CELLS, BLOCK_CELLS);

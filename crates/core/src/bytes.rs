@@ -1,6 +1,6 @@
 use crate::Error;
 
-/// The bytes in one cell.
+/// The number of bytes in one cell.
 pub const CELL_BYTES: usize = 8;
 
 /// The order of a cell's bytes on export and import.
@@ -13,7 +13,7 @@ pub enum ByteOrder {
 }
 
 impl ByteOrder {
-    /// The bytes of a cell.
+    /// Converts a cell's value to bytes in this order.
     ///
     /// ```
     /// # use atomic_array_core::ByteOrder;
@@ -27,7 +27,7 @@ impl ByteOrder {
         }
     }
 
-    /// The cell with these bytes.
+    /// Converts bytes in this order to a cell's value.
     ///
     /// ```
     /// # use atomic_array_core::ByteOrder;
@@ -41,8 +41,8 @@ impl ByteOrder {
         }
     }
 
-    /// The cells in `bytes`, whose length [`cells_in_bytes`] has checked.
-    /// Linear in the bytes.
+    /// Converts every 8 bytes to a cell's value. Leftover bytes are ignored, so check the
+    /// length with [`cells_in_bytes`] first.
     ///
     /// ```
     /// # use atomic_array_core::ByteOrder;
@@ -58,7 +58,7 @@ impl ByteOrder {
     }
 }
 
-/// How many cells `length` bytes make.
+/// Returns how many cells `length` bytes hold, or an error if the last cell is incomplete.
 ///
 /// ```
 /// # use atomic_array_core::{Error, cells_in_bytes};

@@ -7,11 +7,11 @@ use crate::{Operation, Signedness};
 /// The numbers are the results of WebAssembly's wait instruction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum WaitOutcome {
-    /// A notify chose this waiter.
+    /// A call to `notify` woke this waiter.
     Woken = 0,
     /// The cell did not hold the expected value, so there was no wait.
     NotEqual = 1,
-    /// The time ran out first.
+    /// The timeout passed before any `notify` woke this waiter.
     TimedOut = 2,
 }
 
@@ -35,7 +35,7 @@ impl<'a> Cell<'a> {
         Self { atomic, signedness }
     }
 
-    /// Where the cell is, which is how wait queues tell cells apart.
+    /// Returns the cell's address, by which wait queues identify it.
     ///
     /// ```
     /// # use atomic_array_core::*;
@@ -74,7 +74,7 @@ impl<'a> Cell<'a> {
         self.atomic.store(value, SeqCst);
     }
 
-    /// Writes the cell and gives the old value.
+    /// Writes the cell and returns the old value.
     ///
     /// ```
     /// # use atomic_array_core::*;
@@ -87,7 +87,8 @@ impl<'a> Cell<'a> {
         self.atomic.swap(value, SeqCst)
     }
 
-    /// Writes the cell if it holds `expected`. The error is what it holds instead.
+    /// Writes `value` if the cell holds `expected`. Otherwise the error is the value that
+    /// the cell holds.
     ///
     /// ```
     /// # use atomic_array_core::*;
@@ -102,7 +103,7 @@ impl<'a> Cell<'a> {
             .map(drop)
     }
 
-    /// Combines the cell with `value` and gives the old value.
+    /// Combines the cell with `value` and returns the old value.
     ///
     /// ```
     /// # use atomic_array_core::*;
@@ -125,7 +126,7 @@ impl<'a> Cell<'a> {
         }
     }
 
-    /// Adds to the cell, wrapping, and gives the new value.
+    /// Adds to the cell, wrapping, and returns the new value.
     ///
     /// ```
     /// # use atomic_array_core::*;
@@ -138,8 +139,9 @@ impl<'a> Cell<'a> {
         self.fetch(Operation::Add, amount).wrapping_add(amount)
     }
 
-    /// Adds only if the true sum is between the bounds, inclusive, and fits the
-    /// cell without wrapping. Gives the new value, or the current one as the error.
+    /// Adds `amount` only if the exact sum lies between `minimum` and `maximum`, inclusive,
+    /// and fits in the cell without wrapping. Returns the new value. Otherwise the cell is
+    /// unchanged, and the error is its current value.
     ///
     /// ```
     /// # use atomic_array_core::*;
@@ -161,9 +163,11 @@ impl<'a> Cell<'a> {
         })
     }
 
-    /// Replaces the value with what `change` makes of it, and gives the new value.
-    /// `change` runs again whenever another thread writes first. Its error leaves
-    /// the cell alone.
+    /// Replaces the cell's value with the result of `change`, and returns the new value.
+    ///
+    /// This is a compare-and-exchange loop, so `change` runs again whenever another thread
+    /// writes first. If `change` returns an error, the cell is unchanged and the error is
+    /// returned.
     ///
     /// ```
     /// # use atomic_array_core::*;

@@ -4,10 +4,9 @@ use crate::{Cell, Error, Operation, Signedness};
 
 /// A borrowed array.
 ///
-/// A bulk method is atomic cell by cell, not a snapshot. It checks all of its
-/// arguments before it touches a cell, and takes time in proportion to the
-/// cells that it visits. The methods that give an iterator touch each cell as
-/// the iterator reaches it.
+/// A bulk method is atomic cell by cell, not a snapshot. It checks all of its arguments
+/// before it touches a cell, and takes time in proportion to the cells that it visits. The
+/// methods that return an iterator touch each cell as the iterator reaches it.
 #[derive(Clone, Copy, Debug)]
 pub struct Cells<'a> {
     atomics: &'a [AtomicU64],
@@ -57,7 +56,7 @@ impl<'a> Cells<'a> {
         self.signedness
     }
 
-    /// The cell at `index`.
+    /// Returns the cell at `index`, or [`Error::OutOfBounds`].
     ///
     /// ```
     /// # use atomic_array_core::*;
@@ -73,7 +72,8 @@ impl<'a> Cells<'a> {
         Ok(Cell::new(atomic, self.signedness))
     }
 
-    /// Up to `count` cells from `start` on; fewer where the array ends.
+    /// Returns a view of `count` cells beginning at `start`. The view is shorter, or empty,
+    /// if the array ends first.
     ///
     /// ```
     /// # use atomic_array_core::*;
@@ -106,8 +106,8 @@ impl<'a> Cells<'a> {
         self.each().map(Cell::get)
     }
 
-    /// Swaps every cell with zero and gives the old values. A concurrent add is
-    /// either among them or stays in its cell.
+    /// Sets every cell to zero and returns the old values. No concurrent add is lost: it is
+    /// either included in the returned value or remains in the cell.
     ///
     /// ```
     /// # use atomic_array_core::*;
@@ -121,7 +121,8 @@ impl<'a> Cells<'a> {
         self.each().map(|cell| cell.exchange(0))
     }
 
-    /// Writes `values` from the first cell on, until either runs out.
+    /// Writes `values` to the cells in order, and stops when the values or the cells run
+    /// out.
     ///
     /// ```
     /// # use atomic_array_core::*;
@@ -227,7 +228,7 @@ impl<'a> Cells<'a> {
     }
 }
 
-/// Whether arrays of these sizes and signedness can be merged.
+/// Checks that two arrays, each given as its size and signedness, can be merged.
 ///
 /// ```
 /// # use atomic_array_core::{Error, Signedness::*, check_merge};
@@ -244,7 +245,8 @@ pub fn check_merge(array: (usize, Signedness), source: (usize, Signedness)) -> R
     }
 }
 
-/// Walks `targets` once to check them all, and gives a second walk to act on.
+/// Returns the first error among `targets`, or else a second iterator over all of them. A
+/// bulk operation uses this to check every index before it touches a cell.
 #[inline]
 pub(crate) fn all_or_none<T>(
     targets: impl Iterator<Item = Result<T, Error>> + Clone,

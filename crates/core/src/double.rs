@@ -1,6 +1,7 @@
 //! Conversions for JavaScript, whose integers are doubles.
 //!
-//! Rust's `as` saturates, so it serves only where the result is then checked.
+//! Rust's `as` saturates where this library must wrap or refuse, so each use of it here is
+//! either checked afterwards or meant to saturate.
 
 use crate::Signedness;
 
@@ -9,7 +10,7 @@ const FRACTION_BITS: u32 = f64::MANTISSA_DIGITS - 1;
 const UNIT_EXPONENT: u32 = 1023 + FRACTION_BITS;
 const TWO_TO_THE_63: f64 = (1_u64 << 63) as f64;
 
-/// A whole number modulo 2^64; `None` for a fraction, an infinity or NaN.
+/// Reduces a whole number modulo 2^64. Returns `None` for a fraction, an infinity or NaN.
 ///
 /// ```
 /// # use atomic_array_core::double;
@@ -36,9 +37,9 @@ pub fn to_bits(number: f64) -> Option<u64> {
     })
 }
 
-/// A whole number as it is, for [`Cell::add_within`](crate::Cell::add_within).
-/// One beyond ±2^127 becomes an `i128` near that limit, which is equally far
-/// out of any cell's reach.
+/// Converts a whole number without reducing it, for
+/// [`Cell::add_within`](crate::Cell::add_within). A number beyond ±2^127 becomes an `i128`
+/// near that limit, which is still far outside the range of any cell.
 ///
 /// ```
 /// # use atomic_array_core::double;
@@ -47,14 +48,15 @@ pub fn to_bits(number: f64) -> Option<u64> {
 /// ```
 #[inline]
 pub fn to_wide(number: f64) -> Option<i128> {
-    // In halves, because `as i128` calls a routine that needs a stack in wasm.
+    // The two halves are converted separately, because `as i128` calls a routine that needs
+    // a stack, and the wasm build has none.
     let high = (number.abs() / (2.0 * TWO_TO_THE_63)) as i64;
     let magnitude = i128::from(high) << 64 | i128::from(to_bits(number.abs())?);
     Some(if number < 0.0 { -magnitude } else { magnitude })
 }
 
-/// An index or size. Anything negative, fractional or not a number becomes
-/// `u64::MAX`, which is out of bounds in every array.
+/// Converts an index or a size. A negative number, a fraction or NaN becomes `u64::MAX`,
+/// which is out of bounds in every array.
 ///
 /// ```
 /// # use atomic_array_core::double;
@@ -71,7 +73,7 @@ pub fn to_index(number: f64) -> u64 {
     }
 }
 
-/// The double nearest to the number that `bits` stand for.
+/// Returns the double that is nearest to a cell's value.
 ///
 /// ```
 /// # use atomic_array_core::{Signedness, double};

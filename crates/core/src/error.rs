@@ -4,13 +4,14 @@ use core::fmt;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Error {
-    /// No cell or bit has that index, or no bucket of a histogram that value.
+    /// The index of a cell or bit is past the end of the array, or a value is too large for
+    /// a histogram.
     OutOfBounds,
     /// An array needs at least one cell.
     InvalidSize,
     /// The size is above [`MAX_SIZE`](crate::MAX_SIZE).
     SizeTooLarge,
-    /// The size is legal, but there is no memory for it.
+    /// The size is valid, but the memory could not be allocated.
     OutOfMemory,
     /// Two arrays differ in size.
     SizeMismatch,

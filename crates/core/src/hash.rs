@@ -1,8 +1,9 @@
-//! XXH64, which places a key in a limiter or a Bloom filter.
+//! The XXH64 hash function, which maps a key to its position in a limiter or a Bloom
+//! filter.
 //!
-//! It is written out here because the wasm build has no stack: the state must
-//! stay in locals, even when a long key arrives in pieces, and the crates that
-//! offer a resumable XXH64 buffer it in memory.
+//! The core has its own implementation because the wasm build has no stack. The state must
+//! stay in local variables, even when a long key arrives in chunks, and the crates that
+//! offer a streaming XXH64 keep a buffer in memory.
 
 const PRIME_1: u64 = 0x9E37_79B1_85EB_CA87;
 const PRIME_2: u64 = 0xC2B2_AE3D_27D4_EB4F;
@@ -10,10 +11,10 @@ const PRIME_3: u64 = 0x1656_67B1_9E37_79F9;
 const PRIME_4: u64 = 0x85EB_CA77_C2B2_AE63;
 const PRIME_5: u64 = 0x27D4_EB2F_1656_67C5;
 
-/// The bytes that [`Lanes::absorb`] consumes at a time.
+/// The length of a stripe, which is the unit of input that [`Lanes::absorb`] consumes.
 pub const STRIPE_BYTES: usize = 32;
 
-/// The hash of `bytes`. Linear in their number.
+/// Returns the hash of `bytes`, in time linear in their number.
 ///
 /// ```
 /// assert_eq!(atomic_array_core::hash::xxh64(b"hello", 0), 0x26c7_827d_889f_6da3);
@@ -32,7 +33,8 @@ fn xxh64_long(bytes: &[u8], seed: u64) -> u64 {
     Lanes::new(seed).finish(bytes, bytes.len() as u64)
 }
 
-/// A hash in progress, for a key of at least [`STRIPE_BYTES`] that arrives in pieces.
+/// The four accumulators of a hash in progress, for a key that arrives in chunks. The whole
+/// key must be at least [`STRIPE_BYTES`] long.
 ///
 /// ```
 /// # use atomic_array_core::hash::{Lanes, xxh64};
@@ -44,7 +46,7 @@ fn xxh64_long(bytes: &[u8], seed: u64) -> u64 {
 pub struct Lanes(pub u64, pub u64, pub u64, pub u64);
 
 impl Lanes {
-    /// The state before any byte.
+    /// Returns the initial state for `seed`.
     #[inline(always)]
     pub const fn new(seed: u64) -> Self {
         Self(
@@ -55,7 +57,8 @@ impl Lanes {
         )
     }
 
-    /// Takes in the whole stripes of `piece`, and ignores any bytes after them.
+    /// Consumes the whole stripes of `piece`, and ignores any bytes after them. Every piece
+    /// but the last must therefore be a multiple of [`STRIPE_BYTES`] long.
     #[inline(always)]
     #[must_use]
     pub fn absorb(mut self, piece: &[u8]) -> Self {
@@ -68,7 +71,8 @@ impl Lanes {
         self
     }
 
-    /// Takes in the last piece of a key of `length` bytes, and gives its hash.
+    /// Consumes the last piece of a key, and returns the key's hash. `length` is the length
+    /// of the whole key.
     #[inline(always)]
     pub fn finish(self, piece: &[u8], length: u64) -> u64 {
         let Self(a, b, c, d) = self.absorb(piece);
@@ -82,6 +86,7 @@ impl Lanes {
     }
 }
 
+/// XXH64's round function, which mixes one word into an accumulator.
 #[inline(always)]
 pub(crate) const fn round(lane: u64, input: u64) -> u64 {
     lane.wrapping_add(input.wrapping_mul(PRIME_2))
@@ -96,10 +101,14 @@ const fn merge(hash: u64, lane: u64) -> u64 {
         .wrapping_add(PRIME_4)
 }
 
+/// Mixes in the key's length and the bytes after its last whole stripe, and then scrambles
+/// the result.
 #[inline(always)]
 fn finish(hash: u64, length: u64, mut tail: &[u8]) -> u64 {
     let mut hash = hash.wrapping_add(length);
-    // A tail is shorter than a stripe. With their bounds stated, these loops are unrolled.
+    // The tail is shorter than a stripe, so it has at most three whole words, and at most
+    // three single bytes remain at the end. Stating those bounds lets the compiler unroll
+    // the loops.
     for _ in 0..3 {
         let Some((word, rest)) = tail.split_first_chunk() else {
             break;

@@ -1,8 +1,12 @@
 //! A histogram of values from 0 to 2^63 − 1, with HdrHistogram's buckets.
 //!
-//! The buckets are all that it keeps, so recording is one atomic add and no two
-//! figures can disagree. Every reading is linear in the buckets, of which there
-//! are 960, 7,296 or 55,296, and is atomic bucket by bucket.
+//! The histogram stores only a count for each bucket, with no separate total or sum.
+//! Recording is therefore one atomic add, and there is no second figure that could fall out
+//! of step.
+//!
+//! There are 960, 7,296 or 55,296 buckets, for 1, 2 or 3 significant digits. A query scans
+//! them, in time linear in their number. It reads each count atomically, but is not a
+//! snapshot.
 //!
 //! ```
 //! use atomic_array_core::histogram::Histogram;
@@ -26,7 +30,9 @@ use crate::structure::header::{self, Draft, intact, read, require, same};
 use crate::structure::{Kind, Parameter, StructureError};
 use crate::{Cells, Error, Operation};
 
+/// The index of the header cell that holds the number of significant digits.
 const DIGITS: usize = 2;
+/// The number of cells before the first bucket.
 const HEADER: usize = 8;
 
 /// The largest value that a histogram records.
@@ -39,14 +45,15 @@ pub struct Histogram<'a> {
 }
 
 impl<'a> Histogram<'a> {
-    /// The cells for a histogram of 1, 2 or 3 significant digits.
+    /// Returns how many cells a histogram of 1, 2 or 3 significant digits needs.
     #[inline(always)]
     pub fn size_for(digits: u64) -> Result<usize, StructureError> {
         require((1..=3).contains(&digits), Parameter::Digits)?;
         Ok(HEADER + Precision::of(digits).buckets())
     }
 
-    /// Lays a histogram over zeroed cells, or checks the one that is there.
+    /// Writes a histogram's header into zeroed cells. If the cells already hold a
+    /// histogram, checks that it has these digits.
     #[inline(always)]
     pub fn lay_over(cells: Cells<'a>, digits: u64) -> Result<Self, StructureError> {
         let draft = Draft::begin(cells, Kind::Histogram, Self::size_for(digits)?, DIGITS)?;
@@ -55,7 +62,7 @@ impl<'a> Histogram<'a> {
         Self::open(cells)
     }
 
-    /// The histogram that was laid over `cells`.
+    /// Checks the header in `cells`, and returns the histogram that they hold.
     #[inline(always)]
     pub fn open(cells: Cells<'a>) -> Result<Self, StructureError> {
         header::check(cells, Kind::Histogram, DIGITS)?;
@@ -64,38 +71,39 @@ impl<'a> Histogram<'a> {
         Ok(histogram)
     }
 
-    /// As [`open`](Self::open) without the checks, for cells that have passed
-    /// them. On other cells the answers mean nothing, but nothing panics.
+    /// Skips the checks of [`open`](Self::open), for cells that have already passed them.
+    /// On any other cells the results are meaningless, but no method panics.
     #[inline(always)]
     pub const fn reopen(cells: Cells<'a>) -> Self {
         Self { cells }
     }
 
-    /// The whole array, header included.
+    /// Returns the whole array, including the header.
     #[inline(always)]
     pub const fn cells(self) -> Cells<'a> {
         self.cells
     }
 
-    /// The significant digits.
+    /// Returns how many significant decimal digits of each value are kept: 1, 2 or 3.
     #[inline(always)]
     pub fn digits(self) -> u64 {
         read(self.cells, DIGITS)
     }
 
-    /// Counts a value. One above [`MAX_VALUE`] is [`Error::OutOfBounds`].
+    /// Records one value. A value above 2^63 − 1 returns [`Error::OutOfBounds`].
     #[inline(always)]
     pub fn record(self, value: u64) -> Result<(), Error> {
         self.record_times(value, 1)
     }
 
-    /// Counts a value `times` times, in one step. Counts wrap at 2^64.
+    /// Records `value` `times` times, with one atomic add. A bucket's count wraps at 2^64.
     #[inline(always)]
     pub fn record_times(self, value: u64, times: u64) -> Result<(), Error> {
         self.record_knowing(self.digits(), value, times)
     }
 
-    /// As [`record_times`](Self::record_times), for a caller that has kept the digits.
+    /// Does the same as [`record_times`](Self::record_times) without reading the header,
+    /// for a caller that remembers the histogram's digits.
     #[inline(always)]
     pub fn record_knowing(self, digits: u64, value: u64, times: u64) -> Result<(), Error> {
         // A value that is too large has its bucket past the array's end.
@@ -104,7 +112,8 @@ impl<'a> Histogram<'a> {
         Ok(())
     }
 
-    /// Counts each value, or none if one is too large. Linear in the values.
+    /// Records every value. If any is above 2^63 − 1, none is recorded. Takes time linear
+    /// in the number of values.
     #[inline(always)]
     pub fn record_all(self, mut values: impl Iterator<Item = u64> + Clone) -> Result<(), Error> {
         if values.clone().any(|value| value > MAX_VALUE) {
@@ -113,13 +122,14 @@ impl<'a> Histogram<'a> {
         values.try_for_each(|value| self.record(value))
     }
 
-    /// The sum of the buckets, modulo 2^64.
+    /// Returns the number of recorded values, modulo 2^64.
     #[inline(always)]
     pub fn count(self) -> u64 {
         self.counts().sum()
     }
 
-    /// The buckets in use, from the lowest up.
+    /// Iterates over the buckets that are not empty, in ascending order. Each count is read
+    /// when the iterator reaches it.
     #[inline(always)]
     pub fn buckets(self) -> impl DoubleEndedIterator<Item = Bucket> {
         let precision = self.precision();
@@ -129,19 +139,22 @@ impl<'a> Histogram<'a> {
             .map(move |(index, count)| precision.bucket(index, count))
     }
 
-    /// The bottom of the first bucket in use.
+    /// Returns the lower bound of the lowest bucket that is not empty, or `None` if the
+    /// histogram is empty.
     #[inline(always)]
     pub fn minimum(self) -> Option<u64> {
         self.buckets().next().map(|bucket| bucket.lowest)
     }
 
-    /// The top of the last bucket in use.
+    /// Returns the upper bound of the highest bucket that is not empty, or `None` if the
+    /// histogram is empty.
     #[inline(always)]
     pub fn maximum(self) -> Option<u64> {
         self.buckets().next_back().map(|bucket| bucket.highest)
     }
 
-    /// The mean, with each value taken as the middle of its bucket.
+    /// Returns the mean, counting each value as the midpoint of its bucket, or `None` if
+    /// the histogram is empty.
     #[inline(always)]
     pub fn mean(self) -> Option<f64> {
         let (mut sum, mut total) = (0.0, 0.0);
@@ -153,20 +166,22 @@ impl<'a> Histogram<'a> {
         (total > 0.0).then(|| sum / total)
     }
 
-    /// One percentile; see [`Percentiles::at`]. `None` if the histogram is empty.
+    /// Returns one percentile, as [`Percentiles::at`] defines it. Returns `None` if the
+    /// histogram is empty or `percent` is not from 0 to 100.
     #[inline(always)]
     pub fn percentile(self, percent: f64) -> Option<u64> {
         self.percentiles()?.at(percent)
     }
 
-    /// Counts the values, ready to give any number of percentiles in one more
-    /// pass. `None` if there are none.
+    /// Totals the buckets, and returns a cursor that finds any number of ascending
+    /// percentiles in one more pass. Returns `None` if the histogram is empty.
     #[inline(always)]
     pub fn percentiles(self) -> Option<Percentiles<'a>> {
         Percentiles::new(self.counts(), self.precision())
     }
 
-    /// Adds the counts of `source`, which must have the same digits.
+    /// Adds the counts of `source` to this histogram. Both must have the same number of
+    /// significant digits.
     #[inline(always)]
     pub fn merge(self, source: Histogram<'_>) -> Result<(), StructureError> {
         self.check_merge(source.digits())?;
@@ -174,8 +189,8 @@ impl<'a> Histogram<'a> {
         Ok(())
     }
 
-    /// Moves the counts into `target`, which must have the same digits. A value
-    /// recorded meanwhile is either moved or stays.
+    /// Moves the counts into `target`, which must have the same digits. A value that is
+    /// recorded during the call ends up in exactly one of the two histograms.
     #[inline(always)]
     pub fn drain_into(self, target: Histogram<'_>) -> Result<(), StructureError> {
         target.check_merge(self.digits())?;
@@ -183,38 +198,42 @@ impl<'a> Histogram<'a> {
         Ok(())
     }
 
-    /// Forgets every value. One that is recorded meanwhile may be forgotten too.
+    /// Empties the histogram. A value that is recorded during the call may be removed too.
     #[inline(always)]
     pub fn clear(self) {
         self.drain_counts(0).for_each(drop);
     }
 
-    /// Whether a histogram with these digits can be merged into this one. This
-    /// and the next three are the steps of a merge or a drain, for a caller
-    /// whose two arrays are in separate memories.
+    /// Checks that a histogram with these digits can be merged into this one.
+    ///
+    /// This method, [`counts`](Self::counts), [`add_counts`](Self::add_counts) and
+    /// [`drain_counts`](Self::drain_counts) are the steps of a merge or a drain. They serve
+    /// a caller that works in slices, or that cannot borrow both histograms at once.
     #[inline(always)]
     pub fn check_merge(self, digits: u64) -> Result<(), StructureError> {
         same(Parameter::Digits, self.digits(), digits)
     }
 
-    /// The cells after the header: one for each bucket.
+    /// Returns the cells after the header, each of which is the count of one bucket.
     #[inline(always)]
     pub fn counts(self) -> Cells<'a> {
         self.cells.window(HEADER, usize::MAX)
     }
 
-    /// Adds `counts` to the buckets from `start` on.
+    /// Adds `counts` to consecutive buckets, beginning at bucket `start`.
     #[inline(always)]
     pub fn add_counts(self, start: usize, counts: impl Iterator<Item = u64>) {
         for (cell, count) in self.counts().window(start, usize::MAX).each().zip(counts) {
-            // Most buckets are empty, and a write would commit their pages.
+            // Most buckets are empty. Adding zero to them would make the system allocate
+            // memory for pages that are otherwise never written.
             if count != 0 {
                 cell.fetch(Operation::Add, count);
             }
         }
     }
 
-    /// Empties each bucket from `start` on as the iterator reaches it.
+    /// Iterates over the counts from bucket `start` on, and sets each to zero as it is
+    /// returned.
     #[inline(always)]
     pub fn drain_counts(self, start: usize) -> impl Iterator<Item = u64> {
         let cells = self.counts().window(start, usize::MAX).each();

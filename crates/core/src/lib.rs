@@ -1,7 +1,7 @@
 //! The meaning of every `atomic_array` operation, over memory that the caller owns.
 //!
-//! Values travel as their 64 bits, in a `u64`. [`Signedness`] decides only how
-//! those bits are read and compared. Every access is sequentially consistent.
+//! Every value is passed as its 64 bits, in a `u64`. [`Signedness`] decides only how those
+//! bits are read and compared. Every access is sequentially consistent.
 //!
 //! ```
 //! use atomic_array_core::{Cells, Operation, Signedness};
@@ -53,7 +53,8 @@ pub use size::check_size;
 
 /// Whether cells are changed by the processor's own 64-bit atomic instructions.
 ///
-/// Rust offers `AtomicU64` only where that is so.
+/// Rust offers `AtomicU64` only on targets that have such instructions, so this is true
+/// wherever the crate compiles.
 ///
 /// ```
 /// assert!(atomic_array_core::is_lock_free());

@@ -23,7 +23,7 @@ pub enum Operation {
 }
 
 impl Operation {
-    /// The operation with this code.
+    /// Returns the operation with this code, or `None` for an unknown code.
     ///
     /// ```
     /// # use atomic_array_core::Operation;
@@ -44,7 +44,7 @@ impl Operation {
         })
     }
 
-    /// What a cell holding `old` holds after the operation.
+    /// Returns the result of combining a cell's `old` value with `value`.
     ///
     /// ```
     /// # use atomic_array_core::{Operation, Signedness};

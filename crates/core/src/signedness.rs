@@ -11,7 +11,7 @@ pub enum Signedness {
 }
 
 impl Signedness {
-    /// The number that `bits` stand for.
+    /// Interprets a cell's bits as a signed or an unsigned number.
     ///
     /// ```
     /// # use atomic_array_core::Signedness;
@@ -25,7 +25,7 @@ impl Signedness {
         }
     }
 
-    /// Orders the numbers that two bit patterns stand for.
+    /// Compares the values of two cells, as signed or as unsigned numbers.
     ///
     /// ```
     /// # use atomic_array_core::Signedness;

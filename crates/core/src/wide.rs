@@ -1,15 +1,18 @@
 //! Exact division of a product that needs more than 64 bits.
 //!
-//! `u128` would be plainer, but in wasm its routines need a stack.
+//! `u128` would be simpler, but its routines need a stack, and the wasm build has none.
 
-/// The quotient and remainder of `left × right / divisor`.
+/// Returns the quotient and remainder of `left × right / divisor`.
 ///
-/// Exact when the product is below 2^110, the divisor below 2^61 and the
-/// quotient below 2^63. Otherwise it gives nonsense, but does not panic.
+/// The result is exact when the product is below 2^110, the divisor below 2^61 and the
+/// quotient below 2^63. For larger numbers it is meaningless, but the function does not
+/// panic.
 #[inline(always)]
 pub(crate) fn multiply_divide(left: u64, right: u64, divisor: u64) -> (u64, u64) {
     let divisor = divisor.clamp(1, i64::MAX as u64);
-    // The guess is so near that what it leaves over fits in the low 64 bits.
+    // The floating-point quotient is so close that its remainder fits in an `i64`. Wrapping
+    // arithmetic therefore finds that remainder exactly, and it is used to correct the
+    // guess.
     let guess = (left as f64 * right as f64 / divisor as f64) as u64;
     let product = left.wrapping_mul(right);
     let left_over = product.wrapping_sub(guess.wrapping_mul(divisor)) as i64;
@@ -19,8 +22,9 @@ pub(crate) fn multiply_divide(left: u64, right: u64, divisor: u64) -> (u64, u64)
     )
 }
 
-/// As [`multiply_divide`] for any `value`, with the quotient modulo 2^64. The
-/// numerator must be below 2^60 and the denominator below 2^50.
+/// Returns the quotient, modulo 2^64, and the remainder of
+/// `value × numerator / denominator`. Unlike [`multiply_divide`], it accepts any `value`.
+/// The numerator must be below 2^60 and the denominator below 2^50.
 #[inline(always)]
 pub(crate) fn scale(value: u64, numerator: u64, denominator: u64) -> (u64, u64) {
     let denominator = denominator.max(1);

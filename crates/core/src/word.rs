@@ -1,5 +1,6 @@
 //! Arithmetic on exact 64-bit values, for languages that have no such type.
-//! [`Operation::apply`](crate::Operation::apply) has the rest.
+//! [`Operation::apply`](crate::Operation::apply) covers addition, subtraction, the bitwise
+//! operations, minimum and maximum.
 
 use crate::Signedness;
 
@@ -13,8 +14,9 @@ pub const fn multiply(left: u64, right: u64) -> u64 {
     left.wrapping_mul(right)
 }
 
-/// `value × 2^places`, rounded down, modulo 2^64. Negative `places` shift
-/// right, and a signed value then keeps its sign.
+/// Shifts `value` left by `places`, or right if `places` is negative. A right shift of a
+/// signed value keeps its sign. The result is `value × 2^places`, rounded down, modulo
+/// 2^64.
 ///
 /// ```
 /// # use atomic_array_core::{Signedness, word};

@@ -1,17 +1,18 @@
-//! How large a filter must be, and how many keys its bits suggest.
+//! Computes the size of a new filter, and estimates how many keys a filter holds.
 //!
-//! Only `+ − × /` are used, in a fixed order, so that every target and the
-//! Erlang port get the same bits.
+//! The floating-point arithmetic uses only `+ − × /`, in a fixed order. Every target, and
+//! the portable Erlang engine, therefore gets exactly the same results.
 
 /// More blocks than any array holds.
 const TOO_MANY_BLOCKS: u64 = 1 << 30;
-/// With more keys than this to a block, nearly every query is a false positive.
+/// The mean number of keys per block above which nearly every lookup is a false positive.
 const MAX_LOAD: f64 = 200.0;
 
-/// The fewest blocks that keep a filter with `capacity` keys under `error_rate`.
+/// Returns the fewest blocks that keep a filter with `capacity` keys under `error_rate`.
 ///
-/// One filter's rate scatters about the expected one, the more so the smaller
-/// it is. So this aims 15% lower, and allows for 4√capacity keys more.
+/// The actual rate of a filter varies around the expected rate, and varies more in a small
+/// filter. As a margin, the search aims at a rate 15% lower and allows for 4√capacity extra
+/// keys.
 pub(super) fn blocks_for(capacity: u64, error_rate: f64) -> u64 {
     let keys = capacity as f64 + 4.0 * square_root(capacity) as f64;
     let (mut low, mut high) = (1, TOO_MANY_BLOCKS);
@@ -26,7 +27,8 @@ pub(super) fn blocks_for(capacity: u64, error_rate: f64) -> u64 {
     low
 }
 
-/// Rounded down. `u64::isqrt` reads a table, which the wasm build may not.
+/// Returns the square root, rounded down. `u64::isqrt` reads a lookup table, and the wasm
+/// build may not have static data.
 fn square_root(number: u64) -> u64 {
     let mut root = 0;
     for bit in (0..32).rev() {
@@ -38,8 +40,12 @@ fn square_root(number: u64) -> u64 {
     root
 }
 
-/// The rate of false positives with a mean of `load` keys to a block. The keys
-/// in one block follow Poisson's law, and each sets one bit in each of eight words.
+/// Returns the expected rate of false positives when blocks hold `load` keys on average.
+///
+/// The number of keys in a block has a Poisson distribution. In a block of `k` keys, a
+/// given bit is still clear with probability (31/32)^k, and a false positive needs eight
+/// bits to be set. The result is the mean of (1 − (31/32)^k)^8, weighted by that
+/// distribution.
 fn expected_rate(load: f64) -> f64 {
     if load > MAX_LOAD {
         return 1.0;
@@ -49,21 +55,22 @@ fn expected_rate(load: f64) -> f64 {
         weight = weight * load / f64::from(keys);
         weights += weight;
         clear *= 31.0 / 32.0;
-        let two = (1.0 - clear) * (1.0 - clear);
-        let four = two * two;
-        sum += weight * (four * four);
+        let squared = (1.0 - clear) * (1.0 - clear);
+        let fourth_power = squared * squared;
+        sum += weight * (fourth_power * fourth_power);
     }
     sum / weights
 }
 
-/// The number of keys that would be expected to set `ones` of these `bits`.
+/// Estimates how many keys it takes to set `ones` bits in a bitset of `bits` bits.
 pub(super) fn keys_for(ones: u64, bits: u64) -> u64 {
     let clear = bits.saturating_sub(ones).max(1);
     let keys = (bits / 8) as f64 * logarithm(bits.max(1) as f64 / clear as f64);
     (keys + 0.5) as u64
 }
 
-/// The natural logarithm of a number from 1 up, by the series for artanh.
+/// Returns the natural logarithm of a number that is at least 1. The number is halved until
+/// it is below 2, and the rest is the series for ln x = 2 artanh((x − 1) / (x + 1)).
 fn logarithm(mut number: f64) -> f64 {
     let mut halvings = 0.0;
     while number >= 2.0 {

@@ -2,10 +2,12 @@ use super::bucket::Precision;
 use crate::Cells;
 use crate::wide::scale;
 
-/// A percent is rounded to 13 decimal places, which undoes the error in its float.
+/// A percent is rounded to 13 decimal places. That removes the error in a float such as
+/// 99.9, so that the rank can be computed exactly, in integers.
 const PARTS_PER_PERCENT: f64 = 1e13;
+/// The number of parts in 100 percent.
 const PARTS: u64 = 10_u64.pow(15);
-/// Below this, a hundred times any rank is exact as a float.
+/// While the total count is below this limit, 100 times any rank is exact as a float.
 const EXACT_TOTALS: u64 = 1 << 46;
 
 /// Whether `percent` is from 0 to 100.
@@ -14,18 +16,25 @@ pub fn is_percent(percent: f64) -> bool {
     (0.0..=100.0).contains(&percent)
 }
 
-/// A walk up a histogram's buckets. Asked for rising percents, it reads each
-/// bucket once, and its answers never fall, whatever others record or drain.
+/// A cursor that finds percentiles by moving up through a histogram's buckets.
+///
+/// If the percents are asked for in ascending order, it reads each bucket once. Its results
+/// then never decrease, even while other threads record or drain.
 #[derive(Clone, Debug)]
 pub struct Percentiles<'a> {
     counts: Cells<'a>,
     precision: Precision,
+    /// The number of values when the cursor was made.
     total: u64,
+    /// The lowest bucket that was not empty when the cursor was made.
     first: usize,
+    /// The highest bucket that was not empty when the cursor was made.
     last: usize,
-    /// The next bucket to read, and the values in those before it.
+    /// The next bucket to read.
     next: usize,
+    /// The number of values in the buckets before `next`.
     passed: u64,
+    /// The rank of the percentile that was last asked for.
     rank: u64,
 }
 
@@ -53,9 +62,15 @@ impl<'a> Percentiles<'a> {
         })
     }
 
-    /// The top of the bucket that holds the ⌈percent × count / 100⌉th smallest
-    /// value, the first at least. The float nearest to 100k / count means the kth. `None`
-    /// unless [`is_percent`]. A percent below the one before starts the walk again.
+    /// Returns a percentile by the nearest-rank method, or `None` if `percent` is not from
+    /// 0 to 100.
+    ///
+    /// The rank is ⌈percent × count / 100⌉, and at least 1. The result is the upper bound
+    /// of the bucket that holds the value of that rank, counting from the smallest. If
+    /// `percent` is the float nearest to 100k / count, the rank is exactly k.
+    ///
+    /// Asking for a lower rank than in the previous call restarts the scan from the first
+    /// bucket.
     #[inline(always)]
     pub fn at(&mut self, percent: f64) -> Option<u64> {
         if !is_percent(percent) {
@@ -64,7 +79,8 @@ impl<'a> Percentiles<'a> {
         let parts = (percent * PARTS_PER_PERCENT + 0.5) as u64;
         let (whole, remainder) = scale(self.total, parts, PARTS);
         let mut rank = (whole + u64::from(remainder > 0)).max(1);
-        // A float such as 300 / 7 lies just above the fraction that it stands for.
+        // A float such as 300 / 7 lies just above the fraction that it stands for. With 7
+        // values it would round up to rank 4, although rank 3 was meant.
         let below = 100.0 * (rank - 1) as f64 / self.total as f64;
         if rank > 1 && self.total < EXACT_TOTALS && below >= percent {
             rank -= 1;
@@ -73,7 +89,8 @@ impl<'a> Percentiles<'a> {
             (self.next, self.passed) = (self.first, 0);
         }
         self.rank = rank;
-        // The top rank goes to the last bucket even if earlier ones have grown.
+        // The highest rank always maps to the last bucket, even if earlier buckets have
+        // grown since the total was taken.
         while (self.passed < rank || rank == self.total) && self.next <= self.last {
             let count = self.counts.cell(self.next).ok()?.get();
             self.passed = self.passed.saturating_add(count);
