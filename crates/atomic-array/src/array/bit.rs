@@ -6,8 +6,8 @@ use super::handle::AtomicArray;
 use crate::integer::Integer;
 
 impl<T: Integer> AtomicArray<T> {
-    /// Reads a bit. Bit `n` is bit `n % 64` of cell `n / 64`, counted from the
-    /// least significant.
+    /// Reads a bit. Bit `n` is bit `n % 64` of cell `n / 64`, where bit 0 is the least
+    /// significant.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -21,7 +21,7 @@ impl<T: Integer> AtomicArray<T> {
         Ok(self.cells().bits().bit(index)?.get())
     }
 
-    /// Sets a bit and gives the old one.
+    /// Sets a bit and returns its previous value.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -35,7 +35,7 @@ impl<T: Integer> AtomicArray<T> {
         Ok(self.cells().bits().bit(index)?.set())
     }
 
-    /// Clears a bit and gives the old one.
+    /// Clears a bit and returns its previous value.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -49,7 +49,7 @@ impl<T: Integer> AtomicArray<T> {
         Ok(self.cells().bits().bit(index)?.clear())
     }
 
-    /// Flips a bit and gives the old one.
+    /// Flips a bit and returns its previous value.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -63,8 +63,8 @@ impl<T: Integer> AtomicArray<T> {
         Ok(self.cells().bits().bit(index)?.toggle())
     }
 
-    /// Sets the bits at `indexes`, or none if one is out of bounds. Linear in
-    /// the indexes.
+    /// Sets the bits at `indexes`. If any index is out of bounds, no bit is set. Takes time
+    /// linear in the number of indexes.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -77,7 +77,8 @@ impl<T: Integer> AtomicArray<T> {
         self.cells().bits().set_many(indexes.iter().copied())
     }
 
-    /// Reads the bits at `indexes`. Linear in the indexes.
+    /// Reads the bits at `indexes`, or fails if any index is out of bounds. Takes time
+    /// linear in the number of indexes.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -93,7 +94,7 @@ impl<T: Integer> AtomicArray<T> {
             .collect())
     }
 
-    /// The number of bits that are set. Linear in the size.
+    /// Counts the bits that are set. Takes time linear in the array's size.
     ///
     /// ```
     /// # use atomic_array::*;

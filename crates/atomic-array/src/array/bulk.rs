@@ -6,8 +6,10 @@ use super::handle::AtomicArray;
 use crate::integer::Integer;
 
 impl<T: Integer> AtomicArray<T> {
-    /// Reads every cell. Linear in the size. Like any vector, it aborts the process
-    /// if memory runs out; [`try_to_vec`](Self::try_to_vec) does not.
+    /// Reads every cell into a new vector. Takes time linear in the array's size.
+    ///
+    /// If memory runs out, the process aborts, as it does for any `Vec`. Use
+    /// [`try_to_vec`](Self::try_to_vec) to get an error instead.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -19,7 +21,8 @@ impl<T: Integer> AtomicArray<T> {
         self.cells().values().map(T::from_bits).collect()
     }
 
-    /// As [`to_vec`](Self::to_vec), but gives [`Error::OutOfMemory`] if there is no room.
+    /// Works like [`to_vec`](Self::to_vec), but returns [`Error::OutOfMemory`] if the
+    /// vector cannot be allocated.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -31,8 +34,8 @@ impl<T: Integer> AtomicArray<T> {
         try_collect(self.cells().values().map(T::from_bits))
     }
 
-    /// Reads every cell into `buffer`, or gives [`Error::SizeMismatch`] if that has
-    /// another length. Linear in the size.
+    /// Reads every cell into `buffer`. Returns [`Error::SizeMismatch`] unless the buffer
+    /// has exactly one item for each cell. Takes time linear in the array's size.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -46,8 +49,11 @@ impl<T: Integer> AtomicArray<T> {
         fill_exactly(buffer, self.values())
     }
 
-    /// Every cell as 8 bytes. Linear in the size. It aborts the process if memory
-    /// runs out; [`try_to_bytes`](Self::try_to_bytes) does not.
+    /// Returns every cell as 8 bytes, in the given byte order. Takes time linear in the
+    /// array's size.
+    ///
+    /// If memory runs out, the process aborts. Use [`try_to_bytes`](Self::try_to_bytes) to
+    /// get an error instead.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -64,7 +70,8 @@ impl<T: Integer> AtomicArray<T> {
         cells.into_flattened()
     }
 
-    /// As [`to_bytes`](Self::to_bytes), but gives [`Error::OutOfMemory`] if there is no room.
+    /// Works like [`to_bytes`](Self::to_bytes), but returns [`Error::OutOfMemory`] if the
+    /// vector cannot be allocated.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -76,8 +83,8 @@ impl<T: Integer> AtomicArray<T> {
         try_collect(self.cells().values().map(|bits| order.encode(bits))).map(Vec::into_flattened)
     }
 
-    /// Writes every cell as 8 bytes into `buffer`, or gives [`Error::SizeMismatch`]
-    /// if that has another length. Linear in the size.
+    /// Writes every cell into `buffer` as 8 bytes. Returns [`Error::SizeMismatch`] unless
+    /// the buffer has exactly 8 bytes for each cell. Takes time linear in the array's size.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -94,7 +101,7 @@ impl<T: Integer> AtomicArray<T> {
         fill_exactly(cells, self.cells().values().map(|bits| order.encode(bits)))
     }
 
-    /// Writes `value` to every cell. Linear in the size.
+    /// Writes `value` to every cell. Takes time linear in the array's size.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -107,7 +114,7 @@ impl<T: Integer> AtomicArray<T> {
         self.cells().fill(value.to_bits());
     }
 
-    /// The sum of all cells, wrapping. Linear in the size.
+    /// The sum of all cells, wrapping. Takes time linear in the array's size.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -119,7 +126,8 @@ impl<T: Integer> AtomicArray<T> {
         T::from_bits(self.cells().sum())
     }
 
-    /// Reads the cells at `indexes`. Linear in their number.
+    /// Reads the cells at `indexes`, or fails if any index is out of bounds. Takes time
+    /// linear in the number of indexes.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -132,8 +140,8 @@ impl<T: Integer> AtomicArray<T> {
         Ok(values.map(T::from_bits).collect())
     }
 
-    /// Adds each amount to the cell at its index, or nothing if an index is out
-    /// of bounds. Linear in the pairs.
+    /// Adds each amount to the cell at its index. If any index is out of bounds, nothing is
+    /// added. Takes time linear in the number of pairs.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -149,9 +157,12 @@ impl<T: Integer> AtomicArray<T> {
         self.cells().add_many(amounts)
     }
 
-    /// Swaps every cell with zero and gives the old values. A concurrent add is
-    /// either among them or stays in its cell. Linear in the size. It aborts the
-    /// process if memory runs out; [`try_drain`](Self::try_drain) does not.
+    /// Sets every cell to zero and returns the old values. No concurrent add is lost: it is
+    /// either included in the returned value or remains in the cell. Takes time linear in
+    /// the array's size.
+    ///
+    /// If memory runs out, the process aborts. Use [`try_drain`](Self::try_drain) to get an
+    /// error instead.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -164,8 +175,8 @@ impl<T: Integer> AtomicArray<T> {
         self.cells().drain().map(T::from_bits).collect()
     }
 
-    /// As [`drain`](Self::drain), but gives [`Error::OutOfMemory`] if there is no
-    /// room, and then leaves the cells alone.
+    /// Works like [`drain`](Self::drain), but returns [`Error::OutOfMemory`] and leaves the
+    /// cells unchanged if the vector cannot be allocated.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -178,8 +189,9 @@ impl<T: Integer> AtomicArray<T> {
         try_collect(self.cells().drain().map(T::from_bits))
     }
 
-    /// As [`drain`](Self::drain), into `buffer`. If that has another length, it
-    /// gives [`Error::SizeMismatch`] and leaves the cells alone.
+    /// Works like [`drain`](Self::drain), but writes the old values into `buffer`. Unless
+    /// the buffer has exactly one item for each cell, it returns [`Error::SizeMismatch`]
+    /// and leaves the cells unchanged.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -193,8 +205,9 @@ impl<T: Integer> AtomicArray<T> {
         fill_exactly(buffer, self.cells().drain().map(T::from_bits))
     }
 
-    /// Combines each cell with the one at the same index of `source`, which has
-    /// the same size and may be this array. Linear in the size.
+    /// Combines each cell with the cell at the same index of `source`, and stores the
+    /// result in this array. `source` must have the same size, and may be this array. Takes
+    /// time linear in the array's size.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -208,7 +221,8 @@ impl<T: Integer> AtomicArray<T> {
     }
 }
 
-/// Takes no item unless there is room for all.
+/// Collects `items` into a vector. The memory is reserved before the first item is taken,
+/// so a drain that fails has emptied no cell.
 fn try_collect<I: ExactSizeIterator>(items: I) -> Result<Vec<I::Item>, Error> {
     let mut all = Vec::new();
     all.try_reserve_exact(items.len())
@@ -217,13 +231,14 @@ fn try_collect<I: ExactSizeIterator>(items: I) -> Result<Vec<I::Item>, Error> {
     Ok(all)
 }
 
-/// Takes no item unless there is a place for each, and no more.
+/// Writes `items` into `buffer`. The lengths are compared before the first item is taken,
+/// so a drain that fails has emptied no cell.
 fn fill_exactly<I: ExactSizeIterator>(buffer: &mut [I::Item], items: I) -> Result<(), Error> {
     if buffer.len() != items.len() {
         return Err(Error::SizeMismatch);
     }
-    for (place, item) in buffer.iter_mut().zip(items) {
-        *place = item;
+    for (destination, item) in buffer.iter_mut().zip(items) {
+        *destination = item;
     }
     Ok(())
 }

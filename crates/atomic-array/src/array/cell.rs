@@ -23,7 +23,7 @@ impl<T: Integer> AtomicArray<T> {
         Ok(T::from_bits(self.cells().cell(index)?.get()))
     }
 
-    /// Reads a cell, or gives `default` if there is none at `index`.
+    /// Reads a cell, or returns `default` if `index` is out of bounds.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -79,7 +79,7 @@ impl<T: Integer> AtomicArray<T> {
         self.fetch_subtract(index, amount).map(drop)
     }
 
-    /// Adds to a cell, wrapping, and gives the new value.
+    /// Adds to a cell, wrapping, and returns the new value.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -94,7 +94,7 @@ impl<T: Integer> AtomicArray<T> {
         ))
     }
 
-    /// Writes a cell and gives the old value.
+    /// Writes a cell and returns the old value.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -109,7 +109,8 @@ impl<T: Integer> AtomicArray<T> {
         ))
     }
 
-    /// Writes a cell if it holds `expected`.
+    /// Writes `value` if the cell holds `expected`. Otherwise the cell is unchanged, and
+    /// the error has the value that it holds.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -142,7 +143,7 @@ impl<T: Integer> AtomicArray<T> {
         ))
     }
 
-    /// Adds `value`, wrapping, and gives the old value.
+    /// Adds `value`, wrapping, and returns the old value.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -156,7 +157,7 @@ impl<T: Integer> AtomicArray<T> {
         self.fetch(index, Operation::Add, value)
     }
 
-    /// Subtracts `value`, wrapping, and gives the old value.
+    /// Subtracts `value`, wrapping, and returns the old value.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -170,7 +171,8 @@ impl<T: Integer> AtomicArray<T> {
         self.fetch(index, Operation::Subtract, value)
     }
 
-    /// Keeps the bits that are also in `value` and gives the old value.
+    /// Replaces the cell with the bitwise and of the cell and `value`, and returns the old
+    /// value.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -184,7 +186,8 @@ impl<T: Integer> AtomicArray<T> {
         self.fetch(index, Operation::And, value)
     }
 
-    /// Sets the bits of `value` and gives the old value.
+    /// Replaces the cell with the bitwise or of the cell and `value`, and returns the old
+    /// value.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -198,7 +201,8 @@ impl<T: Integer> AtomicArray<T> {
         self.fetch(index, Operation::Or, value)
     }
 
-    /// Flips the bits of `value` and gives the old value.
+    /// Replaces the cell with the bitwise exclusive or of the cell and `value`, and returns
+    /// the old value.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -212,7 +216,7 @@ impl<T: Integer> AtomicArray<T> {
         self.fetch(index, Operation::Xor, value)
     }
 
-    /// Lowers the cell to `value` if that is smaller, and gives the old value.
+    /// Lowers the cell to `value` if that is smaller, and returns the old value.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -226,7 +230,7 @@ impl<T: Integer> AtomicArray<T> {
         self.fetch(index, Operation::Min, value)
     }
 
-    /// Raises the cell to `value` if that is larger, and gives the old value.
+    /// Raises the cell to `value` if that is larger, and returns the old value.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -240,9 +244,9 @@ impl<T: Integer> AtomicArray<T> {
         self.fetch(index, Operation::Max, value)
     }
 
-    /// Adds only if the true, unwrapped sum is from `minimum` to `maximum` and
-    /// fits the cell, and gives the new value. The amount may be negative on an
-    /// unsigned array too.
+    /// Adds `amount` only if the exact sum lies between `minimum` and `maximum`, inclusive,
+    /// and fits in the cell without wrapping. Returns the new value. The amount may be
+    /// negative, even on an unsigned array.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -270,8 +274,10 @@ impl<T: Integer> AtomicArray<T> {
             })
     }
 
-    /// Replaces a value with what `change` makes of it, and gives the new value.
-    /// `change` runs again whenever another thread writes first.
+    /// Replaces a cell's value with the result of `change`, and returns the new value.
+    ///
+    /// This is a compare-and-exchange loop, so `change` runs again whenever another thread
+    /// writes first. It should have no side effects.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -285,7 +291,8 @@ impl<T: Integer> AtomicArray<T> {
             .map_err(|UpdateError::OutOfBounds| Error::OutOfBounds)
     }
 
-    /// As [`update`](Self::update), but an error from `change` leaves the cell alone.
+    /// Works like [`update`](Self::update), but `change` may return an error, which leaves
+    /// the cell unchanged.
     ///
     /// ```
     /// # use atomic_array::*;

@@ -1,4 +1,4 @@
-//! Making an array, and facts about it.
+//! The array type, its constructors and its accessors.
 
 use std::fmt;
 use std::marker::PhantomData;
@@ -33,8 +33,8 @@ impl<T: Integer> AtomicArray<T> {
         Cells::new(self.raw.atomics(), T::SIGNEDNESS)
     }
 
-    /// An array of `size` zeros, from 1 to [`MAX_SIZE`](crate::MAX_SIZE).
-    /// At most linear in the size.
+    /// Creates an array of `size` cells that hold zero. The size must be from 1 to
+    /// [`MAX_SIZE`](crate::MAX_SIZE). Takes at most linear time in the array's size.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -46,7 +46,7 @@ impl<T: Integer> AtomicArray<T> {
         RawArray::new(size as u64, T::SIGNEDNESS).map(Self::from_raw)
     }
 
-    /// An array of these values. Linear in their number.
+    /// Creates an array that holds a copy of `values`, in time linear in their number.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -62,7 +62,8 @@ impl<T: Integer> AtomicArray<T> {
         Ok(array)
     }
 
-    /// An array of one cell for every 8 bytes. Linear in the bytes.
+    /// Creates an array with one cell for every 8 bytes, in time linear in their number.
+    /// The length of `bytes` must be a multiple of 8.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -101,8 +102,8 @@ impl<T: Integer> AtomicArray<T> {
         T::SIGNEDNESS
     }
 
-    /// Whether both handles refer to the same cells: one is a clone of the
-    /// other, or they opened the same file, by whatever path.
+    /// Returns whether both handles refer to the same cells. They do if one is a clone of
+    /// the other, or if they opened the same file, even by different paths.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -128,8 +129,8 @@ impl<T: Integer> AtomicArray<T> {
         Values::new(self.as_atomics())
     }
 
-    /// The cells themselves, for other orderings or for code that takes atomics.
-    /// A signed value is stored as its two's complement.
+    /// Borrows the cells as standard atomics, for code that takes those or needs a weaker
+    /// memory ordering. A signed value is stored as its two's complement.
     ///
     /// ```
     /// # use atomic_array::*;

@@ -1,4 +1,4 @@
-//! Sleeping on a cell until another thread says so.
+//! Blocking on a cell until another thread or process notifies it.
 
 use std::time::Duration;
 
@@ -9,9 +9,12 @@ use crate::error::WaitError;
 use crate::integer::Integer;
 
 impl<T: Integer> AtomicArray<T> {
-    /// If the cell holds `expected`, sleeps until a notify or the timeout.
-    /// A write alone wakes nobody, and there are no spurious wake-ups.
-    /// Logarithmic in the waiters, or linear for an array in a file.
+    /// Blocks until [`notify`](Self::notify) wakes this thread or the timeout passes. If
+    /// the cell does not hold `expected`, returns at once.
+    ///
+    /// Writing to the cell wakes nobody, so a writer must also call `notify`. There are no
+    /// spurious wake-ups. Joining the wait queue takes time logarithmic in the number of
+    /// waiters, or linear for an array in a file.
     ///
     /// ```
     /// # use {atomic_array::*, std::time::Duration};
@@ -30,7 +33,7 @@ impl<T: Integer> AtomicArray<T> {
         self.raw.wait(index, expected.to_bits(), Some(timeout))
     }
 
-    /// As [`wait`](Self::wait), with no timeout.
+    /// Works like [`wait`](Self::wait), with no timeout.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -45,8 +48,9 @@ impl<T: Integer> AtomicArray<T> {
         self.raw.wait(index, expected.to_bits(), None)
     }
 
-    /// Joins the cell's waiters and returns at once. `callback` later gets the
-    /// outcome on a thread of its own, unless this gives an error.
+    /// Joins the cell's wait queue and returns at once. When the wait ends, `callback` is
+    /// called with the outcome, on a thread of its own. If this method returns an error,
+    /// `callback` is never called.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -68,8 +72,9 @@ impl<T: Integer> AtomicArray<T> {
             .wait_async(index, expected.to_bits(), timeout, callback)
     }
 
-    /// Wakes up to `count` of the cell's waiters, oldest first, and gives how
-    /// many. Linear in those woken, or in all waiters for an array in a file.
+    /// Wakes up to `count` of the cell's waiters, oldest first, and returns how many it
+    /// woke. Takes time linear in that number, or in the number of all waiters for an array
+    /// in a file.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -81,7 +86,8 @@ impl<T: Integer> AtomicArray<T> {
         self.raw.notify(index, count)
     }
 
-    /// Wakes all of the cell's waiters and gives how many. Linear in them.
+    /// Wakes all of the cell's waiters, and returns how many it woke. Takes time linear in
+    /// that number.
     ///
     /// ```
     /// # use atomic_array::*;

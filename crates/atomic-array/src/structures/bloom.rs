@@ -9,11 +9,12 @@ use crate::array::AtomicArray;
 use crate::integer::Integer;
 use crate::raw::array::RawArray;
 
-/// Parquet's split-block Bloom filter: a set that may claim a key it was never
-/// given, but never misses one that it was.
+/// A Bloom filter: a set of keys in a fixed amount of memory. It always finds a key that
+/// was added, and sometimes also finds one that was not, which is a false positive. Its
+/// bits are those of Parquet's split-block filter.
 ///
-/// This is a handle: a clone is cheap and refers to the same cells. Methods
-/// that take a key are linear in its length.
+/// This is a handle: a clone is cheap and refers to the same cells. A method that takes a
+/// key takes time linear in the key's length.
 ///
 /// ```
 /// # use atomic_array::*;
@@ -28,7 +29,8 @@ pub struct Bloom {
 }
 
 impl Bloom {
-    /// The cells that [`lay_over`](Self::lay_over) needs.
+    /// Returns the size of the array that [`lay_over`](Self::lay_over) needs for these
+    /// parameters.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -41,8 +43,10 @@ impl Bloom {
         View::size_for(capacity, error_rate)
     }
 
-    /// A capacity, no less than the one given, for which the bitset's length is a power of
-    /// two. Arrow reads no other.
+    /// Rounds `capacity` up until the length of the filter's bitset is a power of two. Use
+    /// it for a filter that Apache Arrow will read, since Arrow accepts no other length.
+    ///
+    /// For an error rate below about 10^-5, the result may skip the nearest such length.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -54,8 +58,9 @@ impl Bloom {
         View::power_of_two_capacity(capacity, error_rate)
     }
 
-    /// An empty filter whose rate of false positives stays under `error_rate`
-    /// until it holds `capacity` keys. At most linear in the size.
+    /// Creates an empty filter whose rate of false positives stays under `error_rate` while
+    /// it holds up to `capacity` keys. `error_rate` must be above 0 and below 1. Takes at
+    /// most linear time in the array's size.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -69,8 +74,10 @@ impl Bloom {
         Self::lay_over(&array, capacity, error_rate)
     }
 
-    /// Lays a filter over a zeroed array, or checks the one that is there. Any
-    /// number of processes may race to do so. At most linear in the size.
+    /// Sets up a filter in an array of zeros, whose size comes from
+    /// [`size_for`](Self::size_for). If the array already holds a filter, checks that it
+    /// has these parameters. Any number of threads or processes may call this at once.
+    /// Takes at most linear time in the array's size.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -89,7 +96,7 @@ impl Bloom {
         Ok(Self { raw })
     }
 
-    /// The filter that was laid over `array`, whatever its parameters.
+    /// Opens the filter that `array` already holds, whatever its parameters.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -104,8 +111,8 @@ impl Bloom {
         Ok(Self { raw })
     }
 
-    /// A filter with this Parquet bitset, a multiple of 32 bytes with no header.
-    /// Linear in the bytes.
+    /// Creates a filter from a copy of a Parquet bitset, without its Thrift header. The
+    /// length must be a multiple of 32 bytes. Takes time linear in that length.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -122,7 +129,8 @@ impl Bloom {
         Ok(Self { raw })
     }
 
-    /// Exactly Parquet's bitset, with no header. Linear in the size.
+    /// Returns the bitset as Parquet stores it, without a header. Takes time linear in the
+    /// array's size.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -135,7 +143,8 @@ impl Bloom {
         self.bytes().collect()
     }
 
-    /// The same bytes without a copy. Each cell is read as it is reached.
+    /// Iterates over the bytes of [`to_bytes`](Self::to_bytes) without allocating. Each
+    /// cell is read when the iterator reaches it.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -149,7 +158,7 @@ impl Bloom {
         cells.flat_map(|cell| ByteOrder::Little.encode(cell))
     }
 
-    /// The length of the bitset.
+    /// Returns the length of the bitset in bytes.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -162,7 +171,7 @@ impl Bloom {
         self.view().bitset().size() * CELL_BYTES
     }
 
-    /// The array beneath, header included.
+    /// Returns a handle to the underlying array, including its header cells.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -175,7 +184,8 @@ impl Bloom {
         self.raw.clone().into()
     }
 
-    /// The keys that it was sized for, unless it was made from bytes.
+    /// Returns the number of keys that the filter was sized for, or `None` if it was made
+    /// by [`from_bytes`](Self::from_bytes).
     ///
     /// ```
     /// # use atomic_array::*;
@@ -188,7 +198,8 @@ impl Bloom {
         Some(self.view().capacity()).filter(|&capacity| capacity != 0)
     }
 
-    /// The rate that it was sized for, unless it was made from bytes.
+    /// Returns the rate of false positives that the filter was sized for, or `None` if it
+    /// was made by [`from_bytes`](Self::from_bytes).
     ///
     /// ```
     /// # use atomic_array::*;
@@ -201,7 +212,8 @@ impl Bloom {
         self.capacity().map(|_| self.view().error_rate())
     }
 
-    /// Adds a key. Once this returns, every caller finds it.
+    /// Adds a key. After this call returns, `contains` finds the key in every thread and
+    /// process.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -215,8 +227,9 @@ impl Bloom {
         self.view().insert(hash(key.as_ref()));
     }
 
-    /// Adds a key, and says whether it was new. Of callers that race with one key, at most
-    /// one gets `true`. A new key gets `false` at the rate of false positives.
+    /// Adds a key, and returns whether it was new. If several callers insert the same key
+    /// at once, at most one of them gets `true`. A false positive makes a new key return
+    /// `false`.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -230,7 +243,7 @@ impl Bloom {
         self.view().insert_new(hash(key.as_ref()))
     }
 
-    /// Whether a key may have been added. `false` is certain.
+    /// Returns `false` if the key is certainly absent, and `true` if it was probably added.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -258,7 +271,7 @@ impl Bloom {
         keys.into_iter().for_each(|key| self.insert(key));
     }
 
-    /// Whether each key may have been added.
+    /// Returns the result of [`contains`](Self::contains) for each key, in order.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -271,8 +284,9 @@ impl Bloom {
         keys.into_iter().map(|key| self.contains(key)).collect()
     }
 
-    /// Adds the keys of `source`, which must have the same parameters or, if
-    /// either was made from bytes, the same length. Linear in the size.
+    /// Adds every key of `source` to this filter. Both must have the same capacity and
+    /// error rate. If either was made from a bitset's bytes, only their lengths must match.
+    /// Takes time linear in the array's size.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -287,8 +301,8 @@ impl Bloom {
         self.view().merge(source.view())
     }
 
-    /// Forgets every key. One that is added meanwhile may be forgotten too.
-    /// Linear in the size.
+    /// Removes every key. A key that is inserted during the call may be removed too. Takes
+    /// time linear in the array's size.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -302,7 +316,8 @@ impl Bloom {
         self.view().clear();
     }
 
-    /// About how many different keys were added. Linear in the size.
+    /// Estimates how many distinct keys were added, from the share of bits that are set.
+    /// Takes time linear in the array's size.
     ///
     /// ```
     /// # use atomic_array::*;

@@ -12,9 +12,9 @@ use crate::raw::array::RawArray;
 
 /// A histogram of values from 0 to 2^63 − 1, with HdrHistogram's buckets.
 ///
-/// This is a handle: a clone is cheap and refers to the same cells. Recording
-/// is one atomic add. Every reading is linear in the buckets, and atomic
-/// bucket by bucket.
+/// This is a handle: a clone is cheap and refers to the same cells. Recording is one atomic
+/// add. A query takes time linear in the number of buckets. It reads each count atomically,
+/// but is not a snapshot.
 ///
 /// ```
 /// # use atomic_array::*;
@@ -30,7 +30,8 @@ pub struct Histogram {
 }
 
 impl Histogram {
-    /// The cells that [`lay_over`](Self::lay_over) needs.
+    /// Returns the size of the array that [`lay_over`](Self::lay_over) needs for these
+    /// parameters.
     ///
     /// ```
     /// assert_eq!(atomic_array::Histogram::size_for(2), Ok(7304));
@@ -39,7 +40,8 @@ impl Histogram {
         View::size_for(digits.into())
     }
 
-    /// An empty histogram that keeps 1, 2 or 3 significant digits of each value.
+    /// Creates an empty histogram that keeps 1, 2 or 3 significant decimal digits of each
+    /// value.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -50,8 +52,9 @@ impl Histogram {
         Self::lay_over(&array, digits)
     }
 
-    /// Lays a histogram over a zeroed array, or checks the one that is there.
-    /// Any number of processes may race to do so.
+    /// Sets up a histogram in an array of zeros, whose size comes from
+    /// [`size_for`](Self::size_for). If the array already holds a histogram, checks that it
+    /// has these digits. Any number of threads or processes may call this at once.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -70,7 +73,7 @@ impl Histogram {
         Ok(Self { raw, digits })
     }
 
-    /// The histogram that was laid over `array`, whatever its digits.
+    /// Opens the histogram that `array` already holds, whatever its digits.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -85,7 +88,7 @@ impl Histogram {
         Ok(Self { raw, digits })
     }
 
-    /// The array beneath, header included.
+    /// Returns a handle to the underlying array, including its header cells.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -98,7 +101,7 @@ impl Histogram {
         self.raw.clone().into()
     }
 
-    /// The significant digits.
+    /// Returns how many significant decimal digits of each value are kept: 1, 2 or 3.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -111,7 +114,7 @@ impl Histogram {
         self.digits
     }
 
-    /// Counts a value. One above 2^63 − 1 is [`Error::OutOfBounds`].
+    /// Records one value. A value above 2^63 − 1 returns [`Error::OutOfBounds`].
     ///
     /// ```
     /// # use atomic_array::*;
@@ -126,7 +129,7 @@ impl Histogram {
         self.record_times(value, 1)
     }
 
-    /// Counts a value `times` times, in one step.
+    /// Records `value` `times` times, with one atomic add. A bucket's count wraps at 2^64.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -141,7 +144,8 @@ impl Histogram {
         self.view().record_knowing(self.digits.into(), value, times)
     }
 
-    /// Counts each value, or none if one is too large. Linear in the values.
+    /// Records every value. If any is above 2^63 − 1, none is recorded. Takes time linear
+    /// in the number of values.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -159,7 +163,7 @@ impl Histogram {
         self.view().record_all(values)
     }
 
-    /// How many values there are: the sum of the buckets, modulo 2^64.
+    /// Returns the number of recorded values, modulo 2^64.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -172,7 +176,8 @@ impl Histogram {
         self.view().count()
     }
 
-    /// The bottom of the first bucket in use.
+    /// Returns the lower bound of the lowest bucket that is not empty, or `None` if the
+    /// histogram is empty.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -185,7 +190,8 @@ impl Histogram {
         self.view().minimum()
     }
 
-    /// The top of the last bucket in use.
+    /// Returns the upper bound of the highest bucket that is not empty, or `None` if the
+    /// histogram is empty.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -198,7 +204,8 @@ impl Histogram {
         self.view().maximum()
     }
 
-    /// The mean, with each value taken as the middle of its bucket.
+    /// Returns the mean, counting each value as the midpoint of its bucket, or `None` if
+    /// the histogram is empty.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -211,9 +218,11 @@ impl Histogram {
         self.view().mean()
     }
 
-    /// The top of the bucket that holds the ⌈percent × count / 100⌉th smallest
-    /// value, the first at least. `None` if the histogram is empty or `percent`
-    /// is not from 0 to 100.
+    /// Returns a percentile: 99.0 asks for the value that 99% of the recorded values do not
+    /// exceed. Returns `None` if the histogram is empty or `percent` is not from 0 to 100.
+    ///
+    /// The result is the upper bound of the bucket that holds the k-th smallest value,
+    /// where k is ⌈percent × count / 100⌉, and at least 1.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -227,9 +236,9 @@ impl Histogram {
         self.view().percentile(percent)
     }
 
-    /// Each [`percentile`](Self::percentile), in the order given, from one walk
-    /// up the buckets. A higher percent never gets a lower value, whatever
-    /// others record meanwhile.
+    /// Returns the [`percentile`](Self::percentile) for each of `percents`, in the order
+    /// given. All are found in one scan, so a higher percent never gets a lower value, even
+    /// while other threads record.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -239,17 +248,18 @@ impl Histogram {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn percentiles(&self, percents: &[f64]) -> Option<Vec<u64>> {
-        let mut rising: Vec<_> = percents.iter().copied().enumerate().collect();
-        rising.sort_by(|left, right| left.1.total_cmp(&right.1));
-        let mut walk = self.view().percentiles()?;
+        let mut ascending: Vec<_> = percents.iter().copied().enumerate().collect();
+        ascending.sort_by(|left, right| left.1.total_cmp(&right.1));
+        let mut cursor = self.view().percentiles()?;
         let mut values = vec![0; percents.len()];
-        for (place, percent) in rising {
-            values[place] = walk.at(percent)?;
+        for (position, percent) in ascending {
+            values[position] = cursor.at(percent)?;
         }
         Some(values)
     }
 
-    /// The buckets in use, from the lowest up, each read as it is reached.
+    /// Iterates over the buckets that are not empty, in ascending order. Each count is read
+    /// when the iterator reaches it.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -262,7 +272,8 @@ impl Histogram {
         self.view().buckets()
     }
 
-    /// Adds the counts of `source`, which must have the same digits.
+    /// Adds the counts of `source` to this histogram. Both must have the same number of
+    /// significant digits.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -277,7 +288,7 @@ impl Histogram {
         self.view().merge(source.view())
     }
 
-    /// Forgets every value. One that is recorded meanwhile may be forgotten too.
+    /// Empties the histogram. A value that is recorded during the call may be removed too.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -291,8 +302,8 @@ impl Histogram {
         self.view().clear();
     }
 
-    /// Moves the counts into a new histogram in memory. A value recorded
-    /// meanwhile is in one of the two.
+    /// Empties this histogram, and returns its counts as a new histogram in memory. A value
+    /// that is recorded during the call ends up in exactly one of the two.
     ///
     /// ```
     /// # use atomic_array::*;

@@ -28,9 +28,9 @@ pub struct Key {
 
 impl Key {
     #[inline]
-    fn of(start: &[u8]) -> Self {
-        let (mut bytes, length) = ([0; 16], start.len());
-        bytes[..length].copy_from_slice(start);
+    fn from_slice(source: &[u8]) -> Self {
+        let (mut bytes, length) = ([0; 16], source.len());
+        bytes[..length].copy_from_slice(source);
         Self { bytes, length }
     }
 }
@@ -47,7 +47,7 @@ macro_rules! from_integers {
         impl From<$integer> for Key {
             #[inline]
             fn from(number: $integer) -> Self {
-                Self::of(&number.to_le_bytes())
+                Self::from_slice(&number.to_le_bytes())
             }
         }
     )+};
@@ -58,8 +58,8 @@ impl From<IpAddr> for Key {
     #[inline]
     fn from(address: IpAddr) -> Self {
         match address.to_canonical() {
-            IpAddr::V4(address) => Self::of(&address.octets()),
-            IpAddr::V6(address) => Self::of(&address.octets()),
+            IpAddr::V4(address) => Self::from_slice(&address.octets()),
+            IpAddr::V6(address) => Self::from_slice(&address.octets()),
         }
     }
 }
