@@ -1,4 +1,4 @@
-//! Making and freeing arrays, and facts about them.
+//! Creating and freeing arrays, and reading their properties.
 
 use std::mem::MaybeUninit;
 
@@ -15,7 +15,9 @@ use crate::handle::aarray;
 use crate::output::Aliased;
 use crate::status::aarray_status;
 
-/// Makes an array of `size` zeros, from 1 to 2^32. At most linear in the size.
+/// Creates an array of `size` cells that hold zero, and stores its handle in `array`. The
+/// size must be from 1 to 2^32. Free the handle with aarray_free. Takes at most linear time
+/// in the array's size.
 ///
 /// Example: `aarray_new(256, AARRAY_UNSIGNED, &other);`
 #[unsafe(no_mangle)]
@@ -32,7 +34,8 @@ pub extern "C" fn aarray_new(
     })
 }
 
-/// Makes an array of these values. Linear in their number.
+/// Creates an array that holds a copy of `count` values, and stores its handle in `array`.
+/// Takes time linear in `count`.
 ///
 /// Example: `aarray_from_values(values, 3, AARRAY_SIGNED, &other);`
 #[unsafe(no_mangle)]
@@ -42,10 +45,10 @@ pub unsafe extern "C" fn aarray_from_values(
     signedness: aarray_signedness,
     array: *mut *mut aarray,
 ) -> aarray_status {
-    // SAFETY: the header asks the caller for a variable.
+    // SAFETY: the header requires the output pointer to be null or writable.
     let array = unsafe { Aliased::new(array) };
     create(array, || {
-        // SAFETY: the header asks the caller for a buffer of that length.
+        // SAFETY: the header requires a buffer to have as many items as its count says.
         let values = unsafe { buffer::input(values, count) }?;
         let array = RawArray::new(count as u64, constants::signedness(signedness)?)?;
         array.cells().write(values);
@@ -53,7 +56,8 @@ pub unsafe extern "C" fn aarray_from_values(
     })
 }
 
-/// Makes an array of one cell for every 8 bytes. Linear in the bytes.
+/// Creates an array with one cell for every 8 bytes, and stores its handle in `array`.
+/// `length` must be a multiple of 8. Takes time linear in `length`.
 ///
 /// Example: `aarray_from_bytes(bytes, 24, AARRAY_UNSIGNED, AARRAY_BIG_ENDIAN, &other);`
 #[unsafe(no_mangle)]
@@ -64,11 +68,11 @@ pub unsafe extern "C" fn aarray_from_bytes(
     order: aarray_byte_order,
     array: *mut *mut aarray,
 ) -> aarray_status {
-    // SAFETY: the header asks the caller for a variable.
+    // SAFETY: the header requires the output pointer to be null or writable.
     let array = unsafe { Aliased::new(array) };
     create(array, || {
         let (size, order) = (cells_in_bytes(length)?, constants::byte_order(order)?);
-        // SAFETY: the header asks the caller for a buffer of that length.
+        // SAFETY: the header requires a buffer to have as many items as its count says.
         let cells = unsafe { buffer::input(bytes.cast::<[u8; CELL_BYTES]>(), size) }?;
         let array = RawArray::new(size as u64, constants::signedness(signedness)?)?;
         array.cells().write(cells.map(|cell| order.decode(cell)));
@@ -76,8 +80,9 @@ pub unsafe extern "C" fn aarray_from_bytes(
     })
 }
 
-/// Frees an array, or closes one in a file. No other call on it may be running.
-/// Null is allowed. At most linear in the size.
+/// Frees a handle. The cells are freed, or their file is closed, once no other handle or
+/// structure uses them. No other call on this handle may be running. Null is allowed. Takes
+/// at most linear time in the array's size.
 ///
 /// Example: `aarray_free(other);`
 #[unsafe(no_mangle)]
@@ -85,7 +90,7 @@ pub extern "C" fn aarray_free(array: Option<Box<aarray>>) {
     drop(array);
 }
 
-/// Gives the number of cells.
+/// Stores the number of cells in `size`.
 ///
 /// Example: `aarray_size(array, &count);`
 #[unsafe(no_mangle)]
@@ -96,7 +101,7 @@ pub extern "C" fn aarray_size(
     answer(array, size, |array| Ok(array.cells().size()))
 }
 
-/// Gives the array's signedness.
+/// Stores AARRAY_SIGNED or AARRAY_UNSIGNED in `signedness`.
 ///
 /// Example: `aarray_signedness kind; aarray_get_signedness(array, &kind);`
 #[unsafe(no_mangle)]
@@ -112,7 +117,8 @@ pub extern "C" fn aarray_get_signedness(
     })
 }
 
-/// Gives whether both handles refer to the same cells, as two that opened one file do.
+/// Stores in `same` whether both handles refer to the same cells, as they do if they opened
+/// the same file.
 ///
 /// Example: `aarray_same_cells(array, other, &flag);`
 #[unsafe(no_mangle)]
@@ -126,7 +132,7 @@ pub extern "C" fn aarray_same_cells(
     })
 }
 
-/// Whether cells are changed by the processor's own atomic instructions.
+/// Returns whether cells are changed by the processor's own atomic instructions.
 ///
 /// Example: `flag = aarray_is_lock_free();`
 #[unsafe(no_mangle)]

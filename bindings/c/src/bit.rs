@@ -7,7 +7,7 @@ use crate::call::{act, answer};
 use crate::handle::aarray;
 use crate::status::aarray_status;
 
-/// Reads a bit. Bit n is bit n % 64 of cell n / 64, counted from the least
+/// Reads a bit into `bit`. Bit n is bit n % 64 of cell n / 64, where bit 0 is the least
 /// significant.
 ///
 /// Example: `aarray_bit_get(array, 63, &flag);`
@@ -22,7 +22,7 @@ pub extern "C" fn aarray_bit_get(
     })
 }
 
-/// Sets a bit and gives the old one.
+/// Sets a bit and stores its previous value in `old`.
 ///
 /// Example: `aarray_bit_set(array, 63, &flag);`
 #[unsafe(no_mangle)]
@@ -36,7 +36,7 @@ pub extern "C" fn aarray_bit_set(
     })
 }
 
-/// Clears a bit and gives the old one.
+/// Clears a bit and stores its previous value in `old`.
 ///
 /// Example: `aarray_bit_clear(array, 63, &flag);`
 #[unsafe(no_mangle)]
@@ -50,7 +50,7 @@ pub extern "C" fn aarray_bit_clear(
     })
 }
 
-/// Flips a bit and gives the old one.
+/// Flips a bit and stores its previous value in `old`.
 ///
 /// Example: `aarray_bit_toggle(array, 63, &flag);`
 #[unsafe(no_mangle)]
@@ -64,8 +64,8 @@ pub extern "C" fn aarray_bit_toggle(
     })
 }
 
-/// Sets the bits at `count` indexes, or none if one is out of bounds. Linear in
-/// the count.
+/// Sets the bits at `count` indexes. If any index is out of bounds, no bit is set. Takes
+/// time linear in `count`.
 ///
 /// Example: `uint64_t indexes[] = {1, 70}; aarray_bit_set_many(array, indexes, 2);`
 #[unsafe(no_mangle)]
@@ -75,13 +75,14 @@ pub unsafe extern "C" fn aarray_bit_set_many(
     count: usize,
 ) -> aarray_status {
     act(array, |array| {
-        // SAFETY: the header asks the caller for a buffer of that length.
+        // SAFETY: the header requires a buffer to have as many items as its count says.
         let indexes = unsafe { buffer::input(indexes, count) }?;
         Ok(array.cells().bits().set_many(indexes)?)
     })
 }
 
-/// Reads the bits at `count` indexes into `bits`. Linear in the count.
+/// Reads the bits at `count` indexes into `bits`. Takes time linear in `count`. If the two
+/// buffers overlap, the indexes are copied first, which can fail with AARRAY_OUT_OF_MEMORY.
 ///
 /// Example: `uint64_t indexes[] = {70}; aarray_bit_test_many(array, indexes, 1, &flag);`
 #[unsafe(no_mangle)]
@@ -92,7 +93,7 @@ pub unsafe extern "C" fn aarray_bit_test_many(
     bits: *mut bool,
 ) -> aarray_status {
     act(array, |array| {
-        // SAFETY: the header asks the caller for two buffers of `count` items.
+        // SAFETY: the header requires the caller to pass two buffers of `count` items.
         let (indexes, write) = unsafe {
             (
                 buffer::input_apart_from(indexes, count, bits)?,
@@ -104,7 +105,8 @@ pub unsafe extern "C" fn aarray_bit_test_many(
     })
 }
 
-/// Gives the number of bits that are set. Linear in the size.
+/// Counts the bits that are set, and stores the count in `ones`. Takes time linear in the
+/// array's size.
 ///
 /// Example: `aarray_bit_count_ones(array, &value);`
 #[unsafe(no_mangle)]

@@ -1,11 +1,15 @@
-//! A caller's pointer and count. No reference is formed, so outputs may be
-//! uninitialised and may overlap inputs.
+//! Buffers that a C caller passes as a pointer and a count.
+//!
+//! An output is written through its raw pointer and never borrowed, so it may be
+//! uninitialised. It may also overlap an input, so a function must either finish reading
+//! before it writes, or get its input from [`input_apart_from`].
 
 use std::borrow::Cow;
 
 use crate::outcome::Outcome;
 use crate::status::aarray_status;
 
+/// Refuses a buffer that is null but not empty, is misaligned, or is too long to exist.
 fn check<T>(start: *const T, count: usize) -> Outcome<()> {
     let end = count
         .checked_mul(size_of::<T>())
@@ -22,6 +26,8 @@ fn check<T>(start: *const T, count: usize) -> Outcome<()> {
     }
 }
 
+/// Checks an input buffer, and returns an iterator that reads each item when it is reached.
+///
 /// # Safety
 ///
 /// `start` must be null or point to `count` readable items while the iterator lives.
@@ -30,7 +36,7 @@ pub unsafe fn input<T: Copy>(
     count: usize,
 ) -> Outcome<impl Iterator<Item = T> + Clone> {
     check(start, count)?;
-    // SAFETY: the pointer is aligned and not null, and the caller vouches for the items.
+    // SAFETY: the pointer is aligned and not null, and the caller guarantees the items.
     Ok((0..count).map(move |offset| unsafe { start.add(offset).read() }))
 }
 
@@ -79,7 +85,7 @@ pub unsafe fn input_apart_from<'a, T: Copy, U>(
     Ok(Cow::Owned(copy))
 }
 
-/// Gives a function that writes up to `count` items.
+/// Checks an output buffer, and returns a function that writes up to `count` items to it.
 ///
 /// # Safety
 ///

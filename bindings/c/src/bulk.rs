@@ -11,7 +11,7 @@ use crate::constants::{self, aarray_byte_order, aarray_operation};
 use crate::handle::aarray;
 use crate::status::aarray_status;
 
-/// An amount for aarray_add_many to add at an index.
+/// One addition for aarray_add_many: `amount` is added to the cell at `index`.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct aarray_addition {
@@ -19,9 +19,13 @@ pub struct aarray_addition {
     amount: u64,
 }
 
-/// Takes the next value, and gives false to stop.
+/// The callback of aarray_fold. It receives each value in turn, and returns true to
+/// continue or false to stop.
 pub type aarray_visit = Option<unsafe extern "C" fn(value: u64, context: *mut c_void) -> bool>;
 
+/// Writes all of `items` to a buffer. If they do not fit, no item is taken from the iterator,
+/// so a drain that fails has emptied no cell.
+///
 /// # Safety
 ///
 /// `start` must be null or point to `capacity` writable items.
@@ -30,7 +34,7 @@ unsafe fn export<T>(
     capacity: usize,
     items: impl ExactSizeIterator<Item = T>,
 ) -> Outcome<()> {
-    // SAFETY: the caller vouches for the buffer.
+    // SAFETY: the caller guarantees the buffer.
     let write = unsafe { buffer::output(start, capacity) }?;
     if capacity < items.len() {
         return Err(aarray_status::AarrayBufferTooSmall);
@@ -39,8 +43,9 @@ unsafe fn export<T>(
     Ok(())
 }
 
-/// Reads every cell into `values`, which has room for `capacity`. Linear in the
-/// size.
+/// Reads every cell into `values`, which has room for `capacity` values. Returns
+/// AARRAY_BUFFER_TOO_SMALL if the array has more cells than that. Takes time linear in the
+/// array's size.
 ///
 /// Example: `aarray_to_values(array, values, 3);`
 #[unsafe(no_mangle)]
@@ -49,14 +54,14 @@ pub unsafe extern "C" fn aarray_to_values(
     values: *mut u64,
     capacity: usize,
 ) -> aarray_status {
-    // SAFETY: the header asks the caller for a buffer of that length.
+    // SAFETY: the header requires a buffer to have as many items as its count says.
     act(array, |array| unsafe {
         export(values, capacity, array.cells().values())
     })
 }
 
-/// Writes every cell as 8 bytes into `bytes`, which has room for `capacity`.
-/// Linear in the size.
+/// Writes every cell as 8 bytes into `bytes`, which has room for `capacity` bytes. Returns
+/// AARRAY_BUFFER_TOO_SMALL if they do not fit. Takes time linear in the array's size.
 ///
 /// Example: `aarray_to_bytes(array, AARRAY_LITTLE_ENDIAN, bytes, sizeof bytes);`
 #[unsafe(no_mangle)]
@@ -69,7 +74,7 @@ pub unsafe extern "C" fn aarray_to_bytes(
     act(array, |array| {
         let order = constants::byte_order(order)?;
         let cells = array.cells().values().map(|bits| order.encode(bits));
-        // SAFETY: the header asks the caller for a buffer of that length.
+        // SAFETY: the header requires a buffer to have as many items as its count says.
         unsafe {
             export(
                 bytes.cast::<[u8; CELL_BYTES]>(),
@@ -80,9 +85,9 @@ pub unsafe extern "C" fn aarray_to_bytes(
     })
 }
 
-/// Swaps every cell with zero and writes the old values into `values`, which
-/// has room for `capacity`. A concurrent add is either among them or stays in
-/// its cell. Linear in the size.
+/// Sets every cell to zero and writes the old values into `values`, which has room for
+/// `capacity` values. No concurrent add is lost: it is either included in the old value or
+/// remains in the cell. Takes time linear in the array's size.
 ///
 /// Example: `aarray_drain(array, values, 3);`
 #[unsafe(no_mangle)]
@@ -91,13 +96,13 @@ pub unsafe extern "C" fn aarray_drain(
     values: *mut u64,
     capacity: usize,
 ) -> aarray_status {
-    // SAFETY: the header asks the caller for a buffer of that length.
+    // SAFETY: the header requires a buffer to have as many items as its count says.
     act(array, |array| unsafe {
         export(values, capacity, array.cells().drain())
     })
 }
 
-/// Writes `value` to every cell. Linear in the size.
+/// Writes `value` to every cell. Takes time linear in the array's size.
 ///
 /// Example: `aarray_fill(array, 0);`
 #[unsafe(no_mangle)]
@@ -108,7 +113,8 @@ pub extern "C" fn aarray_fill(array: Option<&aarray>, value: u64) -> aarray_stat
     })
 }
 
-/// Gives the wrapping sum of all cells. Linear in the size.
+/// Stores the sum of all cells, modulo 2^64, in `sum`. Takes time linear in the array's
+/// size.
 ///
 /// Example: `aarray_sum(array, &value);`
 #[unsafe(no_mangle)]
@@ -119,8 +125,8 @@ pub extern "C" fn aarray_sum(
     answer(array, sum, |array| Ok(array.cells().sum()))
 }
 
-/// Passes each value in turn to `visit`, until that gives false. Linear in the
-/// cells visited.
+/// Calls `visit` with each cell's value in order, until it returns false. Takes time linear
+/// in the number of cells visited.
 ///
 /// Example: `aarray_fold(array, visit, &value);`
 #[unsafe(no_mangle)]
@@ -138,7 +144,9 @@ pub unsafe extern "C" fn aarray_fold(
     })
 }
 
-/// Reads the cells at `count` indexes into `values`. Linear in the count.
+/// Reads the cells at `count` indexes into `values`. Takes time linear in `count`. If the
+/// two buffers overlap, the indexes are copied first, which can fail with
+/// AARRAY_OUT_OF_MEMORY.
 ///
 /// Example: `size_t indexes[] = {2, 0}; aarray_get_many(array, indexes, 2, values);`
 #[unsafe(no_mangle)]
@@ -149,7 +157,7 @@ pub unsafe extern "C" fn aarray_get_many(
     values: *mut u64,
 ) -> aarray_status {
     act(array, |array| {
-        // SAFETY: the header asks the caller for two buffers of `count` items.
+        // SAFETY: the header requires the caller to pass two buffers of `count` items.
         let (indexes, write) = unsafe {
             (
                 buffer::input_apart_from(indexes, count, values)?,
@@ -161,8 +169,8 @@ pub unsafe extern "C" fn aarray_get_many(
     })
 }
 
-/// Makes `count` additions, or none if an index is out of bounds. Linear in the
-/// count.
+/// Performs `count` additions. If any index is out of bounds, nothing is added. Takes time
+/// linear in `count`.
 ///
 /// Example: `aarray_addition additions[] = {{0, 1}, {2, 5}}; aarray_add_many(array, additions, 2);`
 #[unsafe(no_mangle)]
@@ -172,7 +180,7 @@ pub unsafe extern "C" fn aarray_add_many(
     count: usize,
 ) -> aarray_status {
     act(array, |array| {
-        // SAFETY: the header asks the caller for a buffer of that length.
+        // SAFETY: the header requires a buffer to have as many items as its count says.
         let additions = unsafe { buffer::input(additions, count) }?;
         Ok(array
             .cells()
@@ -180,8 +188,9 @@ pub unsafe extern "C" fn aarray_add_many(
     })
 }
 
-/// Combines each cell with the one at the same index of `source`, which has the
-/// same size and signedness and may be the same array. Linear in the size.
+/// Combines each cell of `array` with the cell at the same index of `source`, and stores
+/// the result in `array`. Both must have the same size and signedness, and they may be the
+/// same array. Takes time linear in the array's size.
 ///
 /// Example: `aarray_merge(array, other, AARRAY_OR);`
 #[unsafe(no_mangle)]

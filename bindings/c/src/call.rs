@@ -1,4 +1,5 @@
-//! What every function does around its work: null checks, outputs and panics.
+//! The wrappers that the C functions share. They check for null pointers, write outputs
+//! only on success, and turn a panic into a status.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -10,7 +11,8 @@ use crate::output::Output;
 use crate::status::aarray_status;
 use crate::system_error;
 
-/// Runs a call, keeping any panic on this side of the boundary.
+/// Runs `call` and returns its status. A panic becomes `AARRAY_INTERNAL_ERROR`, since it
+/// must not unwind into C.
 #[inline]
 pub(crate) fn guard(call: impl FnOnce() -> Outcome<()>) -> aarray_status {
     match catch_unwind(AssertUnwindSafe(call)) {
@@ -24,7 +26,7 @@ pub(crate) fn guard(call: impl FnOnce() -> Outcome<()>) -> aarray_status {
     }
 }
 
-/// Runs a call on an array.
+/// Runs `call` on an array, for a function that has no single output.
 #[inline]
 pub(crate) fn act(
     array: Option<&aarray>,
@@ -33,7 +35,8 @@ pub(crate) fn act(
     guard(|| call(&required(array)?.0))
 }
 
-/// Runs a call on an array and writes its answer, checking both pointers first.
+/// Runs `call` on an array and writes its result to `output`. Both pointers are checked
+/// first, so a null output changes no cell.
 #[inline]
 pub(crate) fn answer<T>(
     array: Option<&aarray>,
@@ -46,7 +49,7 @@ pub(crate) fn answer<T>(
     })
 }
 
-/// Hands a new array to the caller.
+/// Runs `call` to create an array, and writes a new handle for it to `output`.
 pub(crate) fn create(
     output: impl Output<*mut aarray>,
     call: impl FnOnce() -> Outcome<RawArray>,

@@ -25,10 +25,12 @@ impl aarray_wide {
     }
 }
 
-/// Gives the value that replaces `old`.
+/// The callback of aarray_update. It returns the value that should replace `old`.
 pub type aarray_change = Option<unsafe extern "C" fn(old: u64, context: *mut c_void) -> u64>;
 
-/// Changes `*value` and gives true, or gives false to leave the cell alone.
+/// The callback of aarray_try_update. It finds the cell's value in `*value`. It either
+/// stores the new value there and returns true, or returns false to leave the cell
+/// unchanged.
 pub type aarray_try_change =
     Option<unsafe extern "C" fn(value: *mut u64, context: *mut c_void) -> bool>;
 
@@ -71,7 +73,7 @@ fn add_within(
     })
 }
 
-/// Reads a cell.
+/// Reads a cell into `value`.
 ///
 /// Example: `aarray_get(array, 0, &value);`
 #[unsafe(no_mangle)]
@@ -83,7 +85,7 @@ pub extern "C" fn aarray_get(
     answer(array, value, |array| Ok(array.cells().cell(index)?.get()))
 }
 
-/// Reads a cell, or gives `fallback` for a null array or a bad index.
+/// Returns a cell's value, or `fallback` if `array` is null or `index` is out of bounds.
 ///
 /// Example: `value = aarray_get_or(array, 99, 0);`
 #[unsafe(no_mangle)]
@@ -123,7 +125,7 @@ pub extern "C" fn aarray_subtract(
     apply(array, index, Operation::Subtract, amount)
 }
 
-/// Adds to a cell and gives the new value.
+/// Adds to a cell and stores the new value in `value`.
 ///
 /// Example: `aarray_add_get(array, 0, 1, &value);`
 #[unsafe(no_mangle)]
@@ -138,7 +140,7 @@ pub extern "C" fn aarray_add_get(
     })
 }
 
-/// Writes a cell and gives the old value.
+/// Writes a cell and stores the previous value in `old`.
 ///
 /// Example: `aarray_exchange(array, 0, 7, &value);`
 #[unsafe(no_mangle)]
@@ -153,8 +155,8 @@ pub extern "C" fn aarray_exchange(
     })
 }
 
-/// Writes a cell if it holds `expected`. If not, gives AARRAY_COMPARISON_FAILED
-/// and writes what it holds to `actual`.
+/// Writes `value` if the cell holds `expected`. Otherwise it returns
+/// AARRAY_COMPARISON_FAILED, and stores the value that the cell holds in `actual`.
 ///
 /// Example: `flag = aarray_compare_exchange(array, 0, 1, 8, &value) == AARRAY_OK;`
 #[unsafe(no_mangle)]
@@ -178,7 +180,7 @@ pub extern "C" fn aarray_compare_exchange(
     })
 }
 
-/// Adds `value` and gives the old value.
+/// Adds `value` and stores the previous value in `old`.
 ///
 /// Example: `aarray_fetch_add(array, 0, 6, &value);`
 #[unsafe(no_mangle)]
@@ -191,7 +193,7 @@ pub extern "C" fn aarray_fetch_add(
     fetch(array, index, Operation::Add, value, old)
 }
 
-/// Subtracts `value` and gives the old value.
+/// Subtracts `value` and stores the previous value in `old`.
 ///
 /// Example: `aarray_fetch_subtract(array, 0, 6, &value);`
 #[unsafe(no_mangle)]
@@ -204,7 +206,8 @@ pub extern "C" fn aarray_fetch_subtract(
     fetch(array, index, Operation::Subtract, value, old)
 }
 
-/// Keeps the bits that are also in `value` and gives the old value.
+/// Replaces the cell with the bitwise and of the cell and `value`, and stores the previous
+/// value in `old`.
 ///
 /// Example: `aarray_fetch_and(array, 0, 6, &value);`
 #[unsafe(no_mangle)]
@@ -217,7 +220,8 @@ pub extern "C" fn aarray_fetch_and(
     fetch(array, index, Operation::And, value, old)
 }
 
-/// Sets the bits of `value` and gives the old value.
+/// Replaces the cell with the bitwise or of the cell and `value`, and stores the previous
+/// value in `old`.
 ///
 /// Example: `aarray_fetch_or(array, 0, 6, &value);`
 #[unsafe(no_mangle)]
@@ -230,7 +234,8 @@ pub extern "C" fn aarray_fetch_or(
     fetch(array, index, Operation::Or, value, old)
 }
 
-/// Flips the bits of `value` and gives the old value.
+/// Replaces the cell with the bitwise exclusive or of the cell and `value`, and stores the
+/// previous value in `old`.
 ///
 /// Example: `aarray_fetch_xor(array, 0, 6, &value);`
 #[unsafe(no_mangle)]
@@ -243,7 +248,7 @@ pub extern "C" fn aarray_fetch_xor(
     fetch(array, index, Operation::Xor, value, old)
 }
 
-/// Lowers the cell to `value` if that is smaller, and gives the old value.
+/// Lowers the cell to `value` if that is smaller, and stores the previous value in `old`.
 ///
 /// Example: `aarray_fetch_min(array, 0, 6, &value);`
 #[unsafe(no_mangle)]
@@ -256,7 +261,7 @@ pub extern "C" fn aarray_fetch_min(
     fetch(array, index, Operation::Min, value, old)
 }
 
-/// Raises the cell to `value` if that is larger, and gives the old value.
+/// Raises the cell to `value` if that is larger, and stores the previous value in `old`.
 ///
 /// Example: `aarray_fetch_max(array, 0, 6, &value);`
 #[unsafe(no_mangle)]
@@ -269,9 +274,10 @@ pub extern "C" fn aarray_fetch_max(
     fetch(array, index, Operation::Max, value, old)
 }
 
-/// Adds only if the true, unwrapped sum is from `minimum` to `maximum` and fits
-/// the cell, and gives the new value. If not, gives AARRAY_OUT_OF_RANGE and
-/// writes the current value to `value`.
+/// Adds `amount` only if the exact sum lies between `minimum` and `maximum`, inclusive, and
+/// fits in the cell without wrapping. Stores the new value in `value`. If the sum is
+/// outside that range, it returns AARRAY_OUT_OF_RANGE and stores the cell's unchanged value
+/// in `value`.
 ///
 /// Example: `flag = aarray_add_within(array, 0, -1, 0, 50, &value) == AARRAY_OK;`
 #[unsafe(no_mangle)]
@@ -291,7 +297,7 @@ pub extern "C" fn aarray_add_within(
     )
 }
 
-/// As aarray_add_within, for numbers that int64_t cannot hold.
+/// Works like aarray_add_within, for numbers that int64_t cannot hold.
 ///
 /// Example: `aarray_wide one = {0, 1}, top = {0, UINT64_MAX}; aarray_add_within_wide(array, 0, one, one, top, &value);`
 #[unsafe(no_mangle)]
@@ -311,8 +317,9 @@ pub extern "C" fn aarray_add_within_wide(
     )
 }
 
-/// Replaces a value with what `change` makes of it, and gives the new value.
-/// `change` runs again whenever another thread writes first.
+/// Replaces a cell's value with the result of `change`, and stores the new value in
+/// `value`. This is a compare-and-exchange loop, so `change` runs again whenever another
+/// thread writes first.
 ///
 /// Example: `aarray_update(array, 0, change, NULL, &value);`
 #[unsafe(no_mangle)]
@@ -323,7 +330,7 @@ pub unsafe extern "C" fn aarray_update(
     context: *mut c_void,
     value: *mut u64,
 ) -> aarray_status {
-    // SAFETY: the header asks the caller for a variable.
+    // SAFETY: the header requires the output pointer to be null or writable.
     let value = unsafe { Aliased::new(value) };
     answer(array, value, |array| {
         let change = required(change)?;
@@ -333,7 +340,8 @@ pub unsafe extern "C" fn aarray_update(
     })
 }
 
-/// As aarray_update, but `change` may refuse, which gives AARRAY_REJECTED.
+/// Works like aarray_update, but `change` may return false. The cell is then unchanged, and
+/// the status is AARRAY_REJECTED.
 ///
 /// Example: `flag = aarray_try_update(array, 0, try_change, NULL, &value) == AARRAY_OK;`
 #[unsafe(no_mangle)]
@@ -344,7 +352,7 @@ pub unsafe extern "C" fn aarray_try_update(
     context: *mut c_void,
     value: *mut u64,
 ) -> aarray_status {
-    // SAFETY: the header asks the caller for a variable.
+    // SAFETY: the header requires the output pointer to be null or writable.
     let value = unsafe { Aliased::new(value) };
     answer(array, value, |array| {
         let change = required(change)?;

@@ -1,19 +1,19 @@
-//! Choices passed as integers. A Rust enum would make an unknown value
-//! undefined behaviour instead of an error.
+//! Options that C passes as plain integers. They are not Rust enums, because an unknown
+//! value in an enum is undefined behaviour, and here it must be an error.
 
 use atomic_array::{ByteOrder, Operation, Signedness};
 
 use crate::outcome::Outcome;
 use crate::status::aarray_status::AarrayInvalidArgument;
 
-/// AARRAY_UNSIGNED or AARRAY_SIGNED.
+/// How an array's cells are compared: AARRAY_UNSIGNED or AARRAY_SIGNED.
 pub type aarray_signedness = u32;
 /// Cells compare as uint64_t.
 pub const AARRAY_UNSIGNED: aarray_signedness = 0;
 /// Cells compare as int64_t.
 pub const AARRAY_SIGNED: aarray_signedness = 1;
 
-/// AARRAY_LITTLE_ENDIAN or AARRAY_BIG_ENDIAN.
+/// The order of a cell's bytes: AARRAY_LITTLE_ENDIAN or AARRAY_BIG_ENDIAN.
 pub type aarray_byte_order = u32;
 /// Least significant byte first.
 pub const AARRAY_LITTLE_ENDIAN: aarray_byte_order = 0;
@@ -32,18 +32,18 @@ pub const AARRAY_AND: aarray_operation = 2;
 pub const AARRAY_OR: aarray_operation = 3;
 /// Bitwise exclusive or.
 pub const AARRAY_XOR: aarray_operation = 4;
-/// The smaller.
+/// The smaller of the two values.
 pub const AARRAY_MIN: aarray_operation = 5;
-/// The larger.
+/// The larger of the two values.
 pub const AARRAY_MAX: aarray_operation = 6;
 
-/// AARRAY_WOKEN, AARRAY_NOT_EQUAL or AARRAY_TIMED_OUT.
+/// How a wait ended: AARRAY_WOKEN, AARRAY_NOT_EQUAL or AARRAY_TIMED_OUT.
 pub type aarray_wait_outcome = u32;
-/// A notify chose this waiter.
+/// aarray_notify or aarray_notify_all woke this waiter.
 pub const AARRAY_WOKEN: aarray_wait_outcome = 0;
-/// The cell did not hold the expected value.
+/// The cell did not hold the expected value, so there was no wait.
 pub const AARRAY_NOT_EQUAL: aarray_wait_outcome = 1;
-/// The time ran out first.
+/// The timeout passed before the waiter was notified.
 pub const AARRAY_TIMED_OUT: aarray_wait_outcome = 2;
 
 pub(crate) fn signedness(code: aarray_signedness) -> Outcome<Signedness> {

@@ -12,6 +12,8 @@ use crate::handle::aarray;
 use crate::output::Aliased;
 use crate::status::aarray_status;
 
+/// Converts a C string to a path. On systems other than Unix, it must be UTF-8.
+///
 /// # Safety
 ///
 /// `path` must be null or a C string that lives for `'a`.
@@ -19,7 +21,7 @@ pub(crate) unsafe fn to_path<'a>(path: *const c_char) -> Outcome<&'a Path> {
     if path.is_null() {
         return Err(aarray_status::AarrayNullPointer);
     }
-    // SAFETY: it is not null, and the caller vouches for the rest.
+    // SAFETY: the pointer is not null, and the caller guarantees that it is a C string.
     let path = unsafe { CStr::from_ptr(path) };
     #[cfg(unix)]
     let path = <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(path.to_bytes());
@@ -30,10 +32,12 @@ pub(crate) unsafe fn to_path<'a>(path: *const c_char) -> Outcome<&'a Path> {
     Ok(Path::new(path))
 }
 
-/// Opens the array in the file at `path`, or creates it full of zeros and
-/// private to its owner. An existing one must have this size and signedness.
-/// Processes that race to create a path all get the same array. Linear in the
-/// size.
+/// Opens the array in the file at `path`, and stores its handle in `array`. Every process
+/// that opens the file shares the same cells. Takes time linear in the array's size.
+///
+/// A missing file is created full of zeros, and only its owner may read or write it. If
+/// several processes create it at once, they all get the same array. An existing file must
+/// have this size and signedness.
 ///
 /// Example: `aarray_open("counts.aarray", 256, AARRAY_UNSIGNED, &other);`
 #[unsafe(no_mangle)]
@@ -43,12 +47,12 @@ pub unsafe extern "C" fn aarray_open(
     signedness: aarray_signedness,
     array: *mut *mut aarray,
 ) -> aarray_status {
-    // SAFETY: the header asks the caller for a C string.
+    // SAFETY: the header requires the caller to pass a C string.
     unsafe { aarray_open_with_permissions(path, size, signedness, PRIVATE, array) }
 }
 
-/// As aarray_open, but a new file gets exactly these permission bits, whatever
-/// the umask. An existing file keeps its own.
+/// Works like aarray_open, but a new file gets exactly these permission bits, whatever the
+/// umask. An existing file keeps its own.
 ///
 /// Example: `aarray_open_with_permissions("shared.aarray", 256, AARRAY_UNSIGNED, 0660, &other);`
 #[unsafe(no_mangle)]
@@ -59,10 +63,10 @@ pub unsafe extern "C" fn aarray_open_with_permissions(
     permissions: u32,
     array: *mut *mut aarray,
 ) -> aarray_status {
-    // SAFETY: the header asks the caller for a variable.
+    // SAFETY: the header requires the output pointer to be null or writable.
     let array = unsafe { Aliased::new(array) };
     create(array, || {
-        // SAFETY: the header asks the caller for a C string.
+        // SAFETY: the header requires the caller to pass a C string.
         let path = unsafe { to_path(path) }?;
         Ok(RawArray::open(
             path,
@@ -73,8 +77,8 @@ pub unsafe extern "C" fn aarray_open_with_permissions(
     })
 }
 
-/// Opens the array in the file at `path`, whatever its size and signedness.
-/// Linear in the size.
+/// Opens the array in an existing file, whatever its size and signedness, and stores its
+/// handle in `array`. Takes time linear in the array's size.
 ///
 /// Example: `aarray_open_existing("counts.aarray", &other);`
 #[unsafe(no_mangle)]
@@ -82,18 +86,18 @@ pub unsafe extern "C" fn aarray_open_existing(
     path: *const c_char,
     array: *mut *mut aarray,
 ) -> aarray_status {
-    // SAFETY: the header asks the caller for a variable.
+    // SAFETY: the header requires the output pointer to be null or writable.
     let array = unsafe { Aliased::new(array) };
     create(array, || {
-        // SAFETY: the header asks the caller for a C string.
+        // SAFETY: the header requires the caller to pass a C string.
         let path = unsafe { to_path(path) }?;
         Ok(RawArray::open_existing(path)?)
     })
 }
 
-/// Makes a private copy, in memory, of the array in the file at `path`. It needs
-/// only permission to read, and writes nothing. Each cell is loaded atomically,
-/// but the whole is not a snapshot. Linear in the size.
+/// Copies the array in the file at `path` into memory, and stores the copy's handle in
+/// `array`. It needs only permission to read the file. Each cell is read atomically, but
+/// the copy is not a snapshot. Takes time linear in the array's size.
 ///
 /// Example: `aarray_read("counts.aarray", &other);`
 #[unsafe(no_mangle)]
@@ -101,18 +105,18 @@ pub unsafe extern "C" fn aarray_read(
     path: *const c_char,
     array: *mut *mut aarray,
 ) -> aarray_status {
-    // SAFETY: the header asks the caller for a variable.
+    // SAFETY: the header requires the output pointer to be null or writable.
     let array = unsafe { Aliased::new(array) };
     create(array, || {
-        // SAFETY: the header asks the caller for a C string.
+        // SAFETY: the header requires the caller to pass a C string.
         let path = unsafe { to_path(path) }?;
         Ok(RawArray::read(path)?)
     })
 }
 
-/// Returns once every write so far is on the storage device, where it survives
-/// a power loss. Does nothing for an array in memory. Linear in the changed
-/// pages.
+/// Blocks until every earlier write has reached the storage device, where it survives a
+/// power loss. Does nothing for an array in memory. Takes time linear in the number of
+/// changed pages.
 ///
 /// Example: `aarray_flush(array);`
 #[unsafe(no_mangle)]

@@ -1,7 +1,8 @@
 //! The C interface. The doc comments here become `include/atomic_array.h`.
 //!
-//! Single pointers arrive as `Option<&T>`, so null is checked by the type. The
-//! caller's duty to pass valid pointers is stated once, in the header.
+//! A pointer to a handle arrives as `Option<&T>`, so the type forces a check for null. The
+//! functions have no `# Safety` sections, because the header states once for all of them
+//! that pointers must be valid.
 
 #![allow(non_camel_case_types, clippy::missing_safety_doc)]
 

@@ -1,16 +1,18 @@
-//! A variable of the caller's that takes an answer.
+//! Output parameters: pointers through which a C function returns one value.
 
 use std::mem::MaybeUninit;
 use std::ptr::NonNull;
 
 use crate::outcome::{Outcome, required};
 
+/// An output parameter that takes a `T`.
 pub(crate) trait Output<T> {
-    /// Checks the pointer now, and gives the function that writes to it.
+    /// Checks that the pointer is not null, and returns the function that writes to it.
     fn writer(self) -> Outcome<impl FnOnce(T)>;
 }
 
-/// For a function whose other pointers are all to handles, which the variable cannot overlap.
+/// A mutable reference is sound only if nothing else points to the variable. Use this form
+/// in a function whose other pointers are all handles.
 impl<T> Output<T> for Option<&mut MaybeUninit<T>> {
     #[inline]
     fn writer(self) -> Outcome<impl FnOnce(T)> {
@@ -18,8 +20,8 @@ impl<T> Output<T> for Option<&mut MaybeUninit<T>> {
     }
 }
 
-/// For any other function. No reference is formed, so the caller may pass the same
-/// variable as another output, in a buffer, or to a callback.
+/// An output parameter that other arguments may also point to: another output, an input
+/// buffer or a callback's context. It is written through a raw pointer, and never borrowed.
 pub(crate) struct Aliased<T>(Option<NonNull<T>>);
 
 impl<T> Aliased<T> {
@@ -34,7 +36,8 @@ impl<T> Aliased<T> {
 impl<T> Output<T> for Aliased<T> {
     #[inline]
     fn writer(self) -> Outcome<impl FnOnce(T)> {
-        // SAFETY: whoever made this vouched for the pointer.
+        // SAFETY: the caller of `Aliased::new` guaranteed that the pointer is aligned and
+        // writable.
         required(self.0).map(|variable| move |value| unsafe { variable.write(value) })
     }
 }

@@ -1,4 +1,4 @@
-//! Sleeping on a cell until another thread or process says so.
+//! Blocking on a cell until another thread or process notifies it.
 
 use std::ffi::c_void;
 use std::mem::MaybeUninit;
@@ -11,7 +11,7 @@ use crate::constants::{AARRAY_NOT_EQUAL, AARRAY_TIMED_OUT, AARRAY_WOKEN, aarray_
 use crate::handle::aarray;
 use crate::status::aarray_status;
 
-/// Takes the outcome of aarray_wait_async.
+/// The callback of aarray_wait_async, which receives the outcome of the wait.
 pub type aarray_wait_callback =
     Option<unsafe extern "C" fn(outcome: aarray_wait_outcome, context: *mut c_void)>;
 
@@ -27,10 +27,13 @@ fn code(outcome: WaitOutcome) -> aarray_wait_outcome {
     }
 }
 
-/// If the cell holds `expected`, sleeps until a notify or the timeout. A write
-/// alone wakes nobody, and there are no spurious wake-ups. UINT64_MAX
-/// milliseconds is no timeout. Logarithmic in the waiters, or linear for an
-/// array in a file.
+/// Blocks until aarray_notify wakes this thread or `milliseconds` have passed, and stores
+/// how the wait ended in `outcome`. If the cell does not hold `expected`, it returns at
+/// once. Pass UINT64_MAX for no timeout.
+///
+/// Writing to the cell wakes nobody, so a writer must also call aarray_notify. There are no
+/// spurious wake-ups. Joining the wait queue takes time logarithmic in the number of
+/// waiters, or linear for an array in a file.
 ///
 /// Example: `aarray_wait_outcome outcome; aarray_wait(array, 0, 0, 10, &outcome);`
 #[unsafe(no_mangle)]
@@ -46,7 +49,7 @@ pub extern "C" fn aarray_wait(
     })
 }
 
-/// As aarray_wait, with no timeout.
+/// Works like aarray_wait, with no timeout.
 ///
 /// Example: `aarray_wait_outcome outcome; aarray_wait_forever(array, 0, 99, &outcome);`
 #[unsafe(no_mangle)]
@@ -59,9 +62,9 @@ pub extern "C" fn aarray_wait_forever(
     aarray_wait(array, index, expected, u64::MAX, outcome)
 }
 
-/// Joins the cell's waiters and returns at once. After AARRAY_OK, `callback` is
-/// called once, on a thread of its own. The cells stay alive until then, even
-/// after aarray_free.
+/// Joins the cell's wait queue and returns at once. If the status is AARRAY_OK, `callback`
+/// is called exactly once when the wait ends, on a thread of its own. The cells stay alive
+/// until then, even after aarray_free.
 ///
 /// Example: `aarray_wait_async(array, 0, 0, 10, on_outcome, NULL);`
 #[unsafe(no_mangle)]
@@ -84,8 +87,9 @@ pub unsafe extern "C" fn aarray_wait_async(
     })
 }
 
-/// Wakes up to `count` of the cell's waiters, oldest first, and gives how many.
-/// Linear in those woken, or in all waiters for an array in a file.
+/// Wakes up to `count` of the cell's waiters, oldest first, and stores how many it woke in
+/// `woken`. Takes time linear in that number, or in the number of all waiters for an array
+/// in a file.
 ///
 /// Example: `aarray_notify(array, 0, 1, &count);`
 #[unsafe(no_mangle)]
@@ -98,7 +102,8 @@ pub extern "C" fn aarray_notify(
     answer(array, woken, |array| Ok(array.notify(index, count)?))
 }
 
-/// Wakes all of the cell's waiters and gives how many. Linear in them.
+/// Wakes all of the cell's waiters, and stores how many it woke in `woken`. Takes time
+/// linear in that number.
 ///
 /// Example: `aarray_notify_all(array, 0, &count);`
 #[unsafe(no_mangle)]

@@ -12,22 +12,24 @@ use crate::handle::aarray;
 use crate::output::{Aliased, Output};
 use crate::status::aarray_status;
 
-/// Parquet's split-block Bloom filter: a set that may claim a key it was never
-/// given, but never misses one that it was. Functions that take a key are
-/// linear in its length.
+/// A Bloom filter: a set of keys in a fixed amount of memory. It always finds a key that
+/// was added, and sometimes also finds one that was not, which is a false positive. Its
+/// bits are those of Parquet's split-block filter. A function that takes a key takes time
+/// linear in the key's length.
 pub struct aarray_bloom(pub(super) Bloom);
 
-/// One of many keys.
+/// A key, for the functions that take a list of keys.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct aarray_key {
-    /// Its bytes; null only if there are none.
+    /// The key's bytes. It may be null only if `length` is 0.
     pub bytes: *const c_void,
-    /// Their number.
+    /// The number of bytes.
     pub length: usize,
 }
 
-/// Checks every key, and then gives them.
+/// Checks the pointer and length of every key, and then returns an iterator over their
+/// bytes.
 ///
 /// # Safety
 ///
@@ -36,13 +38,13 @@ unsafe fn all_keys<'a>(
     keys: *const aarray_key,
     count: usize,
 ) -> Outcome<impl Iterator<Item = &'a [u8]>> {
-    // SAFETY: the caller vouches for the list and for each key in it.
+    // SAFETY: the caller guarantees the list and for each key in it.
     let keys = unsafe { buffer::input(keys, count)?.map(|key| bytes(key.bytes, key.length)) };
     keys.clone().try_for_each(|key| key.map(drop))?;
     Ok(keys.filter_map(Result::ok))
 }
 
-/// Gives the cells that aarray_bloom_lay_over needs.
+/// Stores in `size` how many cells aarray_bloom_lay_over needs for these parameters.
 ///
 /// Example: `aarray_bloom_size_for(10, 0.01, &count);`
 #[unsafe(no_mangle)]
@@ -57,8 +59,9 @@ pub extern "C" fn aarray_bloom_size_for(
     })
 }
 
-/// Gives a capacity, no less than the one given, for which the bitset's length is a
-/// power of two. Arrow reads no other.
+/// Rounds `capacity` up until the length of the filter's bitset is a power of two, and
+/// stores the result in `fitting`. Use it for a filter that Apache Arrow will read, since
+/// Arrow accepts no other length.
 ///
 /// Example: `aarray_bloom_power_of_two_capacity(1000, 0.01, &value);`
 #[unsafe(no_mangle)]
@@ -73,8 +76,9 @@ pub extern "C" fn aarray_bloom_power_of_two_capacity(
     })
 }
 
-/// Makes an empty filter whose rate of false positives stays under `error_rate`
-/// (above 0 and below 1) until it holds `capacity` keys. Linear in the size.
+/// Creates an empty filter whose rate of false positives stays under `error_rate` while it
+/// holds up to `capacity` keys. `error_rate` must be above 0 and below 1. Free the handle
+/// with aarray_bloom_free. Takes time linear in the array's size.
 ///
 /// Example: `aarray_bloom_new(10, 0.01, &bloom);`
 #[unsafe(no_mangle)]
@@ -88,9 +92,10 @@ pub extern "C" fn aarray_bloom_new(
     })
 }
 
-/// Lays a filter over a zeroed array, or checks the one that is there. Any
-/// number of processes may race to do so. The filter keeps the cells alive,
-/// so the array may be freed first. At most linear in the size.
+/// Sets up a filter in an array of zeros, whose size comes from aarray_bloom_size_for. If
+/// the array already holds a filter, checks that it has these parameters. Any number of
+/// threads or processes may call this at once. The filter keeps the cells alive, so `array`
+/// may be freed before it. Takes at most linear time in the array's size.
 ///
 /// Example: `aarray_bloom_array(bloom, &other); aarray_bloom_lay_over(other, 10, 0.01, &bloom);`
 #[unsafe(no_mangle)]
@@ -109,8 +114,8 @@ pub extern "C" fn aarray_bloom_lay_over(
     })
 }
 
-/// Opens the filter that was laid over an array, whatever its parameters.
-/// The array may be freed first.
+/// Opens the filter that an array already holds, whatever its parameters. The filter keeps
+/// the cells alive, so `array` may be freed before it.
 ///
 /// Example: `aarray_bloom_array(bloom, &other); aarray_bloom_open(other, &bloom);`
 #[unsafe(no_mangle)]
@@ -121,8 +126,8 @@ pub extern "C" fn aarray_bloom_open(
     make(bloom, || Ok(aarray_bloom(Bloom::open(&share(array)?)?)))
 }
 
-/// Gives a new handle to the array beneath, header included. Free it with
-/// aarray_free.
+/// Stores a new handle to the underlying array, including its header cells, in `array`.
+/// Free that handle with aarray_free.
 ///
 /// Example: `aarray_bloom_array(bloom, &other);`
 #[unsafe(no_mangle)]
@@ -133,8 +138,8 @@ pub extern "C" fn aarray_bloom_array(
     create(array, || Ok(required(bloom)?.0.array().into()))
 }
 
-/// Frees a filter, and its cells if nothing else holds them. No other call on
-/// it may be running. Null is allowed. At most linear in the size.
+/// Frees a filter, and its cells once no other handle uses them. No other call on this
+/// handle may be running. Null is allowed. Takes at most linear time in the array's size.
 ///
 /// Example: `aarray_bloom_free(bloom);`
 #[unsafe(no_mangle)]
@@ -142,8 +147,8 @@ pub extern "C" fn aarray_bloom_free(bloom: Option<Box<aarray_bloom>>) {
     drop(bloom);
 }
 
-/// Gives the parameters that a filter was made with. Both are 0 if it was made
-/// from bytes.
+/// Stores the capacity and the error rate that the filter was created with. Both are 0 if
+/// it was created by aarray_bloom_from_bytes.
 ///
 /// Example: `double rate; aarray_bloom_parameters(bloom, &value, &rate);`
 #[unsafe(no_mangle)]
@@ -152,7 +157,7 @@ pub unsafe extern "C" fn aarray_bloom_parameters(
     capacity: *mut u64,
     error_rate: *mut f64,
 ) -> aarray_status {
-    // SAFETY: the header asks the caller for a variable.
+    // SAFETY: the header requires the output pointer to be null or writable.
     let (capacity, error_rate) = unsafe { (Aliased::new(capacity), Aliased::new(error_rate)) };
     ask(bloom, error_rate, |bloom| {
         capacity.writer()?(bloom.0.capacity().unwrap_or_default());
@@ -160,8 +165,8 @@ pub unsafe extern "C" fn aarray_bloom_parameters(
     })
 }
 
-/// Makes a filter with this Parquet bitset, a multiple of 32 bytes with no
-/// header. Linear in the bytes.
+/// Creates a filter from a copy of a Parquet bitset, without its Thrift header. `length`
+/// must be a multiple of 32. Takes time linear in `length`.
 ///
 /// Example: `uint8_t bitset[32] = {0}; aarray_bloom_from_bytes(bitset, 32, &bloom);`
 #[unsafe(no_mangle)]
@@ -170,16 +175,16 @@ pub unsafe extern "C" fn aarray_bloom_from_bytes(
     length: usize,
     bloom: *mut *mut aarray_bloom,
 ) -> aarray_status {
-    // SAFETY: the header asks the caller for a variable.
+    // SAFETY: the header requires the output pointer to be null or writable.
     let bloom = unsafe { Aliased::new(bloom) };
     make(bloom, || {
-        // SAFETY: the header asks the caller for a buffer of that length.
+        // SAFETY: the header requires a buffer to have as many items as its count says.
         let bitset = unsafe { call::bytes(bytes.cast(), length) }?;
         Ok(aarray_bloom(Bloom::from_bytes(bitset)?))
     })
 }
 
-/// Gives the length of the bitset.
+/// Stores the length of the bitset, in bytes, in `length`.
 ///
 /// Example: `aarray_bloom_byte_length(bloom, &count);`
 #[unsafe(no_mangle)]
@@ -190,8 +195,9 @@ pub extern "C" fn aarray_bloom_byte_length(
     ask(bloom, length, |bloom| Ok(bloom.0.byte_length()))
 }
 
-/// Writes exactly Parquet's bitset, with no header. `capacity` must be at least
-/// its length. Linear in the size.
+/// Writes the bitset into `bytes` as Parquet stores it, without a header. Returns
+/// AARRAY_BUFFER_TOO_SMALL if `capacity` is less than aarray_bloom_byte_length. Takes time
+/// linear in the array's size.
 ///
 /// Example: `uint8_t bitset[256]; aarray_bloom_to_bytes(bloom, bitset, 256);`
 #[unsafe(no_mangle)]
@@ -202,7 +208,7 @@ pub unsafe extern "C" fn aarray_bloom_to_bytes(
 ) -> aarray_status {
     guard(|| {
         let bloom = &required(bloom)?.0;
-        // SAFETY: the header asks the caller for a buffer of that length.
+        // SAFETY: the header requires a buffer to have as many items as its count says.
         let write = unsafe { buffer::output(bytes, capacity) }?;
         if capacity < bloom.byte_length() {
             return Err(aarray_status::AarrayBufferTooSmall);
@@ -212,7 +218,8 @@ pub unsafe extern "C" fn aarray_bloom_to_bytes(
     })
 }
 
-/// Adds a key. Once this returns, every caller finds it.
+/// Adds a key. After this call returns, aarray_bloom_contains finds the key in every thread
+/// and process.
 ///
 /// Example: `aarray_bloom_insert(bloom, "alice", 5);`
 #[unsafe(no_mangle)]
@@ -222,15 +229,16 @@ pub unsafe extern "C" fn aarray_bloom_insert(
     length: usize,
 ) -> aarray_status {
     guard(|| {
-        // SAFETY: the header asks the caller for a buffer of that length.
+        // SAFETY: the header requires a buffer to have as many items as its count says.
         let key = unsafe { bytes(key, length) }?;
         required(bloom)?.0.insert(key);
         Ok(())
     })
 }
 
-/// Adds a key, and gives whether it was new. Of callers that race with one key, at
-/// most one gets true. A new key gets false at the rate of false positives.
+/// Adds a key, and stores in `is_new` whether it was new. If several callers insert the
+/// same key at once, at most one of them gets true. A false positive makes a new key get
+/// false.
 ///
 /// Example: `aarray_bloom_insert_new(bloom, "alice", 5, &flag);`
 #[unsafe(no_mangle)]
@@ -240,16 +248,17 @@ pub unsafe extern "C" fn aarray_bloom_insert_new(
     length: usize,
     is_new: *mut bool,
 ) -> aarray_status {
-    // SAFETY: the header asks the caller for a variable.
+    // SAFETY: the header requires the output pointer to be null or writable.
     let is_new = unsafe { Aliased::new(is_new) };
     ask(bloom, is_new, |bloom| {
-        // SAFETY: the header asks the caller for a buffer of that length.
+        // SAFETY: the header requires a buffer to have as many items as its count says.
         let key = unsafe { bytes(key, length) }?;
         Ok(bloom.0.insert_new(key))
     })
 }
 
-/// Gives whether a key may have been added. False is certain.
+/// Sets `found` to false if the key is certainly absent, and to true if it was probably
+/// added.
 ///
 /// Example: `aarray_bloom_contains(bloom, "alice", 5, &flag);`
 #[unsafe(no_mangle)]
@@ -259,16 +268,16 @@ pub unsafe extern "C" fn aarray_bloom_contains(
     length: usize,
     found: *mut bool,
 ) -> aarray_status {
-    // SAFETY: the header asks the caller for a variable.
+    // SAFETY: the header requires the output pointer to be null or writable.
     let found = unsafe { Aliased::new(found) };
     ask(bloom, found, |bloom| {
-        // SAFETY: the header asks the caller for a buffer of that length.
+        // SAFETY: the header requires a buffer to have as many items as its count says.
         let key = unsafe { bytes(key, length) }?;
         Ok(bloom.0.contains(key))
     })
 }
 
-/// Adds each key, or none if one is null.
+/// Adds `count` keys. If any key has a null pointer and a length above 0, none is added.
 ///
 /// Example: `aarray_key keys[] = {{"bob", 3}, {"eve", 3}}; aarray_bloom_insert_all(bloom, keys, 2);`
 #[unsafe(no_mangle)]
@@ -278,14 +287,15 @@ pub unsafe extern "C" fn aarray_bloom_insert_all(
     count: usize,
 ) -> aarray_status {
     guard(|| {
-        // SAFETY: the header asks the caller for buffers of those lengths.
+        // SAFETY: the header requires the caller to pass buffers of those lengths.
         let keys = unsafe { all_keys(keys, count) }?;
         required(bloom)?.0.insert_all(keys);
         Ok(())
     })
 }
 
-/// Gives whether each key may have been added.
+/// Looks up `count` keys as aarray_bloom_contains does, and writes the `count` answers into
+/// `found`.
 ///
 /// Example: `aarray_key keys[] = {{"bob", 3}}; aarray_bloom_contains_each(bloom, keys, 1, &flag);`
 #[unsafe(no_mangle)]
@@ -296,15 +306,16 @@ pub unsafe extern "C" fn aarray_bloom_contains_each(
     found: *mut bool,
 ) -> aarray_status {
     guard(|| {
-        // SAFETY: the header asks the caller for buffers of those lengths.
+        // SAFETY: the header requires the caller to pass buffers of those lengths.
         let (keys, write) = unsafe { (all_keys(keys, count)?, buffer::output(found, count)?) };
         write(required(bloom)?.0.contains_each(keys).into_iter());
         Ok(())
     })
 }
 
-/// Adds the keys of `source`, which must have the same parameters or, if either
-/// was made from bytes, the same length. Linear in the size.
+/// Adds every key of `source` to `bloom`. Both must have the same capacity and error rate.
+/// If either was created by aarray_bloom_from_bytes, only their lengths must match. Takes
+/// time linear in the array's size.
 ///
 /// Example: `aarray_bloom_merge(bloom, bloom);`
 #[unsafe(no_mangle)]
@@ -315,8 +326,8 @@ pub extern "C" fn aarray_bloom_merge(
     guard(|| Ok(required(bloom)?.0.merge(&required(source)?.0)?))
 }
 
-/// Forgets every key. One that is added meanwhile may be forgotten too. Linear
-/// in the size.
+/// Removes every key. A key that is inserted during the call may be removed too. Takes time
+/// linear in the array's size.
 ///
 /// Example: `aarray_bloom_clear(bloom);`
 #[unsafe(no_mangle)]
@@ -327,7 +338,8 @@ pub extern "C" fn aarray_bloom_clear(bloom: Option<&aarray_bloom>) -> aarray_sta
     })
 }
 
-/// Gives about how many different keys were added. Linear in the size.
+/// Estimates how many distinct keys were added, and stores the estimate in `count`. Takes
+/// time linear in the array's size.
 ///
 /// Example: `aarray_bloom_estimate_count(bloom, &value);`
 #[unsafe(no_mangle)]

@@ -1,4 +1,4 @@
-//! What the structures' functions do around their work.
+//! The wrappers that the structures' C functions share.
 
 use std::ffi::c_void;
 
@@ -10,7 +10,8 @@ use crate::handle::aarray;
 use crate::output::Output;
 use crate::status::aarray_status;
 
-/// Runs a call on a structure and writes its answer, checking both pointers first.
+/// Runs `call` on a structure and writes its result to `output`. Both pointers are checked
+/// first, so a null output changes nothing.
 #[inline]
 pub(super) fn ask<S, T>(
     structure: Option<&S>,
@@ -23,7 +24,7 @@ pub(super) fn ask<S, T>(
     })
 }
 
-/// Hands a new structure to the caller.
+/// Runs `call` to create a structure, and writes a new handle for it to `output`.
 pub(super) fn make<S>(
     output: impl Output<*mut S>,
     call: impl FnOnce() -> Outcome<S>,
@@ -34,11 +35,14 @@ pub(super) fn make<S>(
     })
 }
 
-/// Another handle to the caller's array, for a structure to keep.
+/// Clones the handle to the caller's array, so that a structure can outlive the caller's
+/// handle.
 pub(super) fn share(array: Option<&aarray>) -> Outcome<AtomicArray<u64>> {
     Ok(required(array)?.0.clone().into())
 }
 
+/// Borrows the bytes of a key or a bitset.
+///
 /// # Safety
 ///
 /// `start` must be null or point to `length` bytes that nobody writes during `'a`.

@@ -12,19 +12,19 @@ use crate::handle::aarray;
 use crate::output::{Aliased, Output};
 use crate::status::aarray_status;
 
-/// A histogram of values from 0 to 2^63 - 1, with HdrHistogram's buckets.
-/// Recording is one atomic add. Every reading is linear in the buckets, and
-/// atomic bucket by bucket.
+/// A histogram of values from 0 to 2^63 - 1, with HdrHistogram's buckets. Recording is one
+/// atomic add. A query takes time linear in the number of buckets. It reads each count
+/// atomically, but is not a snapshot.
 pub struct aarray_histogram(pub(super) Histogram);
 
 /// A range of values, and how many were recorded in it.
 #[repr(C)]
 pub struct aarray_bucket {
-    /// The smallest value that lands here.
+    /// The smallest value that belongs to this bucket.
     pub lowest: u64,
-    /// The largest value that lands here.
+    /// The largest value that belongs to this bucket.
     pub highest: u64,
-    /// How many did.
+    /// The number of values that were recorded in this bucket.
     pub count: u64,
 }
 
@@ -32,13 +32,14 @@ fn unless_empty<T>(reading: Option<T>) -> Outcome<T> {
     reading.ok_or(aarray_status::AarrayEmptyHistogram)
 }
 
-fn checked(percent: f64) -> Outcome<f64> {
+fn checked_percent(percent: f64) -> Outcome<f64> {
     is_percent(percent)
         .then_some(percent)
         .ok_or(aarray_status::AarrayInvalidParameter)
 }
 
-/// Gives the cells that aarray_histogram_lay_over needs: 968, 7304 or 55304.
+/// Stores in `size` how many cells aarray_histogram_lay_over needs: 968, 7304 or 55304, for
+/// 1, 2 or 3 digits.
 ///
 /// Example: `aarray_histogram_size_for(2, &count);`
 #[unsafe(no_mangle)]
@@ -52,7 +53,8 @@ pub extern "C" fn aarray_histogram_size_for(
     })
 }
 
-/// Makes an empty histogram that keeps 1, 2 or 3 significant digits of each value.
+/// Creates an empty histogram that keeps 1, 2 or 3 significant decimal digits of each
+/// value. Free the handle with aarray_histogram_free.
 ///
 /// Example: `aarray_histogram_new(2, &histogram);`
 #[unsafe(no_mangle)]
@@ -63,9 +65,11 @@ pub extern "C" fn aarray_histogram_new(
     make(histogram, || Ok(aarray_histogram(Histogram::new(digits)?)))
 }
 
-/// Lays a histogram over a zeroed array, or checks the one that is there. Any
-/// number of processes may race to do so. The histogram keeps the cells alive,
-/// so the array may be freed first. At most linear in the size.
+/// Sets up a histogram in an array of zeros, whose size comes from
+/// aarray_histogram_size_for. If the array already holds a histogram, checks that it has
+/// these digits. Any number of threads or processes may call this at once. The histogram
+/// keeps the cells alive, so `array` may be freed before it. Takes at most linear time in
+/// the array's size.
 ///
 /// Example: `aarray_histogram_array(histogram, &other); aarray_histogram_lay_over(other, 2, &histogram);`
 #[unsafe(no_mangle)]
@@ -82,8 +86,8 @@ pub extern "C" fn aarray_histogram_lay_over(
     })
 }
 
-/// Opens the histogram that was laid over an array, whatever its parameters.
-/// The array may be freed first.
+/// Opens the histogram that an array already holds, whatever its digits. The histogram
+/// keeps the cells alive, so `array` may be freed before it.
 ///
 /// Example: `aarray_histogram_array(histogram, &other); aarray_histogram_open(other, &histogram);`
 #[unsafe(no_mangle)]
@@ -96,8 +100,8 @@ pub extern "C" fn aarray_histogram_open(
     })
 }
 
-/// Gives a new handle to the array beneath, header included. Free it with
-/// aarray_free.
+/// Stores a new handle to the underlying array, including its header cells, in `array`.
+/// Free that handle with aarray_free.
 ///
 /// Example: `aarray_histogram_array(histogram, &other);`
 #[unsafe(no_mangle)]
@@ -108,8 +112,8 @@ pub extern "C" fn aarray_histogram_array(
     create(array, || Ok(required(histogram)?.0.array().into()))
 }
 
-/// Frees a histogram, and its cells if nothing else holds them. No other call on
-/// it may be running. Null is allowed. At most linear in the size.
+/// Frees a histogram, and its cells once no other handle uses them. No other call on this
+/// handle may be running. Null is allowed. Takes at most linear time in the array's size.
 ///
 /// Example: `aarray_histogram_free(histogram);`
 #[unsafe(no_mangle)]
@@ -117,7 +121,7 @@ pub extern "C" fn aarray_histogram_free(histogram: Option<Box<aarray_histogram>>
     drop(histogram);
 }
 
-/// Gives the significant digits.
+/// Stores in `digits` how many significant decimal digits of each value are kept.
 ///
 /// Example: `uint32_t digits; aarray_histogram_digits(histogram, &digits);`
 #[unsafe(no_mangle)]
@@ -128,8 +132,8 @@ pub extern "C" fn aarray_histogram_digits(
     ask(histogram, digits, |histogram| Ok(histogram.0.digits()))
 }
 
-/// Counts a value. One above 2^63 - 1, as a negative one becomes, gives
-/// AARRAY_OUT_OF_BOUNDS.
+/// Records one value. A value above 2^63 - 1 returns AARRAY_OUT_OF_BOUNDS, and so does a
+/// negative number that was converted to uint64_t.
 ///
 /// Example: `aarray_histogram_record(histogram, 250);`
 #[unsafe(no_mangle)]
@@ -140,7 +144,7 @@ pub extern "C" fn aarray_histogram_record(
     guard(|| Ok(required(histogram)?.0.record(value)?))
 }
 
-/// Counts a value `times` times, in one step.
+/// Records `value` `times` times, with one atomic add.
 ///
 /// Example: `aarray_histogram_record_times(histogram, 250, 10);`
 #[unsafe(no_mangle)]
@@ -152,7 +156,8 @@ pub extern "C" fn aarray_histogram_record_times(
     guard(|| Ok(required(histogram)?.0.record_times(value, times)?))
 }
 
-/// Counts each value, or none if one is too large. Linear in the values.
+/// Records `count` values. If any is above 2^63 - 1, none is recorded. Takes time linear in
+/// `count`.
 ///
 /// Example: `aarray_histogram_record_all(histogram, values, 3);`
 #[unsafe(no_mangle)]
@@ -163,13 +168,13 @@ pub unsafe extern "C" fn aarray_histogram_record_all(
 ) -> aarray_status {
     guard(|| {
         let histogram = required(histogram)?;
-        // SAFETY: the header asks the caller for a buffer of that length.
+        // SAFETY: the header requires a buffer to have as many items as its count says.
         let values = unsafe { buffer::input(values, count) }?;
         Ok(histogram.0.record_all(values)?)
     })
 }
 
-/// Gives how many values there are: the sum of the buckets, modulo 2^64.
+/// Stores the number of recorded values, modulo 2^64, in `count`.
 ///
 /// Example: `aarray_histogram_count(histogram, &value);`
 #[unsafe(no_mangle)]
@@ -180,7 +185,8 @@ pub extern "C" fn aarray_histogram_count(
     ask(histogram, count, |histogram| Ok(histogram.0.count()))
 }
 
-/// Gives the bottom of the first bucket in use, or AARRAY_EMPTY_HISTOGRAM.
+/// Stores the lower bound of the lowest bucket that is not empty in `minimum`. Returns
+/// AARRAY_EMPTY_HISTOGRAM if there are no values.
 ///
 /// Example: `aarray_histogram_minimum(histogram, &value);`
 #[unsafe(no_mangle)]
@@ -193,7 +199,8 @@ pub extern "C" fn aarray_histogram_minimum(
     })
 }
 
-/// Gives the top of the last bucket in use, or AARRAY_EMPTY_HISTOGRAM.
+/// Stores the upper bound of the highest bucket that is not empty in `maximum`. Returns
+/// AARRAY_EMPTY_HISTOGRAM if there are no values.
 ///
 /// Example: `aarray_histogram_maximum(histogram, &value);`
 #[unsafe(no_mangle)]
@@ -206,8 +213,8 @@ pub extern "C" fn aarray_histogram_maximum(
     })
 }
 
-/// Gives the mean, with each value taken as the middle of its bucket, or
-/// AARRAY_EMPTY_HISTOGRAM.
+/// Stores the mean in `mean`, counting each value as the midpoint of its bucket. Returns
+/// AARRAY_EMPTY_HISTOGRAM if there are no values.
 ///
 /// Example: `double mean; aarray_histogram_mean(histogram, &mean);`
 #[unsafe(no_mangle)]
@@ -220,9 +227,12 @@ pub extern "C" fn aarray_histogram_mean(
     })
 }
 
-/// Gives the top of the bucket that holds the ceil(percent * count / 100)th
-/// smallest value, the first at least. A percent that is not from 0 to 100 gives
-/// AARRAY_INVALID_PARAMETER, and no values give AARRAY_EMPTY_HISTOGRAM.
+/// Stores a percentile in `value`: a `percent` of 99 asks for the value that 99% of the
+/// recorded values do not exceed. The result is the upper bound of the bucket that holds
+/// the k-th smallest value, where k is ceil(percent * count / 100), and at least 1.
+///
+/// Returns AARRAY_INVALID_PARAMETER if `percent` is not from 0 to 100, and
+/// AARRAY_EMPTY_HISTOGRAM if there are no values.
 ///
 /// Example: `aarray_histogram_percentile(histogram, 99.9, &value);`
 #[unsafe(no_mangle)]
@@ -232,12 +242,13 @@ pub extern "C" fn aarray_histogram_percentile(
     value: Option<&mut MaybeUninit<u64>>,
 ) -> aarray_status {
     ask(histogram, value, |histogram| {
-        unless_empty(histogram.0.percentile(checked(percent)?))
+        unless_empty(histogram.0.percentile(checked_percent(percent)?))
     })
 }
 
-/// Gives `count` percentiles, in the order asked, from one walk up the buckets.
-/// A higher percent never gets a lower value, whatever others record meanwhile.
+/// Writes the percentile for each of `count` percents into `values`, in the order given.
+/// All are found in one scan, so a higher percent never gets a lower value, even while
+/// other threads record.
 ///
 /// Example: `double percents[] = {50, 90, 99}; aarray_histogram_percentiles(histogram, percents, 3, values);`
 #[unsafe(no_mangle)]
@@ -249,22 +260,23 @@ pub unsafe extern "C" fn aarray_histogram_percentiles(
 ) -> aarray_status {
     guard(|| {
         let histogram = required(histogram)?;
-        // SAFETY: the header asks the caller for buffers of that length.
+        // SAFETY: the header requires the caller to pass buffers of that length.
         let (percents, write) = unsafe {
             (
                 buffer::input(percents, count)?,
                 buffer::output(values, count)?,
             )
         };
-        let percents = percents.map(checked).collect::<Outcome<Vec<_>>>()?;
+        let percents = percents.map(checked_percent).collect::<Outcome<Vec<_>>>()?;
         write(unless_empty(histogram.0.percentiles(&percents))?.into_iter());
         Ok(())
     })
 }
 
-/// Gives the buckets in use, from the lowest up, and their number. If there are
-/// more than `capacity`, it gives AARRAY_BUFFER_TOO_SMALL and writes only the
-/// number. There are always fewer than the histogram has cells.
+/// Writes the buckets that are not empty into `buckets`, in ascending order, and stores
+/// their number in `count`. If there are more than `capacity`, it stores only their number
+/// and returns AARRAY_BUFFER_TOO_SMALL. The size from aarray_histogram_size_for is always a
+/// large enough capacity.
 ///
 /// Example: `aarray_bucket buckets[8]; aarray_histogram_buckets(histogram, buckets, 8, &count);`
 #[unsafe(no_mangle)]
@@ -274,18 +286,18 @@ pub unsafe extern "C" fn aarray_histogram_buckets(
     capacity: usize,
     count: *mut usize,
 ) -> aarray_status {
-    // SAFETY: the header asks the caller for a variable.
+    // SAFETY: the header requires the output pointer to be null or writable.
     let count = unsafe { Aliased::new(count) };
     guard(|| {
         let (histogram, count) = (required(histogram)?, count.writer()?);
-        // SAFETY: the header asks the caller for a buffer of that length.
+        // SAFETY: the header requires a buffer to have as many items as its count says.
         let write = unsafe { buffer::output(buckets, capacity) }?;
-        let in_use: Vec<_> = histogram.0.buckets().collect();
-        count(in_use.len());
-        if in_use.len() > capacity {
+        let nonempty: Vec<_> = histogram.0.buckets().collect();
+        count(nonempty.len());
+        if nonempty.len() > capacity {
             return Err(aarray_status::AarrayBufferTooSmall);
         }
-        write(in_use.into_iter().map(|bucket| aarray_bucket {
+        write(nonempty.into_iter().map(|bucket| aarray_bucket {
             lowest: bucket.lowest,
             highest: bucket.highest,
             count: bucket.count,
@@ -294,7 +306,8 @@ pub unsafe extern "C" fn aarray_histogram_buckets(
     })
 }
 
-/// Adds the counts of `source`, which must have the same digits.
+/// Adds the counts of `source` to `histogram`. Both must have the same number of
+/// significant digits.
 ///
 /// Example: `aarray_histogram_merge(histogram, histogram);`
 #[unsafe(no_mangle)]
@@ -305,7 +318,7 @@ pub extern "C" fn aarray_histogram_merge(
     guard(|| Ok(required(histogram)?.0.merge(&required(source)?.0)?))
 }
 
-/// Forgets every value. One that is recorded meanwhile may be forgotten too.
+/// Empties the histogram. A value that is recorded during the call may be removed too.
 ///
 /// Example: `aarray_histogram_clear(histogram);`
 #[unsafe(no_mangle)]
@@ -316,8 +329,9 @@ pub extern "C" fn aarray_histogram_clear(histogram: Option<&aarray_histogram>) -
     })
 }
 
-/// Moves the counts into a new histogram in memory. A value recorded meanwhile
-/// is in one of the two.
+/// Empties the histogram, and moves its counts into a new histogram in memory, whose handle
+/// is stored in `snapshot`. A value that is recorded during the call ends up in exactly one
+/// of the two. Free the snapshot with aarray_histogram_free.
 ///
 /// Example: `aarray_histogram *snapshot; aarray_histogram_drain(histogram, &snapshot);`
 #[unsafe(no_mangle)]
