@@ -7,7 +7,7 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive, Zero};
 
-use super::reply::{Outcome, done, list, one, with_number, words};
+use super::reply::{Outcome, Reply, done, list, one, with_number, words};
 use super::row::Kind::*;
 use super::row::{Row, bit, cell, making, math, waiting, whole};
 use super::state::{Array, Cell, State};
@@ -210,7 +210,7 @@ fn fill(state: &mut State, arguments: &[BigInt]) -> Outcome {
 
 fn get_many(state: &mut State, indexes: &[BigInt]) -> Outcome {
     let get = |index| Ok(state.array.cells[state.array.index(index)?].clone());
-    list(indexes.iter().map(get).collect::<Result<_, _>>()?)
+    list(indexes.iter().map(get).collect::<Result<_, Reply>>()?)
 }
 
 fn add_many(state: &mut State, pairs: &[BigInt]) -> Outcome {

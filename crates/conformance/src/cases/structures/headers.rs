@@ -143,7 +143,7 @@ fn unfinished(script: &mut Script) -> Result<()> {
                 script.ask(step!("set {index} 0"));
             }
             script.expect(step!("{name}_open"), "error not_laid_out")?;
-            if kept >= layout.parameters.len() {
+            if kept >= layout.parameters {
                 script.expect_refusal(step!("{name}_lay_over {other}"))?;
             }
             script.expect(step!("{name}_lay_over {own}"), "ok")?;

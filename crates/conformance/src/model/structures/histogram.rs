@@ -4,8 +4,8 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{FromPrimitive, One, Signed, Zero};
 
-use super::header::{Layout, Parameter, Plan, read};
-use crate::model::reply::{Outcome, Reply, done, list, one, words};
+use super::header::{Layout, read};
+use crate::model::reply::{Outcome, Reply, done, list, one, with_number, words};
 use crate::model::row::Kind::{Count, Flag, Float, Half, Natural, Times};
 use crate::model::row::{Row, making, whole};
 use crate::model::state::{Array, State};
@@ -15,10 +15,10 @@ use crate::number::{float, from_halves, halves, power, small, wrap};
 /// `histogram_drain` replies with the snapshot's digits, count and buckets.
 #[rustfmt::skip]
 pub const OPERATIONS: &[Row] = &[
-    making("histogram_new", &[Count], |s, a| LAYOUT.create(s, plan(a)?)),
-    whole("histogram_size_for", &[Count], |_, a| one(plan(a)?.size)),
-    whole("histogram_lay_over", &[Count], |s, a| LAYOUT.lay_over(&mut s.array, plan(a)?)),
-    whole("histogram_open", &[], |s, _| list(LAYOUT.open(&s.array)?)),
+    making("histogram_new", &[Count], new),
+    whole("histogram_size_for", &[Count], |_, a| one(size_for(&a[0])?)),
+    whole("histogram_lay_over", &[Count], |s, a| lay_over(&mut s.array, &a[0])),
+    whole("histogram_open", &[], |s, _| one(open(&s.array)?)),
     whole("histogram_record", &[Natural], |s, a| record(s, a, &BigInt::one())),
     whole("histogram_record_times", &[Natural, Times], |s, a| record(s, &a[..1], &a[1])),
     whole("histogram_record_all", &[], |s, a| record(s, a, &BigInt::one())).then_many(&[Natural]),
@@ -36,24 +36,80 @@ pub const OPERATIONS: &[Row] = &[
 
 pub const LAYOUT: Layout = Layout {
     kind: 2,
-    parameters: &[Parameter::Digits],
+    parameters: 1,
     fields: 1,
-    replan: plan,
 };
 
 /// Gleam's `Error(Nil)` says no more than this.
 const NONE: &str = "error none";
+/// The code by which an error names the number of digits.
+const DIGITS_CODE: u8 = 4;
+/// The indexes of the cell that holds the number of digits, and of the first bucket.
+const DIGITS: usize = 2;
 const FIRST: usize = 8;
 
 fn precision(digits: &BigInt) -> usize {
     3 * small(digits) + 1
 }
 
-fn plan(parameters: &[BigInt]) -> Result<Plan, Reply> {
-    let digits = &parameters[0];
-    Parameter::Digits.require(digits.is_positive() && *digits <= 3.into())?;
-    let size = FIRST + ((64 - precision(digits)) << precision(digits));
-    Plan::new(vec![digits.clone()], size.into())
+fn size_for(digits: &BigInt) -> Result<usize, Reply> {
+    if !digits.is_positive() || *digits > 3.into() {
+        return Err(with_number("error invalid_parameter", DIGITS_CODE));
+    }
+    Ok(FIRST + ((64 - precision(digits)) << precision(digits)))
+}
+
+fn same_digits(left: &BigInt, right: &BigInt) -> Result<(), Reply> {
+    let error = || with_number("error mismatch", DIGITS_CODE);
+    (left == right).then_some(()).ok_or_else(error)
+}
+
+/// Checks the header, and gives the number of digits.
+fn open(array: &Array) -> Result<BigInt, Reply> {
+    LAYOUT.check_identity(array)?;
+    let (seal, digits) = (read(array, 1), read(array, DIGITS));
+    if seal.is_zero() {
+        return Err(words("error not_laid_out"));
+    }
+    let fits = size_for(&digits).is_ok_and(|size| size == array.cells.len());
+    if seal != LAYOUT.seal(array) || !fits {
+        return Err(words("error damaged"));
+    }
+    Ok(digits)
+}
+
+/// Writes the header, finishes one that was begun, or checks one that is whole.
+fn lay_over(array: &mut Array, digits: &BigInt) -> Outcome {
+    let size = size_for(digits)?;
+    let is_new = read(array, 0).is_zero();
+    if is_new && !array.cells.iter().all(Zero::is_zero) {
+        return Err(words("error occupied"));
+    }
+    if !is_new {
+        LAYOUT.check_identity(array)?;
+    }
+    let (seal, held) = (read(array, 1), read(array, DIGITS));
+    if !seal.is_zero() && seal != LAYOUT.seal(array) {
+        return Err(words("error damaged"));
+    }
+    if !seal.is_zero() || !held.is_zero() {
+        same_digits(digits, &held)?;
+    }
+    if size != array.cells.len() {
+        return Err(Reply {
+            words: "error wrong_size",
+            numbers: vec![size.into(), array.cells.len().into()],
+        });
+    }
+    array.store(0, &LAYOUT.identity());
+    array.store(DIGITS, digits);
+    array.store(1, &LAYOUT.seal(array));
+    done()
+}
+
+fn new(state: &mut State, arguments: &[BigInt]) -> Outcome {
+    state.create(&BigInt::zero(), &size_for(&arguments[0])?.into(), &[])?;
+    lay_over(&mut state.array, &arguments[0])
 }
 
 struct Bucket {
@@ -63,9 +119,9 @@ struct Bucket {
     count: BigInt,
 }
 
-/// Those in use, rising.
+/// The buckets that have a count, in rising order.
 fn buckets(array: &Array) -> Result<Vec<Bucket>, Reply> {
-    let precision = precision(&LAYOUT.open(array)?[0]);
+    let precision = precision(&open(array)?);
     let in_use = (FIRST..array.cells.len()).filter(|&index| !array.cells[index].is_zero());
     let bucket = |index: usize| {
         let shift = ((index - FIRST) >> precision).saturating_sub(1);
@@ -94,7 +150,7 @@ fn count(buckets: &[Bucket]) -> BigInt {
 }
 
 fn record(state: &mut State, values: &[BigInt], times: &BigInt) -> Outcome {
-    let precision = precision(&LAYOUT.open(&state.array)?[0]);
+    let precision = precision(&open(&state.array)?);
     let is_bad = |value: &BigInt| value.is_negative() || *value >= power(63);
     if is_bad(times) || values.iter().any(is_bad) {
         return Err(words(NONE));
@@ -138,13 +194,13 @@ fn percentiles(state: &mut State, percents: &[BigInt]) -> Outcome {
         Ok(reached.unwrap_or(last).highest.clone())
     };
     let percents = percents.chunks(2).map(from_halves);
-    list(percents.map(percentile).collect::<Result<_, _>>()?)
+    list(percents.map(percentile).collect::<Result<_, Reply>>()?)
 }
 
 fn merge(state: &mut State, arguments: &[BigInt]) -> Outcome {
-    let digits = LAYOUT.open(&state.array)?;
+    let digits = open(&state.array)?;
     let source = [&state.previous, &state.array][small(&arguments[0])];
-    Parameter::Digits.compare(&digits[0], &LAYOUT.open(source)?[0])?;
+    same_digits(&digits, &open(source)?)?;
     for Bucket { index, count, .. } in buckets(source)? {
         state
             .array
@@ -154,7 +210,7 @@ fn merge(state: &mut State, arguments: &[BigInt]) -> Outcome {
 }
 
 fn drain(state: &mut State, _: &[BigInt]) -> Outcome {
-    let (digits, buckets) = (LAYOUT.open(&state.array)?, buckets(&state.array)?);
+    let (digits, buckets) = (open(&state.array)?, buckets(&state.array)?);
     state.array.cells[FIRST..].fill(BigInt::zero());
-    list([digits, vec![count(&buckets)], flatten(buckets)].concat())
+    list([vec![digits, count(&buckets)], flatten(buckets)].concat())
 }

@@ -1,124 +1,190 @@
-//! The limiter's steps and what they mean.
+//! The limiter's steps. The core gives their replies.
 
+use atomic_array_core::limiter::{Clock, Decision, Limiter, Rate, Report, Verdict};
 use num_bigint::BigInt;
-use num_integer::Integer;
-use num_traits::{One, Signed, Zero};
+use num_traits::{ToPrimitive, Zero};
 
-use super::header::{Layout, Parameter, Plan};
-use super::rate;
-pub use super::table::SEED;
-use super::table::{Report, Table, Verdict};
+use super::header::Layout;
+use super::reference::{allocate, clamped, on_cells};
 use crate::key::Key;
 use crate::model::reply::{Outcome, Reply, done, list, one, with_number, words};
 use crate::model::row::Kind::{self, Count, Natural, Time};
 use crate::model::row::{Row, making, whole};
 use crate::model::state::State;
 
+/// The number of keys, and then a rate: the limit, the period and the burst.
 const PARAMETERS: &[Kind] = &[Count, Count, Count, Count];
 /// A cost, a time, and a handle's own rate, whose limit is 0 if it has none. A runner takes
 /// the time −1 for the wall clock, which the model lacks.
 const HANDLE: &[Kind] = &[Natural, Time, Count, Count, Count];
 
-/// A report is its verdict's place, the remaining tokens and the two waits. A reservation
+/// A report is its verdict's code, the remaining tokens and the two waits. A reservation
 /// that is granted gives 0 and its wait.
 #[rustfmt::skip]
 pub const OPERATIONS: &[Row] = &[
-    making("limiter_new", PARAMETERS, |s, a| LAYOUT.create(s, plan(a)?)),
-    whole("limiter_size_for", PARAMETERS, |_, a| one(plan(a)?.size)),
-    whole("limiter_lay_over", PARAMETERS, |s, a| LAYOUT.lay_over(&mut s.array, plan(a)?)),
-    whole("limiter_open", &[], |s, _| LAYOUT.open(&s.array).and(done())),
-    whole("limiter_rate", &[Count; 3], |s, a| list(open(s)?.with_rate(a)?.parameters())),
-    whole("limiter_set_rate", &[Count; 3], |s, a| open(s)?.set_rate(a).and(done())),
-    whole("limiter_take_at", &[Natural, Time], |s, a| decide(s, a, true)).then_keys(),
-    whole("limiter_take_unkeyed_at", &[Natural, Time], |s, a| decide(s, a, true)),
-    whole("limiter_peek_at", &[Natural, Time], |s, a| decide(s, a, false)).then_keys(),
-    whole("limiter_attempt", HANDLE, attempt_all).then_keys(),
-    whole("limiter_attempt_all", HANDLE, attempt_all).then_keys(),
-    whole("limiter_reserve", &[Natural, Time, Count, Count, Count, Count], reserve).then_keys(),
-    whole("limiter_refund", &[Count, Time, Count, Count, Count], refund).then_keys(),
-    whole("limiter_reset", &[], |s, a| open(s).map(|mut it| it.reset(Some(&key(a)))).and(done())).then_keys(),
-    whole("limiter_clear", &[], |s, _| open(s).map(|mut it| it.reset(None)).and(done())),
-    whole("limiter_active_keys_at", &[Time], |s, a| one(open(s)?.active_keys(&a[0]))),
+    making("limiter_new", PARAMETERS, |s, a| allocate(s, size_for(a)?).and_then(|_| lay_over(s, a))),
+    whole("limiter_size_for", PARAMETERS, |_, a| one(size_for(a)?)),
+    whole("limiter_lay_over", PARAMETERS, lay_over),
+    whole("limiter_open", &[], |s, a| on_limiter(s, a, |_, _| done())),
+    whole("limiter_rate", &[Count; 3], |s, a| on_limiter(s, a, parameters)),
+    whole("limiter_set_rate", &[Count; 3], |s, a| on_limiter(s, a, set_rate)),
+    whole("limiter_take_at", &[Natural, Time], |s, a| on_limiter(s, a, take)).then_keys(),
+    whole("limiter_take_unkeyed_at", &[Natural, Time], |s, a| on_limiter(s, a, take)),
+    whole("limiter_peek_at", &[Natural, Time], |s, a| on_limiter(s, a, peek)).then_keys(),
+    whole("limiter_attempt", HANDLE, |s, a| on_limiter(s, a, attempt_all)).then_keys(),
+    whole("limiter_attempt_all", HANDLE, |s, a| on_limiter(s, a, attempt_all)).then_keys(),
+    whole("limiter_reserve", &[Natural, Time, Count, Count, Count, Count], |s, a| on_limiter(s, a, reserve)).then_keys(),
+    whole("limiter_refund", &[Count, Time, Count, Count, Count], |s, a| on_limiter(s, a, refund)).then_keys(),
+    whole("limiter_reset", &[], |s, a| on_limiter(s, a, reset)).then_keys(),
+    whole("limiter_clear", &[], |s, a| on_limiter(s, a, clear)),
+    whole("limiter_active_keys_at", &[Time], |s, a| on_limiter(s, a, active_keys)),
 ];
 
 pub const LAYOUT: Layout = Layout {
     kind: 1,
-    parameters: &[
-        Parameter::Keys,
-        Parameter::Limit,
-        Parameter::Period,
-        Parameter::Burst,
-    ],
+    parameters: 4,
     fields: 8,
-    replan: plan,
 };
 
-/// A runner's seed is random. Until a case replaces it, the model's is 1.
-fn plan(parameters: &[BigInt]) -> Result<Plan, Reply> {
-    let (keys, rate) = (&parameters[0], &parameters[1..4]);
-    Parameter::Keys.require(keys.is_positive())?;
-    rate::check(rate)?;
-    let seed = parameters.get(4).cloned().unwrap_or(BigInt::one());
-    let fields = [&parameters[..4], &[seed], &rate::derive(rate)].concat();
-    Plan::new(fields, 16 + 16 * keys.div_ceil(&5.into()))
+/// The index of the cell that holds the seed of the keys' hashes.
+pub const SEED: usize = 6;
+
+/// The model has no wall clock, so every time is given.
+type GivenClock = Clock<fn() -> u64>;
+
+fn rate(numbers: &[BigInt]) -> Rate {
+    Rate {
+        limit: clamped(&numbers[0]),
+        per_milliseconds: clamped(&numbers[1]),
+        burst: clamped(&numbers[2]),
+    }
 }
 
-fn open(state: &mut State) -> Result<Table<'_>, Reply> {
-    let fields = LAYOUT.open(&state.array)?;
-    Ok(Table::new(&mut state.array, &fields))
+/// A negative cost is impossible, as one above the burst is.
+fn cost(number: &BigInt) -> u64 {
+    number.to_u64().unwrap_or(u64::MAX)
 }
 
-fn key(numbers: &[BigInt]) -> Key {
-    Key::read_all(numbers).pop().unwrap_or(Key::text(""))
+fn clock(time: &BigInt) -> GivenClock {
+    Clock::Given(clamped(time))
 }
 
-fn reported(report: Report) -> Outcome {
-    let verdict = (report.verdict as u8).into();
-    list(vec![
-        verdict,
-        report.remaining,
-        report.retry_after,
-        report.reset_after,
-    ])
+/// The hash of a step's one key. A step without a key uses the empty key.
+fn hash(limiter: Limiter, numbers: &[BigInt]) -> u64 {
+    let key = Key::read_all(numbers).pop().unwrap_or(Key::text(""));
+    key.hash(limiter.seed())
 }
 
-fn decide(state: &mut State, a: &[BigInt], is_taking: bool) -> Outcome {
-    let report = open(state)?.reserve(&key(&a[2..]), &a[0], &a[1], &BigInt::zero(), is_taking);
-    Ok(match report.verdict {
-        Verdict::Granted => with_number("ok allowed", report.remaining),
-        Verdict::TooCostly => words("ok impossible"),
-        _ => with_number("ok denied", report.retry_after.div_ceil(&1000.into())),
+/// A limit of 0 stands for the table's own rate.
+fn with_rate<'a>(limiter: Limiter<'a>, own: &[BigInt]) -> Result<Limiter<'a>, Reply> {
+    if own[0].is_zero() {
+        return Ok(limiter);
+    }
+    Ok(limiter.with_rate(rate(own))?)
+}
+
+fn size_for(a: &[BigInt]) -> Result<usize, Reply> {
+    Ok(Limiter::size_for(clamped(&a[0]), rate(&a[1..]))?)
+}
+
+/// A runner's seed is random. Until a case replaces it, the model's seed is 1.
+fn lay_over(state: &mut State, a: &[BigInt]) -> Outcome {
+    on_cells(state, |cells| {
+        Limiter::lay_over(cells, clamped(&a[0]), rate(&a[1..]), 1)?;
+        done()
     })
 }
 
-fn attempt_all(state: &mut State, a: &[BigInt]) -> Outcome {
-    let (mut table, keys) = (open(state)?.with_rate(&a[2..5])?, Key::read_all(&a[5..]));
+/// Opens the current array as a limiter, and runs `step` on it with the arguments `a`.
+fn on_limiter(state: &mut State, a: &[BigInt], step: fn(Limiter, &[BigInt]) -> Outcome) -> Outcome {
+    on_cells(state, |cells| step(Limiter::open(cells)?, a))
+}
+
+fn parameters(limiter: Limiter, own: &[BigInt]) -> Outcome {
+    let (keys, rate) = (limiter.keys(), with_rate(limiter, own)?.rate());
+    let numbers = [keys, rate.limit, rate.per_milliseconds, rate.burst];
+    list(numbers.map(BigInt::from).into())
+}
+
+fn set_rate(limiter: Limiter, a: &[BigInt]) -> Outcome {
+    limiter.set_rate(rate(a))?;
+    done()
+}
+
+fn decided(decision: Decision) -> Outcome {
+    Ok(match decision {
+        Decision::Allowed { remaining } => with_number("ok allowed", remaining),
+        Decision::Denied {
+            retry_after_milliseconds,
+        } => with_number("ok denied", retry_after_milliseconds),
+        Decision::Impossible => words("ok impossible"),
+    })
+}
+
+fn reported(report: Report) -> Outcome {
+    let numbers = [
+        report.verdict as u64,
+        report.remaining,
+        report.retry_after_microseconds,
+        report.reset_after_microseconds,
+    ];
+    list(numbers.map(BigInt::from).into())
+}
+
+fn take(limiter: Limiter, a: &[BigInt]) -> Outcome {
+    decided(limiter.take(hash(limiter, &a[2..]), cost(&a[0]), clamped(&a[1])))
+}
+
+fn peek(limiter: Limiter, a: &[BigInt]) -> Outcome {
+    decided(limiter.peek(hash(limiter, &a[2..]), cost(&a[0]), clamped(&a[1])))
+}
+
+/// Takes from each key in turn. The first denial refunds the earlier keys and is the reply.
+/// If every key is granted, the reply is the report with the fewest tokens left.
+fn attempt_all(limiter: Limiter, a: &[BigInt]) -> Outcome {
+    let (limiter, cost, clock) = (with_rate(limiter, &a[2..5])?, cost(&a[0]), clock(&a[1]));
     let mut grants = Vec::new();
-    for key in &keys {
-        let report = table.reserve(key, &a[0], &a[1], &BigInt::zero(), true);
-        if report.verdict != Verdict::Granted {
-            keys[..grants.len()]
-                .iter()
-                .for_each(|key| table.refund(key, &a[0], &a[1]));
+    for key in Key::read_all(&a[5..]) {
+        let hash = key.hash(limiter.seed());
+        let report = limiter.attempt(hash, cost, clock);
+        if !report.is_allowed() {
+            for (hash, _) in grants {
+                limiter.refund(hash, cost, limiter.time(clock));
+            }
             return reported(report);
         }
-        grants.push(report);
+        grants.push((hash, report));
     }
-    let tightest = grants.into_iter().min_by_key(|it| it.remaining.clone());
-    tightest.map_or(list(vec![BigInt::zero(); 4]), reported)
+    let reports = grants.into_iter().map(|(_, report)| report);
+    let tightest = reports.min_by_key(|report| report.remaining);
+    reported(tightest.unwrap_or(Report::bare(Verdict::Granted)))
 }
 
-fn reserve(state: &mut State, a: &[BigInt]) -> Outcome {
-    let mut table = open(state)?.with_rate(&a[2..5])?;
-    match table.reserve(&key(&a[6..]), &a[0], &a[1], &a[5], true) {
-        report if report.verdict == Verdict::Granted => list(vec![0.into(), report.retry_after]),
-        denial => reported(denial),
+fn reserve(limiter: Limiter, a: &[BigInt]) -> Outcome {
+    let (limiter, hash) = (with_rate(limiter, &a[2..5])?, hash(limiter, &a[6..]));
+    let report = limiter.reserve(hash, cost(&a[0]), clamped(&a[5]), clock(&a[1]));
+    if report.is_allowed() {
+        return list(vec![0.into(), report.retry_after_microseconds.into()]);
     }
+    reported(report)
 }
 
-fn refund(state: &mut State, a: &[BigInt]) -> Outcome {
-    open(state)?
-        .with_rate(&a[2..5])?
-        .refund(&key(&a[5..]), &a[0], &a[1]);
+fn refund(limiter: Limiter, a: &[BigInt]) -> Outcome {
+    let (limiter, now) = (with_rate(limiter, &a[2..5])?, limiter.time(clock(&a[1])));
+    limiter.refund(hash(limiter, &a[5..]), clamped(&a[0]), now);
     done()
+}
+
+fn reset(limiter: Limiter, key: &[BigInt]) -> Outcome {
+    limiter.reset(hash(limiter, key));
+    done()
+}
+
+fn clear(limiter: Limiter, _: &[BigInt]) -> Outcome {
+    limiter.clear();
+    done()
+}
+
+fn active_keys(limiter: Limiter, a: &[BigInt]) -> Outcome {
+    one(limiter.active_keys(clamped(&a[0])))
 }
