@@ -20,8 +20,77 @@ impl Effort {
     }
 }
 
-/// A named check on one runner.
-pub type Check = (&'static str, fn(&Runner, Effort) -> Result<()>);
+/// A fact about a check. Tags decide which runners, builds and platforms it runs on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Tag {
+    /// It is about plain arrays.
+    Arrays,
+    /// It is about the limiter, the histogram or the Bloom filter.
+    Structures,
+    /// It is about the registry of metrics.
+    Metrics,
 
-/// A named check on several runners at once.
-pub type JointCheck = (&'static str, fn(&[Runner], Effort) -> Result<()>);
+    /// It takes steps one at a time, and compares each reply with a model's.
+    Cases,
+    /// It has a limiter read the wall clock.
+    Clock,
+    /// It races several threads or processes.
+    Races,
+    /// It waits and notifies.
+    Waiting,
+    /// It is a litmus test of memory ordering.
+    Ordering,
+    /// It opens files.
+    Files,
+
+    /// It is a negative control, which proves that a checker catches a deliberate fault.
+    Control,
+    /// It has 100 callers, which are slow to start as JavaScript workers.
+    Crowd,
+    /// It checks random histories of all the atomic operations.
+    Linearizability,
+    /// It limits the runner's address space.
+    MemoryCap,
+    /// It takes rights away from the runner's process, which a sanitizer's runtime may need.
+    Confined,
+    /// It inspects the runner's process through Linux's /proc.
+    Inspected,
+    /// It holds only where waiting uses a futex.
+    Futex,
+    /// It needs Unix's permissions or FIFOs.
+    Unix,
+    /// It opens a stored sample that has no big-endian twin.
+    LittleEndian,
+}
+
+/// A named check on one runner, or as a [`JointCheck`] on several.
+pub struct Check<On: ?Sized = Runner> {
+    /// Shown after the runner's name.
+    pub name: &'static str,
+    tags: &'static [Tag],
+    /// Starts the runner's processes, and fails if they break the promise.
+    pub run: fn(&On, Effort) -> Result<()>,
+}
+
+/// A check between processes, which the runners take turns to be.
+pub type JointCheck = Check<[Runner]>;
+
+impl<On: ?Sized> Check<On> {
+    pub(crate) const fn new(
+        name: &'static str,
+        tags: &'static [Tag],
+        run: fn(&On, Effort) -> Result<()>,
+    ) -> Self {
+        Self { name, tags, run }
+    }
+
+    /// Whether the check has this tag.
+    pub fn has(&self, tag: Tag) -> bool {
+        self.tags.contains(&tag)
+    }
+
+    /// Whether the check has at least one of these tags.
+    pub fn has_any(&self, tags: &[Tag]) -> bool {
+        tags.iter().any(|&tag| self.has(tag))
+    }
+}

@@ -11,64 +11,34 @@ use std::os::unix::fs::MetadataExt;
 
 use anyhow::{Result, ensure};
 
-use crate::check::{Check, Effort, JointCheck};
+use crate::check::{Check, Effort, JointCheck, Tag::*};
 use crate::runner::Runner;
 use crate::scratch::folder;
 use support::{all_expect, rounds, sample, start_many};
 
-/// For each runner that has files.
-pub const CHECKS: &[Check] = &[
-    ("conformance cases on files", crate::sequential::on_files),
-    ("the version 1 sample opens whole", the_sample_opens),
-    (
-        "a new file is private and has its space",
-        a_new_file_is_private_and_reserved,
-    ),
-    (
-        "read gives a private copy and writes nothing",
-        reading::a_private_copy,
-    ),
-    ("each bad file has its own error", refusals::bad_files),
-    ("a FIFO is refused", refusals::fifo),
-    (
-        "no permission and no space are errors",
-        refusals::restrictions,
-    ),
-    (
-        "read needs only permission to read",
-        reading::least_permission,
-    ),
-    (
-        "2,000 failed opens leak no descriptor",
-        refusals::no_descriptor_leaks,
-    ),
+#[rustfmt::skip]
+pub(crate) const CHECKS: &[Check] = &[
+    Check::new("the version 1 sample opens whole", &[Arrays, Files], the_sample_opens),
+    Check::new("a new file is private and has its space", &[Arrays, Files, Unix], a_new_file_is_private_and_reserved),
+    Check::new("read gives a private copy and writes nothing", &[Arrays, Files], reading::a_private_copy),
+    Check::new("each bad file has its own error", &[Arrays, Files], refusals::bad_files),
+    Check::new("a FIFO is refused", &[Arrays, Files, Unix], refusals::fifo),
+    Check::new("no permission and no space are errors", &[Arrays, Files, Unix, Confined], refusals::restrictions),
+    Check::new("read needs only permission to read", &[Arrays, Files, Unix, Confined], reading::least_permission),
+    Check::new("2,000 failed opens leak no descriptor", &[Arrays, Files, Inspected], refusals::no_descriptor_leaks),
+    Check::new("a waiter on a file does not poll", &[Arrays, Files, Inspected, Futex], waiting::no_polling),
 ];
 
-/// For any mix of runners that have files.
-pub const JOINT_CHECKS: &[JointCheck] = &[
-    (
-        "programs adding to one file lose nothing",
-        adds_lose_nothing,
-    ),
-    ("eight racing creators get one array", racing_creators_agree),
-    (
-        "a killed creator leaves nothing or a whole array",
-        crashes::killed_creators,
-    ),
-    (
-        "killed writers lose no acknowledged add",
-        crashes::killed_writers,
-    ),
-    ("ping-pong between processes", waiting::ping_pong),
-    (
-        "notify across processes is exact and oldest first",
-        waiting::exact_and_oldest_first,
-    ),
-    ("a killed waiter takes no wake-up", waiting::killed_waiters),
+#[rustfmt::skip]
+pub(crate) const JOINT_CHECKS: &[JointCheck] = &[
+    Check::new("programs adding to one file lose nothing", &[Arrays, Races], adds_lose_nothing),
+    Check::new("eight racing creators get one array", &[Arrays, Races], racing_creators_agree),
+    Check::new("a killed creator leaves nothing or a whole array", &[Arrays], crashes::killed_creators),
+    Check::new("killed writers lose no acknowledged add", &[Arrays], crashes::killed_writers),
+    Check::new("ping-pong between processes", &[Arrays, Waiting], waiting::ping_pong),
+    Check::new("notify across processes is exact and oldest first", &[Arrays, Waiting], waiting::exact_and_oldest_first),
+    Check::new("a killed waiter takes no wake-up", &[Arrays, Waiting], waiting::killed_waiters),
 ];
-
-/// Holds where the system has futexes.
-pub const NO_POLLING: Check = ("a waiter on a file does not poll", waiting::no_polling);
 
 fn the_sample_opens(runner: &Runner, _: Effort) -> Result<()> {
     let (folder, sample) = (folder()?, sample(runner.is_big_endian));

@@ -7,10 +7,11 @@
 //! docs/checks.md describes the protocol.
 
 mod cases;
+pub mod catalogue;
 pub mod check;
 pub mod coverage;
 pub mod dialect;
-pub mod files;
+mod files;
 mod key;
 pub mod limits;
 mod linearizability;
@@ -22,9 +23,9 @@ mod race;
 mod replay;
 pub mod runner;
 mod scratch;
-pub mod sequential;
+mod sequential;
 mod step;
 pub mod structures;
-pub mod threads;
+mod threads;
 
-pub use check::{Check, Effort, JointCheck};
+pub use check::{Check, Effort, JointCheck, Tag};

@@ -10,22 +10,20 @@ mod stated;
 use anyhow::Result;
 use fastrand::Rng;
 
-use crate::check::{Check, Effort, JointCheck};
+use crate::check::{Check, Effort, JointCheck, Tag::*};
 use crate::runner::Runner;
 
-/// For every adapter. The first needs no threads.
-pub const CHECKS: &[Check] = &[
-    ("metrics cases", cases),
-    (
-        "racers get the same series, and exports stay true",
-        races::new_series,
-    ),
-    ("of racing declarations one holds", races::declarations),
+#[rustfmt::skip]
+pub(crate) const CHECKS: &[Check] = &[
+    Check::new("metrics cases", &[Metrics, Cases], cases),
+    Check::new("racers get the same series, and exports stay true", &[Metrics, Races], races::new_series),
+    Check::new("of racing declarations one holds", &[Metrics, Races], races::declarations),
 ];
 
-/// For any mix of runners that have files.
-pub const JOINT_CHECKS: &[JointCheck] =
-    &[("programs take turns on one registry", sharing::taking_turns)];
+#[rustfmt::skip]
+pub(crate) const JOINT_CHECKS: &[JointCheck] = &[
+    Check::new("programs take turns on one registry", &[Metrics, Cases], sharing::taking_turns),
+];
 
 fn cases(runner: &Runner, effort: Effort) -> Result<()> {
     let program = &protocol::Program::start(runner, "".as_ref())?;

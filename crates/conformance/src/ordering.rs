@@ -5,63 +5,64 @@
 
 use anyhow::{Result, ensure};
 
-use crate::check::{Check, Effort};
+use crate::check::{Check, Effort, Tag::*};
 use crate::race::{run, start_with};
 use crate::runner::{Runner, numbers};
 use crate::step::{Step, step};
 
-/// For every adapter.
-pub const CHECKS: &[Check] = &[
-    ("store buffering is never seen", |runner, effort| {
-        let seen = store_buffering(runner, "store_load", effort)?;
-        ensure!(
-            seen == 0,
-            "both threads missed the other's store in {seen} rounds"
-        );
-        Ok(())
-    }),
-    (
-        "a message is never overtaken by its flag",
-        |runner, effort| {
-            let rounds = effort.repetitions(runner, ROUNDS);
-            let [_, seen] = observe(
-                runner,
-                [
-                    step!("publish {X} {Y} {rounds}"),
-                    step!("observe {Y} {X} {rounds}"),
-                ]
-                .map(|step| vec![step]),
-            )?;
-            ensure!(
-                seen.len() == 2 * rounds && overtaken(&seen) == 0,
-                "{} flags came first",
-                overtaken(&seen)
-            );
-            Ok(())
-        },
-    ),
-    (
-        "reordered versions of both are caught",
-        reordered_controls_are_caught,
-    ),
+#[rustfmt::skip]
+pub(crate) const CHECKS: &[Check] = &[
+    Check::new("store buffering is never seen", &[Arrays, Ordering], stores_are_not_buffered),
+    Check::new("a message is never overtaken by its flag", &[Arrays, Ordering], messages_are_not_overtaken),
+    Check::new("reordered versions of both are caught", &[Arrays, Ordering, Control], reordered_controls_are_caught),
 ];
 
 /// For the C runner on two or more cores: its `weak_store_load` uses release
 /// stores, which x86-64 and ARM64 do reorder with later loads.
-pub const WEAKENED_CONTROL: Check = ("a weakened store is caught", |runner, effort| {
-    for _ in 0..200 {
-        if store_buffering(runner, "weak_store_load", Effort { scale: 1, ..effort })? > 0 {
-            return Ok(());
-        }
-    }
-    anyhow::bail!("the litmus test never saw the reordering")
-});
+pub const WEAKENED_CONTROL: &Check = &Check::new(
+    "a weakened store is caught",
+    &[Arrays, Ordering, Control],
+    a_weakened_store_is_caught,
+);
 
 const ROUNDS: usize = 200_000;
 // Two cells on different cache lines, and one to meet on.
 const X: usize = 0;
 const Y: usize = 32;
 const MEETING: usize = 64;
+
+fn stores_are_not_buffered(runner: &Runner, effort: Effort) -> Result<()> {
+    let seen = store_buffering(runner, "store_load", effort)?;
+    ensure!(
+        seen == 0,
+        "both threads missed the other's store in {seen} rounds"
+    );
+    Ok(())
+}
+
+fn messages_are_not_overtaken(runner: &Runner, effort: Effort) -> Result<()> {
+    let rounds = effort.repetitions(runner, ROUNDS);
+    let scripts = [
+        vec![step!("publish {X} {Y} {rounds}")],
+        vec![step!("observe {Y} {X} {rounds}")],
+    ];
+    let [_, seen] = observe(runner, scripts)?;
+    ensure!(
+        seen.len() == 2 * rounds && overtaken(&seen) == 0,
+        "{} flags came first",
+        overtaken(&seen)
+    );
+    Ok(())
+}
+
+fn a_weakened_store_is_caught(runner: &Runner, effort: Effort) -> Result<()> {
+    for _ in 0..200 {
+        if store_buffering(runner, "weak_store_load", Effort { scale: 1, ..effort })? > 0 {
+            return Ok(());
+        }
+    }
+    anyhow::bail!("the litmus test never saw the reordering")
+}
 
 /// Starts two scripts together and gives the numbers that each reported.
 fn observe(runner: &Runner, scripts: [Vec<Step>; 2]) -> Result<[Vec<i128>; 2]> {

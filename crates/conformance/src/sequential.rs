@@ -4,31 +4,28 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::check::{Check, Effort};
+use crate::check::{Check, Effort, Tag::*};
 use crate::replay::{Line, Suite, compare, lines_of};
 use crate::runner::Runner;
 use crate::{cases, scratch};
 
-/// For every runner.
-pub const CHECKS: &[Check] = &[
-    ("conformance cases", |runner, effort| {
-        compare(
-            runner,
-            &CASES.script(runner.dialect, effort)?,
-            Path::new(""),
-        )
-    }),
-    (
-        "a wrong expectation is caught",
-        a_wrong_expectation_is_caught,
-    ),
+#[rustfmt::skip]
+pub(crate) const CHECKS: &[Check] = &[
+    Check::new("conformance cases", &[Arrays, Cases], in_memory),
+    Check::new("a wrong expectation is caught", &[Arrays, Cases, Control], a_wrong_expectation_is_caught),
+    Check::new("conformance cases on files", &[Arrays, Cases, Files], on_files),
 ];
 
 pub(crate) static CASES: Suite =
     Suite::new(|effort| Ok(cases::all(effort.seed, 60 * effort.scale)));
 
+fn in_memory(runner: &Runner, effort: Effort) -> Result<()> {
+    let script = CASES.script(runner.dialect, effort)?;
+    compare(runner, &script, Path::new(""))
+}
+
 /// The cases again, with every array moved into a file.
-pub fn on_files(runner: &Runner, effort: Effort) -> Result<()> {
+fn on_files(runner: &Runner, effort: Effort) -> Result<()> {
     let mut lines = Vec::new();
     for (position, line) in CASES.script(runner.dialect, effort)?.iter().enumerate() {
         lines.push(line.clone());

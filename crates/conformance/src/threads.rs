@@ -4,27 +4,22 @@ use anyhow::{Result, ensure};
 use fastrand::Rng;
 
 use crate::cases::random::contending;
-use crate::check::{Check, Effort};
+use crate::check::{Check, Effort, Tag::*};
 use crate::linearizability::{Event, is_linearizable};
 use crate::model::Model;
 use crate::race::{crowd, run, start_with};
 use crate::runner::{Runner, numbers};
 use crate::step::{Step, step};
 
-/// For every adapter.
-pub const CHECKS: &[Check] = &[
-    ("concurrent adds lose nothing", adds_lose_nothing),
-    (
-        "100 takers get exactly 50 tokens",
-        tokens_are_never_overdrawn,
-    ),
-    ("drain beside adders loses nothing", drain_loses_nothing),
-    ("histories are linearizable", histories_are_linearizable),
-    ("a torn fetch_add is caught", a_torn_update_is_caught),
+#[rustfmt::skip]
+pub(crate) const CHECKS: &[Check] = &[
+    Check::new("concurrent adds lose nothing", &[Arrays, Races], adds_lose_nothing),
+    Check::new("100 takers get exactly 50 tokens", &[Arrays, Races, Crowd], tokens_are_never_overdrawn),
+    Check::new("drain beside adders loses nothing", &[Arrays, Races], drain_loses_nothing),
+    Check::new("histories are linearizable", &[Arrays, Races, Linearizability], histories_are_linearizable),
+    Check::new("a torn fetch_add is caught", &[Arrays, Races, Control], a_torn_update_is_caught),
+    Check::new("ping-pong between threads", &[Arrays, Waiting], ping_pong),
 ];
-
-/// For every adapter that can wait.
-pub const PING_PONG: Check = ("ping-pong between threads", ping_pong);
 
 fn adds_lose_nothing(runner: &Runner, effort: Effort) -> Result<()> {
     let conversation = start_with(runner, "new 2 0")?;

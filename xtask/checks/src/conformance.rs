@@ -1,9 +1,8 @@
 //! Which of the one suite's checks each runner is held to.
 
 use anyhow::Result;
-use atomic_array_conformance::{
-    Check, JointCheck, coverage, files, limits, metrics, ordering, sequential, structures, threads,
-};
+use atomic_array_conformance::catalogue::{checks, joint_checks};
+use atomic_array_conformance::{Check, JointCheck, Tag::*, coverage, limits, ordering, structures};
 use xtask::adapter::Adapter;
 use xtask::project::Project;
 use xtask::provision::otp::{self, Otp};
@@ -13,43 +12,27 @@ use crate::list::{List, Recipe, recipe};
 use crate::sanitizers::{ASAN, TSAN};
 use crate::{prometheus, runners};
 
-/// The cases, on arrays and on structures, and waiting.
-pub fn cases() -> Vec<Check> {
-    [
-        sequential::CHECKS,
-        &structures::CHECKS[..1],
-        &metrics::CHECKS[..1],
-        &[threads::PING_PONG],
-    ]
-    .concat()
+/// The least that a build is held to: the cases in memory, and waiting.
+pub fn cases() -> Vec<&'static Check> {
+    checks(is_basic)
 }
 
-fn common() -> Vec<Check> {
-    let parts = [
-        sequential::CHECKS,
-        threads::CHECKS,
-        &[threads::PING_PONG],
-        ordering::CHECKS,
-        structures::CHECKS,
-        metrics::CHECKS,
-    ];
-    parts.concat()
+fn is_basic(check: &Check) -> bool {
+    check.has_any(&[Cases, Waiting]) && !check.has(Files)
 }
 
-/// What a runner that has files is held to.
-pub fn with_files() -> Vec<Check> {
-    let limits = [files::NO_POLLING, limits::MEMORY_CAP];
-    [&common(), files::CHECKS, structures::FILE_CHECKS, &limits].concat()
+fn is_array_race(check: &Check) -> bool {
+    check.has(Arrays) && check.has(Races)
 }
 
-/// What any mix of such runners is held to.
-pub fn between_processes() -> Vec<JointCheck> {
-    [
-        files::JOINT_CHECKS,
-        structures::JOINT_CHECKS,
-        metrics::JOINT_CHECKS,
-    ]
-    .concat()
+/// What a native runner, which has files, is held to.
+pub fn with_files() -> Vec<&'static Check> {
+    checks(|_| true)
+}
+
+/// What any mix of runners that have files is held to.
+pub fn between_processes() -> Vec<&'static JointCheck> {
+    joint_checks(|_| true)
 }
 
 fn on_otp(release: u32, engine: &'static str) -> Recipe {
@@ -66,39 +49,38 @@ fn on_runtime(runtime: Runtime) -> Recipe {
 
 /// The whole suite on each adapter, on the runtimes that are at hand.
 pub fn add(list: &mut List) {
-    let (mut sharing, mut controls) = (Vec::new(), structures::CONTROLS);
+    let (mut sharing, mut controls) = (Vec::new(), Vec::from_iter(structures::CONTROLS));
     let effort = list.effort;
     list.add("every form of every operation is in a case", move |_| {
         coverage::every_form_is_in_a_case(effort)
     });
     for adapter in list.selection.adapters() {
-        let (runner, checks) = match adapter {
+        let (runner, mut chosen) = match adapter {
             Adapter::Rust => (recipe("Rust", runners::rust), with_files()),
             Adapter::C => (recipe("C", runners::c), with_files()),
             Adapter::Nif => {
-                let checks = [with_files(), vec![limits::RESULT_CAP]].concat();
-                (on_otp(otp::at_hand(), "native"), checks)
+                let chosen = [with_files(), vec![limits::RESULT_CAP]].concat();
+                (on_otp(otp::at_hand(), "native"), chosen)
             }
-            Adapter::Wasm => (on_runtime(Runtime::Node), common()),
+            Adapter::Wasm => {
+                let chosen = checks(|check| !check.has_any(&[Files, MemoryCap]));
+                (on_runtime(Runtime::Node), chosen)
+            }
         };
-        list.on(
-            &runner,
-            &[&checks[..], std::mem::take(&mut controls)].concat(),
-        );
+        chosen.append(&mut controls);
+        list.on(&runner, &chosen);
         sharing.extend((adapter != Adapter::Wasm).then_some(runner));
     }
+    let array_cases = checks(|check| check.has(Arrays) && check.has(Cases) && !check.has(Files));
     if list.selection.has(Adapter::Nif) {
-        let checks = [common(), vec![limits::MEMORY_CAP]].concat();
-        list.on(&on_otp(otp::at_hand(), "portable"), &checks);
+        let portable = on_otp(otp::at_hand(), "portable");
+        list.on(&portable, &checks(|check| !check.has(Files)));
         let oracle = recipe("the model against OTP's atomics", runners::otp_atomics);
-        list.on(&oracle, sequential::CHECKS);
+        list.on(&oracle, &array_cases);
     }
     if list.selection.has(Adapter::Wasm) {
-        let oracle = recipe(
-            "the model against JavaScript's Atomics",
-            runners::js_atomics,
-        );
-        list.on(&oracle, sequential::CHECKS);
+        let name = "the model against JavaScript's Atomics";
+        list.on(&recipe(name, runners::js_atomics), &array_cases);
     }
     if !sharing.is_empty() {
         list.between("between processes", &sharing, &between_processes());
@@ -113,29 +95,31 @@ pub fn add_others(project: &Project, list: &mut List) -> Result<()> {
     let is_soak = list.is_soak();
     if list.selection.has(Adapter::Rust) {
         let generic = recipe("Rust, generic system", runners::generic);
-        list.on(&generic, &files::CHECKS[1..]);
-        list.between(&generic.0.clone(), &[generic], files::JOINT_CHECKS);
+        // It differs from the usual build only in how it opens files and waits on them.
+        let on_files = checks(|check| check.has(Files) && !check.has_any(&[Cases, Futex]));
+        list.on(&generic, &on_files);
+        let between = joint_checks(|check| !check.has(Cases));
+        list.between(&generic.0.clone(), &[generic], &between);
     }
     if list.selection.has(Adapter::C) && is_soak {
         list.on(&recipe("C", runners::c), &[ordering::WEAKENED_CONTROL]);
     }
     if list.selection.has(Adapter::Nif) {
         for release in otp::others() {
-            list.on(
-                &on_otp(release, "native"),
-                &[&cases(), threads::CHECKS].concat(),
-            );
+            let chosen = checks(|check| is_basic(check) || is_array_race(check));
+            list.on(&on_otp(release, "native"), &chosen);
             list.on(&on_otp(release, "portable"), &cases());
         }
     }
     if list.selection.has(Adapter::Wasm) {
-        let mut checks = [&cases(), threads::CHECKS].concat();
-        // Starting 100 workers is slow, and tests the runtime more than us.
-        checks.retain(|(name, _)| is_soak || !name.contains("100"));
-        checks.extend(structures::CHECKS[1..].iter().filter(|_| is_soak));
+        let chosen = checks(|check| {
+            // Starting 100 workers is slow, and tests the runtime more than us.
+            let is_quick = is_basic(check) || is_array_race(check) && !check.has(Crowd);
+            is_quick || is_soak && check.has_any(&[Races, Clock]) && !check.has(Files)
+        });
         for runtime in Runtime::SUPPORTED {
             if is_soak || !runtime.is_at_hand(project)? {
-                list.on(&on_runtime(runtime), &checks);
+                list.on(&on_runtime(runtime), &chosen);
             }
         }
         add_browser(list, Browser::Chromium, is_soak);
@@ -154,46 +138,34 @@ fn add_sanitized(list: &mut List) {
             let runner = runners::typed(project, program);
             Ok(if is_soak { runner } else { runner.slow() })
         });
-        let mut checks = [
-            &sequential::CHECKS[..1],
-            &files::CHECKS[..6],
-            structures::CHECKS,
-            metrics::CHECKS,
-            threads::CHECKS,
-        ]
-        .concat();
-        checks.extend(is_soak.then_some(threads::PING_PONG));
-        list.on(&runner, &checks);
+        let chosen = checks(|check| {
+            let is_unsuited = check.has_any(&[Ordering, MemoryCap, Confined, Inspected]);
+            !is_unsuited && (is_soak || !check.has(Waiting))
+        });
+        list.on(&runner, &chosen);
     }
     if list.selection.has(Adapter::Nif) && is_soak {
-        let checks = [
-            sequential::CHECKS,
-            structures::CHECKS,
-            metrics::CHECKS,
-            threads::CHECKS,
-        ]
-        .concat();
-        list.on(
-            &recipe("BEAM under asan", runners::erlang_under_asan),
-            &checks,
-        );
+        let chosen = checks(|check| check.has_any(&[Cases, Clock, Races]) && !check.has(Files));
+        let runner = recipe("BEAM under asan", runners::erlang_under_asan);
+        list.on(&runner, &chosen);
     }
 }
 
 /// Each check starts the browser anew, so only a thorough run has all those on threads.
 pub fn add_browser(list: &mut List, browser: Browser, is_thorough: bool) {
     for mode in ["isolated", "plain"] {
-        let mut checks = vec![sequential::CHECKS[0]];
-        if is_thorough || mode == "isolated" {
-            checks.extend([structures::CHECKS[0], metrics::CHECKS[0]]);
-        }
-        checks.extend(threads::CHECKS.iter().filter(|(name, _)| {
-            mode == "isolated" && (is_thorough || name.contains("linearizable"))
-        }));
+        // Only a page that is cross-origin isolated can share memory with its workers.
+        let has_threads = mode == "isolated";
+        let chosen = checks(|check| {
+            if check.has(Cases) && !check.has_any(&[Files, Control]) {
+                return check.has(Arrays) || is_thorough || has_threads;
+            }
+            has_threads && is_array_race(check) && (is_thorough || check.has(Linearizability))
+        });
         let name = format!("Gleam in {}, {mode}", browser.name());
         let runner = recipe(name, move |project| {
             runners::in_browser(project, browser, mode)
         });
-        list.on(&runner, &checks);
+        list.on(&runner, &chosen);
     }
 }

@@ -99,22 +99,22 @@ impl List {
     }
 
     /// Adds the conformance crate's checks on one runner.
-    pub fn on(&mut self, runner: &Recipe, checks: &[Check]) {
-        for &(name, check) in checks {
+    pub fn on(&mut self, runner: &Recipe, checks: &[&Check]) {
+        for &&Check { name, run, .. } in checks {
             let (runner, effort) = (runner.clone(), self.effort);
             self.add(&format!("{}: {name}", runner.0), move |project| {
-                check(&build(project, &runner)?, effort)
+                run(&build(project, &runner)?, effort)
             });
         }
     }
 
-    /// Adds its checks between processes, which the runners take turns to be.
-    pub fn between(&mut self, label: &str, runners: &[Recipe], checks: &[JointCheck]) {
-        for &(name, check) in checks {
+    /// Adds the conformance crate's checks between processes, which the runners take turns to be.
+    pub fn between(&mut self, label: &str, runners: &[Recipe], checks: &[&JointCheck]) {
+        for &&Check { name, run, .. } in checks {
             let (runners, effort) = (runners.to_vec(), self.effort);
             self.add(&format!("{label}: {name}"), move |project| {
                 let built = runners.iter().map(|runner| build(project, runner));
-                check(&built.collect::<Result<Vec<_>>>()?, effort)
+                run(&built.collect::<Result<Vec<_>>>()?, effort)
             });
         }
     }
@@ -126,12 +126,10 @@ impl List {
             .sort_by_key(|trial| rank(trial).unwrap_or(usize::MAX));
     }
 
-    /// Leaves out the checks so far whose name has every one of `parts`, and says why.
-    pub fn omit(&mut self, parts: &[&str], reason: &str) {
-        let is_meant = |trial: &mut Trial| parts.iter().all(|part| trial.name().contains(part));
-        for trial in self.trials.extract_if(.., is_meant) {
-            println!("note not run: {}, since {reason}", trial.name());
-            STEPS_LEFT.fetch_sub(1, Relaxed);
+    /// Says that a check is left out of this run, and why.
+    pub fn note_omitted(&self, name: &str, reason: &str) {
+        if name.contains(&self.only) {
+            println!("note not run: {name}, since {reason}");
         }
     }
 
