@@ -6,6 +6,7 @@ use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive, Zero};
 
 use crate::key::Key;
+use crate::model::operations::SUBTRACT;
 use crate::model::row::{Kind, Row};
 use crate::model::{Model, row_of};
 use crate::number::{from_halves, power, wrap};
@@ -48,6 +49,7 @@ impl Dialect {
     pub(crate) fn lower(self, step: &Step, model: &Model) -> Option<String> {
         let lowered = match self {
             Self::Erlang if !is_finite(step) => return None,
+            Self::Erlang | Self::JavaScript if merges_by_subtracting(step) => return None,
             Self::Erlang | Self::JavaScript => return Some(step.to_string()),
             Self::Typed => match row_of(step) {
                 Some(row) if row.is_gleam_only => return None,
@@ -59,6 +61,11 @@ impl Dialect {
         };
         Some(lowered.to_string())
     }
+}
+
+/// Gleam's `MergeOperation` has no `Subtract`.
+fn merges_by_subtracting(step: &Step) -> bool {
+    matches!(step.operation(), "merge" | "merge_self") && step.arguments[0] == SUBTRACT.into()
 }
 
 /// Erlang has no NaN or infinity.

@@ -87,9 +87,13 @@ pub const OPERATIONS: &[Row] = &[
 
 type Combine = fn(&BigInt, &BigInt) -> BigInt;
 
-/// The codes that `merge` takes in every language, and what each does.
-pub const MERGES: [(u8, Combine); 6] = [
+/// The code of a merge that subtracts. Rust and C have it, and Gleam does not.
+pub const SUBTRACT: u8 = 1;
+
+/// The codes that `merge` takes, and what each does.
+pub const MERGES: [(u8, Combine); 7] = [
     (0, |left, right| left + right),
+    (SUBTRACT, |left, right| left - right),
     (2, |left, right| left & right),
     (3, |left, right| left | right),
     (4, |left, right| left ^ right),
