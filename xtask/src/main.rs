@@ -79,7 +79,7 @@ enum Command {
     },
     /// Measure each case against its baseline
     Bench {
-        /// Take one short sample of each, as CI does
+        /// Only show that each benchmark works, as CI does. The figures mean nothing
         #[arg(long)]
         quick: bool,
         /// Rewrite the tables and the chart in docs/

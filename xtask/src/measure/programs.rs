@@ -12,7 +12,7 @@ use crate::project::Project;
 
 /// A quick run takes one short sample of each case, to show that it works.
 pub fn measure(project: &Project, selection: Selection, is_quick: bool) -> Result<Results> {
-    let (mut results, samples) = (Results::default(), if is_quick { 1 } else { 31 });
+    let (mut results, samples) = (Results::new(is_quick), if is_quick { 1 } else { 31 });
     if selection.has(Adapter::Rust) {
         native::rust(project, is_quick, &mut results)?;
     }

@@ -11,6 +11,8 @@ use crate::project::Project;
 
 #[derive(Default)]
 pub struct Results {
+    /// Whether each case has only one short sample, which says nothing of its speed.
+    pub is_quick: bool,
     pub places: Vec<&'static str>,
     lists: BTreeSet<(&'static str, String)>,
     cases: Vec<(&'static str, Case)>,
@@ -45,6 +47,13 @@ pub fn rounded(value: f64) -> String {
 }
 
 impl Results {
+    pub fn new(is_quick: bool) -> Self {
+        Self {
+            is_quick,
+            ..Self::default()
+        }
+    }
+
     /// Runs a benchmark program on `place`, whose cases are in the named list.
     pub fn take(
         &mut self,

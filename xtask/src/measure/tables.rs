@@ -33,12 +33,18 @@ fn by_place(
     table(heading.map(str::to_owned).collect(), rows.iter().map(row))
 }
 
-/// Every case, with its spread and its target.
+const QUICK_NOTICE: &str = "
+This was a quick run, which shows only that every benchmark works. Each figure comes from
+one short sample and means nothing, so no case was judged against its target.
+Run `cargo xtask bench` without `--quick` to measure.
+";
+
+/// Every case, with its spread and its target. A quick run judges no case, and says so.
 pub fn full(results: &Results) -> String {
     let line = |row: Row| {
         let [low, ratio, high] = row.ratio.map(rounded);
         let target = match row.case.target {
-            Some(target) if row.ratio[1] > target => format!("{target} MISSED"),
+            Some(target) if !results.is_quick && row.ratio[1] > target => format!("{target} MISSED"),
             target => target.map(|target| target.to_string()).unwrap_or_default(),
         };
         let Case { name, baseline, .. } = row.case.clone();
@@ -62,10 +68,9 @@ pub fn full(results: &Results) -> String {
         "Ratio (quartiles)",
         "Target",
     ];
-    table(
-        heading.map(str::to_owned).to_vec(),
-        results.rows().into_iter().map(line),
-    ) + &figures(results)
+    let rows = results.rows().into_iter().map(line);
+    let notice = if results.is_quick { QUICK_NOTICE } else { "" };
+    table(heading.map(str::to_owned).to_vec(), rows) + &figures(results) + notice
 }
 
 /// One row for each of `cases`, and then memory and start-up.
