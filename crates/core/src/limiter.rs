@@ -20,6 +20,7 @@ mod horizon;
 mod quota;
 mod rate;
 mod set;
+mod slot;
 mod take;
 
 use core::ops::Range;
@@ -32,7 +33,8 @@ use quota::Quota;
 pub use quota::RateError;
 pub use rate::Rate;
 use rate::Scale;
-use set::{SLOTS, Set, earlier, has_key};
+use set::{SLOTS, Set};
+use slot::{earlier, has_key};
 
 use crate::hash::xxh64;
 use crate::structure::header::{self, Draft, checked_size, intact, read, require};
@@ -209,7 +211,7 @@ impl<'a> Limiter<'a> {
     /// Gives back `cost` tokens, but never more than the key is short of at the time `now`.
     #[inline(always)]
     pub fn refund(self, hash: u64, cost: u64, now: u64) {
-        let price = cost.min(set::TIME_MASK / self.quota().per_token + 1) * self.quota().per_token;
+        let price = cost.min(slot::TIME_MASK / self.quota().per_token + 1) * self.quota().per_token;
         self.forgive_key(hash, |slot| price.min(self.window(now).debt(slot)));
     }
 

@@ -7,7 +7,7 @@
 use super::clock::{STEP, raise, usable};
 use super::quota::Quota;
 use super::rate::Scale;
-use super::set::TIME_MASK;
+use super::slot::TIME_MASK;
 use crate::Cells;
 use crate::structure::header::{self, read};
 

@@ -12,28 +12,10 @@
 //! and only then write the key. Of two rivals at least one sees the other.
 
 use super::horizon::Window;
+use super::slot::{TIME_BITS, TIME_MASK, has_key, untagged};
 use crate::{Cell, Cells};
 
 pub(super) const SLOTS: usize = 16;
-const TIME_BITS: u32 = 48;
-pub(super) const TIME_MASK: u64 = (1 << TIME_BITS) - 1;
-
-#[inline(always)]
-pub(super) fn has_key(slot: u64) -> bool {
-    slot > TIME_MASK
-}
-
-/// The same key's slot with an earlier time.
-#[inline(always)]
-pub(super) fn earlier(slot: u64, ticks: u64) -> u64 {
-    slot & !TIME_MASK | slot.wrapping_sub(ticks) & TIME_MASK
-}
-
-/// A slot with this time and no tag, which is not mistaken for an empty one.
-#[inline(always)]
-fn untagged(time: u64) -> u64 {
-    (time & TIME_MASK).max(1)
-}
 
 /// One of a set's cells, and what it held.
 #[derive(Clone, Copy)]
