@@ -16,6 +16,7 @@
 
 mod answer;
 mod clock;
+mod give_back;
 mod horizon;
 mod quota;
 mod rate;
@@ -27,19 +28,19 @@ use core::ops::Range;
 
 pub use answer::{Decision, Report, Verdict};
 pub use clock::Clock;
-use clock::{LATEST_READING, WALL, usable};
+use clock::LATEST_READING;
 use horizon::{Horizon, Window};
 use quota::Quota;
 pub use quota::RateError;
 pub use rate::Rate;
 use rate::Scale;
-use set::{SLOTS, Set};
-use slot::{earlier, has_key};
+use set::SLOTS;
+use slot::has_key;
 
+use crate::Cells;
 use crate::hash::xxh64;
 use crate::structure::header::{self, Draft, checked_size, intact, read, require};
 use crate::structure::{Kind, Parameter, StructureError};
-use crate::{Cell, Cells};
 
 const KEYS: usize = 2;
 const LIMIT: usize = 3;
@@ -208,38 +209,6 @@ impl<'a> Limiter<'a> {
         clock.read(self.cells, false)
     }
 
-    /// Gives back `cost` tokens, but never more than the key is short of at the time `now`.
-    #[inline(always)]
-    pub fn refund(self, hash: u64, cost: u64, now: u64) {
-        let price = cost.min(slot::TIME_MASK / self.quota().per_token + 1) * self.quota().per_token;
-        self.forgive_key(hash, |slot| price.min(self.window(now).debt(slot)));
-    }
-
-    /// Gives a key its whole burst back.
-    #[inline(always)]
-    pub fn reset(self, hash: u64) {
-        self.forgive_key(hash, |slot| self.whole_burst(slot));
-    }
-
-    /// Resets every key. Linear in the size.
-    #[inline(always)]
-    pub fn clear(self) {
-        self.clear_part(0..usize::MAX);
-    }
-
-    /// Resets the keys that are in this part of the array.
-    #[inline(always)]
-    pub fn clear_part(self, part: Range<usize>) {
-        let slots = self.slots(part);
-        for index in 0..slots.size() {
-            while let Ok(cell) = slots.cell(index)
-                && let slot = cell.get()
-                && has_key(slot)
-                && !forgive(cell, slot, self.whole_burst(slot))
-            {}
-        }
-    }
-
     /// How many keys are short of their whole burst at the time `now`. Linear
     /// in the size.
     #[inline(always)]
@@ -255,32 +224,6 @@ impl<'a> Limiter<'a> {
             active += u64::from(has_key(slot) && window.debt(slot) > 0);
         }
         active
-    }
-
-    /// Takes `ticks` of the key's slot off its debt.
-    #[inline(always)]
-    fn forgive_key(self, hash: u64, ticks: impl Fn(u64) -> u64) {
-        while let Some(set) = Set::of(self.cells, hash)
-            && let Some(own) = set.own()
-            && !forgive(own.cell, own.slot, ticks(own.slot))
-        {}
-    }
-
-    /// The ticks that a reset takes off a slot: enough for any caller who is not behind
-    /// the key's last take. Emptying the slot would let a late one live the past again.
-    #[inline(always)]
-    fn whole_burst(self, slot: u64) -> u64 {
-        let horizon = Horizon::read(self.cells, self.first_quota());
-        let (time, debt) = match usable(read(self.cells, WALL)) {
-            0 => (horizon.latest(), 0),
-            wall => (wall, self.window(wall).debt(slot)),
-        };
-        let ticks = debt.max(horizon.reach());
-        if self.window(time).can_age(slot, ticks) {
-            ticks
-        } else {
-            0
-        }
     }
 
     #[inline(always)]
@@ -340,10 +283,4 @@ impl<'a> Limiter<'a> {
         }
         Quota::of(rate, self.scale())
     }
-}
-
-/// Gives `false` if the cell no longer holds `slot`.
-#[inline(always)]
-fn forgive(cell: Cell<'_>, slot: u64, ticks: u64) -> bool {
-    ticks == 0 || cell.compare_exchange(slot, earlier(slot, ticks)).is_ok()
 }
