@@ -1,5 +1,38 @@
-//! A rate limiter by key: the generic cell rate algorithm, with one cell for
-//! each active key.
+//! A rate limiter by key, with one cell for each active key.
+//!
+//! # The algorithm
+//!
+//! The limiter uses the generic cell rate algorithm (GCRA), which gives the answers of a
+//! token bucket from a single number for each key: its *theoretical arrival time* (TAT).
+//! That is the time at which the key will have its whole burst again. The distance from now
+//! to the TAT is the key's *debt*. Each token that a key takes adds one *emission interval*
+//! to the debt, and a take is granted if the debt then fits within the time that a whole
+//! burst needs to refill. The debt shrinks as time passes, so nothing has to refill it.
+//!
+//! For example, at 5 tokens a second with a burst of 2, the emission interval is 200 ms and
+//! a key may owe 400 ms. A rested key takes 2 tokens at time 0, so its TAT is 400 ms. A take
+//! at 50 ms would make its debt 350 + 200 = 550 ms. That is 150 ms too much, so the take is
+//! denied, and the caller is told to retry in 150 ms.
+//!
+//! # The table
+//!
+//! After a header of 16 cells, the array is a set-associative table. A key's hash picks one
+//! *set* of 16 *slots*. A slot is one cell, with a 16-bit tag of the key above a 48-bit TAT,
+//! so a take is a single compare-and-swap. A slot whose TAT has passed says no more than an
+//! empty one, so any key may reuse it, and the table never needs sweeping.
+//!
+//! Time is counted in *ticks*, which are chosen so that the first rate's emission interval
+//! is a whole number of them. In the example a tick is a microsecond, and 48 bits wrap round
+//! every 8.9 years. A slot that holds 400,000 could therefore mean 0.4 seconds after 1970, or
+//! 8.9 years later, and so on. The header keeps a *horizon*, a time that no TAT is beyond,
+//! and a slot means the latest of its possible times that is not beyond the horizon.
+//!
+//! | Module | Job |
+//! | --- | --- |
+//! | `rate`, `quota` | a rate as the user gives it, and in ticks |
+//! | `clock`, `horizon` | the time of a call, and the meaning of a slot's 48 bits |
+//! | `slot`, `set` | finding and claiming a key's slot |
+//! | `take`, `give_back` | the operations on keys |
 //!
 //! ```
 //! use atomic_array_core::limiter::{Decision, Limiter, Rate};
@@ -42,6 +75,7 @@ use crate::hash::xxh64;
 use crate::structure::header::{self, Draft, checked_size, intact, read, require};
 use crate::structure::{Kind, Parameter, StructureError};
 
+// The header's fields, which never change. The three after the seed are the `Scale`.
 const KEYS: usize = 2;
 const LIMIT: usize = 3;
 const PERIOD: usize = 4;
@@ -50,11 +84,12 @@ const SEED: usize = 6;
 const TICKS_PER_TOKEN: usize = 7;
 const TICKS: usize = 8;
 const MICROSECONDS: usize = 9;
-/// The rate since it was last changed. The clock and the horizon have the cells before it.
+/// The cell for the packed quota that `set_rate` last wrote. It is zero until the first change.
 const QUOTA: usize = 15;
 const HEADER: usize = SLOTS;
 
-/// At this load about one key in 50,000 finds its set full.
+/// The average number of active keys in a set, when the table holds all that it was made
+/// for. At this load about one key in 50,000 finds its set full.
 const KEYS_PER_SET: u64 = 5;
 
 /// An array seen as a limiter. Keys are given as their [`hash`](Self::hash),
@@ -62,12 +97,12 @@ const KEYS_PER_SET: u64 = 5;
 #[derive(Clone, Copy, Debug)]
 pub struct Limiter<'a> {
     cells: Cells<'a>,
-    /// This view's own rate, or zero if it follows the table's.
-    quota: u64,
+    /// This view's own packed quota, or zero if the view follows the table's rate.
+    own_quota: u64,
 }
 
 impl<'a> Limiter<'a> {
-    /// The cells for a limiter with room for `keys` active at once.
+    /// The number of cells that a limiter needs for `keys` that are active at once.
     #[inline(always)]
     pub fn size_for(keys: u64, rate: Rate) -> Result<usize, StructureError> {
         require(keys > 0, Parameter::Keys)?;
@@ -116,7 +151,10 @@ impl<'a> Limiter<'a> {
     /// them. On other cells the answers mean nothing, but nothing panics.
     #[inline(always)]
     pub const fn reopen(cells: Cells<'a>) -> Self {
-        Self { cells, quota: 0 }
+        Self {
+            cells,
+            own_quota: 0,
+        }
     }
 
     /// The whole array, header included.
@@ -131,8 +169,8 @@ impl<'a> Limiter<'a> {
         read(self.cells, KEYS)
     }
 
-    /// The rate of each key. One that was set later is kept in ticks, so this may be an
-    /// equivalent of it.
+    /// The rate of each key. A rate that was set after the limiter was made is stored in
+    /// ticks, so it may come back in other terms, such as 60 a minute for 1 a second.
     #[inline(always)]
     pub fn rate(self) -> Rate {
         match self.quota() {
@@ -169,18 +207,21 @@ impl<'a> Limiter<'a> {
     /// next, it lets a handle keep a rate where it cannot keep a view.
     #[inline(always)]
     pub const fn rate_bits(self) -> u64 {
-        self.quota
+        self.own_quota
     }
 
     /// The view that gave these [`rate_bits`](Self::rate_bits).
     #[inline(always)]
     #[must_use]
     pub const fn with_rate_bits(self, quota: u64) -> Self {
-        Self { quota, ..self }
+        Self {
+            own_quota: quota,
+            ..self
+        }
     }
 
-    /// The rate with which to finish a header whose creator has died: what that wrote,
-    /// and for the rest, `rate`.
+    /// The rate with which to finish a header whose creator died half way. It has each
+    /// parameter that the creator wrote, and takes the others from `rate`.
     pub fn begun_rate_or(self, rate: Rate) -> Rate {
         let begun = self.first_rate();
         let or = |held, own| if held == 0 { own } else { held };
@@ -197,13 +238,13 @@ impl<'a> Limiter<'a> {
         read(self.cells, SEED)
     }
 
-    /// What stands for `key` in this limiter. Linear in its length.
+    /// The hash that stands for `key` in the other methods. Linear in the key's length.
     #[inline(always)]
     pub fn hash(self, key: &[u8]) -> u64 {
         xxh64(key, self.seed())
     }
 
-    /// The time by `clock`, for the functions that take a number. It changes no cell.
+    /// Reads `clock`, for the methods that take their time as a number. It changes no cell.
     #[inline(always)]
     pub fn time(self, clock: Clock<impl Fn() -> u64>) -> u64 {
         clock.read(self.cells, false)
@@ -216,7 +257,7 @@ impl<'a> Limiter<'a> {
         self.active_keys_in(now, 0..usize::MAX)
     }
 
-    /// Those of the active keys that are in this part of the array.
+    /// How many active keys have their slots in this range of the array's cells.
     #[inline(always)]
     pub fn active_keys_in(self, now: u64, part: Range<usize>) -> u64 {
         let (window, mut active) = (self.window(now.min(LATEST_READING)), 0);
@@ -226,13 +267,15 @@ impl<'a> Limiter<'a> {
         active
     }
 
+    /// The slots within a range of the array's cells.
     #[inline(always)]
     fn slots(self, part: Range<usize>) -> Cells<'a> {
         let start = part.start.max(HEADER);
         self.cells.window(start, part.end.saturating_sub(start))
     }
 
-    /// For the slots that were read before this call.
+    /// The window at the time `now`. It is valid for slots that were read before this call,
+    /// because a writer extends the horizon before it writes its slot.
     #[inline(always)]
     fn window(self, now: u64) -> Window {
         Horizon::read(self.cells, self.first_quota()).window(now, self.scale())
@@ -267,10 +310,11 @@ impl<'a> Limiter<'a> {
         self.quota_or(self.first_quota())
     }
 
-    /// The handle's own rate, or else the table's latest, or else its `first`.
+    /// The quota in force: the view's own, or else the one that was last set for the table,
+    /// or else `first`, which the table was made with.
     #[inline(always)]
     fn quota_or(self, first: Quota) -> Quota {
-        match self.quota {
+        match self.own_quota {
             0 => Quota::unpack_or(read(self.cells, QUOTA), first),
             own => Quota::unpack(own),
         }

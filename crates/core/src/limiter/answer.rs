@@ -2,7 +2,7 @@
 
 use core::time::Duration;
 
-/// A limiter's answer.
+/// A limiter's short answer, from `take` or `peek`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[must_use]
 pub enum Decision {
@@ -27,7 +27,7 @@ impl Decision {
         matches!(self, Self::Allowed { .. })
     }
 
-    /// The wait of a denial.
+    /// How long to wait before retrying, if the call was denied.
     pub const fn retry_after(self) -> Option<Duration> {
         match self {
             Self::Denied {
@@ -45,13 +45,13 @@ pub enum Verdict {
     Granted = 0,
     /// The key is short of tokens.
     OverLimit = 1,
-    /// The key has no slot, and those that it could use are all held by active keys.
+    /// The table has no room for the key: active keys hold every slot that it could use.
     NoRoom = 2,
     /// The cost is above the burst, so no wait helps.
     TooCostly = 3,
 }
 
-/// A limiter's answer, with all that a response's headers need.
+/// A limiter's full answer, with the numbers that the headers of an HTTP response need.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[must_use]
 pub struct Report {

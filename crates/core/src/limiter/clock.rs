@@ -1,9 +1,10 @@
 //! Where a call's time comes from.
 //!
-//! The wall clock can step back. One cell holds the latest time that it has shown, and
-//! another an offset that never falls. A caller that finds the clock behind raises the
-//! offset, so time goes on from where it was: nobody waits for the clock to catch up, and
-//! no token comes back early. Given times touch neither cell.
+//! The wall clock can step back, for example when NTP corrects it. The limiter's own time is
+//! therefore the wall clock plus an offset. The cell `WALL` holds the latest such time that a
+//! taker has seen. A taker that finds its time behind `WALL` raises `OFFSET` by the difference,
+//! so the limiter's time goes on from where it was. Nobody waits for the clock to catch up,
+//! and no token comes back early. A call with a given time uses neither cell.
 
 use crate::Cells;
 use crate::structure::header::read;
@@ -11,16 +12,19 @@ use crate::structure::header::read;
 const OFFSET: usize = 11;
 pub(super) const WALL: usize = 14;
 
-/// A latest time is left to lag this many microseconds, so that it is seldom written.
+/// A cell that records a latest time may lag by this many microseconds. Callers then write
+/// it once a millisecond at most, and seldom contend for it.
 pub(super) const STEP: u64 = 1000;
-/// A cell this large counts as zero, so damage cannot stop time at the top of the range.
-const END: u64 = 3 << 62;
+/// A time cell with this value or more is damaged, and counts as zero. Otherwise damage could
+/// stop the limiter's time at the top of the range.
+const DAMAGED: u64 = 3 << 62;
+/// A later time than this counts as this one.
 pub(super) const LATEST_READING: u64 = i64::MAX as u64;
 
 /// The source of a call's time, in microseconds since 1970.
 #[derive(Clone, Copy, Debug)]
 pub enum Clock<F> {
-    /// A time that is taken at its word.
+    /// A time that the caller supplies. The call is judged as of that time.
     Given(u64),
     /// Reads the wall clock. All of a limiter's users must have the same one.
     Wall(F),
@@ -33,15 +37,17 @@ impl<F: Fn() -> u64> Clock<F> {
         time.map_or(Self::Wall(wall), Self::Given)
     }
 
-    /// With `advance`, it also notes what the wall clock showed.
+    /// The limiter's time for this call. With `advance`, the header also records what the wall
+    /// clock showed; a call that only looks passes false.
     #[inline(always)]
     pub(super) fn read(&self, cells: Cells<'_>, advance: bool) -> u64 {
         let wall_clock = match self {
             Self::Given(time) => return LATEST_READING.min(*time),
             Self::Wall(wall_clock) => wall_clock,
         };
-        // The cells come first. A caller that was held up after reading the clock would
-        // otherwise take its delay for a step, or add an offset that is meant for later readings.
+        // The cells are read before the clock. In the other order, a caller that was descheduled
+        // in between would take its own delay for a step back, or would add an offset that is
+        // meant for later readings.
         let (latest, offset) = (usable(read(cells, WALL)), usable(read(cells, OFFSET)));
         let now = wall_clock().min(LATEST_READING);
         let time = now.saturating_add(offset);
@@ -54,9 +60,10 @@ impl<F: Fn() -> u64> Clock<F> {
     }
 }
 
+/// The value of a time cell, or zero if the cell is damaged.
 #[inline(always)]
 pub(super) fn usable(held: u64) -> u64 {
-    if held < END { held } else { 0 }
+    if held < DAMAGED { held } else { 0 }
 }
 
 /// Makes a cell at least `value`.

@@ -43,7 +43,7 @@ impl Limiter<'_> {
         }
     }
 
-    /// Takes `ticks` of the key's slot off its debt.
+    /// Shortens the key's debt by the number of ticks that `ticks` gives for its slot.
     #[inline(always)]
     fn forgive_key(self, hash: u64, ticks: impl Fn(u64) -> u64) {
         while let Some(set) = Set::of(self.cells, hash)
@@ -52,8 +52,9 @@ impl Limiter<'_> {
         {}
     }
 
-    /// The ticks that a reset takes off a slot: enough for any caller who is not behind
-    /// the key's last take. Emptying the slot would let a late one live the past again.
+    /// The ticks by which a reset moves a slot's TAT back. That is enough to give a whole burst
+    /// to any call that is not earlier than the key's last take. A reset does not empty the
+    /// slot, because calls with old times could then spend the same stretch of time again.
     #[inline(always)]
     fn whole_burst(self, slot: u64) -> u64 {
         let horizon = Horizon::read(self.cells, self.first_quota());
@@ -61,7 +62,7 @@ impl Limiter<'_> {
             0 => (horizon.latest(), 0),
             wall => (wall, self.window(wall).debt(slot)),
         };
-        let ticks = debt.max(horizon.reach());
+        let ticks = debt.max(horizon.max_debt());
         if self.window(time).can_age(slot, ticks) {
             ticks
         } else {
@@ -70,7 +71,7 @@ impl Limiter<'_> {
     }
 }
 
-/// Gives `false` if the cell no longer holds `slot`.
+/// Moves a slot's TAT back by `ticks`. Returns false if the cell no longer holds `slot`.
 #[inline(always)]
 fn forgive(cell: Cell<'_>, slot: u64, ticks: u64) -> bool {
     ticks == 0 || cell.compare_exchange(slot, earlier(slot, ticks)).is_ok()

@@ -1,8 +1,10 @@
-//! How far ahead a slot's time can be.
+//! The horizon: a time that no slot's theoretical arrival time (TAT) is beyond.
 //!
-//! A slot has only 48 bits of its time. Two cells bound all of them from above: the latest
-//! time of any grant, and the reach, which is the greatest debt that a key can have. That
-//! gives each slot one place in time, on which callers agree whatever their own times.
+//! A slot holds only the low 48 bits of its TAT, so it could stand for many times, 2^48 ticks
+//! apart. Two cells of the header settle which one is meant. `LATEST` is the time of the
+//! latest grant, and `MAX_DEBT` is the greatest debt that any key can have. No TAT is beyond
+//! their sum, so a slot stands for the latest of its possible times up to that sum. Callers
+//! agree on this reading even when their own times differ.
 
 use super::clock::{STEP, raise, usable};
 use super::quota::Quota;
@@ -12,19 +14,22 @@ use crate::Cells;
 use crate::structure::header::{self, read};
 
 const LATEST: usize = 10;
-const REACH: usize = 13;
+const MAX_DEBT: usize = 13;
 
-/// The longest burst and the longest reservation together, in ticks.
-const MAX_REACH: u64 = 1 << 46;
-/// A caller that is further behind the horizon sees half of all times as past, and half as to come.
+/// No debt is longer than this many ticks: the longest burst plus the longest reservation.
+const DEBT_CEILING: u64 = 1 << 46;
+/// The furthest that a caller looks ahead, in ticks. A caller that is further than this behind
+/// the horizon reads half of the 48-bit range as past and the other half as future.
 const MAX_LEAD: u64 = 1 << 47;
 
+/// The horizon's two cells, as they were read.
 #[derive(Clone, Copy)]
 pub(super) struct Horizon {
     latest: u64,
-    reach: u64,
-    /// The burst of the table's first rate, which needs no cell to say so.
-    least_reach: u64,
+    max_debt: u64,
+    /// The greatest debt under the table's first rate. `MAX_DEBT` stays zero until a debt
+    /// is longer than this.
+    first_allowance: u64,
 }
 
 impl Horizon {
@@ -32,41 +37,48 @@ impl Horizon {
     pub fn read(cells: Cells<'_>, first: Quota) -> Self {
         Self {
             latest: read(cells, LATEST),
-            reach: read(cells, REACH),
-            least_reach: first.allowance(),
+            max_debt: read(cells, MAX_DEBT),
+            first_allowance: first.allowance(),
         }
     }
 
-    /// If not, a slot that was read meanwhile may lie beyond it.
+    /// Returns false if another caller has moved the horizon since it was read. The caller must
+    /// then retry, because a slot that it read in between may be later than this horizon allows.
     #[inline(always)]
     pub fn is_current(self, cells: Cells<'_>) -> bool {
-        read(cells, LATEST) == self.latest && read(cells, REACH) == self.reach
+        read(cells, LATEST) == self.latest && read(cells, MAX_DEBT) == self.max_debt
     }
 
+    /// The time of the latest grant, in microseconds. It may lag by up to `STEP`.
     #[inline(always)]
     pub fn latest(self) -> u64 {
         usable(self.latest)
     }
 
+    /// The greatest debt that a key can have, in ticks.
     #[inline(always)]
-    pub fn reach(self) -> u64 {
-        usable(self.reach).max(self.least_reach).min(MAX_REACH)
+    pub fn max_debt(self) -> u64 {
+        usable(self.max_debt)
+            .max(self.first_allowance)
+            .min(DEBT_CEILING)
     }
 
-    /// Must come before writing a slot that owes `debt` ticks at `time`.
+    /// Moves the horizon far enough for a slot that owes `debt` ticks at `time`. The caller
+    /// must do this before it writes the slot.
     #[inline(always)]
     pub fn extend(self, cells: Cells<'_>, time: u64, debt: u64, quota: Quota) {
         if time > self.latest() + STEP {
             raise(cells, LATEST, time);
         }
-        if debt > self.reach() {
-            // A release that knows no reach would take such a slot for an old one.
+        if debt > self.max_debt() {
+            // A reader of layout 1 ignores `MAX_DEBT`, and would take this slot for an expired one.
             header::upgrade(cells);
-            // Each reservation in a queue is longer than the last.
+            // Each reservation in a queue is longer than the one before. Doubling spares most
+            // of them a write to the header.
             let is_reserved = debt > quota.allowance();
             raise(
                 cells,
-                REACH,
+                MAX_DEBT,
                 if is_reserved {
                     debt.saturating_mul(2)
                 } else {
@@ -76,10 +88,11 @@ impl Horizon {
         }
     }
 
+    /// How the slots look to a caller at this time.
     #[inline(always)]
     pub fn window(self, time: u64, scale: Scale) -> Window {
         let behind = self.latest().saturating_sub(time);
-        let lead = scale.ticks_up_to(MAX_LEAD, behind + STEP) + 1 + self.reach();
+        let lead = scale.ticks_up_to(MAX_LEAD, behind + STEP) + 1 + self.max_debt();
         Window {
             now: scale.ticks_in(time),
             lead: lead.min(MAX_LEAD),
@@ -87,16 +100,17 @@ impl Horizon {
     }
 }
 
-/// The slots as one caller sees them.
+/// The span from one caller's time to the horizon. A slot whose TAT is within it has a debt.
 #[derive(Clone, Copy)]
 pub(super) struct Window {
+    /// The caller's time, in ticks.
     pub now: u64,
     /// The ticks from now to the horizon.
     lead: u64,
 }
 
 impl Window {
-    /// How long before the horizon the slot's time is. An empty slot is the oldest.
+    /// The ticks from the slot's TAT to the horizon. An empty slot is older than any other.
     #[inline(always)]
     pub fn age(self, slot: u64) -> u64 {
         if slot == 0 {
@@ -112,9 +126,10 @@ impl Window {
         self.lead.saturating_sub(self.age(slot))
     }
 
-    /// Whether the slot can be this much older and stay well clear of wrapping round.
+    /// Whether the slot's TAT can move back by `ticks` and stay well clear of wrapping round,
+    /// which would make it look like a time in the future.
     #[inline(always)]
     pub fn can_age(self, slot: u64, ticks: u64) -> bool {
-        self.age(slot).saturating_add(ticks) <= MAX_LEAD + MAX_REACH
+        self.age(slot).saturating_add(ticks) <= MAX_LEAD + DEBT_CEILING
     }
 }

@@ -1,12 +1,13 @@
-//! A rate in the ticks of a table that exists already. It fits one cell, so a change of
-//! rate is one atomic step.
+//! A quota is a rate expressed in the ticks of an existing table. It packs into one cell, so
+//! switching to another rate is one atomic step.
 
 use core::fmt;
 
 use super::rate::{Rate, Scale, greatest_common_divisor};
 use crate::structure::{Parameter, StructureError};
 
-/// The longest burst, in ticks. The two numbers of a quota then have 47 bits together.
+/// The most ticks that a whole burst may take to refill. The emission interval and the burst
+/// then need at most 47 bits together.
 pub(super) const MAX_ALLOWANCE: u64 = 1 << 45;
 const WIDTH_BITS: u32 = 6;
 const MAX_PERIOD_TICKS: u64 = 1 << 62;
@@ -50,13 +51,13 @@ impl Quota {
         Self { per_token, burst }
     }
 
-    /// A table's cell is zero until its `first` rate is changed.
+    /// Unpacks the table's cell, which is zero for as long as the `first` quota is in force.
     #[inline(always)]
     pub fn unpack_or(bits: u64, first: Self) -> Self {
         if bits == 0 { first } else { Self::unpack(bits) }
     }
 
-    /// A token is rounded up to whole ticks, so the rate never is.
+    /// The quota for a rate. The price of a token is rounded up, so the rate is never exceeded.
     #[inline(always)]
     pub fn of(rate: Rate, scale: Scale) -> Result<Self, RateError> {
         if let Err(StructureError::Invalid(parameter)) = rate.check() {
@@ -104,7 +105,8 @@ impl Quota {
         }
     }
 
-    /// The ticks that a whole burst takes to come back.
+    /// The ticks that a whole burst takes to refill. It is the greatest debt of a key that has
+    /// made no reservation.
     #[inline(always)]
     pub fn allowance(self) -> u64 {
         self.burst.wrapping_mul(self.per_token)

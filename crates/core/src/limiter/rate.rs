@@ -1,7 +1,9 @@
 //! A limiter's parameters, and the ticks in which it counts time.
 //!
-//! A token is a whole number of ticks, and ticks are worked out from the
-//! absolute time, so no rounding adds up.
+//! A table chooses its tick when it is made, so that a token is a whole number of ticks. At
+//! 3 tokens a second there are 3 ticks to the microsecond and 1,000,000 to the token, whereas
+//! 333,333 microseconds would be slightly too few. The current tick is computed from the
+//! absolute time in each call, so rounding never accumulates.
 
 use core::time::Duration;
 
@@ -15,9 +17,10 @@ const MAX_PERIOD: u64 = 10_u64.pow(12);
 const MAX_REFILL_MILLISECONDS: f64 = 1e15;
 /// A burst spans at most 1/256 of what a slot's 48 bits can count.
 const MAX_BURST_TICKS: u64 = 1 << 40;
-/// With this many ticks to the microsecond, 48 bits wrap in three days.
-const FINEST: u64 = 1024;
-/// A longer wait, in microseconds, is given as this.
+/// With this many ticks to the microsecond, 48 bits wrap in three days. Ticks are finer only
+/// if a token would otherwise be less than one tick.
+const MAX_TICKS_PER_MICROSECOND: u64 = 1024;
+/// A wait of more microseconds than this is reported as this many.
 const MAX_WAIT: u64 = 1 << 62;
 
 /// How fast each key may take tokens.
@@ -85,6 +88,7 @@ impl Rate {
         Duration::from_millis(self.per_milliseconds)
     }
 
+    /// Names the first parameter that is out of its range.
     #[inline(always)]
     pub(super) fn check(self) -> Result<(), StructureError> {
         let (limit, period, burst) = (self.limit, self.per_milliseconds, self.burst);
@@ -101,8 +105,9 @@ impl Rate {
         )
     }
 
-    /// The scale for a checked rate. It is exact, with a whole number of ticks
-    /// to the microsecond as well as to the token, unless that needs too many.
+    /// Chooses the ticks of a table that is made with this rate, which has been checked. A
+    /// microsecond is also a whole number of ticks, unless the ticks would then be so fine
+    /// that a slot's 48 bits wrap round too soon.
     #[inline(always)]
     pub(super) fn scale(self) -> Scale {
         let period = self.per_milliseconds * 1000;
@@ -110,7 +115,7 @@ impl Rate {
         let (tokens, microseconds) = (self.limit / common, period / common);
         let per_token = microseconds
             .min(MAX_BURST_TICKS / self.burst.max(1))
-            .min(FINEST * microseconds / tokens.max(1))
+            .min(MAX_TICKS_PER_MICROSECOND * microseconds / tokens.max(1))
             .max(1);
         let is_exact = per_token == microseconds;
         Scale {
@@ -121,7 +126,8 @@ impl Rate {
     }
 }
 
-/// There are `per_token` ticks to a token, and `ticks` in every `microseconds`.
+/// The length of a table's tick. A token at the table's first rate is `per_token` ticks, and
+/// there are `ticks` ticks in every `microseconds` microseconds.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Scale {
     pub per_token: u64,
@@ -151,7 +157,7 @@ impl Scale {
         self.ticks_in(time).min(most)
     }
 
-    /// Likewise, rounded up.
+    /// The ticks in `time` microseconds, rounded up, but no more than `most`.
     #[inline(always)]
     pub fn ticks_covering(self, most: u64, time: u64) -> u64 {
         let has_fraction = scale(time, self.ticks, self.microseconds).1 != 0;
@@ -174,14 +180,16 @@ impl Scale {
             return MAX_WAIT;
         }
         let begun = scale(time, self.ticks, self.microseconds).1;
-        // (ticks × microseconds − begun) / divisor, with no negative part.
+        // `begun` is the part of the current tick that has passed. The result is
+        // (ticks × microseconds − begun) / divisor, arranged so that no term is negative.
         let (whole, left) = multiply_divide(ticks - 1, self.microseconds, divisor);
         let rest = left.wrapping_add(self.microseconds.wrapping_sub(begun));
         whole.wrapping_add(rest.div_ceil(divisor)).min(MAX_WAIT)
     }
 }
 
-/// Whether `value × numerator / denominator` is half as much again as `bound`, or more.
+/// Whether `value × numerator / denominator` is at least 1.5 times `bound`. This rough test in
+/// floats guards the exact arithmetic against overflow.
 #[inline(always)]
 fn is_far_above(bound: u64, value: u64, numerator: u64, denominator: u64) -> bool {
     value as f64 * numerator as f64 >= 1.5 * bound as f64 * denominator as f64

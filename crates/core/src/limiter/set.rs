@@ -1,15 +1,15 @@
-//! The sixteen slots in which a key may be.
+//! The set of sixteen slots in which a key may be, and how a new key claims one of them.
 //!
-//! A slot is a 16-bit tag of the key above a 48-bit time: the tick at which the key will
-//! have its whole burst again. Zero is a slot that was never used.
+//! A key that has no slot takes the oldest in its set, and only if that slot has expired at
+//! the caller's own time. A key that was evicted therefore finds no slot older than the one
+//! it lost, so it gains nothing even if its next call carries an earlier time.
 //!
-//! A key without a slot takes the oldest, and only if that has expired at the caller's own
-//! time. So a key that lost its slot finds none older than it was, and gains nothing.
-//!
-//! Two callers with one new key must not get a slot each. They pick the same empty slot,
-//! but a refund, a reset or a time that wraps can make them pick different used ones. So a
-//! used slot is claimed in steps: clear its tag, cancel every other such claim in the set,
-//! and only then write the key. Of two rivals at least one sees the other.
+//! Two callers with the same new key must not get a slot each, or the key would have two
+//! bursts. If the set has an empty slot, both pick the same one, and a compare-and-swap
+//! decides between them. But a refund, a reset or a time that wraps round can make them pick
+//! different used slots. A used slot is therefore claimed in three steps: clear its tag,
+//! cancel every other claim in the set, and then write the key. Each caller marks its own
+//! slot before it reads the others, so at least one of two rivals sees the other's claim.
 
 use super::horizon::Window;
 use super::slot::{TIME_BITS, TIME_MASK, has_key, untagged};
@@ -17,14 +17,15 @@ use crate::{Cell, Cells};
 
 pub(super) const SLOTS: usize = 16;
 
-/// One of a set's cells, and what it held.
+/// One of a set's cells, with the slot that was read from it.
 #[derive(Clone, Copy)]
 pub(super) struct Found<'a> {
-    place: usize,
+    position: usize,
     pub cell: Cell<'a>,
     pub slot: u64,
 }
 
+/// The slots that one key may use, with that key's tag.
 #[derive(Clone, Copy)]
 pub(super) struct Set<'a> {
     slots: Cells<'a>,
@@ -32,12 +33,13 @@ pub(super) struct Set<'a> {
 }
 
 impl<'a> Set<'a> {
-    /// The sets follow a header as long as one of them. `None` if there is none.
+    /// The set for a key's hash, or `None` if the array is too short to have one. The header
+    /// is as long as a set, so the first set starts at cell 16.
     #[inline(always)]
     pub fn of(cells: Cells<'a>, hash: u64) -> Option<Self> {
         let sets = (cells.size() / SLOTS).checked_sub(1)?;
         let start = (1 + (((hash >> 32) * sets as u64) >> 32) as usize) * SLOTS;
-        // Asked first, so that the window need not be clamped.
+        // Checking both ends here lets the compiler drop the bounds checks of `window`.
         cells.cell(start).ok()?;
         cells.cell(start + SLOTS - 1).ok()?;
         Some(Self {
@@ -46,6 +48,7 @@ impl<'a> Set<'a> {
         })
     }
 
+    /// Whether the slot has this key's tag.
     #[inline(always)]
     pub fn owns(self, slot: u64) -> bool {
         slot >> TIME_BITS == self.tag
@@ -63,7 +66,9 @@ impl<'a> Set<'a> {
         self.search(|slot| window.age(slot))
     }
 
-    /// It starts at a place that the tag picks, which is where a key goes if it is empty.
+    /// Looks for the key's own slot, and otherwise gives the first slot of the greatest age.
+    /// The search starts at a position that the tag picks. A new key takes that position if
+    /// it is empty, so most searches end at the first slot.
     #[inline(always)]
     fn search(self, age_of: impl Fn(u64) -> u64) -> Option<Found<'a>> {
         let home = self.tag as usize % SLOTS;
@@ -84,7 +89,8 @@ impl<'a> Set<'a> {
         Some(oldest)
     }
 
-    /// Makes what was found the key's slot, with this time. `None` if another caller got in between.
+    /// Writes the key's tag and this TAT to the slot that was found. Returns `None` if another
+    /// caller has changed the set meanwhile, in which case the caller must search again.
     #[inline(always)]
     pub fn write(self, found: Found<'a>, time: u64) -> Option<()> {
         let is_claim = found.slot != 0 && !self.owns(found.slot);
@@ -97,8 +103,9 @@ impl<'a> Set<'a> {
         found.cell.compare_exchange(expected, slot).ok()
     }
 
-    /// Gives what the slot holds until a rival cancels the claim. Callers that pick one slot
-    /// share its claim, so one that dies half way blocks nobody.
+    /// The first two steps of a claim. Returns the value that the slot holds for as long as
+    /// no rival cancels the claim, which a rival does by adding a tick to it. Callers that
+    /// pick the same slot share its claim, so a caller that dies half way blocks nobody.
     #[inline(always)]
     fn prepare_claim(self, found: Found<'a>) -> Option<u64> {
         let claimed = untagged(found.slot);
@@ -106,7 +113,7 @@ impl<'a> Set<'a> {
             found.cell.compare_exchange(found.slot, claimed).ok()?;
         }
         for step in 1..SLOTS {
-            let Found { cell, slot, .. } = self.read((found.place + step) % SLOTS)?;
+            let Found { cell, slot, .. } = self.read((found.position + step) % SLOTS)?;
             if self.owns(slot) {
                 return None;
             } else if slot != 0 && !has_key(slot) {
@@ -117,9 +124,13 @@ impl<'a> Set<'a> {
     }
 
     #[inline(always)]
-    fn read(self, place: usize) -> Option<Found<'a>> {
-        let cell = self.slots.cell(place).ok()?;
+    fn read(self, position: usize) -> Option<Found<'a>> {
+        let cell = self.slots.cell(position).ok()?;
         let slot = cell.get();
-        Some(Found { place, cell, slot })
+        Some(Found {
+            position,
+            cell,
+            slot,
+        })
     }
 }

@@ -7,6 +7,7 @@ use super::horizon::Horizon;
 use super::quota::MAX_ALLOWANCE;
 use super::set::Set;
 
+/// The type of the wall clock in a call that has a given time, and so never reads one.
 type NoClock = fn() -> u64;
 
 #[derive(Clone, Copy)]
@@ -14,7 +15,8 @@ struct Request {
     hash: u64,
     cost: u64,
     /// How many microseconds the caller would wait for its tokens.
-    patience: u64,
+    max_wait: u64,
+    /// False for a call that only looks.
     takes: bool,
 }
 
@@ -52,7 +54,7 @@ impl Limiter<'_> {
             Request {
                 hash,
                 cost,
-                patience: 0,
+                max_wait: 0,
                 takes: false,
             },
             clock,
@@ -73,7 +75,7 @@ impl Limiter<'_> {
             Request {
                 hash,
                 cost,
-                patience,
+                max_wait: patience,
                 takes: cost > 0,
             },
             clock,
@@ -82,35 +84,37 @@ impl Limiter<'_> {
 
     #[inline(always)]
     fn decide(self, request: Request, clock: Clock<impl Fn() -> u64>) -> Report {
-        match self.judge(request, &clock, true) {
+        match self.try_decide(request, &clock, true) {
             Some(report) => report,
             None => self.decide_again(request, clock),
         }
     }
 
-    /// Kept apart, since a loop has the compiler prepare its rare branches on every call.
+    /// Retries until no other caller interferes. The loop has a function of its own because the
+    /// compiler otherwise hoists the work of its rare branches into every call.
     #[cfg_attr(target_family = "wasm", inline(always))]
     #[cfg_attr(not(target_family = "wasm"), inline(never), cold)]
     fn decide_again(self, request: Request, clock: Clock<impl Fn() -> u64>) -> Report {
-        // Only so often, since a given time can put the horizon ahead for good.
-        let mut forgives_delay = true;
+        // A denied caller reads the clock again only once here. A given time in the future keeps
+        // the horizon ahead of the wall clock, so retrying without a limit might never end.
+        let mut may_reread_clock = true;
         loop {
-            if let Some(report) = self.judge(request, &clock, forgives_delay) {
+            if let Some(report) = self.try_decide(request, &clock, may_reread_clock) {
                 return report;
             }
-            forgives_delay = false;
+            may_reread_clock = false;
         }
     }
 
-    /// `None` means that another caller got in between, and that nothing was taken.
+    /// One try at a decision. Returns `None`, with nothing taken, if the caller must try again.
     #[inline(always)]
-    fn judge(
+    fn try_decide(
         self,
         request: Request,
         clock: &Clock<impl Fn() -> u64>,
-        forgives_delay: bool,
+        may_reread_clock: bool,
     ) -> Option<Report> {
-        // It comes first, since it shows that every cell of the header is in bounds.
+        // Finding the set first proves to the compiler that the whole header is in bounds.
         let Some(set) = Set::of(self.cells, request.hash) else {
             return Some(Report::bare(Verdict::TooCostly));
         };
@@ -125,7 +129,7 @@ impl Limiter<'_> {
         let debt = window.debt(found.slot);
         let owed = debt.wrapping_add(request.cost.wrapping_mul(quota.per_token));
         let wait = owed.saturating_sub(quota.allowance());
-        let patience = scale.ticks_up_to(MAX_ALLOWANCE, request.patience);
+        let max_wait = scale.ticks_up_to(MAX_ALLOWANCE, request.max_wait);
         let has_room = debt == 0 || set.owns(found.slot);
         let (verdict, debt, wait) = if request.cost > quota.burst {
             (Verdict::TooCostly, debt, 0)
@@ -133,8 +137,8 @@ impl Limiter<'_> {
             (Verdict::Granted, debt, 0)
         } else if !has_room {
             (Verdict::NoRoom, debt, debt)
-        } else if wait > patience {
-            (Verdict::OverLimit, debt, wait - patience)
+        } else if wait > max_wait {
+            (Verdict::OverLimit, debt, wait - max_wait)
         } else {
             if request.takes {
                 horizon.extend(self.cells, time, owed, quota);
@@ -142,9 +146,10 @@ impl Limiter<'_> {
             }
             (Verdict::Granted, owed, wait)
         };
-        // A caller that was held up after it read the clock is not denied for that.
+        // A caller that was descheduled after it read the wall clock has an old time. Others may
+        // have taken since, so it reads the clock again before it accepts a denial.
         let is_late = matches!(clock, Clock::Wall(_)) && horizon.latest() > time;
-        if verdict != Verdict::Granted && is_late && forgives_delay {
+        if verdict != Verdict::Granted && is_late && may_reread_clock {
             return None;
         }
         let spare = quota.allowance().saturating_sub(debt);
