@@ -102,7 +102,7 @@ impl Sanitizer {
         let library = self
             .folder(project)
             .join(tools::host(project)?)
-            .join("debug/libaarray.a");
+            .join("debug/libatomic_array_c.a");
         let runtime = self.link_argument(project)?;
         let arguments: Vec<_> = sources.iter().copied().chain([runtime.as_str()]).collect();
         c::link(
