@@ -20,6 +20,11 @@ mod checked_file;
     expect(dead_code)
 )]
 mod generic;
+#[cfg_attr(
+    all(target_os = "linux", not(atomic_array_generic_os)),
+    expect(dead_code)
+)]
+mod generic_locks;
 #[cfg(all(target_os = "linux", not(atomic_array_generic_os)))]
 mod linux;
 #[cfg(all(target_os = "linux", not(atomic_array_generic_os)))]
@@ -28,8 +33,8 @@ mod linux_locks;
 mod process;
 
 pub use checked_file::{CheckedFile, FileId, file_id};
-#[cfg(not(all(target_os = "linux", not(atomic_array_generic_os))))]
-pub use generic::*;
 pub use process::{generation, open};
+#[cfg(not(all(target_os = "linux", not(atomic_array_generic_os))))]
+pub use {generic::*, generic_locks::*};
 #[cfg(all(target_os = "linux", not(atomic_array_generic_os)))]
 pub use {linux::*, linux_locks::*};
