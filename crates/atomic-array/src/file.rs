@@ -5,6 +5,7 @@
 //! program truncates a file in use, the next access to a lost page ends this
 //! process with `SIGBUS`, as with any mapping.
 
+mod check;
 pub(crate) mod copy;
 pub(crate) mod create;
 mod draft;
@@ -13,6 +14,7 @@ mod header;
 mod lease;
 pub(crate) mod mapping;
 pub(crate) mod open;
+mod paths;
 pub(crate) mod reader;
 pub(crate) mod table;
 mod watched;

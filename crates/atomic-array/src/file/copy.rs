@@ -1,18 +1,16 @@
 //! Backing up a live file, and restoring one.
 
-use std::fs::{self, Metadata};
+use std::fs::Metadata;
 use std::io::{self, ErrorKind, Seek, SeekFrom, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use super::draft::{Draft, folder_of};
+use super::check;
+use super::draft::Draft;
 use super::error::FileError;
 use super::header::CELLS_OFFSET;
-use super::open;
+use super::paths::{folder_of, follow_links};
 use super::reader::Reader;
 use crate::os;
-
-/// As many as Linux follows.
-const MOST_LINKS: usize = 40;
 
 /// Which of its two files a copy failed on.
 #[derive(Debug)]
@@ -77,7 +75,7 @@ impl Reader {
             return has_folder.then_some(None).ok_or(FileError::MissingFolder);
         };
         let found = path.metadata().unwrap_or(found);
-        open::regular_length(&found)?;
+        check::regular_length(&found)?;
         let refuse = |kind, reason| Err(io::Error::new(kind, reason).into());
         let target = os::open_regular(path, false).ok();
         let id = target.as_ref().and_then(|file| os::file_id(file).ok());
@@ -92,16 +90,4 @@ impl Reader {
             Ok(Some(found))
         }
     }
-}
-
-/// Unlike `canonicalize`, this leaves a path relative, and its end need not exist.
-fn follow_links(path: &Path) -> io::Result<PathBuf> {
-    let mut path = path.to_owned();
-    for _ in 0..MOST_LINKS {
-        if !path.is_symlink() {
-            return Ok(path);
-        }
-        path = path.with_file_name(fs::read_link(&path)?);
-    }
-    Err(io::Error::other("there are too many symbolic links"))
 }

@@ -10,11 +10,12 @@ use std::{process, thread};
 
 use atomic_array_core::{Signedness, check_size};
 
-use super::draft::{Draft, folder_of};
+use super::draft::Draft;
 use super::error::FileError;
 use super::header::Header;
 use super::mapping::{Mapping, Memory};
 use super::open;
+use super::paths::folder_of;
 use crate::os::{Bypass, CreationLock};
 
 /// The permissions of a new file unless others are asked for: its owner alone

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use std::process;
 
 use super::header::Header;
+use super::paths::folder_of;
 use crate::os;
 
 pub struct Draft {
@@ -16,13 +17,6 @@ pub struct Draft {
     /// killed leaves it behind.
     temporary: Option<HiddenName>,
     replaces: bool,
-}
-
-pub fn folder_of(path: &Path) -> &Path {
-    match path.parent() {
-        Some(folder) if folder.as_os_str().is_empty() => Path::new("."),
-        folder => folder.unwrap_or(path),
-    }
 }
 
 impl Draft {

@@ -16,7 +16,7 @@ use memmap2::{MmapOptions, MmapRaw};
 use super::error::FileError;
 use super::header::{CELLS_OFFSET, CURRENT_VERSION, Header};
 use super::lease::RenewsLeases;
-use super::{open, table};
+use super::{check, table};
 use crate::os;
 
 /// The most words that are mapped at once: 1 MiB.
@@ -35,7 +35,7 @@ impl Reader {
     /// Checks the file at `path`, and reads none of its cells yet.
     pub fn open(path: &Path) -> Result<Self, FileError> {
         let _after_closing = RenewsLeases;
-        let (file, header) = open::checked(path, false)?;
+        let (file, header) = check::open(path, false)?;
         Ok(Self {
             file,
             path: os::resolve(path),
