@@ -80,8 +80,7 @@ pub fn open_or_create(
 fn create(path: &Path, header: Header, permissions: u32) -> Result<(Memory, File), FileError> {
     let draft = Draft::new(path, header, false)?;
     let memory = Memory::map(draft.file(), header, false)?;
-    if cfg!(windows) {
-        // Naming a file there sets its attributes, which Wine refuses while it is mapped.
+    if !os::CAN_NAME_MAPPED_FILE {
         drop(memory);
         let file = draft.publish(path, permissions)?;
         return Ok((Memory::map(&file, header, false)?, file));

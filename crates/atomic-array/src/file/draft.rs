@@ -67,10 +67,7 @@ struct HiddenName(PathBuf);
 
 impl HiddenName {
     fn create(folder: &Path) -> io::Result<(File, Self)> {
-        let mut options = File::options();
-        options.read(true).write(true).create_new(true);
-        #[cfg(unix)]
-        std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+        let options = os::new_private_file();
         let random = RandomState::new().hash_one(process::id());
         let path = folder.join(format!(".atomic_array{random:016x}"));
         let mut name = None;

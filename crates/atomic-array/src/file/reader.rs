@@ -174,14 +174,9 @@ impl View {
         let count_part = |first: usize| {
             let end = size.min(first + WINDOW);
             let counted = count(first.max(start)..end);
-            #[cfg(unix)]
-            {
-                let (offset, length) = (first * CELL_BYTES, (end - first) * CELL_BYTES);
-                let advice = memmap2::UncheckedAdvice::DontNeed;
-                // SAFETY: the pages come back from the file when they are next read,
-                // and atomics are valid whatever they then hold.
-                _ = unsafe { self.0.unchecked_advise_range(advice, offset, length) };
-            }
+            let bytes = first * CELL_BYTES..end * CELL_BYTES;
+            // SAFETY: the view's bytes are only ever accessed as atomics.
+            unsafe { os::release_pages(&self.0, bytes) };
             counted
         };
         (0..size).step_by(WINDOW).map(count_part).sum()

@@ -1,7 +1,8 @@
 //! The system interface on std alone: it polls, and leases are small files.
 
-use std::fs::{self, File, Metadata};
+use std::fs::{self, File, Metadata, OpenOptions};
 use std::io::{self, ErrorKind, Read};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU32, Ordering::SeqCst};
 use std::thread;
@@ -10,6 +11,10 @@ use std::time::Duration;
 use memmap2::MmapRaw;
 
 use super::process::open;
+
+/// Whether a new file can be given its name while it is mapped. Naming a file on
+/// Windows sets its attributes, which Wine refuses for a mapped file.
+pub const CAN_NAME_MAPPED_FILE: bool = !cfg!(windows);
 
 const POLL: Duration = Duration::from_millis(1);
 
@@ -24,6 +29,15 @@ pub fn open_regular(path: &Path, writable: bool) -> io::Result<File> {
         libc::O_NONBLOCK | libc::O_NOCTTY | libc::O_APPEND,
     );
     open(|| options.read(true).write(writable).open(path))
+}
+
+/// The options that create a file which only its owner may read and write.
+pub fn new_private_file() -> OpenOptions {
+    let mut options = File::options();
+    options.read(true).write(true).create_new(true);
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    options
 }
 
 pub fn unnamed_file(_: &Path) -> Option<File> {
@@ -109,6 +123,21 @@ pub fn resolve(path: &Path) -> PathBuf {
 
 pub fn load(_: &MmapRaw) -> io::Result<()> {
     Ok(())
+}
+
+/// Gives the memory of these bytes back to the system, where that is possible.
+/// The pages come back from the file when they are next read.
+///
+/// # Safety
+///
+/// The bytes must only be accessed as atomics, because their values may change.
+pub unsafe fn release_pages(_memory: &MmapRaw, _bytes: Range<usize>) {
+    #[cfg(unix)]
+    {
+        let advice = memmap2::UncheckedAdvice::DontNeed;
+        // SAFETY: the caller allows the bytes to change.
+        _ = unsafe { _memory.unchecked_advise_range(advice, _bytes.start, _bytes.len()) };
+    }
 }
 
 pub fn sleep_while(word: &AtomicU32, value: u32, timeout: Option<Duration>) {

@@ -17,7 +17,8 @@ use rustix::thread::futex;
 
 use super::generic;
 pub use super::generic::{
-    check_length, open_regular, permissions, resolve, set_owner_as, set_permissions,
+    CAN_NAME_MAPPED_FILE, check_length, new_private_file, open_regular, permissions, release_pages,
+    resolve, set_owner_as, set_permissions,
 };
 use super::process::open;
 
