@@ -8,15 +8,20 @@
 mod check;
 pub(crate) mod copy;
 pub(crate) mod create;
-mod draft;
+pub(crate) mod draft;
 pub(crate) mod error;
+pub(crate) mod fresh_start;
 mod header;
 mod lease;
 pub(crate) mod mapping;
+pub(crate) mod memory;
+mod name_lock;
 pub(crate) mod open;
 mod paths;
 pub(crate) mod reader;
+pub(crate) mod repair;
 pub(crate) mod table;
+mod users;
 mod watched;
 mod watcher;
 

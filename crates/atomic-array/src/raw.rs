@@ -17,4 +17,5 @@ pub use crate::metrics::declaration::{Declaration, Shape};
 pub use crate::metrics::snapshot::{Family, Series, dropped_updates, families};
 pub use crate::metrics::text::{with_point, write_family};
 pub use crate::structures::clock::now as wall_clock;
+pub use crate::structures::open::open_structure;
 pub use crate::wait::waiter::Waiter;

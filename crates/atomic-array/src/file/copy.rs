@@ -10,7 +10,8 @@ use super::error::FileError;
 use super::header::CELLS_OFFSET;
 use super::paths::{folder_of, follow_links};
 use super::reader::Reader;
-use crate::os;
+use super::users::ExclusiveLock;
+use crate::os::{self, Usage};
 
 /// Which of its two files a copy failed on.
 #[derive(Debug)]
@@ -43,7 +44,10 @@ impl Reader {
         };
         let check = || self.check_target(path, replaces).map_err(CopyError::Target);
         let replaced = check()?;
-        let draft = Draft::new(path, self.header, replaces)?;
+        let draft = match replaces {
+            true => Draft::replacement(path, self.header)?,
+            false => Draft::new(path, self.header)?,
+        };
         let permissions = match &replaced {
             Some(replaced) => {
                 os::set_owner_as(draft.file(), replaced).map_err(|error| {
@@ -62,9 +66,12 @@ impl Reader {
             )?;
         }
         // Copying takes time, in which a service may have started.
-        file.sync_data()?;
-        check()?;
-        draft.publish(path, permissions)?;
+        draft.finish(permissions)?;
+        let _keeps_others_out = match check()? {
+            Some(_) => lock_target(path).map_err(CopyError::Target)?,
+            None => None,
+        };
+        draft.publish(path)?;
         Ok(())
     }
 
@@ -76,18 +83,30 @@ impl Reader {
         };
         let found = path.metadata().unwrap_or(found);
         check::regular_length(&found)?;
-        let refuse = |kind, reason| Err(io::Error::new(kind, reason).into());
         let target = os::open_regular(path, false).ok();
         let id = target.as_ref().and_then(|file| os::file_id(file).ok());
         if id == Some(os::file_id(&self.file)?) {
-            refuse(ErrorKind::InvalidInput, "it is the file being copied")
+            Err(io::Error::new(ErrorKind::InvalidInput, "it is the file being copied").into())
         } else if !replaces {
             Err(io::Error::from(ErrorKind::AlreadyExists).into())
-        } else if target.is_some_and(|file| os::is_in_use(&file, path)) {
-            let reason = "a process has it open, and would stay on the old file; stop that first";
-            refuse(ErrorKind::ResourceBusy, reason)
+        } else if target.is_some_and(|file| os::usage(&file, path) != Usage::Unused) {
+            Err(in_use())
         } else {
             Ok(Some(found))
         }
     }
+}
+
+/// Keeps other processes from opening the file that is about to be replaced. Replacing a
+/// file takes only the right to write its folder, so one that cannot be locked is no error.
+fn lock_target(path: &Path) -> Result<Option<ExclusiveLock>, FileError> {
+    match ExclusiveLock::try_take(path) {
+        Ok(None) => Err(in_use()),
+        locked => Ok(locked.ok().flatten()),
+    }
+}
+
+fn in_use() -> FileError {
+    let reason = "a process has it open, and would stay on the old file; stop that first";
+    io::Error::new(ErrorKind::ResourceBusy, reason).into()
 }

@@ -1,118 +1,109 @@
 //! Opening a path that may not exist yet, while other processes do the same.
+//!
+//! Each creator builds a whole [`Draft`] and then gives it the name, which fails if the
+//! name is taken. That alone settles every race. Creators also take turns, through a name
+//! lock, but only so that a disk with room for one draft is enough for all of them.
 
 use std::fs::File;
-use std::hash::{BuildHasher, RandomState};
 use std::io::{self, ErrorKind};
 use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
-use std::{process, thread};
 
-use atomic_array_core::{Signedness, check_size};
-
-use super::draft::Draft;
+use super::draft::{Contents, Draft};
 use super::error::FileError;
-use super::header::Header;
-use super::mapping::{Mapping, Memory};
-use super::open;
-use super::paths::folder_of;
-use crate::os::{Bypass, CreationLock};
+use super::mapping::Mapping;
+use super::memory::Memory;
+use super::name_lock::{self, Outcome, SHORT_WAIT};
+use super::paths::{folder_of, name_of};
+use crate::os::{self, Bypass, FileId};
 
 /// The permissions of a new file unless others are asked for: its owner alone
 /// may read and write it.
 pub const PRIVATE: u32 = 0o600;
 
-/// Creators take turns, since each draft needs the whole array's space. A rival
-/// may have been stopped, so one waits only this long before it goes ahead.
-const BRIEFLY: Duration = Duration::from_millis(500);
+/// How long a creator keeps trying while the disk is full and a rival's draft may be the cause.
+const WAIT_FOR_SPACE: Duration = Duration::from_secs(30);
 
-/// How long one keeps trying while the space that it lacks may be in a rival's draft.
-const PATIENCE: Duration = Duration::from_secs(30);
-
+/// Opens the file at `path` with `open_existing`, after creating it if there is none.
 pub fn open_or_create(
     path: &Path,
-    size: u64,
-    signedness: Signedness,
+    contents: &Contents<'_>,
     permissions: u32,
+    open_existing: impl Fn() -> Result<Arc<Mapping>, FileError>,
 ) -> Result<Arc<Mapping>, FileError> {
-    let size = check_size(size).map_err(FileError::Size)?;
     if permissions > 0o777 {
         let message = "permissions must be from 0o000 to 0o777";
         return Err(io::Error::new(ErrorKind::InvalidInput, message).into());
     }
-    let existing = || open::existing(path, Some(size), Some(signedness));
-    match existing() {
+    match open_existing() {
         Err(FileError::NotFound) => {}
         opened => return opened,
     }
-    let (folder, name) = (folder_of(path), path.file_name().unwrap_or_default());
-    let (started, mut patience, mut _bypass) = (Instant::now(), BRIEFLY, None);
+    let created = create_unless_taken(path, contents, permissions)?;
+    // A creator too opens the file by its name, so that tools which list open files show that
+    // name. If it cannot, as when it asked for read-only permissions, it keeps the draft.
+    match (open_existing(), created) {
+        (Err(_), Some(Created { memory, file, id })) => Ok(Mapping::adopt(memory, file, id, path)),
+        (opened, _) => opened,
+    }
+}
+
+/// A file that this process has just created and named.
+struct Created {
+    memory: Arc<Memory>,
+    file: File,
+    id: FileId,
+}
+
+/// Creates the file, or returns `None` if another process has.
+fn create_unless_taken(
+    path: &Path,
+    contents: &Contents<'_>,
+    permissions: u32,
+) -> Result<Option<Created>, FileError> {
+    let is_taken = || path.symlink_metadata().is_ok();
+    let (started, mut longest_wait, mut _bypass) = (Instant::now(), SHORT_WAIT, None);
     loop {
-        let lock = wait_for_lock(path, started + patience);
-        // Declared until this creator gets the lock, so that no holder can miss it.
-        let gave_up = matches!(lock, Wait::GaveUp);
-        _bypass = gave_up.then(|| Bypass::declare(folder, name)).flatten();
-        if is_taken(path) {
-            return existing();
+        let turn = name_lock::wait(path, started + longest_wait, || !is_taken());
+        // A bypass stays declared until this creator gets the lock, so that no holder misses it.
+        let timed_out = matches!(turn, Outcome::TimedOut);
+        _bypass = timed_out
+            .then(|| Bypass::declare(folder_of(path), name_of(path)))
+            .flatten();
+        if is_taken() {
+            return Ok(None);
         }
-        let error = match create(path, Header::new(size, signedness), permissions) {
-            // Opened by its name if possible, so that tools which list open files show that.
-            Ok((memory, file)) => {
-                return Ok(existing().unwrap_or_else(|_| Mapping::adopt(memory, file, path)));
-            }
-            Err(error) => error,
+        let error = match create(path, contents, permissions) {
+            Ok(created) => return Ok(Some(created)),
+            Err(error) => FileError::from(error),
         };
-        // Asked before looking for the file, since a rival leaves only after naming it.
-        let has_rival = gave_up || matches!(&lock, Wait::Over(Some(lock)) if lock.is_bypassed());
-        if is_taken(path) {
-            return existing();
+        // Look for a rival before looking for its file. A rival leaves only after it has named
+        // the file, so in this order at least one of the two is seen.
+        let has_rival = timed_out || matches!(&turn, Outcome::Locked(lock) if lock.is_bypassed());
+        if is_taken() {
+            return Ok(None);
         }
-        if !(matches!(error, FileError::NoSpace) && has_rival && started.elapsed() < PATIENCE) {
+        let may_get_space = has_rival && started.elapsed() < WAIT_FOR_SPACE;
+        if !(matches!(error, FileError::NoSpace) && may_get_space) {
             return Err(error);
         }
-        drop(lock);
-        pause();
-        patience = PATIENCE;
+        drop(turn);
+        name_lock::back_off();
+        longest_wait = WAIT_FOR_SPACE;
     }
 }
 
-/// Maps the file before naming it, so that an open which has made one cannot fail.
-fn create(path: &Path, header: Header, permissions: u32) -> Result<(Memory, File), FileError> {
-    let draft = Draft::new(path, header, false)?;
-    let memory = Memory::map(draft.file(), header, false)?;
-    if !os::CAN_NAME_MAPPED_FILE {
-        drop(memory);
-        let file = draft.publish(path, permissions)?;
-        return Ok((Memory::map(&file, header, false)?, file));
-    }
-    Ok((memory, draft.publish(path, permissions)?))
-}
-
-fn is_taken(path: &Path) -> bool {
-    path.symlink_metadata().is_ok()
-}
-
-enum Wait {
-    /// With no lock if the folder cannot be locked, or the file has appeared.
-    Over(Option<CreationLock>),
-    GaveUp,
-}
-
-fn wait_for_lock(path: &Path, deadline: Instant) -> Wait {
-    loop {
-        match CreationLock::try_take(folder_of(path), path.file_name().unwrap_or_default()) {
-            Ok(None) if !is_taken(path) => {}
-            lock => return Wait::Over(lock.ok().flatten()),
-        }
-        if Instant::now() > deadline {
-            return Wait::GaveUp;
-        }
-        pause();
-    }
-}
-
-/// For a random time, so that two who keep asking at once fall out of step.
-fn pause() {
-    let random = RandomState::new().hash_one(process::id());
-    thread::sleep(Duration::from_micros(100 + random % 2000));
+/// Maps the file before naming it, so that an open which fails leaves no file behind.
+fn create(path: &Path, contents: &Contents<'_>, permissions: u32) -> io::Result<Created> {
+    let draft = Draft::new(path, contents.header)?;
+    let id = os::file_id(draft.file())?;
+    let memory = Some(draft.fill(contents)?).filter(|_| os::CAN_NAME_MAPPED_FILE);
+    draft.finish(permissions)?;
+    let file = draft.publish(path)?;
+    let memory = match memory {
+        Some(memory) => memory,
+        None => Arc::new(Memory::map(&file, contents.header, false)?),
+    };
+    Ok(Created { memory, file, id })
 }

@@ -79,7 +79,10 @@ impl Leases {
             let mut reopened = lock(&self.reopened);
             reopened.take_if(|file| file.get().is_none());
             if reopened.is_none() {
-                let file = CheckedFile::new(os::open_regular(&self.path, true)?)?;
+                let file = os::open_regular(&self.path, true)?;
+                // The use lock may have ended with the descriptor that the program closed.
+                os::try_lock_shared(&file);
+                let file = CheckedFile::new(file)?;
                 *reopened = (file.id() == self.file.id()).then(|| Arc::new(file));
             }
             reopened.clone().ok_or_else(lost)?

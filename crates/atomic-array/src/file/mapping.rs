@@ -2,26 +2,19 @@
 
 use std::collections::HashMap;
 use std::fs::File;
+use std::io;
 use std::path::Path;
 use std::sync::atomic::AtomicU64;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
-use std::{io, slice};
 
-use memmap2::{MmapOptions, MmapRaw};
-
-use super::header::{CELLS_OFFSET, CONTROL_OFFSET, Header};
+use super::header::Header;
 use super::lease::{Leases, RenewsLeases};
-use super::table::{Control, Entry, Liveness, Table};
+use super::memory::Memory;
+use super::table::{Entry, Liveness, Table};
 use super::watched::Watched;
 use crate::error::WaitError;
 use crate::os::{self, FileId};
 use crate::per_process::PerProcess;
-
-/// Files up to this length are read in when opened, so that the first use of a
-/// cell does not wait for the disk.
-const PRELOAD_LIMIT: usize = 256 << 20;
-
-const _: () = assert!(CONTROL_OFFSET + size_of::<Control>() <= CELLS_OFFSET);
 
 type Open = HashMap<(FileId, Header), Weak<Mapping>>;
 
@@ -31,30 +24,8 @@ fn open_mappings() -> MutexGuard<'static, Open> {
     OPEN.get().lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// A file's bytes in memory: all of mapping it that can fail.
-pub struct Memory {
-    bytes: MmapRaw,
-    id: FileId,
-    header: Header,
-}
-
-impl Memory {
-    pub fn map(file: &File, header: Header, preload: bool) -> io::Result<Self> {
-        let mut options = MmapOptions::new();
-        if preload && header.file_length() <= PRELOAD_LIMIT {
-            options.populate();
-        }
-        Ok(Self {
-            bytes: options.len(header.file_length()).map_raw(file)?,
-            id: os::file_id(file)?,
-            header,
-        })
-    }
-}
-
 pub struct Mapping {
-    memory: MmapRaw,
-    header: Header,
+    memory: Arc<Memory>,
     leases: Arc<Leases>,
     pub(super) watched: Watched,
     _after_closing: RenewsLeases,
@@ -63,24 +34,24 @@ pub struct Mapping {
 impl Mapping {
     /// Maps `file`, or gives the mapping that this process has of it already.
     pub(super) fn shared(file: File, path: &Path, header: Header) -> io::Result<Arc<Self>> {
-        let key = (os::file_id(&file)?, header);
-        let known = open_mappings().get(&key).and_then(Weak::upgrade);
-        match known {
-            Some(mapping) => Ok(mapping),
-            None => Ok(Self::adopt(Memory::map(&file, header, true)?, file, path)),
+        let id = os::file_id(&file)?;
+        let known = open_mappings().get(&(id, header)).and_then(Weak::upgrade);
+        if let Some(mapping) = known {
+            return Ok(mapping);
         }
+        let memory = Arc::new(Memory::map(&file, header, true)?);
+        Ok(Self::adopt(memory, file, id, path))
     }
 
     /// Takes over `memory`, unless another thread has mapped the file meanwhile.
-    pub(super) fn adopt(memory: Memory, file: File, path: &Path) -> Arc<Self> {
+    pub(super) fn adopt(memory: Arc<Memory>, file: File, id: FileId, path: &Path) -> Arc<Self> {
+        let key = (id, memory.header());
         let mapping = Arc::new(Self {
-            memory: memory.bytes,
-            header: memory.header,
-            leases: Leases::new(file, memory.id, path),
+            memory,
+            leases: Leases::new(file, id, path),
             watched: Watched::new(),
             _after_closing: RenewsLeases,
         });
-        let key = (memory.id, memory.header);
         let mut open = open_mappings();
         if let Some(earlier) = open.get(&key).and_then(Weak::upgrade) {
             return earlier;
@@ -95,33 +66,15 @@ impl Mapping {
     }
 
     pub fn header(&self) -> Header {
-        self.header
-    }
-
-    /// # Safety
-    ///
-    /// `T` must consist of atomics alone, and `count` of them must lie, aligned,
-    /// at `offset` within the header's file length.
-    unsafe fn part<T>(&self, offset: usize, count: usize) -> &[T] {
-        // SAFETY: the mapping covers the header's file length and lives as long
-        // as `self`. Atomics are valid whatever other processes write to them.
-        unsafe { slice::from_raw_parts(self.memory.as_ptr().add(offset).cast(), count) }
+        self.memory.header()
     }
 
     pub fn atomics(&self) -> &[AtomicU64] {
-        // SAFETY: the cells start on a page boundary and the file length counts them.
-        unsafe { self.part(CELLS_OFFSET, self.header.size) }
+        self.memory.atomics()
     }
 
     pub fn table(&self) -> Table<'_> {
-        // SAFETY: both parts are atomics at multiples of 64. The control block
-        // ends before the cells, and the file length counts the slots.
-        unsafe {
-            Table {
-                control: &self.part(CONTROL_OFFSET, 1)[0],
-                slots: self.part(self.header.slots_offset(), self.header.slots),
-            }
-        }
+        self.memory.table()
     }
 
     pub fn flush(&self) -> io::Result<()> {

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io;
 use std::mem::ManuallyDrop;
+use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
 /// A device, and a file's number on it.
@@ -18,6 +19,19 @@ pub fn file_id(file: &File) -> io::Result<FileId> {
 pub fn file_id(file: &File) -> io::Result<FileId> {
     winapi_util::file::information(file)
         .map(|found| (found.volume_serial_number(), found.file_index()))
+}
+
+/// The identity of the file that `path` names now.
+#[cfg(unix)]
+pub fn file_id_at(path: &Path) -> io::Result<FileId> {
+    use std::os::unix::fs::MetadataExt;
+    path.metadata().map(|found| (found.dev(), found.ino()))
+}
+
+/// The identity of the file that `path` names now.
+#[cfg(windows)]
+pub fn file_id_at(path: &Path) -> io::Result<FileId> {
+    file_id(&File::open(path)?)
 }
 
 /// A file that stays open between calls. A daemon may close every descriptor and

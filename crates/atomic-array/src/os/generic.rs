@@ -18,17 +18,33 @@ pub const CAN_NAME_MAPPED_FILE: bool = !cfg!(windows);
 
 const POLL: Duration = Duration::from_millis(1);
 
-/// Opens a file that should be a regular one. If it has just become a FIFO or a
-/// terminal, this neither blocks nor adopts it. Nothing writes to the descriptor,
-/// but should a stray write reach it, appending spares the header.
-pub fn open_regular(path: &Path, writable: bool) -> io::Result<File> {
+/// The options that open, for reading, a file that should be a regular one. If the path
+/// has just become a FIFO or a terminal, opening it neither blocks nor adopts the terminal.
+pub fn regular_file() -> OpenOptions {
     let mut options = File::options();
+    options.read(true);
     #[cfg(unix)]
     std::os::unix::fs::OpenOptionsExt::custom_flags(
         &mut options,
-        libc::O_NONBLOCK | libc::O_NOCTTY | libc::O_APPEND,
+        libc::O_NONBLOCK | libc::O_NOCTTY,
     );
-    open(|| options.read(true).write(writable).open(path))
+    options
+}
+
+/// Opens a file as [`regular_file`] does, to be mapped. The library never writes to this
+/// descriptor. On Unix it appends, so that a program's stray write spares the header.
+pub fn open_regular(path: &Path, writable: bool) -> io::Result<File> {
+    let mut options = regular_file();
+    options.write(writable).append(writable && cfg!(unix));
+    open(|| options.open(path))
+}
+
+/// Whether opening or reading a file failed only because another process was testing or
+/// holding a lock on it, so that a later attempt may succeed.
+pub fn is_contention(error: &io::Error) -> bool {
+    const ERROR_LOCK_VIOLATION: i32 = 33;
+    error.kind() == ErrorKind::WouldBlock
+        || cfg!(windows) && error.raw_os_error() == Some(ERROR_LOCK_VIOLATION)
 }
 
 /// The options that create a file which only its owner may read and write.
@@ -105,6 +121,19 @@ pub fn set_owner_as(file: &File, model: &Metadata) -> io::Result<()> {
 #[cfg(not(unix))]
 pub fn set_owner_as(_: &File, _: &Metadata) -> io::Result<()> {
     Ok(())
+}
+
+/// Gives `file` the access control list of `model`. The standard library cannot.
+pub fn copy_access_list(_file: &File, _model: &File) -> io::Result<()> {
+    Ok(())
+}
+
+/// Whether the file has hard links, which would stay on it if one of its names were replaced.
+pub fn has_other_names(_metadata: &Metadata) -> bool {
+    #[cfg(unix)]
+    return std::os::unix::fs::MetadataExt::nlink(_metadata) > 1;
+    #[cfg(not(unix))]
+    false
 }
 
 /// The Unix permission bits of a file, where it has any.

@@ -8,13 +8,14 @@ use std::process;
 
 use super::generic::{resolve, set_permissions};
 use super::process::{Unshared, open};
+use super::usage::Usage;
 
 /// The exclusive right to create a file, as a lock on its whole folder.
-pub struct CreationLock {
+pub struct NameLock {
     _folder: Unshared,
 }
 
-impl CreationLock {
+impl NameLock {
     /// Gives `None` while another creator has the lock.
     pub fn try_take(folder: &Path, _name: &OsStr) -> io::Result<Option<Self>> {
         let folder = Unshared::new(|| File::open(folder), None)?;
@@ -107,24 +108,64 @@ pub fn is_leased(_: &File, path: &Path, owner: u32) -> io::Result<bool> {
     }
 }
 
-/// Whether any process holds a lease on the file.
-pub fn is_in_use(file: &File, path: &Path) -> bool {
-    let path = resolve(path);
+/// The owner numbers that the files in the array's folder seem to have in their names.
+/// Some may belong to another array, so callers look up each owner's lease by its path.
+fn possible_owners(path: &Path) -> impl Iterator<Item = u32> {
     let owner_of = |name: &Path| {
-        name.file_stem()
-            .map(Path::new)?
-            .extension()?
-            .to_str()?
-            .parse()
-            .ok()
+        let without_suffix = Path::new(name.file_stem()?);
+        without_suffix.extension()?.to_str()?.parse().ok()
     };
-    let beside = fs::read_dir(path.with_file_name("."))
-        .into_iter()
+    let entries = fs::read_dir(path.with_file_name(".")).into_iter().flatten();
+    entries
         .flatten()
-        .flatten();
-    beside
-        .filter_map(|entry| owner_of(&entry.path()))
-        .any(|owner| is_leased(file, &path, owner).unwrap_or(false))
+        .filter_map(move |entry| owner_of(&entry.path()))
+}
+
+/// Whether any process holds a lease on the file.
+pub fn has_leases(file: &File, path: &Path) -> bool {
+    let path = resolve(path);
+    possible_owners(&path).any(|owner| is_leased(file, &path, owner).unwrap_or(false))
+}
+
+/// Takes the use lock in shared mode. The lock belongs to the open file description, so it
+/// lasts until every process that inherited `file` has closed it.
+///
+/// Returns false if another process holds the lock exclusively, and the caller should try
+/// again. Any other failure returns true, because a file can be used without the lock.
+pub fn try_lock_shared(file: &File) -> bool {
+    !matches!(file.try_lock_shared(), Err(TryLockError::WouldBlock))
+}
+
+/// Takes the use lock in exclusive mode, or returns false if anybody holds it.
+pub fn try_lock_exclusive(file: &File) -> io::Result<bool> {
+    match file.try_lock() {
+        Ok(()) => Ok(true),
+        Err(TryLockError::WouldBlock) => Ok(false),
+        Err(TryLockError::Error(error)) => Err(error),
+    }
+}
+
+/// Releases the use lock now, even if a child that has yet to `exec` shares `file`.
+pub fn unlock(file: &File) {
+    _ = file.unlock();
+}
+
+/// Finds out who has the file open. Where locks do not work, the file counts as in use.
+///
+/// These locks can be tested only by taking them for a moment, so two callers that
+/// ask at the same time may each take the other for a user.
+pub fn usage(file: &File, path: &Path) -> Usage {
+    if !try_lock_shared(file) {
+        return Usage::Exclusive;
+    }
+    unlock(file);
+    let is_unlocked = try_lock_exclusive(file).unwrap_or(false);
+    unlock(file);
+    if is_unlocked && !has_leases(file, path) {
+        Usage::Unused
+    } else {
+        Usage::InUse
+    }
 }
 
 /// Tidies up after a dead owner.

@@ -10,15 +10,15 @@ use std::sync::atomic::AtomicU32;
 use std::time::Duration;
 
 use memmap2::{Advice, MmapRaw};
-use rustix::fs::{Access, AtFlags, CWD, FallocateFlags, Mode, OFlags, RenameFlags};
+use rustix::fs::{Access, AtFlags, CWD, FallocateFlags, Mode, OFlags, RenameFlags, XattrFlags};
 use rustix::io::Errno;
 use rustix::ioctl::{Opcode, Updater, ioctl, opcode};
 use rustix::thread::futex;
 
 use super::generic;
 pub use super::generic::{
-    CAN_NAME_MAPPED_FILE, check_length, new_private_file, open_regular, permissions, release_pages,
-    resolve, set_owner_as, set_permissions,
+    CAN_NAME_MAPPED_FILE, check_length, has_other_names, is_contention, new_private_file,
+    open_regular, permissions, regular_file, release_pages, resolve, set_owner_as, set_permissions,
 };
 use super::process::open;
 
@@ -59,6 +59,24 @@ pub fn rename_new(from: &Path, to: &Path) -> io::Result<()> {
     match rustix::fs::renameat_with(CWD, from, CWD, to, RenameFlags::NOREPLACE) {
         Err(Errno::INVAL | Errno::NOSYS) => generic::rename_new(from, to),
         renamed => Ok(renamed?),
+    }
+}
+
+/// Gives `file` the POSIX access control list of `model`, or none if `model` has none.
+pub fn copy_access_list(file: &File, model: &File) -> io::Result<()> {
+    const NAME: &CStr = c"system.posix_acl_access";
+    /// `XATTR_SIZE_MAX` of linux/limits.h.
+    const LONGEST: usize = 1 << 16;
+    let mut list = vec![0; LONGEST];
+    let copied = match rustix::fs::fgetxattr(model, NAME, &mut list[..]) {
+        Ok(length) => rustix::fs::fsetxattr(file, NAME, &list[..length], XattrFlags::empty()),
+        // The new file may have inherited a list from its folder.
+        Err(Errno::NODATA) => rustix::fs::fremovexattr(file, NAME),
+        Err(error) => Err(error),
+    };
+    match copied {
+        Err(Errno::NODATA | Errno::OPNOTSUPP) => Ok(()),
+        copied => Ok(copied?),
     }
 }
 

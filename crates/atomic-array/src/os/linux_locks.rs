@@ -11,20 +11,29 @@ use libc::{F_OFD_GETLK, F_OFD_SETLK, F_RDLCK, F_UNLCK, F_WRLCK, c_int};
 use super::checked_file::file_id;
 use super::linux::reopen;
 use super::process::Unshared;
+use super::usage::Usage;
+
+/// The byte of an array file that carries its use lock. All leases lie below it.
+const USE_BYTE: i64 = 1 << 31;
 
 fn lock_byte(file: &File, command: c_int, kind: c_int, byte: u32) -> io::Result<c_int> {
-    lock_bytes(file, command, kind, (byte & 0x7fff_ffff).into(), 1)
+    lock_bytes(file, command, kind, (byte & 0x7fff_ffff).into(), 1).map(|found| found.kind)
 }
 
-/// Sets or tests a lock, and gives the kind that the system reports. A length of
-/// zero has no end.
+/// A lock that conflicts with the one that was tested. Its kind is `F_UNLCK` if there is none.
+struct Conflict {
+    kind: c_int,
+    start: i64,
+}
+
+/// Sets or tests a lock on `length` bytes. The result has a meaning only for a test.
 fn lock_bytes(
     file: &File,
     command: c_int,
     kind: c_int,
     start: i64,
     length: i64,
-) -> io::Result<c_int> {
+) -> io::Result<Conflict> {
     // The kernel wants 64-bit offsets for these commands. A 32-bit glibc's `fcntl`
     // takes them before 2.28 and 32-bit ones since, so it is gone around.
     #[cfg(any(
@@ -56,7 +65,10 @@ fn lock_bytes(
     // SAFETY: the descriptor is open, and each command takes a pointer to such a lock.
     match unsafe { libc::syscall(FCNTL, descriptor, command, &raw mut lock) } {
         -1 => Err(io::Error::last_os_error()),
-        _ => Ok(lock.l_type.into()),
+        _ => Ok(Conflict {
+            kind: lock.l_type.into(),
+            start: lock.l_start,
+        }),
     }
 }
 
@@ -140,25 +152,72 @@ pub fn is_leased(file: &File, _: &Path, owner: u32) -> io::Result<bool> {
     is_locked(file, owner)
 }
 
-/// Whether any process holds a lease on the file, or has it open or mapped for
-/// writing. Linux tells the latter only to root and to the file's owner.
-/// `file` must be open for reading alone.
-pub fn is_in_use(file: &File, _: &Path) -> bool {
+/// Whether any process holds a lease on the file.
+pub fn has_leases(file: &File, _: &Path) -> bool {
+    lock_bytes(file, F_OFD_GETLK, F_RDLCK, 0, USE_BYTE).is_ok_and(|found| found.kind != F_UNLCK)
+}
+
+/// Takes the use lock in shared mode. The lock belongs to the open file description, so it
+/// lasts until every process that inherited `file` has both closed and unmapped it.
+///
+/// Returns false if another process holds the lock exclusively, and the caller should try
+/// again. Any other failure returns true, because a file can be used without the lock.
+pub fn try_lock_shared(file: &File) -> bool {
+    match lock_bytes(file, F_OFD_SETLK, F_RDLCK, USE_BYTE, 1) {
+        // Another program's lock on the whole file starts elsewhere, and may never end.
+        Err(error) if error.kind() == ErrorKind::WouldBlock => {
+            lock_bytes(file, F_OFD_GETLK, F_RDLCK, USE_BYTE, 1)
+                .is_ok_and(|found| found.kind != F_UNLCK && found.start != USE_BYTE)
+        }
+        _ => true,
+    }
+}
+
+/// Takes the use lock in exclusive mode, or returns false if anybody holds it.
+pub fn try_lock_exclusive(file: &File) -> io::Result<bool> {
+    match lock_bytes(file, F_OFD_SETLK, F_WRLCK, USE_BYTE, 1) {
+        Err(error) if error.kind() == ErrorKind::WouldBlock => Ok(false),
+        locked => locked.map(|_| true),
+    }
+}
+
+/// Releases the use lock now, even if a child that has yet to `exec` shares `file`.
+pub fn unlock(file: &File) {
+    _ = lock_bytes(file, F_OFD_SETLK, F_UNLCK, USE_BYTE, 1);
+}
+
+/// Finds out who has the file open. `file` must be open for reading alone.
+/// Where locks do not work, the file counts as in use.
+pub fn usage(file: &File, path: &Path) -> Usage {
+    match lock_bytes(file, F_OFD_GETLK, F_WRLCK, USE_BYTE, 1) {
+        Ok(found) if found.kind == F_WRLCK && found.start == USE_BYTE => Usage::Exclusive,
+        Ok(found) if found.kind == F_UNLCK && !has_leases(file, path) => match has_writer(file) {
+            true => Usage::OpenWithoutLock,
+            false => Usage::Unused,
+        },
+        _ => Usage::InUse,
+    }
+}
+
+/// Whether any process has the file open or mapped for writing, in which case Linux refuses
+/// `F_SETLEASE`. Only root and the file's owner may ask, and others always get false.
+fn has_writer(file: &File) -> bool {
     const F_SETSIG: c_int = 10;
     // SAFETY: the descriptor is open, and each command used here takes an integer.
     let control =
         |command, argument: c_int| unsafe { libc::fcntl(file.as_raw_fd(), command, argument) };
-    // Should a writer open the file meanwhile, the usual signal would end this process.
+    // A writer that opens the file between the next two calls makes Linux signal this
+    // process. The default signal, SIGIO, would end it, while SIGURG is ignored.
     control(F_SETSIG, libc::SIGURG);
-    let has_writer = control(libc::F_SETLEASE, F_RDLCK) == -1
+    let is_refused = control(libc::F_SETLEASE, F_RDLCK) == -1
         && io::Error::last_os_error().kind() == ErrorKind::WouldBlock;
     control(libc::F_SETLEASE, F_UNLCK);
-    has_writer || lock_bytes(file, F_OFD_GETLK, F_WRLCK, 0, 0).is_ok_and(|kind| kind != F_UNLCK)
+    is_refused
 }
 
 pub fn forget_lease(_: &Path, _: u32) {}
 
-/// Each name has a byte of its folder below this one for its [`CreationLock`], and one
+/// Each name has a byte of its folder below this one for its [`NameLock`], and one
 /// above for a [`Bypass`]. A folder takes only shared locks.
 const BYPASSES: u32 = 1 << 30;
 
@@ -178,12 +237,12 @@ fn mark(folder: &Path, byte: u32) -> io::Result<Unshared> {
 }
 
 /// The exclusive right to create one name in a folder.
-pub struct CreationLock {
+pub struct NameLock {
     folder: Unshared,
     byte: u32,
 }
 
-impl CreationLock {
+impl NameLock {
     /// Gives `None` while another creator has the lock or is asking for it. Each
     /// marks before it looks, so two that ask at once cannot both find nobody.
     pub fn try_take(folder: &Path, name: &OsStr) -> io::Result<Option<Self>> {

@@ -9,6 +9,7 @@ use std::sync::atomic::AtomicU64;
 use atomic_array_core::{Cells, Error, Signedness, check_size};
 
 use crate::file::mapping::Mapping;
+use crate::file::memory::Memory;
 
 /// A handle to cells. A clone refers to the same cells.
 #[derive(Clone)]
@@ -27,7 +28,13 @@ unsafe impl Sync for RawArray {}
 #[derive(Clone)]
 enum Owner {
     Caller,
-    Heap { _cells: Arc<Box<[AtomicU64]>> },
+    Heap {
+        _cells: Arc<Box<[AtomicU64]>>,
+    },
+    /// A new file that has no name yet, so no other process can wait on its cells.
+    Draft {
+        _memory: Arc<Memory>,
+    },
     File(Arc<Mapping>),
 }
 
@@ -70,6 +77,14 @@ impl RawArray {
             atomics: NonNull::from(mapping.atomics()),
             signedness: mapping.header().signedness,
             owner: Owner::File(mapping),
+        }
+    }
+
+    pub(crate) fn draft(memory: Arc<Memory>) -> Self {
+        Self {
+            atomics: NonNull::from(memory.atomics()),
+            signedness: memory.header().signedness,
+            owner: Owner::Draft { _memory: memory },
         }
     }
 

@@ -6,6 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use atomic_array_core::Signedness;
 
 use super::array::RawArray;
+use crate::file::draft::Contents;
 use crate::file::error::FileError;
 use crate::file::reader::Reader;
 use crate::file::{create, open};
@@ -18,7 +19,9 @@ impl RawArray {
         signedness: Signedness,
         permissions: u32,
     ) -> Result<Self, FileError> {
-        create::open_or_create(path, size, signedness, permissions).map(Self::mapped)
+        let contents = Contents::new(size, signedness, None)?;
+        let existing = || open::existing(path, Some(contents.header.size), Some(signedness));
+        create::open_or_create(path, &contents, permissions, existing).map(Self::mapped)
     }
 
     /// Opens the array at `path`, whatever its size and signedness.

@@ -1,18 +1,22 @@
 //! Opening a structure by its path, in one call.
 
+use std::io::{self, ErrorKind};
 use std::path::Path;
+use std::sync::Arc;
 use std::time::Duration;
 use std::{error, fmt, thread};
 
 use atomic_array_core::Signedness;
 use atomic_array_core::limiter::{Limiter as View, Rate, RateError};
-use atomic_array_core::structure::{Parameter, StructureError};
+use atomic_array_core::structure::{Kind, Parameter, StructureError, claim, identify};
 
 use super::bloom::Bloom;
 use super::histogram::Histogram;
 use super::limiter::Limiter;
 use crate::array::AtomicArray;
-use crate::file::{FileError, PRIVATE};
+use crate::file::draft::Contents;
+use crate::file::memory::Memory;
+use crate::file::{FileError, PRIVATE, create, fresh_start, open};
 use crate::raw::array::RawArray;
 
 /// Why a structure could not be opened by its path. A file that was there is as it was.
@@ -75,6 +79,78 @@ pub(crate) fn array_at(path: &Path, size: usize) -> Result<AtomicArray<u64>, Ope
     Ok(opened?.into())
 }
 
+/// Opens the array at `path` as it is, or creates one with a structure laid over it.
+///
+/// A new file has `size` cells and these `permissions`. `lay_out` writes its header before the
+/// file is synced and given its name, so no crash can leave a file without its structure.
+///
+/// An existing array is returned whatever its size and contents. The caller then lays its
+/// structure over the array, which names any difference.
+pub fn open_structure(
+    path: &Path,
+    kind: Kind,
+    size: usize,
+    permissions: u32,
+    lay_out: impl Fn(&AtomicArray<u64>) -> Result<(), StructureError>,
+) -> Result<AtomicArray<u64>, OpenError> {
+    let initialize = initializer(kind, lay_out);
+    let contents = Contents::new(size as u64, Signedness::Unsigned, Some(&initialize))?;
+    let existing = || open::existing(path, None, None);
+    let mapping = create::open_or_create(path, &contents, permissions, existing)?;
+    Ok(RawArray::mapped(mapping).into())
+}
+
+/// As [`open_structure`] for a private registry, except that an existing registry which
+/// nobody has open is first emptied and given `size` cells.
+#[allow(dead_code, reason = "the registry's constructor is its caller")]
+pub(crate) fn open_transient_registry(
+    path: &Path,
+    size: usize,
+    lay_out: impl Fn(&AtomicArray<u64>) -> Result<(), StructureError>,
+) -> Result<AtomicArray<u64>, OpenError> {
+    let initialize = initializer(Kind::Metrics, lay_out);
+    let contents = Contents::new(size as u64, Signedness::Unsigned, Some(&initialize))?;
+    let existing = || Ok(fresh_start::open(path, &contents)?.mapping);
+    let mapping = create::open_or_create(path, &contents, PRIVATE, existing)?;
+    Ok(RawArray::mapped(mapping).into())
+}
+
+/// Empties the registry at `path` and gives it `size` cells. If any process has the file open,
+/// this one included, nothing changes and the error's kind is [`ErrorKind::ResourceBusy`].
+#[allow(dead_code, reason = "the registry's constructor is its caller")]
+pub(crate) fn clear_registry(
+    path: &Path,
+    size: usize,
+    lay_out: impl Fn(&AtomicArray<u64>) -> Result<(), StructureError>,
+) -> Result<(), OpenError> {
+    let initialize = initializer(Kind::Metrics, lay_out);
+    let contents = Contents::new(size as u64, Signedness::Unsigned, Some(&initialize))?;
+    let opened = fresh_start::open(path, &contents)?;
+    if opened.was_emptied {
+        return Ok(());
+    }
+    match identify(RawArray::mapped(opened.mapping).cells())? {
+        Kind::Metrics => {
+            let reason = "a process has the registry open; stop that process first";
+            Err(FileError::Io(io::Error::new(ErrorKind::ResourceBusy, reason)).into())
+        }
+        found => Err(StructureError::WrongKind(found).into()),
+    }
+}
+
+/// Turns `lay_out` into the function that initializes a new file's memory.
+fn initializer(
+    kind: Kind,
+    lay_out: impl Fn(&AtomicArray<u64>) -> Result<(), StructureError>,
+) -> impl Fn(&Arc<Memory>) -> io::Result<()> {
+    move |memory| {
+        // The cells are known to be zero. Claiming them spares `lay_out` from reading them all.
+        claim(memory.cells(), kind, memory.header().size, true)
+            .and_then(|()| lay_out(&RawArray::draft(memory.clone()).into()))
+            .map_err(|error| io::Error::new(ErrorKind::InvalidInput, error.to_string()))
+    }
+}
+
 impl Limiter {
     /// Opens the limiter at `path`, or creates it private to its owner. Every key keeps its
     /// debt. Another rate is no error, but another number of `keys` is. Linear in the size.
@@ -94,7 +170,10 @@ impl Limiter {
         rate: Rate,
         prefer: Prefer,
     ) -> Result<Self, OpenError> {
-        let array = array_at(path.as_ref(), Self::size_for(keys, rate)?)?;
+        let size = Self::size_for(keys, rate)?;
+        let array = open_structure(path.as_ref(), Kind::Limiter, size, PRIVATE, |array| {
+            Self::lay_over(array, keys, rate).map(drop)
+        })?;
         let (limiter, has_rate) = match Self::lay_over(&array, keys, rate) {
             Err(error) if is_about_rate(error) => join(&array, keys, rate)?,
             laid => (laid?, true),
@@ -139,7 +218,10 @@ impl Histogram {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn open_file(path: impl AsRef<Path>, digits: u32) -> Result<Self, OpenError> {
-        let array = array_at(path.as_ref(), Self::size_for(digits)?)?;
+        let size = Self::size_for(digits)?;
+        let array = open_structure(path.as_ref(), Kind::Histogram, size, PRIVATE, |array| {
+            Self::lay_over(array, digits).map(drop)
+        })?;
         Ok(Self::lay_over(&array, digits)?)
     }
 }
@@ -160,7 +242,10 @@ impl Bloom {
         capacity: u64,
         error_rate: f64,
     ) -> Result<Self, OpenError> {
-        let array = array_at(path.as_ref(), Self::size_for(capacity, error_rate)?)?;
+        let size = Self::size_for(capacity, error_rate)?;
+        let array = open_structure(path.as_ref(), Kind::Bloom, size, PRIVATE, |array| {
+            Self::lay_over(array, capacity, error_rate).map(drop)
+        })?;
         Ok(Self::lay_over(&array, capacity, error_rate)?)
     }
 }
