@@ -1,4 +1,7 @@
-//! Arrays as Erlang terms, and making them.
+//! Creating arrays, and converting between arrays and Erlang terms.
+//!
+//! An array is a NIF resource. The cells of a small array are inside the resource, and
+//! those of a large one are in a memory mapping. `storage.rs` explains why.
 
 use std::ptr::NonNull;
 
@@ -29,18 +32,20 @@ impl Resource for Array {
     }
 }
 
+/// Returns the array that `term` refers to.
 #[inline(always)]
 pub fn read(term: Term<'_>) -> Result<&RawArray, Stop> {
     Ok(TYPE.get(term)?.raw())
 }
 
-/// The array that is every function's first argument.
+/// Returns the array in the call's first argument.
 #[inline(always)]
 pub fn subject<'a>(call: &Call<'a>) -> Result<&'a RawArray, Stop> {
     read(call.argument(0))
 }
 
-/// What reaching an arbitrary cell may cost.
+/// Estimates the nanoseconds that it takes to access one cell at a random index. In a large
+/// array or a file, any access may cause a page fault.
 pub fn access_cost(array: &RawArray) -> usize {
     if array.owns_storage() || array.cells().size() > INLINE_BYTES / CELL_BYTES {
         cost::FAULT
@@ -67,14 +72,15 @@ pub fn signedness_atom(signedness: Signedness) -> Atom {
     }
 }
 
-/// A size, with a negative or non-integer one as zero and a bignum as too large.
+/// Reads a size without reducing it. A negative number or a term that is no integer becomes
+/// zero, and a number above 64 bits becomes `u64::MAX`, so that the core refuses either.
 #[inline]
 pub fn read_size(term: Term<'_>) -> u64 {
     let clamped = || integer::wide(term).unwrap_or(0).clamp(0, u64::MAX.into()) as u64;
     integer::unsigned(term).unwrap_or_else(clamped)
 }
 
-/// Gleam's `NewError`.
+/// Encodes an error as Gleam's `NewError`.
 #[cold]
 pub fn new_error<'a>(call: &Call<'a>, error: Error, size: impl Encoder) -> Term<'a> {
     match error {
@@ -84,11 +90,13 @@ pub fn new_error<'a>(call: &Call<'a>, error: Error, size: impl Encoder) -> Term<
     }
 }
 
-/// The term for an array whose cells lie elsewhere. `weight` is from [`storage::weight`].
+/// Makes the resource for an array whose cells are outside it. `weight` comes from
+/// [`storage::weight`].
 pub fn adopt<'a>(call: &Call<'a>, array: Array, weight: usize) -> Term<'a> {
     TYPE.make(call, weight, |_| array)
 }
 
+/// Creates an array whose cells are inside its resource. Returns `None` if memory is short.
 #[inline]
 fn inline<'a>(call: &Call<'a>, cells: usize, signedness: Signedness) -> Option<Term<'a>> {
     let bytes = cells * CELL_BYTES;
@@ -97,8 +105,8 @@ fn inline<'a>(call: &Call<'a>, cells: usize, signedness: Signedness) -> Option<T
     }
     call.charge(cells, cost::READ);
     Some(TYPE.make(call, bytes, |start| {
-        // SAFETY: `start` has `bytes` aligned bytes that nobody else has seen.
-        // They live as long as the resource, and no clone of the handle outlives it.
+        // SAFETY: `start` points to `bytes` aligned bytes that no other code has seen. They
+        // live as long as the resource, and no clone of the handle outlives the resource.
         unsafe {
             start.write_bytes(0, bytes);
             RawArray::borrowing(
@@ -110,6 +118,8 @@ fn inline<'a>(call: &Call<'a>, cells: usize, signedness: Signedness) -> Option<T
     }))
 }
 
+/// Creates an array whose cells are in a mapping of their own. If memory is short, it frees
+/// the arrays that await the reclaimer and tries once more, before it returns `None`.
 fn apart<'a>(
     call: &Call<'a>,
     cells: usize,
@@ -127,7 +137,8 @@ fn apart<'a>(
     Ok(array.or_else(make))
 }
 
-/// The stages that make an array of zeros.
+/// Runs the stages that create an array of zeros. The inner error is one that Gleam reports
+/// as a `NewError`.
 #[inline]
 pub fn create<'a>(
     job: &mut Job<'_, 'a>,
@@ -140,7 +151,8 @@ pub fn create<'a>(
     };
     let is_inline = cells <= INLINE_BYTES / CELL_BYTES;
     if !is_inline {
-        // Freeing as much as it takes bounds the memory, however little time the reclaimer gets.
+        // First free as many bytes of discarded arrays as the new array needs. That keeps
+        // memory use bounded even if the reclaimer's thread gets no time to run.
         job.stage(|work, _| {
             let freed = reclaimer::help();
             call.charge(freed / CELL_BYTES, 2);

@@ -21,7 +21,8 @@ pub const FUNCTIONS: NifTable = nifs! {
     c"count_ones" / 1 => |call| job::run(call, count_ones),
 };
 
-/// The last two arguments are the constant replies for a clear and a set bit.
+/// Applies `act` to one bit. The call's last two arguments are the replies `{ok, false}`
+/// and `{ok, true}`, which Erlang passes in so that the NIF need not allocate them.
 #[inline(always)]
 fn one<'a>(call: &Call<'a>, act: impl FnOnce(Bit<'a>) -> bool) -> Reply<'a> {
     match subject(call)?
@@ -34,7 +35,8 @@ fn one<'a>(call: &Call<'a>, act: impl FnOnce(Bit<'a>) -> bool) -> Reply<'a> {
     }
 }
 
-/// Reads the list of indexes, which must all be in bounds before any slice acts.
+/// Reads the list of bit indexes into the job's words. It checks them all, so that a bad
+/// index is found before any bit changes.
 fn read_indexes<'a>(job: &mut Job<'_, 'a>) -> Result<&'a RawArray, Stop> {
     let array = subject(job.call)?;
     let bits = array.cells().bits();

@@ -1,5 +1,5 @@
-//! Operations on many cells. Each is a job, and checks all its arguments before
-//! the stage that changes anything.
+//! Operations on many cells. Each is a job (see `job.rs`), and checks all of its arguments
+//! before the first stage that changes a cell.
 
 use std::ops::Range;
 
@@ -36,7 +36,8 @@ fn read_byte_order(call: &Call<'_>, position: usize) -> Result<ByteOrder, Stop> 
     }
 }
 
-/// The stage that gives `act` every cell, a slice at a time, with the slice's indexes.
+/// Runs a stage that passes all of `cells` to `act`, one slice at a time, together with the
+/// slice's range of indexes. `each` is the cost of one cell.
 #[inline]
 fn each_slice<'a>(
     job: &mut Job<'_, '_>,
@@ -49,7 +50,7 @@ fn each_slice<'a>(
     })
 }
 
-/// The list of what `take` gets from `cells`.
+/// Builds an Erlang list of the values that `take` yields for each slice of `cells`.
 #[inline]
 fn listed<'a, Values: Iterator<Item = u64>>(
     job: &mut Job<'_, 'a>,
@@ -92,8 +93,11 @@ fn from_list<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
     call.ok(array)
 }
 
-/// Reading a binary that starts mid-byte copies it, so it is read in parts. The
-/// Erlang side has checked that it is whole cells, and gives its length.
+/// Creates an array from a binary. The Erlang caller has checked that the binary is a whole
+/// number of cells, and passes its length as the last argument.
+///
+/// The BEAM copies a binary that starts in the middle of a byte as soon as a NIF inspects
+/// it. The binary is therefore inspected in slices, so that no single copy takes long.
 fn from_bit_array<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
     let call = job.call;
     let (signedness, order) = (read_signedness(call, 1)?, read_byte_order(call, 2)?);

@@ -1,4 +1,9 @@
 //! One call from Erlang: its arguments, its time budget and its reply.
+//!
+//! A NIF should not hold a normal scheduler for more than about a millisecond. A call does
+//! not read a clock to ensure that. It adds up estimates of its work with [`Call::charge`],
+//! and yields when they reach [`cost::BUDGET`]. Each period for which a call runs without
+//! yielding is called a turn.
 
 use std::cell::Cell;
 use std::ffi::{CStr, c_int};
@@ -15,19 +20,22 @@ use crate::atoms;
 pub enum Stop {
     /// An argument has a type that Gleam would not have allowed.
     BadArgument,
-    /// An index in a list is out of bounds: Gleam's `Error(Nil)`.
+    /// An index or a value is out of bounds. The reply is Gleam's `Error(Nil)`.
     OutOfBounds,
     /// The result would not fit in memory.
     OutOfMemory,
-    /// The call has had its turn. Only a `Job` stops so, and it goes on later.
+    /// The call has used up its turn. Only a `Job` stops for this reason, and it continues
+    /// in a later turn.
     Later,
-    /// The work cannot be done in slices, and moves to a dirty CPU scheduler. A
-    /// `Job` goes on there. Any other call starts again, so it must have changed nothing.
+    /// The work cannot be split into slices, so it must move to a dirty CPU scheduler. A
+    /// `Job` continues there. Any other call starts again from the beginning, so it must
+    /// not have changed anything yet.
     Long,
-    /// The work touches files. It starts again on a dirty I/O scheduler.
+    /// The work may block on a file, so the call starts again on a dirty I/O scheduler.
     Blocking,
     /// The call's next turn has been scheduled.
     Rescheduled(Continuation),
+    /// The native code has a bug.
     Panicked,
 }
 
@@ -48,15 +56,15 @@ impl From<Error> for Stop {
 
 pub type Reply<'a> = Result<Term<'a>, Stop>;
 
-/// Cautious estimates in nanoseconds, for [`Call::charge`].
+/// Upper estimates of what work costs, in nanoseconds, for [`Call::charge`].
 pub mod cost {
-    /// Reading a cell in sequence, with its share of a page fault.
+    /// Reading one of many consecutive cells, including its share of a page fault.
     pub const READ: usize = 4;
-    /// Writing a cell in sequence, likewise.
+    /// Writing one of many consecutive cells, including its share of a page fault.
     pub const WRITE: usize = 10;
-    /// Making or taking apart an item of a list.
+    /// Encoding or decoding one item of a list.
     pub const TERM: usize = 30;
-    /// Reaching a cell whose page may not have been touched yet.
+    /// Accessing a cell whose page may not be in memory yet.
     pub const FAULT: usize = 1000;
     /// The most that a call may spend in one turn on a normal scheduler.
     pub const BUDGET: usize = 400_000;
@@ -64,22 +72,26 @@ pub mod cost {
     pub const PERCENT: usize = 10_000;
 }
 
+/// The state of a call during one turn.
 pub struct Call<'a> {
     pub env: Env<'a>,
     arguments: &'a [ErlNifTerm],
-    /// What an earlier turn of this call put after the arguments.
+    /// The extra terms that the previous turn passed after the arguments. Empty in the
+    /// first turn.
     handed_on: &'a [ErlNifTerm],
+    /// The name and address of this NIF, which are needed to schedule its next turn.
     function: (&'static CStr, RawNif),
+    /// The estimated nanoseconds of work in this turn so far.
     spent: Cell<usize>,
 }
 
 pub fn is_on_normal_scheduler() -> bool {
-    // SAFETY: it may be called from any thread.
+    // SAFETY: `enif_thread_type` may be called from any thread.
     unsafe { sys::enif_thread_type() == sys::ERL_NIF_THR_NORMAL_SCHEDULER }
 }
 
-/// Whether the BEAM could allocate this much now. It aborts when one of its own
-/// allocations fails, but lets that of a binary fail.
+/// Returns whether the BEAM could allocate `bytes` now. Most failed allocations abort the
+/// VM, but that of a binary returns an error, so a binary serves as the test.
 pub fn has_room(bytes: usize) -> bool {
     let mut probe = std::mem::MaybeUninit::uninit();
     // SAFETY: `probe` is written, and then released, only if the allocation succeeds.
@@ -126,7 +138,7 @@ impl<'a> Call<'a> {
         self.tuple([self.encode(first), self.encode(second)])
     }
 
-    /// Rustler's own tuples go through a vector.
+    /// Makes a tuple without the vector that rustler's own function allocates.
     #[inline(always)]
     pub fn tuple<const N: usize>(&self, items: [Term<'a>; N]) -> Term<'a> {
         let items = items.map(|item| item.as_c_arg());
@@ -151,20 +163,21 @@ impl<'a> Call<'a> {
         Ok(self.pair(atoms::error(), reason))
     }
 
-    /// Gleam's `Error(Nil)`.
+    /// Replies with Gleam's `Error(Nil)`.
     #[cold]
     pub fn out_of_bounds(&self) -> Reply<'a> {
         self.error(atoms::nil())
     }
 
-    /// Counts work against this turn.
+    /// Adds `items` units of work, at `each` nanoseconds apiece, to this turn's total.
     #[inline]
     pub fn charge(&self, items: usize, each: usize) {
         self.spent
             .set(self.spent.get().saturating_add(items.saturating_mul(each)));
     }
 
-    /// Whether the turn is over. On a dirty scheduler it never is.
+    /// Returns whether this turn has used up its budget. A turn on a dirty scheduler has no
+    /// limit.
     #[inline]
     pub fn is_spent(&self) -> bool {
         if self.spent.get() >= cost::BUDGET && !is_on_normal_scheduler() {
@@ -173,8 +186,9 @@ impl<'a> Call<'a> {
         self.spent.get() >= cost::BUDGET
     }
 
-    /// Charges for as many of `items` as fit in this turn, and gives how many. It
-    /// is at least one, if there are any.
+    /// Returns how many of `items` fit in the rest of this turn, at `each` nanoseconds
+    /// apiece, and charges for them. The result is at least 1 unless `items` is 0, so a job
+    /// always advances.
     #[inline]
     pub fn afford(&self, items: usize, each: usize) -> usize {
         let count = items.min(cost::BUDGET.saturating_sub(self.spent.get()) / each + 1);
@@ -182,7 +196,9 @@ impl<'a> Call<'a> {
         count
     }
 
-    /// Moves the call to a dirty CPU scheduler, where it queues behind other programs' work.
+    /// Succeeds on a dirty scheduler, and otherwise stops the call so that it moves to a
+    /// dirty CPU scheduler. Use it sparingly, because the call may have to queue there
+    /// behind other work.
     pub fn may_run_long(&self) -> Result<(), Stop> {
         if is_on_normal_scheduler() {
             Err(Stop::Long)
@@ -191,7 +207,8 @@ impl<'a> Call<'a> {
         }
     }
 
-    /// The terms that the last turn gave to [`Self::again`].
+    /// Returns the two terms that a job's previous turn passed to [`Self::reschedule`], or
+    /// `None` in the first turn.
     #[inline]
     pub fn handed_on(&self) -> Option<[Term<'a>; 2]> {
         let terms: [_; 2] = self.handed_on.try_into().ok()?;
@@ -199,7 +216,8 @@ impl<'a> Call<'a> {
         Some(terms.map(|term| unsafe { self.wrap(term) }))
     }
 
-    /// The reply that has the BEAM call this function again, where `reason` says.
+    /// Asks the BEAM to call this function again, with the same arguments followed by
+    /// `extra`. `reason` chooses the kind of scheduler.
     #[cold]
     pub fn again(&self, reason: Stop, hand_on: &[Term<'a>]) -> Continuation {
         let scheduler = match reason {
@@ -226,7 +244,8 @@ impl<'a> Call<'a> {
         })
     }
 
-    /// Moves the call to a dirty I/O scheduler.
+    /// Succeeds on a dirty scheduler, and otherwise stops the call so that it starts again
+    /// on a dirty I/O scheduler.
     pub fn may_block(&self) -> Result<(), Stop> {
         if is_on_normal_scheduler() {
             Err(Stop::Blocking)
@@ -235,7 +254,8 @@ impl<'a> Call<'a> {
         }
     }
 
-    /// Bills the process, so that a loop of short bulk calls still yields.
+    /// Reports this turn's work to the scheduler, so that a process that makes many short
+    /// bulk calls in a loop is still preempted.
     #[inline(always)]
     fn bill(&self) {
         let spent = self.spent.get();
@@ -249,6 +269,9 @@ impl<'a> Call<'a> {
 
 type RawNif = unsafe extern "C" fn(*mut ErlNifEnv, c_int, *const ErlNifTerm) -> ErlNifTerm;
 
+/// Runs `body` as one turn of a NIF, and returns what the BEAM expects. A panic becomes an
+/// Erlang exception.
+///
 /// # Safety
 ///
 /// `env` and `terms` must be those that the BEAM passed to `function`, and there
@@ -260,7 +283,8 @@ pub unsafe fn run(
     function: (&'static CStr, RawNif),
     body: impl for<'a> FnOnce(&Call<'a>) -> Reply<'a>,
 ) -> ErlNifTerm {
-    // SAFETY: the environment is valid until the NIF returns, and the caller vouches for `arity`.
+    // SAFETY: the environment is valid until the NIF returns, and the caller guarantees
+    // that there are at least `arity` terms.
     let (env, (arguments, handed_on)) =
         unsafe { (Env::new(&terms, env), terms.split_at_unchecked(arity)) };
     let call = || Call {
@@ -280,6 +304,7 @@ pub unsafe fn run(
     }
 }
 
+/// Converts the reason why a call stopped into the NIF's return value.
 #[cold]
 fn stop(call: Call<'_>, reason: Stop) -> ErlNifTerm {
     let env = call.env.as_c_arg();
@@ -303,14 +328,14 @@ fn stop(call: Call<'_>, reason: Stop) -> ErlNifTerm {
 pub type NifTable = &'static [sys::ErlNifFunc];
 pub type Table = NifTable;
 
-/// A [`NifTable`] of native functions, from lines of `name / arity => body`.
+/// Builds a [`NifTable`] from lines of the form `name / arity => body`.
 macro_rules! nifs {
     ($($name:literal / $arity:literal => $body:expr,)+) => {
         &[$({
             use rustler::sys::{ErlNifEnv, ErlNifFunc, ErlNifTerm};
             unsafe extern "C" fn nif(env: *mut ErlNifEnv, count: std::ffi::c_int, start: *const ErlNifTerm) -> ErlNifTerm {
-                // SAFETY: the BEAM passes a valid environment and `count` terms:
-                // as many as the table says, and any that were handed on.
+                // SAFETY: the BEAM passes a valid environment and `count` terms: the
+                // function's arguments, followed by any that its previous turn added.
                 unsafe { $crate::call::run(env, (std::slice::from_raw_parts(start, count as usize), $arity), ($name, nif), $body) }
             }
             ErlNifFunc { name: $name.as_ptr(), arity: $arity, function: nif, flags: 0 }

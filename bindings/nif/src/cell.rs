@@ -1,7 +1,7 @@
 //! Operations on one cell. The arguments start with the array and the index.
 //!
-//! A function whose success is the constant `{ok, nil}` is handed that term as
-//! its last argument, because a NIF would have to allocate it.
+//! A function that replies `{ok, nil}` on success receives that term as its last argument.
+//! Erlang has it as a literal, whereas the NIF would have to allocate it on every call.
 
 use atomic_array::raw::core::Cell;
 use atomic_array::{Operation, Signedness};
@@ -25,6 +25,8 @@ pub const FUNCTIONS: NifTable = nifs! {
     c"add_within" / 5 => add_within,
 };
 
+/// Returns the cell that the first two arguments name, or `None` if the index is out of
+/// bounds.
 #[inline(always)]
 fn locate<'a>(call: &Call<'a>) -> Result<Option<(Cell<'a>, Signedness)>, Stop> {
     let index = integer::index(call.argument(1));
@@ -35,7 +37,7 @@ fn locate<'a>(call: &Call<'a>) -> Result<Option<(Cell<'a>, Signedness)>, Stop> {
         .map(|cell| (cell, cells.signedness())))
 }
 
-/// Replies `{ok, Number}` with what `act` gives.
+/// Applies `act` to the cell, and replies `{ok, Number}` with its result.
 #[inline(always)]
 fn number<'a>(call: &Call<'a>, act: impl FnOnce(Cell<'a>) -> u64) -> Reply<'a> {
     match locate(call)? {
@@ -44,7 +46,8 @@ fn number<'a>(call: &Call<'a>, act: impl FnOnce(Cell<'a>) -> u64) -> Reply<'a> {
     }
 }
 
-/// Acts with the third argument and replies with the fourth.
+/// Applies `act` to the cell and the value in the third argument. The reply is the fourth
+/// argument, which is `{ok, nil}`.
 #[inline(always)]
 fn done<'a>(call: &Call<'a>, act: impl FnOnce(Cell<'a>, u64)) -> Reply<'a> {
     let value = bits(call.argument(2))?;
@@ -102,7 +105,8 @@ fn compare_exchange<'a>(call: &Call<'a>) -> Reply<'a> {
     }
 }
 
-/// A step of `update`. Its success is the bare new value, which needs no allocation.
+/// The compare-and-exchange step of `update`. On success it replies with the new value
+/// alone, which saves allocating a tuple. Otherwise it replies `{error, Actual}`.
 #[inline(always)]
 fn replace<'a>(call: &Call<'a>) -> Reply<'a> {
     let (old, new) = (bits(call.argument(2))?, bits(call.argument(3))?);

@@ -1,4 +1,5 @@
-//! Arrays kept in a file. Whatever touches one runs on a dirty I/O scheduler.
+//! Arrays kept in a file. Every call that opens, reads or flushes a file runs on a dirty
+//! I/O scheduler.
 
 use std::path::Path;
 
@@ -20,7 +21,8 @@ pub const FUNCTIONS: NifTable = nifs! {
     c"flush" / 1 => flush,
 };
 
-/// Gleam's `FileError`. `size` is the size that was asked for, or any term but a number.
+/// Encodes an error as Gleam's `FileError`. `size` is the size that the caller asked for.
+/// If the call has no size, pass any term that is not a number.
 pub fn file_error<'a>(call: &Call<'a>, error: FileError, size: Term<'a>) -> Term<'a> {
     match error {
         FileError::NotFound => call.encode(atoms::not_found()),
@@ -48,20 +50,22 @@ pub fn file_error<'a>(call: &Call<'a>, error: FileError, size: Term<'a>) -> Term
 
 const NO_MEMORY: FileError = FileError::Size(Error::OutOfMemory);
 
-/// The first argument, once the call is where it may block.
+/// Moves the call to a dirty I/O scheduler, and returns the path in its first argument. It
+/// also frees the arrays that await the reclaimer, so that their files are closed first.
 pub fn path<'a>(call: &Call<'a>) -> Result<&'a Path, Stop> {
     call.may_block()?;
     reclaimer::catch_up();
     Ok(Path::new(call.decode::<&str>(0)?))
 }
 
-/// The term for the array that `open` maps.
+/// Opens an array in a file with `open`, and returns its resource.
 pub fn mapped<'a, E: From<FileError>>(
     call: &Call<'a>,
     open: impl FnOnce() -> Result<RawArray, E>,
 ) -> Result<Term<'a>, E> {
-    // The cells are the system's pages, so a large file weighs little. The room is
-    // found first, so that a failure leaves no new file.
+    // The cells are in the system's page cache, so the resource's weight is capped. Memory
+    // for the resource is checked before the file is opened, so that a failure leaves no
+    // new file behind.
     let most = storage::weight(INLINE_BYTES).ok_or(NO_MEMORY)?;
     let array = open()?;
     let weight = most.min(array.cells().size() * CELL_BYTES);

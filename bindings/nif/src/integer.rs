@@ -1,4 +1,4 @@
-//! Erlang integers of any size, to and from the core's numbers.
+//! Converts between Erlang integers of any size and the core's fixed-width numbers.
 
 use std::mem::MaybeUninit;
 
@@ -13,11 +13,14 @@ struct Bignum {
     bits: u64,
     /// The nearest `i128`.
     nearest: i128,
+    /// The length of its magnitude in bytes, by which the cost of reading it is estimated.
     bytes: usize,
 }
 
-/// The NIF interface has no call for a bignum's digits, so they are read from
-/// the external term format: a tag, a length, a sign, then bytes from the lowest.
+/// Reads a bignum. The NIF interface has no function for a bignum's digits, so they are
+/// taken from the external term format. After the version byte 131, that has the tag 110 or
+/// 111, a length of one or four bytes, a sign byte, and the magnitude in little-endian
+/// order.
 #[cold]
 fn bignum(term: Term<'_>) -> Result<Bignum, Stop> {
     if !term.is_integer() {
@@ -78,7 +81,7 @@ pub fn unsigned(term: Term<'_>) -> Option<u64> {
     }
 }
 
-/// An integer modulo 2^64.
+/// Reads an integer of any size, modulo 2^64.
 #[inline(always)]
 pub fn bits(term: Term<'_>) -> Result<u64, Stop> {
     match signed(term) {
@@ -87,7 +90,8 @@ pub fn bits(term: Term<'_>) -> Result<u64, Stop> {
     }
 }
 
-/// As [`bits`] for an item of a list, where many bignums add up to a long time.
+/// Works like [`bits`] for an item of a list. It charges the call for reading a bignum,
+/// because a list of many bignums takes a long time.
 #[inline(always)]
 pub fn listed_bits(call: &Call<'_>, term: Term<'_>) -> Result<u64, Stop> {
     if let Some(bits) = signed(term)
@@ -101,7 +105,7 @@ pub fn listed_bits(call: &Call<'_>, term: Term<'_>) -> Result<u64, Stop> {
     Ok(bignum.bits)
 }
 
-/// An integer as it is, or the nearest `i128`.
+/// Reads an integer without reducing it. An integer outside the range of `i128` is clamped.
 #[inline]
 pub fn wide(term: Term<'_>) -> Result<i128, Stop> {
     let narrow = signed(term)
@@ -110,14 +114,16 @@ pub fn wide(term: Term<'_>) -> Result<i128, Stop> {
     narrow.map_or_else(|| Ok(bignum(term)?.nearest), Ok)
 }
 
-/// A bit's index. Anything that is not one becomes an index that no array has.
+/// Reads the index of a bit. A negative number, a bignum or any other term becomes an index
+/// that is out of bounds in every array.
 #[inline(always)]
 pub fn bit_index(term: Term<'_>) -> u64 {
     // A negative index becomes a huge one.
     signed(term).map_or(u64::MAX, i64::cast_unsigned)
 }
 
-/// A cell's index, likewise.
+/// Reads the index of a cell. A term that is not a valid index becomes an index that is out
+/// of bounds in every array.
 #[inline(always)]
 pub fn index(term: Term<'_>) -> usize {
     usize::try_from(bit_index(term)).unwrap_or(usize::MAX)
@@ -129,7 +135,7 @@ pub fn operation(term: Term<'_>) -> Result<Operation, Stop> {
     code.and_then(Operation::from_code).ok_or(Stop::BadArgument)
 }
 
-/// The integer that `bits` stand for.
+/// Encodes a cell's value as an Erlang integer.
 #[inline(always)]
 pub fn term<'a>(call: &Call<'a>, bits: u64, signedness: Signedness) -> Term<'a> {
     let env = call.env.as_c_arg();

@@ -1,9 +1,15 @@
-//! Long calls, done a slice at a time on the caller's own scheduler. A dirty
-//! scheduler would be simpler, but other programs can keep those busy for seconds.
+//! Long calls, which run in slices on the caller's own scheduler. A dirty scheduler would
+//! be simpler, but other code in the VM can keep those busy for seconds.
 //!
-//! A job is a function that goes through stages. When its turn ends, the BEAM is
-//! asked to call it again; it then runs from the top, and skips the stages that
-//! are finished. So what lies between its stages must be cheap and change nothing.
+//! A job is an ordinary function that runs a sequence of stages. When its turn ends, it
+//! saves its [`Work`] in a resource and asks the BEAM to call it again. The function then
+//! runs from the top, and [`Job::stage`] skips each stage that has already finished. The
+//! code between stages runs again in every turn, so it must be cheap and have no side
+//! effects.
+//!
+//! For example, `fill` has one stage. Writing a cell is estimated at 10 ns and a turn has
+//! 400,000 ns, so an array of 100,000 cells is filled in three turns of up to about 40,000
+//! cells.
 
 use std::any::Any;
 use std::mem;
@@ -19,16 +25,20 @@ use crate::resource::{Resource, ResourceType};
 #[derive(Default)]
 pub struct Work {
     finished_stages: u32,
-    /// How far the current stage has come. Each starts at zero.
+    /// How far the current stage has advanced. It is reset to zero for each stage.
     pub position: usize,
+    /// A running result, such as a sum or a count.
     pub total: u64,
+    /// The items that were read from a list, or that will be returned as one.
     pub words: Vec<u64>,
+    /// A binary that is being filled.
     pub bytes: Option<OwnedBinary>,
     /// Any other state, such as an export in progress.
     pub state: Option<Box<dyn Any + Send>>,
 }
 
-/// Only the calling process refers to this, so its death frees the work.
+/// A job's state between two turns. Only the calling process refers to this resource, so
+/// the state is freed if that process dies.
 pub struct Paused(Mutex<Work>);
 
 impl Resource for Paused {
@@ -37,14 +47,20 @@ impl Resource for Paused {
 
 pub static TYPE: ResourceType<Paused> = ResourceType::new();
 
+/// A job during one turn.
 pub struct Job<'c, 'a> {
     pub call: &'c Call<'a>,
     pub work: Work,
-    /// The one term that is kept between turns, as an argument of the next.
+    /// One term that survives between turns, such as the unread tail of a list. It is
+    /// passed as an extra argument to the next turn, so that the garbage collector can move
+    /// it.
     term: Term<'a>,
+    /// How many stages the job's function has reached in this turn, including those it
+    /// skipped.
     reached_stages: u32,
 }
 
+/// Runs one turn of the job `body`, and schedules the next turn if the job is unfinished.
 #[inline(always)]
 pub fn run<'a>(call: &Call<'a>, body: impl FnOnce(&mut Job<'_, 'a>) -> Reply<'a>) -> Reply<'a> {
     let (work, term) = match call.handed_on() {
@@ -75,8 +91,10 @@ fn resume(paused: Term<'_>) -> Result<Work, Stop> {
 }
 
 impl<'a> Job<'_, 'a> {
-    /// A stage that repeats `step` until it gives `true`. A step charges the call
-    /// for its work, and may replace the kept term, which the stage gives.
+    /// Runs a stage, which calls `step` until it returns `true`.
+    ///
+    /// Each step must charge the call for its work, and may replace the job's saved term.
+    /// The stage returns that term.
     #[inline(always)]
     pub fn stage(
         &mut self,
@@ -95,7 +113,8 @@ impl<'a> Job<'_, 'a> {
         Ok(self.term)
     }
 
-    /// A stage that goes through `count` items in order, at a cost of `each`.
+    /// Runs a stage that passes the indexes `0..count` to `act`, in ranges that each fit in
+    /// a turn. `each` is the cost of one item in nanoseconds.
     #[inline(always)]
     pub fn slices(
         &mut self,

@@ -1,8 +1,8 @@
 //! The BEAM adapter: the native functions of `atomic_array_ffi`.
 //!
-//! It uses rustler's terms and bindings but not its `nif` and `init` macros.
-//! Those allocate and look up a hash map on every call, which doubles the cost
-//! of an add, and they cannot survive a reload of the module.
+//! This crate uses rustler's terms and bindings, but not its `nif` and `init` macros. The
+//! macros allocate and search a hash map on every call, which doubles the cost of an add,
+//! and their resource types do not survive a reload of the module.
 
 mod array;
 mod atoms;
@@ -51,7 +51,8 @@ const FUNCTIONS: NifTable = nifs! {
     c"is_lock_free" / 0 => |call| Ok(call.encode(atomic_array::is_lock_free())),
 };
 
-/// What must follow each load, and may not be done during one.
+/// Pins the resource types. Erlang calls this after each load, because a resource may not
+/// be allocated until the load has finished.
 fn prepare<'a>(call: &Call<'a>) -> Reply<'a> {
     array::TYPE.pin();
     job::TYPE.pin();
@@ -77,9 +78,9 @@ unsafe extern "C" fn upgrade(
 
 struct Entry(ErlNifEntry);
 
-// SAFETY: its pointers are to data that lives for ever, and that nobody writes.
+// SAFETY: the entry points only to data that is never freed or written.
 unsafe impl Sync for Entry {}
-// SAFETY: as for `Sync`.
+// SAFETY: the entry points only to static data, which belongs to no thread.
 unsafe impl Send for Entry {}
 
 static ENTRY: LazyLock<Entry> = LazyLock::new(|| {
@@ -95,7 +96,7 @@ static ENTRY: LazyLock<Entry> = LazyLock::new(|| {
 #[unsafe(no_mangle)]
 extern "C" fn nif_init() -> *const ErlNifEntry {
     static BOUND: std::sync::Once = std::sync::Once::new();
-    // SAFETY: it runs once, before any enif_ function is used.
+    // SAFETY: this runs once, before any `enif_` function is used.
     BOUND.call_once(|| unsafe { sys::internal_write_symbols() });
     &ENTRY.0
 }

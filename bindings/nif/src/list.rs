@@ -1,4 +1,5 @@
-//! Erlang lists, to and from a job's words, without ever aborting for lack of memory.
+//! Converts between Erlang lists and a job's words. If memory runs out, the call raises an
+//! error and the VM survives.
 
 use std::mem::{self, MaybeUninit};
 
@@ -8,14 +9,15 @@ use rustler::sys::{self, ErlNifTerm};
 use crate::call::{Call, Stop, cost, has_room, is_on_normal_scheduler};
 use crate::job::Job;
 
-/// How many items are read between looks at the vector's room.
+/// How many items one step reads. Room for that many is reserved before the step.
 const STRIDE: usize = 64;
 
-/// A longer list is left to a dirty scheduler. Slices would gain nothing, since
-/// the BEAM collects a heap of this size there too.
+/// A list with more items than this is handled on a dirty scheduler. Slicing it would gain
+/// nothing, since the BEAM moves the garbage collection of so large a heap there too.
 const LONG: usize = 1 << 16;
 
-/// The stage that reads the proper list at `position` into the job's words, `N` to an item.
+/// Runs a stage that reads the list in the argument at `position` into the job's words.
+/// `convert` turns each item into `N` words. An improper list is a bad argument.
 #[inline]
 pub fn read<'a, const N: usize>(
     job: &mut Job<'_, 'a>,
@@ -33,7 +35,8 @@ pub fn read<'a, const N: usize>(
         if words.len() > LONG * N {
             call.may_run_long()?;
         }
-        // Short lists get a small block, and the rest one that seldom has to grow.
+        // The first step reserves little, which is enough for a short list. The second
+        // reserves room for 2,048 items, so that the vector seldom has to grow again.
         let room = if words.is_empty() {
             STRIDE
         } else {
@@ -58,7 +61,7 @@ pub fn read<'a, const N: usize>(
                 break;
             }
         }
-        // SAFETY: that many more words have been written.
+        // SAFETY: the loop has initialised `count * N` words after the vector's end.
         unsafe { words.set_len(words.len() + count * N) };
         call.charge(count, cost::TERM);
         // SAFETY: `rest` is the list or one of its tails, so it belongs to this environment.
@@ -71,6 +74,7 @@ pub fn read<'a, const N: usize>(
     stage.map(drop)
 }
 
+/// Reads a tuple of two items.
 #[inline(always)]
 pub fn read_pair<'a>(call: &Call<'a>, term: Term<'a>) -> Result<[Term<'a>; 2], Stop> {
     let (mut arity, mut items) = (MaybeUninit::uninit(), MaybeUninit::uninit());
@@ -92,11 +96,13 @@ pub fn read_pair<'a>(call: &Call<'a>, term: Term<'a>) -> Result<[Term<'a>; 2], S
     }
 }
 
-/// The stage that finds room for a list of `length` items, and for as many words.
-/// It comes before any change, so that a lack of memory changes nothing.
+/// Runs a stage that reserves `length` words, and checks that there is memory for a list of
+/// that length. Call it before any stage that changes cells, so that a lack of memory
+/// changes nothing.
 #[inline]
 pub fn expect(job: &mut Job<'_, '_>, length: usize) -> Result<(), Stop> {
-    /// A list cell and a bignum, twice over for the copying collector.
+    /// The size of a list cell and a bignum, doubled because the garbage collector copies
+    /// them.
     const BYTES_PER_ITEM: usize = 64;
     let call = job.call;
     let stage = job.stage(|work, _| {
@@ -114,7 +120,8 @@ pub fn expect(job: &mut Job<'_, '_>, length: usize) -> Result<(), Stop> {
     stage.map(drop)
 }
 
-/// The stage that makes a list of the job's words. [`expect`] must have come before.
+/// Runs a stage that builds an Erlang list from the job's words. [`expect`] must have run
+/// first.
 #[inline]
 pub fn make<'a>(
     job: &mut Job<'_, 'a>,
@@ -129,7 +136,8 @@ pub fn make<'a>(
                 .into_iter()
                 .map(|word| convert(word).as_c_arg());
             let items: Vec<_> = items.collect();
-            // SAFETY: these are terms of this environment, and `expect` saw that their number fits.
+            // SAFETY: the items are terms of this environment, and so is the new list. The
+            // length that is passed is never more than their number.
             *list = unsafe {
                 call.wrap(sys::enif_make_list_from_array(
                     env,

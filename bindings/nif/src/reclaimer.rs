@@ -1,9 +1,11 @@
-//! Frees large arrays away from the normal schedulers, since unmapping one takes milliseconds.
+//! Frees large arrays on a background thread. The BEAM destroys resources on its normal
+//! schedulers, and unmapping a large array there would block one for milliseconds.
 
 use std::sync::{Condvar, LazyLock, Mutex, MutexGuard, PoisonError};
 
 use crate::storage::Array;
 
+/// The arrays that are waiting to be freed.
 static BACKLOG: Mutex<Vec<Array>> = Mutex::new(Vec::new());
 static ARRIVED: Condvar = Condvar::new();
 
@@ -18,7 +20,8 @@ fn work() {
     }
 }
 
-/// Has a thread drop `array`, or drops it here if none could be started.
+/// Queues `array` for the background thread to free. If that thread could not be started,
+/// the array is freed at once.
 pub fn discard(array: Array) {
     static IS_RUNNING: LazyLock<bool> = LazyLock::new(|| {
         let thread = std::thread::Builder::new().name("aarray-reclaim".into());
@@ -30,11 +33,13 @@ pub fn discard(array: Array) {
     }
 }
 
+/// Returns whether any array is waiting to be freed.
 pub fn is_behind() -> bool {
     !backlog().is_empty()
 }
 
-/// Frees a piece of what is waiting, small enough for a normal scheduler, and gives how many bytes.
+/// Frees one part of a waiting array, small enough for a normal scheduler. Returns the
+/// number of bytes freed, which is zero if no array in memory is waiting.
 pub fn help() -> usize {
     let array = {
         let mut arrays = backlog();
@@ -46,11 +51,13 @@ pub fn help() -> usize {
     freed
 }
 
-/// Drops all that is waiting. Not for a normal scheduler.
+/// Frees every array that is waiting. This can take long, so it must not run on a normal
+/// scheduler.
 pub fn catch_up() {
     let waiting = backlog().len();
     for _ in 0..waiting {
-        // One at a time and outside the lock, so that a stalled thread holds only one.
+        // Each array is taken separately and freed outside the lock, so a thread that
+        // stalls here holds back only one array.
         let array = backlog().pop();
         drop(array);
     }

@@ -1,4 +1,5 @@
-//! Rust values that Erlang terms refer to, across reloads of the module.
+//! NIF resources: Rust values that Erlang terms refer to. They stay usable when the module
+//! is reloaded.
 
 use std::ffi::{CString, c_void};
 use std::marker::PhantomData;
@@ -18,8 +19,9 @@ pub trait Resource: Send + Sync + Sized {
 
 pub struct ResourceType<T> {
     current: AtomicPtr<ErlNifResourceType>,
-    /// Every type that this library has had. Deleting and purging the module
-    /// retires a type, though values of it live on.
+    /// The address of every BEAM resource type that has been opened for `T`. Deleting and
+    /// purging the module retires its type, but existing resources of that type must keep
+    /// working.
     pinned: Mutex<Vec<usize>>,
     value: PhantomData<T>,
 }
@@ -44,11 +46,13 @@ impl<T: Resource> ResourceType<T> {
             // SAFETY: `make` wrote a `T` here, and the BEAM destroys it once.
             _ = std::panic::catch_unwind(|| unsafe { value.cast::<T>().read() }.finish());
         }
-        // The address in the name keeps another copy of the library, whose
-        // layout may differ, from taking these values over.
+        // The name includes this static's address. Another copy of the library, which may
+        // lay `T` out differently, therefore gets another name and cannot take these
+        // resources over.
         let name = CString::new(format!("atomic_array@{self:p}")).unwrap_or_default();
         let open = |mut flags| {
-            // SAFETY: the caller vouches for `env`, and the pointers outlive the call.
+            // SAFETY: the caller guarantees that `env` is that of a load, and the pointers
+            // outlive the call.
             unsafe {
                 sys::enif_open_resource_type(
                     env,
@@ -79,8 +83,9 @@ impl<T: Resource> ResourceType<T> {
         current
     }
 
-    /// Leaks one resource. That keeps the type's address from being reused, and
-    /// keeps the library loaded under the threads that it starts.
+    /// Leaks one resource of the current type. The BEAM then never frees the type, so its
+    /// address is not reused. It also never unloads this library, whose threads may still
+    /// be running.
     pub fn pin(&self) {
         let current = self.opened();
         let mut pinned = self.pinned.lock().unwrap_or_else(PoisonError::into_inner);
@@ -92,8 +97,9 @@ impl<T: Resource> ResourceType<T> {
         }
     }
 
-    /// Makes a resource followed by `extra` uninitialised bytes, which are aligned
-    /// to 8 and live as long as the value. `build` gets them and must not panic.
+    /// Creates a resource that holds the result of `build`, followed by `extra`
+    /// uninitialised bytes. `build` receives a pointer to those bytes, which are aligned to
+    /// 8 and live as long as the resource. If `build` panics, the resource leaks.
     #[inline]
     pub fn make<'a>(
         &self,
@@ -115,6 +121,8 @@ impl<T: Resource> ResourceType<T> {
         }
     }
 
+    /// Returns the value that `term` refers to, or `BadArgument` if it is not a resource of
+    /// `T`.
     #[inline(always)]
     pub fn get<'a>(&self, term: Term<'a>) -> Result<&'a T, Stop> {
         Self::get_as(term, self.current.load(SeqCst)).map_or_else(|| self.get_retired(term), Ok)

@@ -1,4 +1,5 @@
-//! Where an array's cells are, and how much the BEAM takes them to weigh.
+//! Where an array's cells are stored, and how large the array looks to the garbage
+//! collector.
 
 use std::ptr::NonNull;
 
@@ -9,23 +10,27 @@ use memmap2::MmapMut;
 
 use crate::call::has_room;
 
-/// Cells up to this many bytes live inside the resource. Larger arrays lie apart,
-/// where failure is an error and not an abort.
+/// An array of up to this many bytes keeps its cells inside its resource. A larger array
+/// gets a memory mapping of its own, because a failed mapping is an error, while a failed
+/// allocation of a resource aborts the VM.
 pub const INLINE_BYTES: usize = 512 << 10;
 
 /// How much of a dropped array is given back to the system in one step.
 const RELEASE_BYTES: usize = 1 << 20;
 
+/// The value inside an array's resource.
 pub struct Array {
     raw: RawArray,
-    /// Boxed, since most arrays are small and have none.
+    /// The mapping of a large array in memory. It is boxed because most arrays have none.
     pages: Option<Box<Pages>>,
 }
 
-/// The system zeroes these as they are touched. The allocator might zero a block
-/// all at once, which takes too long for a normal scheduler.
+/// An anonymous mapping, whose pages the system zeroes when they are first touched. An
+/// allocator might zero the whole block at once, which takes too long for a normal
+/// scheduler.
 struct Pages {
     map: MmapMut,
+    /// How many bytes at the start of the mapping have been returned to the system.
     release: usize,
 }
 
@@ -36,6 +41,7 @@ impl From<RawArray> for Array {
 }
 
 impl Array {
+    /// Creates an array in a new anonymous mapping. Returns `None` if the system refuses.
     pub fn in_pages(cells: usize, signedness: Signedness) -> Option<Self> {
         let mut map = MmapMut::map_anon(cells * CELL_BYTES).ok()?;
         let atomics = NonNull::slice_from_raw_parts(NonNull::new(map.as_mut_ptr())?.cast(), cells);
@@ -47,6 +53,8 @@ impl Array {
         })
     }
 
+    /// Borrows the array. Code that keeps a clone after the call must also keep the array's
+    /// term, because the resource owns the cells.
     #[inline(always)]
     pub fn raw(&self) -> &RawArray {
         &self.raw
@@ -60,7 +68,8 @@ impl Array {
         self.pages.is_some()
     }
 
-    /// Frees part of an array that nobody uses. Gives how many bytes, and the rest.
+    /// Returns part of a discarded array's memory to the system. The result is the number
+    /// of bytes freed, and the array again if more of it remains.
     pub fn release(mut self) -> (usize, Option<Self>) {
         let Some(pages) = &mut self.pages else {
             return (0, Some(self));
@@ -84,12 +93,13 @@ impl Array {
     }
 }
 
-/// How large to make the resource of an array whose `bytes` lie apart, or `None`
-/// if there is no room for it.
+/// Returns how many bytes to add to the resource of an array whose `bytes` are stored
+/// outside it, or `None` if there is not enough memory.
 ///
-/// The BEAM decides when to collect by the size of resources, so dropped arrays
-/// pile up unless it is their own. Those bytes are never touched and take only
-/// address space. Where that is scarce, the resource is smaller.
+/// The BEAM schedules garbage collection by the size of a process's resources. If a large
+/// array had a small resource, discarded arrays would pile up uncollected. The resource is
+/// therefore made as large as the array. Those extra bytes are never touched, so they use
+/// only address space. If that is scarce, the weight is halved until it fits.
 pub fn weight(bytes: usize) -> Option<usize> {
     let least = bytes.min(INLINE_BYTES);
     std::iter::successors(Some(bytes), |weight| Some(weight / 2))

@@ -1,5 +1,6 @@
-//! The structures. Each is passed as its array,
-//! whose header was checked when it was laid over or opened.
+//! The limiter, the histogram, the Bloom filter and the registry of metrics. Erlang passes
+//! a structure as its array, whose header was checked when the structure was created or
+//! opened.
 
 mod atoms;
 pub mod bloom;

@@ -1,5 +1,6 @@
-//! BEAM processes as waiters. A process lines up here and then sleeps in
-//! `receive`; a notify sends it the reference that it lined up with.
+//! Lets BEAM processes wait on a cell. A process joins the cell's wait queue with a unique
+//! reference, `Tag`, and then blocks in `receive`. A notify sends it `{Tag, woken}`.
+//! `atomic_array_wait.erl` has the Erlang half.
 
 use std::cell::Cell;
 use std::ptr;
@@ -23,7 +24,8 @@ pub const FUNCTIONS: NifTable = nifs! {
     c"notify" / 4 => notify,
 };
 
-/// The most processes that a scheduler wakes by itself.
+/// The most processes that a notify wakes on the calling scheduler. A notify that has more
+/// to wake starts a thread.
 const CROWD: usize = 128;
 
 thread_local! {
@@ -36,9 +38,11 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Who is to hear of a wake-up, until a notify takes it.
+/// The process that will receive the wake-up message. A notify replaces it with `None`,
+/// after which the message can no longer be redirected.
 type Recipient = Arc<Mutex<Option<LocalPid>>>;
 
+/// A waiting process, as the wait queue holds it.
 struct Process {
     pid: LocalPid,
     recipient: Recipient,
@@ -62,13 +66,15 @@ impl Waiter for Process {
     }
 }
 
-/// Only the waiter and its proxy refer to this, so their deaths give up the place.
+/// A process's handle to its entry in a wait queue. Only the waiter and its proxy process
+/// refer to this resource, so the entry is removed when both have died.
 pub struct Place {
     ticket: Mutex<Option<Ticket>>,
     recipient: Recipient,
 }
 
 impl Place {
+    /// Leaves the queue. Returns `false` if a notify has already chosen this waiter.
     fn cancel(&self) -> bool {
         let ticket = lock(&self.ticket).take();
         ticket.is_some_and(Ticket::cancel)
@@ -83,7 +89,8 @@ impl Resource for Place {
 
 pub static TYPE: ResourceType<Place> = ResourceType::new();
 
-/// The reference that a message will carry.
+/// Returns the reference in the fourth argument, which tags the message that the caller
+/// awaits.
 fn tag<'a>(call: &Call<'a>) -> Result<Term<'a>, Stop> {
     Some(call.argument(3))
         .filter(|tag| tag.is_ref())
@@ -112,12 +119,14 @@ fn enqueue<'a>(call: &Call<'a>) -> Reply<'a> {
     }
 }
 
-/// Takes the array first only so that the process keeps it alive while it waits.
+/// Leaves the wait queue. The first argument is the array, which is not used here: passing
+/// it makes the process keep the array alive while it waits.
 fn cancel<'a>(call: &Call<'a>) -> Reply<'a> {
     Ok(call.encode(TYPE.get(call.argument(1))?.cancel()))
 }
 
-/// Has the message go to another process, unless it is on its way already.
+/// Redirects the wake-up message to another process. Replies `false` if a notify came
+/// first.
 fn redirect<'a>(call: &Call<'a>) -> Reply<'a> {
     let (place, pid) = (TYPE.get(call.argument(0))?, call.decode(1)?);
     let changed = lock(&place.recipient)
@@ -142,10 +151,11 @@ fn notify<'a>(call: &Call<'a>) -> Reply<'a> {
     call.ok(woken)
 }
 
-/// Wakes a crowd, and then sends the caller `{Tag, Woken}`.
+/// Wakes many waiters on a new thread, and then sends the caller `{Tag, Woken}`.
 ///
-/// A dirty scheduler may be busy with other programs' work. Slices would stop if
-/// the caller were killed, and leave the rest of the crowd asleep.
+/// A dirty scheduler would not do, because it may be busy with other work for seconds. Nor
+/// would a job, because it stops if the caller is killed, which would leave the other
+/// waiters asleep.
 fn notify_on_a_thread(
     call: &Call<'_>,
     array: &RawArray,

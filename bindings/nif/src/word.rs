@@ -1,4 +1,4 @@
-//! Arithmetic on exact words, which Erlang holds as unsigned integers.
+//! Arithmetic for `atomic_array/word`. On Erlang, a word is an unsigned 64-bit integer.
 
 use atomic_array::raw::core::word;
 

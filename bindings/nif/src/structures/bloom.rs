@@ -48,7 +48,8 @@ fn contains<'a>(call: &Call<'a>) -> Reply<'a> {
     Ok(call.encode(read(call, 0)?.contains(hash)))
 }
 
-/// The stages that hash a list of keys into the job's words, and give each to `act`.
+/// Runs the stages that hash a list of keys into the job's words, and then pass each word
+/// to `act`, which may replace it with a result.
 #[inline]
 fn each_key(job: &mut Job<'_, '_>, act: impl Fn(Bloom<'_>, &mut u64)) -> Result<(), Stop> {
     let (call, bloom) = (job.call, read(job.call, 0)?);
@@ -108,6 +109,7 @@ fn estimate_count<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
     Ok(job.call.encode(bloom.estimate_from_ones(job.work.total)))
 }
 
+/// Copies a Parquet bitset, given as a list of chunks, into a new filter.
 fn write<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
     let bitset = read(job.call, 0)?.bitset();
     chunks::each(job, 1, 2 * cost::WRITE / CELL_BYTES, |work, chunk, _| {

@@ -1,12 +1,13 @@
-//! A long binary, as the list of chunks that `atomic_array_chunks` cuts it into.
+//! Reads a long binary that `atomic_array_chunks` has split into a list of chunks.
 
 use rustler::Binary;
 
 use crate::call::Stop;
 use crate::job::{Job, Work};
 
-/// The stage that gives `act` each chunk of the list at `position`, and says
-/// whether it is the last. The work's position is the bytes before the chunk.
+/// Runs a stage that passes each chunk of the list in the argument at `position` to `act`,
+/// with a flag that marks the last chunk. During `act`, `work.position` is the number of
+/// bytes before the chunk.
 pub fn each(
     job: &mut Job<'_, '_>,
     position: usize,

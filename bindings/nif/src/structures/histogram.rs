@@ -1,4 +1,4 @@
-//! The histogram. It has so few buckets that a reading fits in one turn.
+//! The histogram. It has at most 55,296 buckets, so one scan of them fits in a turn.
 
 use atomic_array::raw::core::histogram::{Histogram, MAX_VALUE, is_percent};
 use rustler::{Encoder, Term};
@@ -26,10 +26,12 @@ pub const FUNCTIONS: NifTable = nifs! {
     c"histogram_drain_into" / 2 => |call| job::run(call, |job| absorb(job, true)),
 };
 
-/// A walk cannot be paused, so one to more percents than this leaves the normal schedulers.
+/// The scan for percentiles cannot be paused, so a call with more percents than this moves
+/// to a dirty scheduler.
 const MOST_PERCENTS: usize = 10_001;
 
-/// Refuses an array too large for any histogram, whose readings would take long.
+/// Returns the histogram in the argument at `position`. It refuses an array that is larger
+/// than any histogram, because scanning that could block the scheduler.
 fn read<'a>(call: &Call<'a>, position: usize) -> Result<Histogram<'a>, Stop> {
     let cells = array::read(call.argument(position))?.cells();
     match Histogram::size_for(3) {
@@ -38,7 +40,8 @@ fn read<'a>(call: &Call<'a>, position: usize) -> Result<Histogram<'a>, Stop> {
     }
 }
 
-/// The subject, with one pass over its buckets paid for.
+/// Returns the histogram in the first argument, and charges the call for one scan of its
+/// buckets.
 fn scanned<'a>(call: &Call<'a>) -> Result<Histogram<'a>, Stop> {
     let histogram = read(call, 0)?;
     call.charge(histogram.counts().size(), cost::READ);
@@ -57,7 +60,7 @@ fn read_value(term: Term<'_>) -> Result<u64, Stop> {
         .ok_or(Stop::OutOfBounds)
 }
 
-/// The last argument is the constant reply.
+/// Records a value a number of times. The last argument is the reply, `{ok, nil}`.
 #[inline(always)]
 fn record<'a>(call: &Call<'a>) -> Reply<'a> {
     let histogram = Histogram::reopen(subject(call)?.cells());
@@ -99,7 +102,8 @@ fn percentiles<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
         if length > MOST_PERCENTS {
             call.may_run_long()?;
         }
-        // A percent below the one before would start the walk again.
+        // The Erlang caller sorts the percents. Each one out of order would restart the
+        // scan, and take time that is not charged for.
         if !work.words.is_sorted_by_key(|&bits| f64::from_bits(bits)) {
             return Err(Stop::BadArgument);
         }
@@ -138,6 +142,8 @@ fn buckets<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
     })
 }
 
+/// Adds the counts of the second histogram to the first. If `drains`, it also empties the
+/// second.
 fn absorb<'a>(job: &mut Job<'_, 'a>, drains: bool) -> Reply<'a> {
     let (histogram, source) = (read(job.call, 0)?, read(job.call, 1)?);
     if let Err(error) = histogram.check_merge(source.digits()) {

@@ -1,5 +1,8 @@
-//! Keys. A short one arrives as a binary. Any other is first hashed a chunk at
-//! a time, and arrives as that hash.
+//! Hashes the keys of limiters and Bloom filters.
+//!
+//! A key that is whole bytes and fits in one chunk is passed to an operation as a binary.
+//! For any other key, Erlang first calls the `hash` job, which can yield, and then passes
+//! the resulting integer in place of the key.
 
 use atomic_array::raw::core::hash::{Lanes, xxh64};
 use atomic_array::raw::core::limiter::Limiter;
@@ -15,12 +18,15 @@ pub const FUNCTIONS: NifTable = nifs! {
     c"hash" / 2 => |call| job::run(call, hash_chunks),
 };
 
-/// Parquet's.
+/// The seed that Parquet specifies for its Bloom filter.
 pub const BLOOM_SEED: u64 = 0;
 
-/// Hashing a byte, and copying it first if its binary starts mid-byte.
+/// The cost of hashing one byte, including the copy that the BEAM makes of a binary that
+/// starts in the middle of a byte.
 const BYTE_COST: usize = 1;
 
+/// Returns the hash of a key, which is either a binary or an integer that is already its
+/// hash.
 #[inline(always)]
 pub fn hash(call: &Call<'_>, key: Term<'_>, seed: u64) -> Result<u64, Stop> {
     match Binary::from_term(key) {
@@ -32,6 +38,8 @@ pub fn hash(call: &Call<'_>, key: Term<'_>, seed: u64) -> Result<u64, Stop> {
     }
 }
 
+/// Hashes a list of chunks. The first argument chooses the seed: it is a limiter, or the
+/// atom `bloom`. Between chunks, the hash's four lanes are kept in the job's words.
 fn hash_chunks<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
     let call = job.call;
     let seed = if atoms::bloom() == call.argument(0) {
