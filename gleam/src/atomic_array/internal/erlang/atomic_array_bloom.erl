@@ -1,5 +1,6 @@
-%% The portable engine's port of the core's Bloom filter. docs/layouts.md has the
-%% arithmetic, whose floats must be worked in this order to give the same bits.
+%% The portable engine's Bloom filter, which is a port of crates/core/src/bloom.rs. That file and
+%% docs/layouts.md explain the algorithm. The floating-point operations must stay in the same order
+%% as there, so that both engines compute the same sizes and estimates.
 -module(atomic_array_bloom).
 
 -export([design/1, design/2, hash/1, insert/2, insert_new/2, insert_all/2, contains/2, contains_each/2]).
@@ -9,22 +10,28 @@
 -import(atomic_array_cells, [load/2, store/3]).
 -include("atomic_array_cells.hrl").
 
+%% The indexes of the header cells that hold the parameters. `LENGTH` is in bytes.
 -define(CAPACITY, 2).
 -define(ERROR_RATE, 3).
 -define(LENGTH, 4).
+%% The number of cells before the bitset.
 -define(HEADER, 8).
 -define(BLOCK_CELLS, 4).
 -define(BLOCK_BYTES, 32).
-%% Parquet's, two for each cell of a block.
+%% The salts from Parquet's specification. Each pair serves one cell of a block: the first salt
+%% picks a bit in the cell's low word, and the second a bit in its high word.
 -define(SALTS, [{16#47b6137b, 16#44974d91}, {16#8824ad5b, 16#a2b7289d}, {16#705495c7, 16#2df1424b}, {16#9efc4947, 16#5c6bfb31}]).
 
 -type count() :: non_neg_integer().
 -type cells() :: atomic_array_cells:cells().
 -type key() :: binary() | atomic_array_hash:hash().
+%% The number of cells that a filter needs and the fields of its header, or the invalid parameter.
 -type design() :: {pos_integer(), [{atom(), count()}]} | {invalid, atom()}.
 
 %% Sizing
 
+%% Sizes a filter for a capacity and an error rate. As a margin, it allows for 4 * sqrt(Capacity)
+%% extra keys and aims at a rate 15% lower.
 -spec design(integer(), float()) -> design().
 design(Capacity, _) when not is_integer(Capacity); Capacity < 1 ->
     {invalid, capacity};
@@ -36,7 +43,7 @@ design(Wanted, ErrorRate) ->
     <<Bits:64>> = <<ErrorRate/float>>,
     fields(Capacity, Bits, ?BLOCK_BYTES * fewest_blocks(Keys, 0.85 * ErrorRate, 1, 1 bsl 30)).
 
-%% For a bitset of `Length` bytes.
+%% Sizes a filter for an imported bitset of `Length` bytes.
 -spec design(count()) -> design().
 design(Length) when Length > 0, Length rem ?BLOCK_BYTES =:= 0 -> fields(0, 0, Length);
 design(_) -> {invalid, length}.
@@ -45,11 +52,13 @@ design(_) -> {invalid, length}.
 fields(Capacity, ErrorRate, Length) ->
     {?HEADER + Length div 8, [{capacity, Capacity}, {error_rate, ErrorRate}, {length, Length}]}.
 
+%% Finds the square root, rounded down, one bit at a time from `Bit` downwards.
 -spec square_root(count(), count(), count()) -> count().
 square_root(_, Root, 0) -> Root;
 square_root(Number, Root, Bit) when (Root + Bit) * (Root + Bit) =< Number -> square_root(Number, Root + Bit, Bit bsr 1);
 square_root(Number, Root, Bit) -> square_root(Number, Root, Bit bsr 1).
 
+%% Finds by binary search the fewest blocks that keep the expected rate at or below `Rate`.
 -spec fewest_blocks(float(), float(), pos_integer(), pos_integer()) -> pos_integer().
 fewest_blocks(_, _, Blocks, Blocks) ->
     Blocks;
@@ -60,6 +69,7 @@ fewest_blocks(Keys, Rate, Low, High) ->
         false -> fewest_blocks(Keys, Rate, Middle + 1, High)
     end.
 
+%% Returns the expected rate of false positives when blocks hold `Load` keys on average.
 -spec expected_rate(float()) -> float().
 expected_rate(Load) when Load > 200.0 ->
     1.0;
@@ -78,14 +88,16 @@ expected_rate(Load) ->
 -spec hash([binary(), ...]) -> atomic_array_hash:hash().
 hash(Chunks) -> atomic_array_hash:xxh64(Chunks, {0, 0}).
 
-%% The index of a key's block, and the half of its hash that picks the bits.
+%% Returns the index of the first cell of a key's block, and the low half of the key's hash, which
+%% picks the bits within the block.
 -spec locate(cells(), key()) -> {pos_integer(), count()}.
 locate(#atomic_array{size = Size}, {High, Low}) ->
     {?HEADER + ?BLOCK_CELLS * ((High * ((Size - ?HEADER) div ?BLOCK_CELLS)) bsr 32), Low};
 locate(Cells, Key) when is_binary(Key) ->
     locate(Cells, hash([Key])).
 
-%% The salt is taken in halves, so that no product is a bignum.
+%% Picks a bit of a word, from the top five bits of the 32-bit product of `Low` and `Salt`. The salt
+%% is multiplied 16 bits at a time, so that no product becomes a bignum.
 -spec bit(count(), count()) -> 0..31.
 bit(Low, Salt) -> ((Low * (Salt band 16#ffff) + (((Low * (Salt bsr 16)) band 16#ffff) bsl 16)) bsr 27) band 31.
 
@@ -104,7 +116,8 @@ set_block(Cells, Index, Low, [Salts | Rest]) ->
     _ = set_bits(Cells, Index, mask(Low, Salts)),
     set_block(Cells, Index + 1, Low, Rest).
 
-%% The winner is whoever changes the last cell that lacked a bit.
+%% Of several processes that insert one key at once, the key is new only for the process that
+%% changes the last cell in which it saw a bit missing.
 -spec insert_new(cells(), key()) -> boolean().
 insert_new(Cells, Key) ->
     {Block, Low} = locate(Cells, Key),
@@ -112,7 +125,7 @@ insert_new(Cells, Key) ->
     Lacking = [Cell || {Index, Mask} = Cell <- Masks, load(Cells, Index) band Mask =/= Mask],
     lists:foldl(fun({Index, Mask}, _) -> set_bits(Cells, Index, Mask) end, false, Lacking).
 
-%% Gives whether that changed the cell.
+%% Sets the bits of `Mask` in a cell, and returns whether that changed the cell.
 -spec set_bits(cells(), pos_integer(), integer()) -> boolean().
 set_bits(Cells, Index, Mask) ->
     Old = atomics:get(?CELL(Cells, Index)),
@@ -153,6 +166,7 @@ merge(Cells, Source) ->
 -spec clear(cells()) -> nil.
 clear(Cells) -> fold(Cells, nil, fun(Index, nil) -> _ = store(Cells, Index, 0), nil end).
 
+%% Copies a Parquet bitset, given as a list of chunks, into a new filter.
 -spec write(cells(), [binary()]) -> nil.
 write(Cells, Chunks) ->
     Store = fun(Bits, Index) when Index < Cells#atomic_array.size -> _ = store(Cells, Index, Bits), Index + 1 end,
@@ -173,6 +187,8 @@ estimate_count(Cells) ->
 ones(0) -> 0;
 ones(Bits) -> 1 + ones(Bits band (Bits - 1)).
 
+%% Returns the natural logarithm by the same series as the core. `math:log/1` could differ from it
+%% in the last bit.
 -spec logarithm(float(), float()) -> float().
 logarithm(Number, Halvings) when Number >= 2.0 ->
     logarithm(Number / 2.0, Halvings + 1.0);
@@ -182,7 +198,7 @@ logarithm(Number, Halvings) ->
     {_, Series} = lists:foldl(Step, {Ratio, 0.0}, lists:seq(0, 19)),
     Halvings * 0.6931471805599453 + 2.0 * Series.
 
-%% Over the indexes of the bitset.
+%% Folds over the indexes of the bitset's cells.
 -spec fold(cells(), Acc, fun((pos_integer(), Acc) -> Acc)) -> Acc.
 fold(Cells, Start, Step) ->
     atomic_array_cells:fold(Cells, Start, fun(Index, Acc) when Index < ?HEADER -> Acc; (Index, Acc) -> Step(Index, Acc) end).

@@ -1,6 +1,6 @@
-%% The portable engine's storage, on OTP's `atomics`, and the steps that its
-%% operations are made of. Indexes must be in bounds. Values going in may be any
-%% integer; values coming out are read by the array's signedness.
+%% The portable engine's storage, on OTP's `atomics`, and the primitives that its operations are
+%% built from. Callers must check that an index is in bounds. A value that is written may be any
+%% integer, and is reduced modulo 2^64. A value that is read is signed or unsigned, as the array is.
 -module(atomic_array_cells).
 
 -export([new/2, size/1, signedness/1, identity/2, wrap/2, load/2, store/3, increase/3, swap/4, map/2]).
@@ -35,6 +35,8 @@ new(Size, Signedness) ->
         error -> {error, {out_of_memory, Size}}
     end.
 
+%% Allocates one segment, and charges the process for zeroing it, so that it yields between
+%% segments.
 -spec segment(pos_integer(), signedness()) -> atomics:atomics_ref().
 segment(Size, Signedness) ->
     _ = Size > ?CELLS_PER_REDUCTION andalso erlang:bump_reductions(Size div ?CELLS_PER_REDUCTION),
@@ -51,31 +53,32 @@ size(_) -> error(badarg).
 signedness(#atomic_array{signedness = Signedness}) -> Signedness;
 signedness(_) -> error(badarg).
 
-%% A term that is the same for one cell, and differs for any other.
+%% Returns a cell's segment and its position there. The pair identifies the cell within the VM.
 -spec identity(cells(), index()) -> {atomics:atomics_ref(), pos_integer()}.
 identity(Cells, Index) -> {?CELL(Cells, Index)}.
 
-%% What a cell holds once `Value` is written to it.
+%% Returns the value that a cell of this array would hold after `Value` was written to it.
 -spec wrap(cells(), integer()) -> integer().
 wrap(Cells, Value) -> atomic_array_convert:wrap(Value, signedness(Cells)).
 
 -spec load(cells(), index()) -> integer().
 load(Cells, Index) -> ?ATOMICS(get, Cells, Index, []).
 
-%% Gives the old value.
+%% Writes a cell, and returns its old value.
 -spec store(cells(), index(), integer()) -> integer().
 store(Cells, Index, Value) -> atomics:exchange(?CELL(Cells, Index), wrap(Cells, Value)).
 
-%% Gives the new value.
+%% Adds to a cell, and returns its new value.
 -spec increase(cells(), index(), integer()) -> integer().
 increase(Cells, Index, Amount) -> atomics:add_get(?CELL(Cells, Index), wrap(Cells, Amount)).
 
-%% Gives the value that was found, if it was not the expected one.
+%% Writes `Value` if the cell holds `Expected`. Returns `ok`, or else the value that the cell holds.
 -spec swap(cells(), index(), integer(), integer()) -> ok | integer().
 swap(Cells, Index, Expected, Value) ->
     atomics:compare_exchange(?CELL(Cells, Index), wrap(Cells, Expected), wrap(Cells, Value)).
 
-%% A structure reads its cells as unsigned, whatever the array's signedness.
+%% Reads a cell as an unsigned number, whatever the array's signedness. Structures read their cells
+%% this way.
 -spec load_bits(cells(), index()) -> non_neg_integer().
 load_bits(Cells, Index) ->
     case ?ATOMICS(get, Cells, Index, []) of
@@ -83,15 +86,16 @@ load_bits(Cells, Index) ->
         Bits -> Bits
     end.
 
-%% Gives whether the cell held `Old`.
+%% Writes `New` if the cell holds `Old`, both as unsigned numbers. Returns whether it did.
 -spec swap_bits(cells(), index(), non_neg_integer(), non_neg_integer()) -> boolean().
 swap_bits(#atomic_array{signedness = unsigned} = Cells, Index, Old, New) ->
     ?ATOMICS(compare_exchange, Cells, Index, [Old, New]) =:= ok;
 swap_bits(Cells, Index, Old, New) ->
     swap(Cells, Index, Old, New) =:= ok.
 
-%% Writes what `Change` makes of a cell. Gives the old value, and the new one
-%% before it was reduced, or `false` if `Change` declined.
+%% Replaces a cell's value with the result of `Change`, in a compare-and-exchange loop. If `Change`
+%% returns `false`, the cell is unchanged. Returns the old value, and the last result of `Change`
+%% before it was reduced modulo 2^64.
 -spec retry(cells(), index(), change()) -> {integer(), integer() | false}.
 retry(Cells, Index, Change) -> retry(Cells, Index, Change, load(Cells, Index)).
 
@@ -103,7 +107,7 @@ retry(Cells, Index, Change, Old) ->
         _ -> {Old, New}
     end.
 
-%% Folds over the indexes.
+%% Folds over the indexes of all cells, in ascending order.
 -spec fold(cells(), Acc, fun((index(), Acc) -> Acc)) -> Acc.
 fold(Cells, Acc, Step) -> fold(0, size(Cells), Acc, Step).
 
@@ -111,7 +115,7 @@ fold(Cells, Acc, Step) -> fold(0, size(Cells), Acc, Step).
 fold(Index, End, Acc, _) when Index >= End -> Acc;
 fold(Index, End, Acc, Step) -> fold(Index + 1, End, Step(Index, Acc), Step).
 
-%% The values from `Start` up to `End`, read in that order.
+%% Reads the cells from `Start` up to, but not including, `End`, in ascending order.
 -spec slice(cells(), index(), index()) -> [integer()].
 slice(Cells, Start, End) -> slice(Cells, Start, End, []).
 
@@ -127,7 +131,7 @@ slice(Cells, Start, End, Values) ->
 read(Segment, Slot, End, Values) when Slot < End -> read(Segment, Slot + 1, End, [atomics:get(Segment, Slot) | Values]);
 read(_, _, _, Values) -> Values.
 
-%% For a caller's list. A comprehension would build a stack as deep as that, which every
-%% collection goes through without yielding.
+%% Maps over a list that may be very long, in constant stack space. A comprehension would build a
+%% stack as deep as the list, and each garbage collection would scan that stack without yielding.
 -spec map(fun((A) -> B), [A]) -> [B].
 map(Change, List) -> lists:reverse(lists:foldl(fun(Item, Done) -> [Change(Item) | Done] end, [], List)).

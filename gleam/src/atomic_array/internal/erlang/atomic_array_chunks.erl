@@ -1,12 +1,14 @@
-%% Cuts a bit array up for the NIF, which cannot learn a binary's length without
-%% reading it, nor read one that starts mid-byte without copying all of it.
+%% Splits a long bit array into chunks, so that the NIF can yield between them. The NIF cannot do
+%% this itself. To learn a binary's length it must inspect the binary, and if the binary starts in
+%% the middle of a byte, inspecting it copies all of it at once.
 -module(atomic_array_chunks).
 
 -export([split/1]).
 
 -include("atomic_array_chunks.hrl").
 
-%% All are of one length but the last, which is padded with zero bits to whole bytes.
+%% Every chunk but the last has `CHUNK_BYTES` bytes. The last is padded with zero bits to a whole
+%% number of bytes.
 -spec split(bitstring()) -> [binary(), ...].
 split(Bits) when ?IS_ONE_CHUNK(Bits) -> [Bits];
 split(<<Chunk:?CHUNK_BYTES/binary, Rest/bitstring>>) -> [Chunk | split(Rest)];

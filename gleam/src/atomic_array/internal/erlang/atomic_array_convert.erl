@@ -1,4 +1,4 @@
-%% Integers as 64 bits. The bits of a word are an unsigned integer here.
+%% Reduces Erlang integers to 64 bits. The bits of a cell or a word are held as an unsigned integer.
 -module(atomic_array_convert).
 
 -export([from_int/1, to_int/2, wrap/2, combine/3, to_string/2, decimal/1]).
@@ -6,10 +6,11 @@
 
 -type signedness() :: signed | unsigned.
 -type bits() :: 0..16#ffffffffffffffff.
-%% The codes in atomic_array.gleam.
+%% The code of an operation, as atomic_array.gleam and the core's `Operation` number them.
 -type operation() :: 0..6.
 
-%% Arithmetic with a 64-bit constant is slow, and below this there is no need of it.
+%% Integers below this limit fit in a machine word and need no reducing. Testing for them first
+%% avoids slow arithmetic with a 64-bit mask, which is a bignum.
 -define(SMALL, (1 bsl 59)).
 
 -spec from_int(integer()) -> bits().
@@ -20,13 +21,13 @@ from_int(Value) -> Value band 16#ffffffffffffffff.
 to_int(Bits, signed) when Bits >= 1 bsl 63 -> Bits - (1 bsl 64);
 to_int(Bits, Signedness) when Signedness =:= signed; Signedness =:= unsigned -> Bits.
 
-%% What a cell holds once `Value` is written to it.
+%% Returns the value that a cell of this signedness would hold after `Value` was written to it.
 -spec wrap(integer(), signedness()) -> integer().
 wrap(Value, signed) when is_integer(Value), Value >= -?SMALL, Value < ?SMALL -> Value;
 wrap(Value, unsigned) -> from_int(Value);
 wrap(Value, Signedness) -> to_int(from_int(Value), Signedness).
 
-%% The result is not reduced.
+%% Applies an operation to two integers. The caller must reduce the result modulo 2^64.
 -spec combine(operation(), integer(), integer()) -> integer().
 combine(0, Left, Right) -> Left + Right;
 combine(1, Left, Right) -> Left - Right;

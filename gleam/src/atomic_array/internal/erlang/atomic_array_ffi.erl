@@ -1,8 +1,8 @@
-%% Every operation, in the shape that Gleam expects.
+%% Every array operation, with the arguments and results that the Gleam modules expect.
 %%
-%% The bodies are the portable engine, which restates the core's meanings for
-%% where the core cannot run. Loading the NIF replaces those in `NATIVE`, so
-%% neither engine ever tests which is in use.
+%% The function bodies here are the portable engine, which implements the core's operations in
+%% Erlang for platforms that have no native library. Loading the NIF replaces the functions that are
+%% declared with `-nifs`, so no call has to test which engine is in use.
 -module(atomic_array_ffi).
 
 -define(NATIVE, [
@@ -16,7 +16,8 @@
 -export(?NATIVE).
 -nifs(?NATIVE).
 
-%% These hand the NIF something more: most often a constant result, which it would have to allocate.
+%% Each of these exports calls a NIF of the same name with extra arguments. Most pass their constant
+%% results, such as `{ok, nil}`, which are literals here but which the NIF would have to allocate.
 -export([set/3, add/3, subtract/3, compare_exchange/4, get_bit/2, set_bit/2, clear_bit/2, toggle_bit/2, from_bit_array/3]).
 -nifs([set/4, add/4, subtract/4, compare_exchange/5, get_bit/4, set_bit/4, clear_bit/4, toggle_bit/4, from_bit_array/4]).
 
@@ -80,16 +81,19 @@ size(Array) -> atomic_array_cells:size(Array).
 -spec signedness(array()) -> signedness().
 signedness(Array) -> atomic_array_cells:signedness(Array).
 
-%% Gives `Result`, unless `Array` is not one.
+%% Returns `Result`, but raises `badarg` if `Array` is not an array.
 -spec checked(array(), Result) -> Result.
 checked(Array, Result) ->
     _ = size(Array),
     Result.
 
-%% One cell. `atomics` refuses a bad index, and a value that does not fit the cell.
-%% Looking at them only after a refusal keeps every other call at OTP's own speed.
+%% One cell
+%%
+%% `atomics` raises an error for a bad index, and for a value that does not fit the cell. These
+%% functions therefore call `atomics` first, and check the index and reduce the value only after
+%% such an error. A call with ordinary arguments then runs at the speed of `atomics` itself.
 
-%% Gives what `Act` does, or `{error, Reason}` if there is no such cell.
+%% Returns the result of `Act` if the array has a cell at `Index`, and otherwise `{error, Reason}`.
 -spec at(array(), term(), Reason, fun(() -> Result)) -> Result | {error, Reason}.
 at(Array, Index, _, Act) when ?HAS(Array, Index) -> Act();
 at(Array, _, Reason, _) -> checked(Array, {error, Reason}).
@@ -151,7 +155,8 @@ compare_exchange(Array, Index, Expected, Value, Done) ->
         case swap(Array, Index, Expected, Value) of ok -> Done; Actual -> {error, {comparison_failed, Actual}} end
     end).
 
-%% A step of `update`. Gives `New` as the cell now holds it, or what it held in place of `Old`.
+%% The compare-and-exchange step of `update`. Returns `New`, reduced as the cell now holds it, or
+%% `{error, Actual}` if the cell did not hold `Old`.
 -spec replace(array(), non_neg_integer(), integer(), integer()) -> integer() | {error, integer()}.
 replace(Array, Index, Old, New) ->
     try ?ATOMICS(compare_exchange, Array, Index, [Old, New]) of
@@ -207,6 +212,8 @@ toggle_bit(Array, Index) -> toggle_bit(Array, Index, {ok, false}, {ok, true}).
 -spec toggle_bit(array(), integer(), bit(), bit()) -> bit().
 toggle_bit(Array, Index, _Clear, _Set) -> on_bit(Array, Index, fun(Old, Mask) -> Old bxor Mask end).
 
+%% Applies `Change` to the cell that holds a bit and to that bit's mask. Returns the bit's old
+%% value.
 -spec on_bit(array(), integer(), fun((integer(), pos_integer()) -> integer() | false)) -> bit().
 on_bit(Array, Index, Change) when is_integer(Index), ?HAS(Array, (Index bsr 6)) ->
     Mask = 1 bsl (Index band 63),
@@ -228,7 +235,7 @@ count_ones(Array) ->
 
 %% Many cells
 
-%% Acts only if every index is below `Limit`.
+%% Returns the result of `Act` if every index is from 0 to `Limit - 1`, and otherwise an error.
 -spec provided([integer()], pos_integer(), fun(() -> Value)) -> result(Value).
 provided(Indexes, Limit, Act) ->
     case lists:all(fun(Index) -> is_integer(Index) andalso Index >= 0 andalso Index < Limit end, Indexes) of
@@ -252,7 +259,8 @@ from_list(Values, Signedness) ->
         {ok, Array}
     end.
 
-%% The NIF is told the length, since merely reading an unaligned binary copies it.
+%% The length is passed to the NIF, which could not find it without inspecting the binary. If the
+%% binary starts in the middle of a byte, inspecting it copies all of it at once.
 -spec from_bit_array(bitstring(), signedness(), byte_order()) -> created().
 from_bit_array(Bits, _, _) when bit_size(Bits) rem 64 =/= 0 -> {error, {partial_cell, bit_size(Bits)}};
 from_bit_array(Bytes, Signedness, Order) -> from_bit_array(Bytes, Signedness, Order, byte_size(Bytes)).
@@ -319,7 +327,7 @@ word_multiply(Left, Right) -> from_int(Left * Right).
 word_shift(Bits, Places, Signedness) when is_integer(Places) ->
     from_int(to_int(Bits, Signedness) bsl max(-64, min(Places, 64))).
 
-%% Lines of waiters, for `atomic_array_wait`
+%% Wait queues, which `atomic_array_wait` uses
 
 -spec enqueue(array(), integer(), integer(), reference()) -> {ok, place()} | not_equal | {error, wait_error()}.
 enqueue(Array, Index, Expected, Tag) when ?HAS(Array, Index) -> atomic_array_line:enqueue(Array, Index, Expected, Tag);
@@ -331,7 +339,8 @@ cancel(_Array, Place) -> atomic_array_line:cancel(Place).
 -spec redirect(place(), pid()) -> boolean().
 redirect(Place, Recipient) when is_pid(Recipient) -> atomic_array_line:redirect(Place, Recipient).
 
-%% After `later`, the count comes in the message `{Tag, Woken}`.
+%% The native engine returns `later` if it has many waiters to wake. It then sends the caller
+%% `{Tag, Woken}` when it has finished.
 -spec notify(array(), integer(), integer(), reference()) -> result(non_neg_integer()) | later.
 notify(Array, _, _, _) when is_reference(Array) -> erlang:nif_error(badarg);
 notify(Array, Index, Count, _Tag) when is_integer(Count), ?HAS(Array, Index) -> {ok, atomic_array_line:notify(Array, Index, Count)};

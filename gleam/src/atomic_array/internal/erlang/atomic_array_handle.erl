@@ -1,4 +1,5 @@
-%% Arrays in messages, where Gleam's types cannot say what they are. On either engine.
+%% `share` and `attach`, for both engines. On the BEAM an array can be sent as it is, so these only
+%% check that a term from a message really is an array.
 -module(atomic_array_handle).
 
 -export([share/1, attach/1]).

@@ -1,6 +1,6 @@
 %% XXH64 for the portable engine.
 %%
-%% A 64-bit number is kept as its two halves. Whole, it would be a bignum, and
+%% Each 64-bit number is kept as a pair of 32-bit halves. As one integer it would be a bignum, and
 %% every step would allocate.
 -module(atomic_array_hash).
 
@@ -9,6 +9,7 @@
 
 -compile({inline, [halves/1, add/2, multiply/2, rotate/2, exclusive_or/2, step/2]}).
 
+%% The mask for one 32-bit half.
 -define(HALF, 16#ffffffff).
 -define(PRIME_1, {16#9E3779B1, 16#85EBCA87}).
 -define(PRIME_2, {16#C2B2AE3D, 16#27D4EB4F}).
@@ -17,14 +18,15 @@
 -define(PRIME_5, {16#27D4EB2F, 16#165667C5}).
 -define(MINUS_PRIME_1, {16#61C8864E, 16#7A143579}).
 
-%% Eight little-endian bytes, in a pattern.
+%% A binary pattern that matches eight little-endian bytes as two halves.
 -define(WORD(High, Low), Low:32/little, High:32/little).
 
 -type half() :: 0..?HALF.
 -type hash() :: {High :: half(), Low :: half()}.
 -type lanes() :: {hash(), hash(), hash(), hash()}.
 
-%% Each chunk but the last is a multiple of 32 bytes.
+%% Hashes a key that is given as a list of chunks. Every chunk but the last must be a multiple of 32
+%% bytes long.
 -spec xxh64([binary(), ...], hash()) -> hash().
 xxh64([Bytes], Seed) when byte_size(Bytes) < 32 ->
     {High, Low} = add(add(Seed, ?PRIME_5), {0, byte_size(Bytes)}),
@@ -38,16 +40,17 @@ xxh64(Chunks, Seed) ->
     {High, Low} = add(lists:foldl(Merge, Sum, [A, B, C, D]), halves(Length)),
     tail(Rest, High, Low).
 
+%% Splits an integer, modulo 2^64, into its high and low halves.
 -spec halves(integer()) -> hash().
 halves(Number) -> {(Number bsr 32) band ?HALF, Number band ?HALF}.
 
-%% One round of a lane, on whole numbers.
+%% Applies XXH64's round function to an accumulator and one input, both as plain integers.
 -spec mix(integer(), integer()) -> non_neg_integer().
 mix(Lane, Input) ->
     {High, Low} = lane(halves(Lane), halves(Input)),
     High bsl 32 bor Low.
 
-%% A round for each input.
+%% Applies XXH64's round function to an accumulator and each input in turn.
 -spec mix_all(integer(), [non_neg_integer()]) -> hash().
 mix_all(Lane, Inputs) ->
     {High, Low} = halves(Lane),
@@ -60,6 +63,7 @@ mix_all(High, Low, [Input | Inputs]) ->
     {NextHigh, NextLow} = step({High, Low}, halves(Input)),
     mix_all(NextHigh, NextLow, Inputs).
 
+%% Consumes the input in stripes of 32 bytes. Returns the four accumulators and the bytes left over.
 -spec stripes(binary(), [binary()], lanes()) -> {lanes(), binary()}.
 stripes(<<?WORD(H1, L1), ?WORD(H2, L2), ?WORD(H3, L3), ?WORD(H4, L4), Rest/binary>>, Chunks, {A, B, C, D}) ->
     stripes(Rest, Chunks, {lane(A, {H1, L1}), lane(B, {H2, L2}), lane(C, {H3, L3}), lane(D, {H4, L4})});
@@ -68,12 +72,14 @@ stripes(<<>>, [Chunk | Chunks], Lanes) ->
 stripes(<<Rest/binary>>, [], Lanes) ->
     {Lanes, Rest}.
 
+%% XXH64's round function, as a real call. `step/2` is the same function, but is inlined.
 -spec lane(hash(), hash()) -> hash().
 lane(Lane, Input) -> step(Lane, Input).
 
 -spec step(hash(), hash()) -> hash().
 step(Lane, Input) -> multiply(rotate(add(Lane, multiply(Input, ?PRIME_2)), 31), ?PRIME_1).
 
+%% Mixes in the bytes after the last stripe, and then scrambles the result.
 -spec tail(binary(), half(), half()) -> hash().
 tail(<<?WORD(H, L), Rest/binary>>, High, Low) ->
     {NextHigh, NextLow} = add(multiply(rotate(exclusive_or({High, Low}, step({0, 0}, {H, L})), 27), ?PRIME_1), ?PRIME_4),
@@ -95,7 +101,8 @@ add({High, Low}, {OtherHigh, OtherLow}) ->
     Sum = Low + OtherLow,
     {(High + OtherHigh + (Sum bsr 32)) band ?HALF, Sum band ?HALF}.
 
-%% By sixteen bits of the factor at a time, so that no product has more than 48.
+%% Multiplies modulo 2^64. The factor is taken 16 bits at a time, so that no product exceeds 48 bits
+%% and becomes a bignum.
 -spec multiply(hash(), hash()) -> hash().
 multiply({High, Low}, {FactorHigh, FactorLow}) ->
     Middle = Low * (FactorLow bsr 16),

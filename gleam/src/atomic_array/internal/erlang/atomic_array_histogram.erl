@@ -1,4 +1,5 @@
-%% The portable engine's port of the core's histogram. docs/layouts.md has the arithmetic.
+%% The portable engine's histogram, which is a port of crates/core/src/histogram.rs. That module and
+%% docs/layouts.md explain the buckets.
 -module(atomic_array_histogram).
 
 -export([design/1, digits/1, record/3, record_all/2, clear/1, absorb/3]).
@@ -7,10 +8,13 @@
 
 -include("atomic_array_cells.hrl").
 
+%% The index of the header cell that holds the number of significant digits.
 -define(DIGITS, 2).
+%% The number of cells before the first bucket.
 -define(HEADER, 8).
 -define(PARTS, 1000000000000000).
-%% The first bound is the cheaper, since it is no bignum.
+%% Tests for a value from 0 to 2^63 - 1. The comparison with 2^58 settles most values quickly, since
+%% that limit is not a bignum.
 -define(IS_VALUE(Value), (is_integer(Value) andalso Value >= 0 andalso (Value < 1 bsl 58 orelse Value < 1 bsl 63))).
 
 -type count() :: non_neg_integer().
@@ -18,6 +22,7 @@
 -type bucket() :: {bucket, Lowest :: count(), Highest :: count(), pos_integer()}.
 -type result(Value) :: {ok, Value} | {error, nil}.
 
+%% Returns the number of cells that a histogram needs and the fields of its header.
 -spec design(integer()) -> {pos_integer(), [{digits, 1..3}]} | {invalid, digits}.
 design(Digits) when Digits =:= 1; Digits =:= 2; Digits =:= 3 ->
     Precision = 3 * Digits + 1,
@@ -28,7 +33,8 @@ design(_) ->
 -spec digits(cells()) -> count().
 digits(Cells) -> atomic_array_cells:load_bits(Cells, ?DIGITS).
 
-%% From the size, which is cheaper to read than a cell.
+%% Returns the precision in bits. It is derived from the array's size, which is cheaper to read than
+%% the header's cell.
 -spec precision(cells()) -> 4 | 7 | 10.
 precision(#atomic_array{size = 968}) -> 4;
 precision(#atomic_array{size = 7304}) -> 7;
@@ -43,6 +49,7 @@ record(Cells, Value, Times) when ?IS_VALUE(Value), ?IS_VALUE(Times) ->
 record(#atomic_array{}, _, _) ->
     {error, nil}.
 
+%% Returns `Length` plus the number of bits that `Number` needs.
 -spec bit_length(count(), count()) -> count().
 bit_length(Number, Length) when Number >= 256 -> bit_length(Number bsr 8, Length + 8);
 bit_length(Number, Length) when Number >= 16 -> bit_length(Number bsr 4, Length + 4);
@@ -61,6 +68,7 @@ record_all(#atomic_array{} = Cells, Values) ->
 -spec clear(cells()) -> nil.
 clear(Cells) -> lists:foldl(fun({Index, _}, nil) -> _ = atomic_array_cells:store(Cells, Index, 0), nil end, nil, in_use(Cells)).
 
+%% Adds the counts of `Source` to `Cells`. With `move`, it also empties `Source`.
 -spec absorb(cells(), cells(), copy | move) -> {ok, nil} | {error, {mismatch, digits}}.
 absorb(Cells, Source, How) ->
     Absorb = fun
@@ -75,7 +83,8 @@ absorb(Cells, Source, How) ->
             {error, {mismatch, digits}}
     end.
 
-%% Each reading works from one list of the buckets, so its figures agree.
+%% Returns the buckets that are not empty. Each query reads this list once and computes its result
+%% from it, so concurrent writes cannot make the query inconsistent.
 -spec buckets(cells()) -> [bucket()].
 buckets(Cells) ->
     Precision = precision(Cells),
@@ -106,7 +115,7 @@ mean(Cells) ->
         Sum / Total
     end).
 
-%% The percentiles at rising percents.
+%% Returns the percentile for each of `Percents`, which must be in ascending order.
 -spec percentiles(cells(), [float()]) -> result([count()]).
 percentiles(#atomic_array{} = Cells, Percents) ->
     case lists:all(fun(Percent) when is_float(Percent) -> Percent >= 0.0 andalso Percent =< 100.0 end, Percents) of
@@ -119,6 +128,8 @@ percentiles(#atomic_array{} = Cells, Percents) ->
             {error, nil}
     end.
 
+%% Returns ceil(Percent * Total / 100), and at least 1. A float such as 300 / 7 lies just above the
+%% fraction that it stands for, and the first clause corrects the rank for that.
 -spec rank(float(), pos_integer()) -> pos_integer().
 rank(Percent, Total) ->
     case max(1, (Total * trunc(Percent * 1.0e13 + 0.5) + ?PARTS - 1) div ?PARTS) of
@@ -126,6 +137,8 @@ rank(Percent, Total) ->
         Rank -> Rank
     end.
 
+%% Returns the upper bound of the bucket that holds each rank. `Passed` is the number of values in
+%% the buckets that have been skipped.
 -spec tops([pos_integer()], [bucket(), ...], count(), pos_integer()) -> [count()].
 tops([], _, _, _) ->
     [];
@@ -141,7 +154,7 @@ unless_empty(Cells, Read) ->
         Buckets -> {ok, Read(Buckets)}
     end.
 
-%% The index and count of each bucket that is not zero, rising.
+%% Returns the cell index and the count of each bucket that is not empty, in ascending order.
 -spec in_use(cells()) -> [{pos_integer(), pos_integer()}].
 in_use(Cells) -> in_use(Cells, atomic_array_cells:size(Cells) - 1, []).
 

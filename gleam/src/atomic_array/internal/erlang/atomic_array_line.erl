@@ -1,8 +1,9 @@
-%% The portable engine's lines of waiters.
+%% The portable engine's wait queues.
 %%
-%% One process keeps them all, so a notifier that is killed strands nobody. The
-%% first wait starts it, outside any application. It is a `gen_server` because
-%% that waits in OTP's code, where reloading this package cannot kill it.
+%% One server process keeps the queues of all cells and sends the wake-up messages, so a notifier
+%% that is killed halfway leaves no waiter asleep. The first wait starts the server, outside any
+%% application. It is a `gen_server`, so it idles in OTP's code, where purging this package's
+%% modules cannot kill it.
 -module(atomic_array_line).
 -behaviour(gen_server).
 
@@ -11,20 +12,28 @@
 -export_type([place/0]).
 
 -type cells() :: atomic_array_cells:cells().
-%% A cell's identity and a ticket, so that a cell's waiters sort together, oldest first.
+%% A waiter's key is its cell's identity and a sequence number. In an ordered set, the waiters of
+%% one cell are therefore adjacent, with the oldest first.
 -type key() :: {term(), non_neg_integer()}.
 -opaque place() :: {pid(), key()}.
 
-%% These are in a table, since the VM collects a large heap on a dirty scheduler.
+%% Waiters are kept in an ETS table and not in the server's state, because the VM would collect a
+%% large heap on a dirty scheduler.
 -record(waiter, {key :: key(), owner :: pid(), monitor :: reference(), recipient :: pid(), tag :: reference()}).
 
-%% A table that counts the waiters by a hash of their cell. A waiter is
-%% counted before its cell is read, so a notifier who wrote the cell and then
-%% finds no count has nobody to wake. Only the server writes it, so a waiter
-%% that is killed leaves no count behind.
+%% The name of an ETS table that counts waiters by a hash of their cell, so that a notify with
+%% nobody to wake need not call the server.
+%%
+%% The server counts a waiter before it reads the waiter's cell. If a notifier writes the cell and
+%% then finds no count, any later waiter will therefore see the new value. Only the server writes
+%% the table, so a waiter that is killed leaves no stale count.
+%%
+%% Callers also find the server as this table's owner. The name must never change, or a node that
+%% loads new code would lose track of its waiters.
 -define(COUNTS, ?MODULE).
 
-%% Lines the caller up for the message `{Tag, woken}`, if the cell holds `Expected`.
+%% Adds the caller to a cell's queue if the cell holds `Expected`. A notify then sends it
+%% `{Tag, woken}`.
 -spec enqueue(cells(), non_neg_integer(), integer(), reference()) -> {ok, place()} | not_equal.
 enqueue(Cells, Index, Expected, Tag) ->
     Value = atomic_array_cells:wrap(Cells, Expected),
@@ -36,11 +45,11 @@ enqueue(Cells, Index, Expected, Tag) ->
             not_equal
     end.
 
-%% Gives `false` if a notify came first.
+%% Removes a waiter from its queue. Returns `false` if a notify came first.
 -spec cancel(place()) -> boolean().
 cancel({Server, Key}) when is_pid(Server) -> gen_server:call(Server, {cancel, Key}, infinity).
 
-%% Has the message go to another process. Gives `false` if a notify came first.
+%% Redirects a waiter's wake-up message to another process. Returns `false` if a notify came first.
 -spec redirect(place(), pid()) -> boolean().
 redirect({Server, Key}, Recipient) when is_pid(Server) ->
     gen_server:call(Server, {redirect, Key, Recipient}, infinity).
@@ -53,16 +62,19 @@ notify(Cells, Index, Count) ->
         false -> 0
     end.
 
+%% Changes a cell's count of waiters, and deletes the count when it reaches zero.
 -spec count(term(), 1 | -1) -> true.
 count(Cell, Change) ->
     None = {Hash, _} = {erlang:phash2(Cell), 0},
     ets:update_counter(?COUNTS, Hash, Change, None) > 0 orelse ets:delete_object(?COUNTS, None).
 
+%% Returns the server, and starts it if it is not running.
 -spec server() -> pid().
 server() ->
     case ets:info(?COUNTS, owner) of
         undefined ->
-            %% Starting a server searches the mailbox, so a new process does it.
+            %% Starting a server scans the whole mailbox for its reply. A new process does it, since
+            %% the caller's mailbox may be long.
             Options = [{hibernate_after, 100}, {spawn_opt, [{message_queue_data, off_heap}]}],
             {_, Monitor} = spawn_monitor(gen_server, start, [?MODULE, [], Options]),
             receive {'DOWN', Monitor, process, _, _} -> ok end,
@@ -76,13 +88,14 @@ server() ->
 
 -spec init([]) -> {ok, ets:table()} | ignore.
 init([]) ->
-    %% An application that stops kills every process that has its group leader.
+    %% When an application stops, it kills every process that has its group leader. The server must
+    %% outlive the application of the first waiter.
     group_leader(whereis(init), self()),
     proc_lib:set_label(?MODULE),
     try ets:new(?COUNTS, [named_table, protected, {read_concurrency, true}]) of
         _ -> {ok, ets:new(waiters, [ordered_set, private, {keypos, #waiter.key}])}
     catch
-        %% Another first waiter has started a server.
+        %% Another process has started a server at the same time, and that server owns the table.
         error:badarg -> ignore
     end.
 
@@ -121,7 +134,8 @@ wake(Waiters, Cell, Count, Woken) ->
     case Woken < Count andalso ets:next(Waiters, {Cell, 0}) of
         {Cell, _} = Key ->
             [#waiter{owner = Owner, recipient = Recipient, tag = Tag}] = take(Waiters, Key),
-            %% The news of a death may be behind this call in the mailbox.
+            %% A waiter may have died although its `DOWN` message is still in the mailbox. It must
+            %% not use up a wake-up.
             case is_process_alive(Owner) of
                 true ->
                     Recipient ! {Tag, woken},
@@ -133,6 +147,7 @@ wake(Waiters, Cell, Count, Woken) ->
             Woken
     end.
 
+%% Removes a waiter with its monitor and its count. Returns the waiter in a list, or an empty list.
 -spec take(ets:table(), key()) -> [#waiter{}].
 take(Waiters, {Cell, _} = Key) ->
     Taken = ets:take(Waiters, Key),

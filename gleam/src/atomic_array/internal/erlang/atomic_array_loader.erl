@@ -1,13 +1,13 @@
-%% Chooses the engine, once for the life of the VM. It uses only modules that the
-%% VM has at its start: `string` alone takes several times longer to load than the package.
+%% Chooses the engine, once for the life of the VM. This module calls only modules that the VM loads
+%% at startup. Loading `string`, for example, takes several times as long as loading this package.
 -module(atomic_array_loader).
 
 -export([load/1, engine/0, no_files/0, library_name/2]).
 
 -type load_nif() :: fun((string()) -> ok | {error, {atom(), string()}}).
 
-%% A reload repeats the first choice, down to the library's path, because live
-%% arrays belong to that engine. A failure is not a choice and is tried again.
+%% Loads the engine. A reload uses the same engine and the same library file as the first load,
+%% because existing arrays belong to that engine. If the first load failed, a reload chooses again.
 -spec load(load_nif()) -> ok | {error, term()}.
 load(LoadNif) ->
     case persistent_term:get(?MODULE, undecided) of
@@ -16,8 +16,9 @@ load(LoadNif) ->
         _ -> persistent_term:put(?MODULE, choose(os:getenv("ATOMIC_ARRAY_ENGINE", ""), LoadNif))
     end.
 
-%% Raises if the portable engine is running only because the one that was asked
-%% for failed. Failing the load instead would give a bare `undef`.
+%% Returns the engine in use. Raises an error that gives the cause if ATOMIC_ARRAY_ENGINE asked for
+%% an engine that could not be loaded. The error is raised here because a failed `on_load` function
+%% would show the user only `undef`.
 -spec engine() -> native | portable.
 engine() ->
     case persistent_term:get(?MODULE, portable) of
@@ -26,7 +27,7 @@ engine() ->
         {failed, Message} -> erlang:error({atomic_array, Message})
     end.
 
-%% The portable engine's answer to a request for a file.
+%% Returns the error that the portable engine gives for any attempt to open a file.
 -spec no_files() -> {error, {unsupported, binary()}}.
 no_files() ->
     _ = engine(),
@@ -78,9 +79,10 @@ try_library(Priv, LoadNif) ->
         {error, {_, Text}} -> {broken, [File, " would not load: ", Text]}
     end.
 
-%% The folder whose `ebin` has this module. From an archive such as an escript, or
-%% from any other folder, a `priv` nearby belongs to something else. `code:priv_dir/1`
-%% goes by a folder's name alone, so it may miss this copy or find another.
+%% Returns the folder whose `ebin` contains this module. If the module was loaded from an archive
+%% such as an escript, or from a folder of another name, a `priv` folder nearby belongs to another
+%% package and must not be used. `code:priv_dir/1` goes by a folder's name alone, so it may miss
+%% this copy of the package or find another.
 -spec package_folder() -> {ok, file:filename()} | error.
 package_folder() ->
     maybe
@@ -92,7 +94,8 @@ package_folder() ->
         _ -> error
     end.
 
-%% Not by the record's name, since some distributions pack OTP's headers apart.
+%% Reads the `type` field of `#file_info{}` by position, because some distributions ship OTP's
+%% header files in a separate package.
 -spec is_regular(file:filename()) -> boolean().
 is_regular(Path) ->
     case file:read_file_info(Path, [raw, {time, posix}]) of
@@ -107,8 +110,9 @@ beam() ->
         Beam -> Beam
     end.
 
-%% For example "atomic_array-linux-x86_64-gnu" or "atomic_array-macos-aarch64". A
-%% family of processors has one name, however the VM or a compiler spells it.
+%% Returns the native library's name for a platform, such as "atomic_array-linux-x86_64-gnu" or
+%% "atomic_array-macos-aarch64". Different spellings of one processor family, such as "arm64" and
+%% "aarch64", give the same name.
 -spec library_name({atom(), atom()}, string()) -> string().
 library_name({win32, _}, Triple) ->
     "atomic_array-windows-" ++ cpu(Triple);

@@ -1,17 +1,20 @@
-%% Large allocations for the portable engine. The VM aborts when `atomics:new/2`
-%% finds no memory, so the room for them is checked first.
+%% Large allocations for the portable engine. The VM aborts if `atomics:new/2` runs out of memory,
+%% so this module checks that the memory is available first.
 -module(atomic_array_memory).
 
 -export([allocate/3]).
 
-%% What must be left under a cap, for the VM and for the blocks between two checks.
+%% The bytes that must stay free under a memory limit, for the VM's own needs and for the blocks
+%% that are allocated between two checks.
 -define(RESERVE, (48 bsl 20)).
 -define(BLOCKS_PER_CHECK, 8).
 
-%% A line of /proc/self/status, and the most bytes that it may show.
+%% A memory limit: the label of the line in /proc/self/status that shows the usage, and the maximum
+%% in bytes.
 -type cap() :: {binary(), non_neg_integer()}.
 
-%% Makes a block of at most `Bytes` for each item, or gives `error` if they do not fit.
+%% Calls `Make` for each item, to allocate a block of at most `Bytes`. Returns `error` if the blocks
+%% would not fit in memory.
 -spec allocate(fun((Item) -> Block), [Item], pos_integer()) -> {ok, [Block]} | error.
 allocate(Make, Items, Bytes) ->
     {Caps, Total} = {caps(), length(Items) * Bytes},
@@ -25,7 +28,8 @@ allocate(Make, Items, Bytes) ->
             {ok, Blocks}
     end.
 
-%% The VM rounds each block up and other processes allocate too, so a cap is checked all along.
+%% Allocates the blocks, and checks the limits again after every few. One check at the start is not
+%% enough, because the VM rounds each block up and other processes allocate too.
 -spec blocks(fun((Item) -> Block), [Item], [cap()], pos_integer(), [Block]) -> [Block] | exhausted.
 blocks(_, [], _, _, Blocks) ->
     lists:reverse(Blocks);
@@ -35,13 +39,15 @@ blocks(Make, [Item | Items], Caps, Number, Blocks) ->
         false -> exhausted
     end.
 
-%% Linux's `ulimit -v` and `ulimit -d`. Other systems have no such file.
+%% Returns the limits that `ulimit -v` and `ulimit -d` set on Linux. On other systems the file is
+%% missing, and the list is empty.
 -spec caps() -> [cap()].
 caps() ->
     Limits = read("/proc/self/limits"),
     Kinds = [{<<"Max address space">>, <<"VmSize:">>}, {<<"Max data size">>, <<"VmData:">>}],
     [{Use, Cap} || {Limit, Use} <- Kinds, Cap <- number_after(Limit, Limits)].
 
+%% Returns whether `Bytes` more would stay under every limit.
 -spec fits([cap()], non_neg_integer()) -> boolean().
 fits([], _) ->
     true;
@@ -49,9 +55,12 @@ fits(Caps, Bytes) ->
     Status = read("/proc/self/status"),
     [] =:= [Use || {Use, Cap} <- Caps, Used <- number_after(Use, Status), Used * 1024 + Bytes + ?RESERVE > Cap].
 
-%% Whether the system would grant this much at once. The buffer of a raw read is
-%% the one allocation that Erlang code can see fail. The VM keeps its address
-%% space for a while afterwards, so near a cap the machine's size must do instead.
+%% Returns whether the system would grant `Bytes` at once.
+%%
+%% The test is a raw read of the null device, because its buffer is the only allocation whose
+%% failure Erlang code can observe. The VM keeps that buffer's address space for a while afterwards,
+%% so close to a limit the test itself could exhaust it. In that case `Bytes` is compared with the
+%% machine's memory and swap instead.
 -spec is_obtainable([cap()], pos_integer()) -> boolean().
 is_obtainable(Caps, Bytes) ->
     Null = case os:type() of {win32, _} -> "NUL"; _ -> "/dev/null" end,
@@ -73,7 +82,8 @@ read(Path) ->
         {error, _} -> <<>>
     end.
 
-%% Gives none if the label is absent, or a word such as "unlimited" follows it.
+%% Returns the number that follows `Label` in `Text`, in a list. The list is empty if the label is
+%% absent, or is followed by a word such as "unlimited".
 -spec number_after(binary(), binary()) -> [non_neg_integer()].
 number_after(Label, Text) ->
     case re:run(Text, [Label, "\\s+(\\d+)"], [{capture, [1], binary}]) of

@@ -1,5 +1,6 @@
-%% The retry loop around a Gleam callback, which a NIF cannot call. It runs on
-%% either engine, and builds nothing but its result.
+%% The compare-and-exchange loops of `update` and `try_update`. They are in Erlang for both engines,
+%% because a NIF cannot call a Gleam function. A loop that succeeds at once allocates only its
+%% result.
 -module(atomic_array_update).
 
 -export([update/3, try_update/3]).
@@ -13,7 +14,8 @@
 
 -spec update(array(), integer(), change()) -> {ok, integer()} | {error, nil}.
 update(Array, Index, Change) when ?HAS(Array, Index) ->
-    %% The portable engine's first try, spelled out to save two calls.
+    %% On the portable engine, the first attempt calls `atomics` directly, which saves two function
+    %% calls.
     Old = ?ATOMICS(get, Array, Index, []),
     New = Change(Old),
     try ?ATOMICS(compare_exchange, Array, Index, [Old, New]) of

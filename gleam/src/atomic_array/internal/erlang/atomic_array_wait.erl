@@ -1,13 +1,15 @@
 %% Waiting, on either engine. A process sleeps in `receive`, so it holds no
 %% scheduler and no thread.
 %%
-%% Purging a module kills the processes that are inside it, so nobody sleeps here
-%% for long. A proxy process hibernates in the waiter's place, which leaves it in no
-%% module. A caller that blocks gets a proxy after a millisecond, and waits for its
-%% answer in OTP's code.
+%% Purging a module kills the processes that are running its code, so no process may block in this
+%% module for long. A caller waits here for one millisecond at most. After that it starts a proxy
+%% process and waits for the proxy's reply inside `gen_server:call`, which is OTP's code. The proxy
+%% receives the wake-up message on the caller's behalf. It hibernates meanwhile, and a hibernating
+%% process runs no module's code. An asynchronous wait has a proxy from the start, which runs the
+%% callback.
 %%
-%% Every `receive` of a caller matches one new reference in all its clauses. That
-%% lets the VM skip the messages that were there before.
+%% Every `receive` in a caller's process matches one new reference in all of its clauses. The VM can
+%% then skip the messages that were already in the mailbox.
 -module(atomic_array_wait).
 
 -export([wait/4, wait_forever/3, wait_async/5, wait_forever_async/4, notify/3]).
@@ -17,12 +19,13 @@
 -type outcome() :: woken | not_equal | timed_out.
 -type failure() :: {error, atomic_array_ffi:wait_error()}.
 -type callback() :: fun((outcome()) -> term()).
-%% A native place is given up when it is collected, so it must stay in use throughout.
+%% A wait in progress. The native engine removes a queue entry when its term is garbage collected,
+%% so the waiter must hold on to the entry until the wait ends.
 -type wait() :: {array(), atomic_array_ffi:place(), Tag :: reference()}.
-%% Who gets the outcome.
+%% The receiver of a wait's outcome: a callback, or a caller that is blocked in `gen_server:call`.
 -type client() :: callback() | {caller, From :: {pid(), term()}}.
 
-%% In milliseconds. A wait that ends within this costs no process.
+%% How many milliseconds a caller waits by itself before it starts a proxy.
 -define(INLINE_WAIT, 1).
 %% The longest timeout that `receive` accepts.
 -define(LONGEST_SLEEP, 16#ffffffff).
@@ -51,7 +54,7 @@ notify(Array, Index, Count) ->
         Result -> Result
     end.
 
-%% The caller
+%% Functions that run in the caller's process
 
 -spec block(array(), integer(), integer(), timeout()) -> {ok, outcome()} | failure().
 block(Array, Index, Expected, Timeout) ->
@@ -73,6 +76,8 @@ wait_inline(Array, Place, Tag, Timeout, Inline) ->
         end
     end.
 
+%% Passes the wait to a new proxy. If the VM has reached its limit on processes, the caller goes on
+%% waiting by itself.
 -spec hand_over(array(), atomic_array_ffi:place(), reference(), timeout()) -> {ok, outcome()}.
 hand_over(Array, Place, Tag, Timeout) ->
     try spawn(?MODULE, relay, [self(), {Array, Place, Tag}, Timeout]) of
@@ -88,7 +93,8 @@ hand_over(Array, Place, Tag, Timeout) ->
         error:system_limit -> wait_inline(Array, Place, Tag, Timeout, ?LONGEST_SLEEP)
     end.
 
-%% Returns only once the proxy is in line, so that the next notify finds it.
+%% Starts an asynchronous wait. It returns only after the proxy has joined the queue, so that the
+%% next notify finds it.
 -spec start(array(), integer(), integer(), timeout(), callback()) -> {ok, nil} | failure().
 start(Array, Index, Expected, Timeout, Callback) when is_integer(Expected), is_function(Callback, 1) ->
     _ = atomic_array_ffi:size(Array),
@@ -104,8 +110,9 @@ start(Array, Index, Expected, Timeout, Callback) when is_integer(Expected), is_f
             exit(Reason)
     end.
 
-%% The proxy
+%% Functions that run in the proxy
 
+%% The first function of the proxy for an asynchronous wait.
 -spec line_up({pid(), reference()}, array(), integer(), integer(), timeout(), callback()) -> term().
 line_up({Caller, Tag}, Array, Index, Expected, Timeout, Callback) ->
     case atomic_array_ffi:enqueue(Array, Index, Expected, Tag) of
@@ -119,6 +126,7 @@ line_up({Caller, Tag}, Array, Index, Expected, Timeout, Callback) ->
             Caller ! {Tag, Failure}
     end.
 
+%% The first function of the proxy for a blocked caller. The proxy ends if the caller dies.
 -spec relay(pid(), wait(), timeout()) -> ok.
 relay(Caller, {_, _, Tag} = Wait, Timeout) ->
     _ = monitor(process, Caller, [{tag, Tag}]),
@@ -127,6 +135,8 @@ relay(Caller, {_, _, Tag} = Wait, Timeout) ->
         {Tag, _, process, _, _} -> ok
     end.
 
+%% Hibernates until a message arrives. The timer's message carries the time that is then left, since
+%% a timeout may be longer than one timer allows.
 -spec sleep(wait(), client(), timeout()) -> no_return().
 sleep(Wait, Client, infinity) ->
     erlang:hibernate(?MODULE, resume, [Wait, Client, none]);
@@ -138,7 +148,8 @@ sleep(Wait, Client, Timeout) ->
 resume({Array, Place, Tag} = Wait, Client, Timer) ->
     receive
         {Tag, woken} ->
-            %% A callback must find its mailbox empty.
+            %% If the timer has already fired, discard its message, so that the callback starts with
+            %% an empty mailbox.
             _ = Timer =/= none andalso erlang:cancel_timer(Timer) =:= false andalso
                 receive {timeout, Timer, _} -> true end,
             finish(Client, woken);
@@ -156,12 +167,13 @@ resume({Array, Place, Tag} = Wait, Client, Timer) ->
 finish({caller, From}, Outcome) -> gen_server:reply(From, {ok, Outcome});
 finish(Callback, Outcome) -> Callback(Outcome).
 
-%% Either of them
+%% Functions that run in either process
 
 -spec less(timeout(), pos_integer()) -> timeout().
 less(infinity, _) -> infinity;
 less(Timeout, Elapsed) -> max(Timeout - Elapsed, 0).
 
+%% Leaves the queue after a timeout, unless a notify has come first.
 -spec give_up(array(), atomic_array_ffi:place(), reference()) -> woken | timed_out.
 give_up(Array, Place, Tag) ->
     case atomic_array_ffi:cancel(Array, Place) of
