@@ -98,7 +98,7 @@ pub fn adopt<'a>(call: &Call<'a>, array: Array, weight: usize) -> Term<'a> {
 
 /// Creates an array whose cells are inside its resource. Returns `None` if memory is short.
 #[inline]
-fn inline<'a>(call: &Call<'a>, cells: usize, signedness: Signedness) -> Option<Term<'a>> {
+fn create_inline<'a>(call: &Call<'a>, cells: usize, signedness: Signedness) -> Option<Term<'a>> {
     let bytes = cells * CELL_BYTES;
     if bytes > INLINE_BYTES / 64 && !has_room(2 * bytes) {
         return None;
@@ -120,7 +120,7 @@ fn inline<'a>(call: &Call<'a>, cells: usize, signedness: Signedness) -> Option<T
 
 /// Creates an array whose cells are in a mapping of their own. If memory is short, it frees
 /// the arrays that await the reclaimer and tries once more, before it returns `None`.
-fn apart<'a>(
+fn create_mapped<'a>(
     call: &Call<'a>,
     cells: usize,
     signedness: Signedness,
@@ -154,7 +154,7 @@ pub fn create<'a>(
         // First free as many bytes of discarded arrays as the new array needs. That keeps
         // memory use bounded even if the reclaimer's thread gets no time to run.
         job.stage(|work, _| {
-            let freed = reclaimer::help();
+            let freed = reclaimer::free_part();
             call.charge(freed / CELL_BYTES, 2);
             work.position += freed;
             Ok(freed == 0 || work.position >= cells * CELL_BYTES)
@@ -163,9 +163,9 @@ pub fn create<'a>(
     let mut is_made = true;
     let array = job.stage(|_, array| {
         let made = if is_inline {
-            inline(call, cells, signedness)
+            create_inline(call, cells, signedness)
         } else {
-            apart(call, cells, signedness)?
+            create_mapped(call, cells, signedness)?
         };
         (is_made, *array) = (made.is_some(), made.unwrap_or(*array));
         Ok(true)

@@ -12,10 +12,10 @@ use crate::job::{self, Job};
 use crate::{atoms, list};
 
 pub const FUNCTIONS: NifTable = nifs! {
-    c"get_bit" / 4 => |call| one(call, |bit| bit.get()),
-    c"set_bit" / 4 => |call| one(call, |bit| bit.set()),
-    c"clear_bit" / 4 => |call| one(call, |bit| bit.clear()),
-    c"toggle_bit" / 4 => |call| one(call, |bit| bit.toggle()),
+    c"get_bit" / 4 => |call| on_bit(call, |bit| bit.get()),
+    c"set_bit" / 4 => |call| on_bit(call, |bit| bit.set()),
+    c"clear_bit" / 4 => |call| on_bit(call, |bit| bit.clear()),
+    c"toggle_bit" / 4 => |call| on_bit(call, |bit| bit.toggle()),
     c"set_bits" / 2 => |call| job::run(call, set_many),
     c"test_bits" / 2 => |call| job::run(call, test_many),
     c"count_ones" / 1 => |call| job::run(call, count_ones),
@@ -24,7 +24,7 @@ pub const FUNCTIONS: NifTable = nifs! {
 /// Applies `act` to one bit. The call's last two arguments are the replies `{ok, false}`
 /// and `{ok, true}`, which Erlang passes in so that the NIF need not allocate them.
 #[inline(always)]
-fn one<'a>(call: &Call<'a>, act: impl FnOnce(Bit<'a>) -> bool) -> Reply<'a> {
+fn on_bit<'a>(call: &Call<'a>, act: impl FnOnce(Bit<'a>) -> bool) -> Reply<'a> {
     match subject(call)?
         .cells()
         .bits()

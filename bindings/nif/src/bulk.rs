@@ -52,7 +52,7 @@ fn each_slice<'a>(
 
 /// Builds an Erlang list of the values that `take` yields for each slice of `cells`.
 #[inline]
-fn listed<'a, Values: Iterator<Item = u64>>(
+fn to_list<'a, Values: Iterator<Item = u64>>(
     job: &mut Job<'_, 'a>,
     cells: Cells<'a>,
     each: usize,
@@ -75,7 +75,7 @@ fn checked_index(cells: Cells<'_>, term: Term<'_>) -> Result<u64, Stop> {
 
 fn from_list<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
     let (call, signedness) = (job.call, read_signedness(job.call, 1)?);
-    list::read(job, 0, |term| Ok([integer::listed_bits(call, term)?]))?;
+    list::read(job, 0, |term| Ok([integer::item_bits(call, term)?]))?;
     let size = job.work.words.len();
     let array = match array::create(job, size as u64, signedness)? {
         Ok(array) => array,
@@ -150,11 +150,11 @@ fn to_bit_array<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
 fn window<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
     let [start, count] = [1, 2].map(|position| integer::index(job.call.argument(position)));
     let cells = subject(job.call)?.cells().window(start, count);
-    listed(job, cells, cost::READ, Cells::values)
+    to_list(job, cells, cost::READ, Cells::values)
 }
 
 fn drain<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
-    listed(job, subject(job.call)?.cells(), cost::WRITE, Cells::drain)
+    to_list(job, subject(job.call)?.cells(), cost::WRITE, Cells::drain)
 }
 
 fn fill<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
@@ -200,7 +200,7 @@ fn add_many<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
         let [index, amount] = list::read_pair(call, term)?;
         Ok([
             checked_index(cells, index)?,
-            integer::listed_bits(call, amount)?,
+            integer::item_bits(call, amount)?,
         ])
     })?;
     job.slices(

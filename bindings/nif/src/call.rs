@@ -78,7 +78,7 @@ pub struct Call<'a> {
     arguments: &'a [ErlNifTerm],
     /// The extra terms that the previous turn passed after the arguments. Empty in the
     /// first turn.
-    handed_on: &'a [ErlNifTerm],
+    saved_terms: &'a [ErlNifTerm],
     /// The name and address of this NIF, which are needed to schedule its next turn.
     function: (&'static CStr, RawNif),
     /// The estimated nanoseconds of work in this turn so far.
@@ -210,8 +210,8 @@ impl<'a> Call<'a> {
     /// Returns the two terms that a job's previous turn passed to [`Self::reschedule`], or
     /// `None` in the first turn.
     #[inline]
-    pub fn handed_on(&self) -> Option<[Term<'a>; 2]> {
-        let terms: [_; 2] = self.handed_on.try_into().ok()?;
+    pub fn saved_terms(&self) -> Option<[Term<'a>; 2]> {
+        let terms: [_; 2] = self.saved_terms.try_into().ok()?;
         // SAFETY: the BEAM passed these terms together with this call's environment.
         Some(terms.map(|term| unsafe { self.wrap(term) }))
     }
@@ -219,15 +219,15 @@ impl<'a> Call<'a> {
     /// Asks the BEAM to call this function again, with the same arguments followed by
     /// `extra`. `reason` chooses the kind of scheduler.
     #[cold]
-    pub fn again(&self, reason: Stop, hand_on: &[Term<'a>]) -> Continuation {
+    pub fn reschedule(&self, reason: Stop, extra: &[Term<'a>]) -> Continuation {
         let scheduler = match reason {
             Stop::Long => sys::ERL_NIF_DIRTY_JOB_CPU_BOUND as c_int,
             Stop::Blocking => sys::ERL_NIF_DIRTY_JOB_IO_BOUND as c_int,
             _ => 0,
         };
         let mut terms = self.arguments.to_vec();
-        terms.extend(hand_on.iter().map(|term| term.as_c_arg()));
-        self.bill();
+        terms.extend(extra.iter().map(|term| term.as_c_arg()));
+        self.consume_timeslice();
         self.spent.set(0);
         let ((name, nif), count) = (self.function, terms.len() as c_int);
         // SAFETY: the terms belong to this environment, the BEAM copies the list
@@ -257,7 +257,7 @@ impl<'a> Call<'a> {
     /// Reports this turn's work to the scheduler, so that a process that makes many short
     /// bulk calls in a loop is still preempted.
     #[inline(always)]
-    fn bill(&self) {
+    fn consume_timeslice(&self) {
         let spent = self.spent.get();
         if spent >= cost::PERCENT / 8 && is_on_normal_scheduler() {
             let percent = spent.div_ceil(cost::PERCENT).min(100) as c_int;
@@ -285,18 +285,18 @@ pub unsafe fn run(
 ) -> ErlNifTerm {
     // SAFETY: the environment is valid until the NIF returns, and the caller guarantees
     // that there are at least `arity` terms.
-    let (env, (arguments, handed_on)) =
+    let (env, (arguments, saved_terms)) =
         unsafe { (Env::new(&terms, env), terms.split_at_unchecked(arity)) };
     let call = || Call {
         env,
         arguments,
-        handed_on,
+        saved_terms,
         function,
         spent: Cell::new(0),
     };
     let reply = catch_unwind(AssertUnwindSafe(|| {
         let call = call();
-        body(&call).inspect(|_| call.bill())
+        body(&call).inspect(|_| call.consume_timeslice())
     }));
     match reply.unwrap_or(Err(Stop::Panicked)) {
         Ok(term) => term.as_c_arg(),
@@ -319,7 +319,7 @@ fn stop(call: Call<'_>, reason: Stop) -> ErlNifTerm {
         Stop::OutOfBounds => call.pair(atoms::error(), atoms::nil()).as_c_arg(),
         Stop::OutOfMemory => raise("there is not enough memory for the result"),
         Stop::Panicked => raise("atomic_array has a bug: its native code panicked"),
-        Stop::Later | Stop::Long | Stop::Blocking => call.again(reason, &[]).0,
+        Stop::Later | Stop::Long | Stop::Blocking => call.reschedule(reason, &[]).0,
         Stop::Rescheduled(Continuation(result)) => result,
     }
 }

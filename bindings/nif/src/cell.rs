@@ -12,9 +12,9 @@ use crate::integer::{self, bits};
 use crate::{array, atoms};
 
 pub const FUNCTIONS: NifTable = nifs! {
-    c"get" / 2 => |call| number(call, Cell::get),
+    c"get" / 2 => |call| reply_with_number(call, Cell::get),
     c"get_or" / 3 => get_or,
-    c"set" / 4 => |call| done(call, Cell::set),
+    c"set" / 4 => |call| reply_with_nil(call, Cell::set),
     c"add" / 4 => |call| apply(call, Operation::Add),
     c"subtract" / 4 => |call| apply(call, Operation::Subtract),
     c"add_get" / 3 => add_get,
@@ -39,7 +39,7 @@ fn locate<'a>(call: &Call<'a>) -> Result<Option<(Cell<'a>, Signedness)>, Stop> {
 
 /// Applies `act` to the cell, and replies `{ok, Number}` with its result.
 #[inline(always)]
-fn number<'a>(call: &Call<'a>, act: impl FnOnce(Cell<'a>) -> u64) -> Reply<'a> {
+fn reply_with_number<'a>(call: &Call<'a>, act: impl FnOnce(Cell<'a>) -> u64) -> Reply<'a> {
     match locate(call)? {
         Some((cell, signedness)) => call.ok(integer::term(call, act(cell), signedness)),
         None => call.out_of_bounds(),
@@ -49,7 +49,7 @@ fn number<'a>(call: &Call<'a>, act: impl FnOnce(Cell<'a>) -> u64) -> Reply<'a> {
 /// Applies `act` to the cell and the value in the third argument. The reply is the fourth
 /// argument, which is `{ok, nil}`.
 #[inline(always)]
-fn done<'a>(call: &Call<'a>, act: impl FnOnce(Cell<'a>, u64)) -> Reply<'a> {
+fn reply_with_nil<'a>(call: &Call<'a>, act: impl FnOnce(Cell<'a>, u64)) -> Reply<'a> {
     let value = bits(call.argument(2))?;
     let Some((cell, _)) = locate(call)? else {
         return call.out_of_bounds();
@@ -68,26 +68,26 @@ fn get_or<'a>(call: &Call<'a>) -> Reply<'a> {
 
 #[inline(always)]
 fn apply<'a>(call: &Call<'a>, operation: Operation) -> Reply<'a> {
-    done(call, |cell, value| _ = cell.fetch(operation, value))
+    reply_with_nil(call, |cell, value| _ = cell.fetch(operation, value))
 }
 
 #[inline(always)]
 fn add_get<'a>(call: &Call<'a>) -> Reply<'a> {
     let amount = bits(call.argument(2))?;
-    number(call, |cell| cell.add_get(amount))
+    reply_with_number(call, |cell| cell.add_get(amount))
 }
 
 #[inline(always)]
 fn exchange<'a>(call: &Call<'a>) -> Reply<'a> {
     let value = bits(call.argument(2))?;
-    number(call, |cell| cell.exchange(value))
+    reply_with_number(call, |cell| cell.exchange(value))
 }
 
 #[inline(always)]
 fn fetch<'a>(call: &Call<'a>) -> Reply<'a> {
     let value = bits(call.argument(2))?;
     let operation = integer::operation(call.argument(3))?;
-    number(call, |cell| cell.fetch(operation, value))
+    reply_with_number(call, |cell| cell.fetch(operation, value))
 }
 
 #[inline(always)]

@@ -66,9 +66,9 @@ pub fn mapped<'a, E: From<FileError>>(
     // The cells are in the system's page cache, so the resource's weight is capped. Memory
     // for the resource is checked before the file is opened, so that a failure leaves no
     // new file behind.
-    let most = storage::weight(INLINE_BYTES).ok_or(NO_MEMORY)?;
+    let max_weight = storage::weight(INLINE_BYTES).ok_or(NO_MEMORY)?;
     let array = open()?;
-    let weight = most.min(array.cells().size() * CELL_BYTES);
+    let weight = max_weight.min(array.cells().size() * CELL_BYTES);
     Ok(array::adopt(call, array.into(), weight))
 }
 

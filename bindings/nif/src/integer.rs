@@ -93,7 +93,7 @@ pub fn bits(term: Term<'_>) -> Result<u64, Stop> {
 /// Works like [`bits`] for an item of a list. It charges the call for reading a bignum,
 /// because a list of many bignums takes a long time.
 #[inline(always)]
-pub fn listed_bits(call: &Call<'_>, term: Term<'_>) -> Result<u64, Stop> {
+pub fn item_bits(call: &Call<'_>, term: Term<'_>) -> Result<u64, Stop> {
     if let Some(bits) = signed(term)
         .map(i64::cast_unsigned)
         .or_else(|| unsigned(term))

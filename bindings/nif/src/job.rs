@@ -63,7 +63,7 @@ pub struct Job<'c, 'a> {
 /// Runs one turn of the job `body`, and schedules the next turn if the job is unfinished.
 #[inline(always)]
 pub fn run<'a>(call: &Call<'a>, body: impl FnOnce(&mut Job<'_, 'a>) -> Reply<'a>) -> Reply<'a> {
-    let (work, term) = match call.handed_on() {
+    let (work, term) = match call.saved_terms() {
         Some([paused, term]) => (resume(paused)?, term),
         None => (Work::default(), call.argument(0)),
     };
@@ -76,7 +76,9 @@ pub fn run<'a>(call: &Call<'a>, body: impl FnOnce(&mut Job<'_, 'a>) -> Reply<'a>
     match body(&mut job) {
         Err(reason @ (Stop::Later | Stop::Long)) => {
             let paused = TYPE.make(call, 0, |_| Paused(Mutex::new(job.work)));
-            Err(Stop::Rescheduled(call.again(reason, &[paused, job.term])))
+            Err(Stop::Rescheduled(
+                call.reschedule(reason, &[paused, job.term]),
+            ))
         }
         reply => reply,
     }

@@ -10,11 +10,11 @@ use crate::call::{Call, Stop, cost, has_room, is_on_normal_scheduler};
 use crate::job::Job;
 
 /// How many items one step reads. Room for that many is reserved before the step.
-const STRIDE: usize = 64;
+const ITEMS_PER_STEP: usize = 64;
 
 /// A list with more items than this is handled on a dirty scheduler. Slicing it would gain
 /// nothing, since the BEAM moves the garbage collection of so large a heap there too.
-const LONG: usize = 1 << 16;
+const MAX_SLICED_ITEMS: usize = 1 << 16;
 
 /// Runs a stage that reads the list in the argument at `position` into the job's words.
 /// `convert` turns each item into `N` words. An improper list is a bad argument.
@@ -32,21 +32,21 @@ pub fn read<'a, const N: usize>(
         } else {
             *unread
         };
-        if words.len() > LONG * N {
+        if words.len() > MAX_SLICED_ITEMS * N {
             call.may_run_long()?;
         }
         // The first step reserves little, which is enough for a short list. The second
         // reserves room for 2,048 items, so that the vector seldom has to grow again.
         let room = if words.is_empty() {
-            STRIDE
+            ITEMS_PER_STEP
         } else {
-            STRIDE.max(2048_usize.saturating_sub(words.len() / N))
+            ITEMS_PER_STEP.max(2048_usize.saturating_sub(words.len() / N))
         };
         words.try_reserve(room * N).map_err(|_| Stop::OutOfMemory)?;
         let env = call.env.as_c_arg();
         let (mut head, mut rest) = (ErlNifTerm::default(), list.as_c_arg());
         let (mut count, mut is_end) = (0, false);
-        for item in &mut words.spare_capacity_mut().as_chunks_mut::<N>().0[..STRIDE] {
+        for item in &mut words.spare_capacity_mut().as_chunks_mut::<N>().0[..ITEMS_PER_STEP] {
             // SAFETY: `rest` belongs to this environment, and both outputs are writable.
             is_end =
                 unsafe { sys::enif_get_list_cell(env, rest, &raw mut head, &raw mut rest) } == 0;
@@ -106,7 +106,7 @@ pub fn expect(job: &mut Job<'_, '_>, length: usize) -> Result<(), Stop> {
     const BYTES_PER_ITEM: usize = 64;
     let call = job.call;
     let stage = job.stage(|work, _| {
-        if length > LONG {
+        if length > MAX_SLICED_ITEMS {
             call.may_run_long()?;
         }
         let has_room = u32::try_from(length).is_ok()
@@ -114,7 +114,7 @@ pub fn expect(job: &mut Job<'_, '_>, length: usize) -> Result<(), Stop> {
                 .words
                 .try_reserve_exact(length - work.words.len())
                 .is_ok()
-            && (length <= LONG || has_room(length.saturating_mul(BYTES_PER_ITEM)));
+            && (length <= MAX_SLICED_ITEMS || has_room(length.saturating_mul(BYTES_PER_ITEM)));
         has_room.then_some(true).ok_or(Stop::OutOfMemory)
     });
     stage.map(drop)

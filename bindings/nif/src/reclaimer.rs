@@ -13,7 +13,7 @@ fn backlog() -> MutexGuard<'static, Vec<Array>> {
     BACKLOG.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn work() {
+fn free_forever() {
     loop {
         drop(ARRIVED.wait_while(backlog(), |arrays| arrays.is_empty()));
         catch_up();
@@ -25,7 +25,7 @@ fn work() {
 pub fn discard(array: Array) {
     static IS_RUNNING: LazyLock<bool> = LazyLock::new(|| {
         let thread = std::thread::Builder::new().name("aarray-reclaim".into());
-        thread.spawn(work).is_ok()
+        thread.spawn(free_forever).is_ok()
     });
     if *IS_RUNNING {
         backlog().push(array);
@@ -40,7 +40,7 @@ pub fn is_behind() -> bool {
 
 /// Frees one part of a waiting array, small enough for a normal scheduler. Returns the
 /// number of bytes freed, which is zero if no array in memory is waiting.
-pub fn help() -> usize {
+pub fn free_part() -> usize {
     let array = {
         let mut arrays = backlog();
         let last = arrays.iter().rposition(Array::has_pages);

@@ -31,7 +31,7 @@ pub struct Array {
 struct Pages {
     map: MmapMut,
     /// How many bytes at the start of the mapping have been returned to the system.
-    release: usize,
+    released: usize,
 }
 
 impl From<RawArray> for Array {
@@ -49,7 +49,7 @@ impl Array {
             // SAFETY: the map is aligned and zeroed, and is reached only through
             // this handle. It lives as long as `self`, which no clone outlives.
             raw: unsafe { RawArray::borrowing(atomics, signedness) },
-            pages: Some(Box::new(Pages { map, release: 0 })),
+            pages: Some(Box::new(Pages { map, released: 0 })),
         })
     }
 
@@ -74,7 +74,7 @@ impl Array {
         let Some(pages) = &mut self.pages else {
             return (0, Some(self));
         };
-        let left = pages.map.len() - pages.release;
+        let left = pages.map.len() - pages.released;
         if left <= RELEASE_BYTES || cfg!(not(unix)) {
             return (left, None);
         }
@@ -85,10 +85,10 @@ impl Array {
             _ = unsafe {
                 pages
                     .map
-                    .unchecked_advise_range(advice, pages.release, RELEASE_BYTES)
+                    .unchecked_advise_range(advice, pages.released, RELEASE_BYTES)
             };
         }
-        pages.release += RELEASE_BYTES;
+        pages.released += RELEASE_BYTES;
         (RELEASE_BYTES, Some(self))
     }
 }

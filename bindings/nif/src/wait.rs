@@ -26,7 +26,7 @@ pub const FUNCTIONS: NifTable = nifs! {
 
 /// The most processes that a notify wakes on the calling scheduler. A notify that has more
 /// to wake starts a thread.
-const CROWD: usize = 128;
+const MAX_INLINE_WAKEUPS: usize = 128;
 
 thread_local! {
     /// The environment of the notify running on this thread, or null on a
@@ -68,12 +68,12 @@ impl Waiter for Process {
 
 /// A process's handle to its entry in a wait queue. Only the waiter and its proxy process
 /// refer to this resource, so the entry is removed when both have died.
-pub struct Place {
+pub struct QueueEntry {
     ticket: Mutex<Option<Ticket>>,
     recipient: Recipient,
 }
 
-impl Place {
+impl QueueEntry {
     /// Leaves the queue. Returns `false` if a notify has already chosen this waiter.
     fn cancel(&self) -> bool {
         let ticket = lock(&self.ticket).take();
@@ -81,13 +81,13 @@ impl Place {
     }
 }
 
-impl Resource for Place {
+impl Resource for QueueEntry {
     fn finish(self) {
         self.cancel();
     }
 }
 
-pub static TYPE: ResourceType<Place> = ResourceType::new();
+pub static TYPE: ResourceType<QueueEntry> = ResourceType::new();
 
 /// Returns the reference in the fourth argument, which tags the message that the caller
 /// awaits.
@@ -111,7 +111,7 @@ fn enqueue<'a>(call: &Call<'a>) -> Reply<'a> {
     match array.enqueue(index, expected, Box::new(process)) {
         Ok(Some(ticket)) => {
             let ticket = Mutex::new(Some(ticket));
-            call.ok(TYPE.make(call, 0, |_| Place { ticket, recipient }))
+            call.ok(TYPE.make(call, 0, |_| QueueEntry { ticket, recipient }))
         }
         Ok(None) => Ok(call.encode(atoms::not_equal())),
         Err(WaitError::OutOfBounds) => call.error(atoms::wait_out_of_bounds()),
@@ -128,8 +128,8 @@ fn cancel<'a>(call: &Call<'a>) -> Reply<'a> {
 /// Redirects the wake-up message to another process. Replies `false` if a notify came
 /// first.
 fn redirect<'a>(call: &Call<'a>) -> Reply<'a> {
-    let (place, pid) = (TYPE.get(call.argument(0))?, call.decode(1)?);
-    let changed = lock(&place.recipient)
+    let (entry, pid) = (TYPE.get(call.argument(0))?, call.decode(1)?);
+    let changed = lock(&entry.recipient)
         .as_mut()
         .map(|recipient| *recipient = pid);
     Ok(call.encode(changed.is_some()))
@@ -138,9 +138,10 @@ fn redirect<'a>(call: &Call<'a>) -> Reply<'a> {
 fn notify<'a>(call: &Call<'a>) -> Reply<'a> {
     let (array, index, tag) = (subject(call)?, integer::index(call.argument(1)), tag(call)?);
     let count = usize::try_from(integer::wide(call.argument(2))?.max(0)).unwrap_or(usize::MAX);
-    let is_long = count > CROWD && array.is_crowded(index, CROWD) == Ok(true);
+    let is_long =
+        count > MAX_INLINE_WAKEUPS && array.is_crowded(index, MAX_INLINE_WAKEUPS) == Ok(true);
     if is_long && notify_on_a_thread(call, array, index, count, tag).is_ok() {
-        call.charge(CROWD, cost::FAULT);
+        call.charge(MAX_INLINE_WAKEUPS, cost::FAULT);
         return Ok(call.encode(atoms::later()));
     }
     CALLER.set(call.env.as_c_arg());

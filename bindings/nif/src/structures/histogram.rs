@@ -16,19 +16,19 @@ pub const FUNCTIONS: NifTable = nifs! {
     c"histogram_record_nif" / 4 => record,
     c"histogram_record_all" / 2 => |call| job::run(call, record_all),
     c"histogram_clear" / 1 => |call| job::run(call, clear),
-    c"histogram_count" / 1 => |call| Ok(call.encode(scanned(call)?.count())),
-    c"histogram_minimum" / 1 => |call| unless_empty(call, scanned(call)?.minimum()),
-    c"histogram_maximum" / 1 => |call| unless_empty(call, scanned(call)?.maximum()),
-    c"histogram_mean" / 1 => |call| unless_empty(call, scanned(call)?.mean()),
+    c"histogram_count" / 1 => |call| Ok(call.encode(read_for_scan(call)?.count())),
+    c"histogram_minimum" / 1 => |call| unless_empty(call, read_for_scan(call)?.minimum()),
+    c"histogram_maximum" / 1 => |call| unless_empty(call, read_for_scan(call)?.maximum()),
+    c"histogram_mean" / 1 => |call| unless_empty(call, read_for_scan(call)?.mean()),
     c"histogram_percentiles" / 2 => |call| job::run(call, percentiles),
     c"histogram_buckets" / 1 => |call| job::run(call, buckets),
-    c"histogram_merge" / 2 => |call| job::run(call, |job| absorb(job, false)),
-    c"histogram_drain_into" / 2 => |call| job::run(call, |job| absorb(job, true)),
+    c"histogram_merge" / 2 => |call| job::run(call, |job| merge(job, false)),
+    c"histogram_drain_into" / 2 => |call| job::run(call, |job| merge(job, true)),
 };
 
 /// The scan for percentiles cannot be paused, so a call with more percents than this moves
 /// to a dirty scheduler.
-const MOST_PERCENTS: usize = 10_001;
+const MAX_PERCENTS: usize = 10_001;
 
 /// Returns the histogram in the argument at `position`. It refuses an array that is larger
 /// than any histogram, because scanning that could block the scheduler.
@@ -42,7 +42,7 @@ fn read<'a>(call: &Call<'a>, position: usize) -> Result<Histogram<'a>, Stop> {
 
 /// Returns the histogram in the first argument, and charges the call for one scan of its
 /// buckets.
-fn scanned<'a>(call: &Call<'a>) -> Result<Histogram<'a>, Stop> {
+fn read_for_scan<'a>(call: &Call<'a>) -> Result<Histogram<'a>, Stop> {
     let histogram = read(call, 0)?;
     call.charge(histogram.counts().size(), cost::READ);
     Ok(histogram)
@@ -99,7 +99,7 @@ fn percentiles<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
     let length = job.work.words.len();
     list::expect(job, length)?;
     job.stage(|work, _| {
-        if length > MOST_PERCENTS {
+        if length > MAX_PERCENTS {
             call.may_run_long()?;
         }
         // The Erlang caller sorts the percents. Each one out of order would restart the
@@ -122,7 +122,7 @@ fn percentiles<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
 fn buckets<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
     let call = job.call;
     job.stage(|work, list| {
-        for bucket in scanned(call)?.buckets() {
+        for bucket in read_for_scan(call)?.buckets() {
             work.words.try_reserve(3).map_err(|_| Stop::OutOfMemory)?;
             work.words
                 .extend([bucket.lowest, bucket.highest, bucket.count]);
@@ -144,7 +144,7 @@ fn buckets<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
 
 /// Adds the counts of the second histogram to the first. If `drains`, it also empties the
 /// second.
-fn absorb<'a>(job: &mut Job<'_, 'a>, drains: bool) -> Reply<'a> {
+fn merge<'a>(job: &mut Job<'_, 'a>, drains: bool) -> Reply<'a> {
     let (histogram, source) = (read(job.call, 0)?, read(job.call, 1)?);
     if let Err(error) = histogram.check_merge(source.digits()) {
         return refuse(job.call, error);
