@@ -24,7 +24,7 @@
 -export([new_or_raise/3]).
 -nifs([prepare/0]).
 -on_load(load/0).
--export_type([array/0, place/0, wait_error/0]).
+-export_type([array/0, queue_entry/0, wait_error/0]).
 
 -compile({no_auto_import, [size/1]}).
 -import(atomic_array_cells, [fold/3, increase/3, load/2, retry/3, store/3, swap/4, wrap/2]).
@@ -32,7 +32,7 @@
 -include("atomic_array_cells.hrl").
 
 -type array() :: reference() | atomic_array_cells:cells().
--type place() :: reference() | atomic_array_line:place().
+-type queue_entry() :: reference() | atomic_array_wait_queue:entry().
 -type signedness() :: atomic_array_convert:signedness().
 -type operation() :: atomic_array_convert:operation().
 -type bits() :: atomic_array_convert:bits().
@@ -329,21 +329,21 @@ word_shift(Bits, Places, Signedness) when is_integer(Places) ->
 
 %% Wait queues, which `atomic_array_wait` uses
 
--spec enqueue(array(), integer(), integer(), reference()) -> {ok, place()} | not_equal | {error, wait_error()}.
-enqueue(Array, Index, Expected, Tag) when ?HAS(Array, Index) -> atomic_array_line:enqueue(Array, Index, Expected, Tag);
+-spec enqueue(array(), integer(), integer(), reference()) -> {ok, queue_entry()} | not_equal | {error, wait_error()}.
+enqueue(Array, Index, Expected, Tag) when ?HAS(Array, Index) -> atomic_array_wait_queue:enqueue(Array, Index, Expected, Tag);
 enqueue(Array, _, _, _) -> checked(Array, {error, wait_out_of_bounds}).
 
--spec cancel(array(), place()) -> boolean().
-cancel(_Array, Place) -> atomic_array_line:cancel(Place).
+-spec cancel(array(), queue_entry()) -> boolean().
+cancel(_Array, Entry) -> atomic_array_wait_queue:cancel(Entry).
 
--spec redirect(place(), pid()) -> boolean().
-redirect(Place, Recipient) when is_pid(Recipient) -> atomic_array_line:redirect(Place, Recipient).
+-spec redirect(queue_entry(), pid()) -> boolean().
+redirect(Entry, Recipient) when is_pid(Recipient) -> atomic_array_wait_queue:redirect(Entry, Recipient).
 
 %% The native engine returns `later` if it has many waiters to wake. It then sends the caller
 %% `{Tag, Woken}` when it has finished.
 -spec notify(array(), integer(), integer(), reference()) -> result(non_neg_integer()) | later.
 notify(Array, _, _, _) when is_reference(Array) -> erlang:nif_error(badarg);
-notify(Array, Index, Count, _Tag) when is_integer(Count), ?HAS(Array, Index) -> {ok, atomic_array_line:notify(Array, Index, Count)};
+notify(Array, Index, Count, _Tag) when is_integer(Count), ?HAS(Array, Index) -> {ok, atomic_array_wait_queue:notify(Array, Index, Count)};
 notify(Array, _, Count, _) when is_integer(Count) -> checked(Array, {error, nil}).
 
 %% Files

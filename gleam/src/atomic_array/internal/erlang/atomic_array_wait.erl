@@ -21,7 +21,7 @@
 -type callback() :: fun((outcome()) -> term()).
 %% A wait in progress. The native engine removes a queue entry when its term is garbage collected,
 %% so the waiter must hold on to the entry until the wait ends.
--type wait() :: {array(), atomic_array_ffi:place(), Tag :: reference()}.
+-type wait() :: {array(), atomic_array_ffi:queue_entry(), Tag :: reference()}.
 %% The receiver of a wait's outcome: a callback, or a caller that is blocked in `gen_server:call`.
 -type client() :: callback() | {caller, From :: {pid(), term()}}.
 
@@ -60,29 +60,29 @@ notify(Array, Index, Count) ->
 block(Array, Index, Expected, Timeout) ->
     Tag = make_ref(),
     case atomic_array_ffi:enqueue(Array, Index, Expected, Tag) of
-        {ok, Place} -> wait_inline(Array, Place, Tag, Timeout, ?INLINE_WAIT);
+        {ok, Entry} -> wait_inline(Array, Entry, Tag, Timeout, ?INLINE_WAIT);
         not_equal -> {ok, not_equal};
         Failure -> Failure
     end.
 
--spec wait_inline(array(), atomic_array_ffi:place(), reference(), timeout(), pos_integer()) -> {ok, outcome()}.
-wait_inline(Array, Place, Tag, Timeout, Inline) ->
+-spec wait_inline(array(), atomic_array_ffi:queue_entry(), reference(), timeout(), pos_integer()) -> {ok, outcome()}.
+wait_inline(Array, Entry, Tag, Timeout, Inline) ->
     receive
         {Tag, woken} -> {ok, woken}
     after min(Timeout, Inline) ->
         case less(Timeout, Inline) of
-            0 -> {ok, give_up(Array, Place, Tag)};
-            Left -> hand_over(Array, Place, Tag, Left)
+            0 -> {ok, give_up(Array, Entry, Tag)};
+            Left -> hand_over(Array, Entry, Tag, Left)
         end
     end.
 
 %% Passes the wait to a new proxy. If the VM has reached its limit on processes, the caller goes on
 %% waiting by itself.
--spec hand_over(array(), atomic_array_ffi:place(), reference(), timeout()) -> {ok, outcome()}.
-hand_over(Array, Place, Tag, Timeout) ->
-    try spawn(?MODULE, relay, [self(), {Array, Place, Tag}, Timeout]) of
+-spec hand_over(array(), atomic_array_ffi:queue_entry(), reference(), timeout()) -> {ok, outcome()}.
+hand_over(Array, Entry, Tag, Timeout) ->
+    try spawn(?MODULE, relay, [self(), {Array, Entry, Tag}, Timeout]) of
         Proxy ->
-            case atomic_array_ffi:redirect(Place, Proxy) of
+            case atomic_array_ffi:redirect(Entry, Proxy) of
                 true ->
                     gen_server:call(Proxy, outcome, infinity);
                 false ->
@@ -90,7 +90,7 @@ hand_over(Array, Place, Tag, Timeout) ->
                     receive {Tag, woken} -> {ok, woken} end
             end
     catch
-        error:system_limit -> wait_inline(Array, Place, Tag, Timeout, ?LONGEST_SLEEP)
+        error:system_limit -> wait_inline(Array, Entry, Tag, Timeout, ?LONGEST_SLEEP)
     end.
 
 %% Starts an asynchronous wait. It returns only after the proxy has joined the queue, so that the
@@ -100,7 +100,7 @@ start(Array, Index, Expected, Timeout, Callback) when is_integer(Expected), is_f
     _ = atomic_array_ffi:size(Array),
     Caller = self(),
     Tag = make_ref(),
-    Start = fun() -> line_up({Caller, Tag}, Array, Index, Expected, Timeout, Callback) end,
+    Start = fun() -> enqueue_proxy({Caller, Tag}, Array, Index, Expected, Timeout, Callback) end,
     {_, Monitor} = spawn_opt(Start, [{monitor, [{tag, Tag}]}]),
     receive
         {Tag, Result} ->
@@ -113,12 +113,12 @@ start(Array, Index, Expected, Timeout, Callback) when is_integer(Expected), is_f
 %% Functions that run in the proxy
 
 %% The first function of the proxy for an asynchronous wait.
--spec line_up({pid(), reference()}, array(), integer(), integer(), timeout(), callback()) -> term().
-line_up({Caller, Tag}, Array, Index, Expected, Timeout, Callback) ->
+-spec enqueue_proxy({pid(), reference()}, array(), integer(), integer(), timeout(), callback()) -> term().
+enqueue_proxy({Caller, Tag}, Array, Index, Expected, Timeout, Callback) ->
     case atomic_array_ffi:enqueue(Array, Index, Expected, Tag) of
-        {ok, Place} ->
+        {ok, Entry} ->
             Caller ! {Tag, {ok, nil}},
-            sleep({Array, Place, Tag}, Callback, Timeout);
+            sleep({Array, Entry, Tag}, Callback, Timeout);
         not_equal ->
             Caller ! {Tag, {ok, nil}},
             Callback(not_equal);
@@ -145,7 +145,7 @@ sleep(Wait, Client, Timeout) ->
     erlang:hibernate(?MODULE, resume, [Wait, Client, Timer]).
 
 -spec resume(wait(), client(), reference() | none) -> term().
-resume({Array, Place, Tag} = Wait, Client, Timer) ->
+resume({Array, Entry, Tag} = Wait, Client, Timer) ->
     receive
         {Tag, woken} ->
             %% If the timer has already fired, discard its message, so that the callback starts with
@@ -154,11 +154,11 @@ resume({Array, Place, Tag} = Wait, Client, Timer) ->
                 receive {timeout, Timer, _} -> true end,
             finish(Client, woken);
         {timeout, Timer, 0} ->
-            finish(Client, give_up(Array, Place, Tag));
+            finish(Client, give_up(Array, Entry, Tag));
         {timeout, Timer, Left} ->
             sleep(Wait, Client, Left);
         {Tag, _, process, _, _} ->
-            atomic_array_ffi:cancel(Array, Place);
+            atomic_array_ffi:cancel(Array, Entry);
         _ ->
             erlang:hibernate(?MODULE, resume, [Wait, Client, Timer])
     end.
@@ -174,9 +174,9 @@ less(infinity, _) -> infinity;
 less(Timeout, Elapsed) -> max(Timeout - Elapsed, 0).
 
 %% Leaves the queue after a timeout, unless a notify has come first.
--spec give_up(array(), atomic_array_ffi:place(), reference()) -> woken | timed_out.
-give_up(Array, Place, Tag) ->
-    case atomic_array_ffi:cancel(Array, Place) of
+-spec give_up(array(), atomic_array_ffi:queue_entry(), reference()) -> woken | timed_out.
+give_up(Array, Entry, Tag) ->
+    case atomic_array_ffi:cancel(Array, Entry) of
         true -> timed_out;
         %% A notify has counted this waiter, and its message is on the way.
         false -> receive {Tag, woken} -> woken end

@@ -4,18 +4,18 @@
 %% that is killed halfway leaves no waiter asleep. The first wait starts the server, outside any
 %% application. It is a `gen_server`, so it idles in OTP's code, where purging this package's
 %% modules cannot kill it.
--module(atomic_array_line).
+-module(atomic_array_wait_queue).
 -behaviour(gen_server).
 
 -export([enqueue/4, cancel/1, redirect/2, notify/3]).
 -export([init/1, handle_call/3, handle_cast/2, handle_info/2]).
--export_type([place/0]).
+-export_type([entry/0]).
 
 -type cells() :: atomic_array_cells:cells().
 %% A waiter's key is its cell's identity and a sequence number. In an ordered set, the waiters of
 %% one cell are therefore adjacent, with the oldest first.
 -type key() :: {term(), non_neg_integer()}.
--opaque place() :: {pid(), key()}.
+-opaque entry() :: {pid(), key()}.
 
 %% Waiters are kept in an ETS table and not in the server's state, because the VM would collect a
 %% large heap on a dirty scheduler.
@@ -30,11 +30,11 @@
 %%
 %% Callers also find the server as this table's owner. The name must never change, or a node that
 %% loads new code would lose track of its waiters.
--define(COUNTS, ?MODULE).
+-define(COUNTS, atomic_array_line).
 
 %% Adds the caller to a cell's queue if the cell holds `Expected`. A notify then sends it
 %% `{Tag, woken}`.
--spec enqueue(cells(), non_neg_integer(), integer(), reference()) -> {ok, place()} | not_equal.
+-spec enqueue(cells(), non_neg_integer(), integer(), reference()) -> {ok, entry()} | not_equal.
 enqueue(Cells, Index, Expected, Tag) ->
     Value = atomic_array_cells:wrap(Cells, Expected),
     case atomic_array_cells:load(Cells, Index) of
@@ -46,11 +46,11 @@ enqueue(Cells, Index, Expected, Tag) ->
     end.
 
 %% Removes a waiter from its queue. Returns `false` if a notify came first.
--spec cancel(place()) -> boolean().
+-spec cancel(entry()) -> boolean().
 cancel({Server, Key}) when is_pid(Server) -> gen_server:call(Server, {cancel, Key}, infinity).
 
 %% Redirects a waiter's wake-up message to another process. Returns `false` if a notify came first.
--spec redirect(place(), pid()) -> boolean().
+-spec redirect(entry(), pid()) -> boolean().
 redirect({Server, Key}, Recipient) when is_pid(Server) ->
     gen_server:call(Server, {redirect, Key, Recipient}, infinity).
 
