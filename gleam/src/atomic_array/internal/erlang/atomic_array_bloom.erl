@@ -18,6 +18,17 @@
 -define(HEADER, 8).
 -define(BLOCK_CELLS, 4).
 -define(BLOCK_BYTES, 32).
+%% A block is eight words of this many bits, two in each cell.
+-define(WORD_BITS, 32).
+-define(WORDS_PER_BLOCK, 8).
+%% Shifting a 32-bit product right by this much leaves its top five bits.
+-define(TOP_FIVE_BITS, 27).
+-define(MAX_CAPACITY, ((1 bsl 64) - 1)).
+%% More blocks than any array holds.
+-define(TOO_MANY_BLOCKS, (1 bsl 30)).
+%% The mean number of keys per block above which nearly every lookup is a false positive.
+-define(MAX_LOAD, 200.0).
+-define(LN_2, 0.6931471805599453).
 %% The salts from Parquet's specification. Each pair serves one cell of a block: the first salt
 %% picks a bit in the cell's low word, and the second a bit in its high word.
 -define(SALTS, [{16#47b6137b, 16#44974d91}, {16#8824ad5b, 16#a2b7289d}, {16#705495c7, 16#2df1424b}, {16#9efc4947, 16#5c6bfb31}]).
@@ -38,10 +49,10 @@ design(Capacity, _) when not is_integer(Capacity); Capacity < 1 ->
 design(_, ErrorRate) when not is_float(ErrorRate); ErrorRate =< 0.0; ErrorRate >= 1.0 ->
     {invalid, error_rate};
 design(Wanted, ErrorRate) ->
-    Capacity = min(Wanted, (1 bsl 64) - 1),
+    Capacity = min(Wanted, ?MAX_CAPACITY),
     Keys = float(Capacity) + 4.0 * square_root(Capacity, 0, 1 bsl 31),
     <<Bits:64>> = <<ErrorRate/float>>,
-    fields(Capacity, Bits, ?BLOCK_BYTES * fewest_blocks(Keys, 0.85 * ErrorRate, 1, 1 bsl 30)).
+    fields(Capacity, Bits, ?BLOCK_BYTES * fewest_blocks(Keys, 0.85 * ErrorRate, 1, ?TOO_MANY_BLOCKS)).
 
 %% Sizes a filter for an imported bitset of `Length` bytes.
 -spec design(count()) -> design().
@@ -50,7 +61,7 @@ design(_) -> {invalid, length}.
 
 -spec fields(count(), count(), pos_integer()) -> design().
 fields(Capacity, ErrorRate, Length) ->
-    {?HEADER + Length div 8, [{capacity, Capacity}, {error_rate, ErrorRate}, {length, Length}]}.
+    {?HEADER + Length div ?CELL_BYTES, [{capacity, Capacity}, {error_rate, ErrorRate}, {length, Length}]}.
 
 %% Finds the square root, rounded down, one bit at a time from `Bit` downwards.
 -spec square_root(count(), count(), count()) -> count().
@@ -71,14 +82,14 @@ fewest_blocks(Keys, Rate, Low, High) ->
 
 %% Returns the expected rate of false positives when blocks hold `Load` keys on average.
 -spec expected_rate(float()) -> float().
-expected_rate(Load) when Load > 200.0 ->
+expected_rate(Load) when Load > ?MAX_LOAD ->
     1.0;
 expected_rate(Load) ->
     Step = fun(Keys, {LastWeight, Weights, LastClear, Sum}) ->
-        {Weight, Clear} = {LastWeight * Load / Keys, LastClear * 0.96875},
-        Two = (1.0 - Clear) * (1.0 - Clear),
-        Four = Two * Two,
-        {Weight, Weights + Weight, Clear, Sum + Weight * (Four * Four)}
+        {Weight, Clear} = {LastWeight * Load / Keys, LastClear * ((?WORD_BITS - 1) / ?WORD_BITS)},
+        Squared = (1.0 - Clear) * (1.0 - Clear),
+        FourthPower = Squared * Squared,
+        {Weight, Weights + Weight, Clear, Sum + Weight * (FourthPower * FourthPower)}
     end,
     {_, AllWeights, _, Total} = lists:foldl(Step, {1.0, 1.0, 1.0, 0.0}, lists:seq(1, 2 * trunc(Load) + 40)),
     Total / AllWeights.
@@ -99,10 +110,10 @@ locate(Cells, Key) when is_binary(Key) ->
 %% Picks a bit of a word, from the top five bits of the 32-bit product of `Low` and `Salt`. The salt
 %% is multiplied 16 bits at a time, so that no product becomes a bignum.
 -spec bit(count(), count()) -> 0..31.
-bit(Low, Salt) -> ((Low * (Salt band 16#ffff) + (((Low * (Salt bsr 16)) band 16#ffff) bsl 16)) bsr 27) band 31.
+bit(Low, Salt) -> ((Low * (Salt band 16#ffff) + (((Low * (Salt bsr 16)) band 16#ffff) bsl 16)) bsr ?TOP_FIVE_BITS) band (?WORD_BITS - 1).
 
 -spec mask(count(), {count(), count()}) -> pos_integer().
-mask(Low, {First, Second}) -> (1 bsl bit(Low, First)) + (1 bsl (32 + bit(Low, Second))).
+mask(Low, {First, Second}) -> (1 bsl bit(Low, First)) + (1 bsl (?WORD_BITS + bit(Low, Second))).
 
 -spec insert(cells(), key()) -> nil.
 insert(Cells, Key) ->
@@ -122,8 +133,8 @@ set_block(Cells, Index, Low, [Salts | Rest]) ->
 insert_new(Cells, Key) ->
     {Block, Low} = locate(Cells, Key),
     Masks = lists:enumerate(Block, [mask(Low, Salts) || Salts <- ?SALTS]),
-    Lacking = [Cell || {Index, Mask} = Cell <- Masks, load(Cells, Index) band Mask =/= Mask],
-    lists:foldl(fun({Index, Mask}, _) -> set_bits(Cells, Index, Mask) end, false, Lacking).
+    Incomplete = [Cell || {Index, Mask} = Cell <- Masks, load(Cells, Index) band Mask =/= Mask],
+    lists:foldl(fun({Index, Mask}, _) -> set_bits(Cells, Index, Mask) end, false, Incomplete).
 
 %% Sets the bits of `Mask` in a cell, and returns whether that changed the cell.
 -spec set_bits(cells(), pos_integer(), integer()) -> boolean().
@@ -146,7 +157,7 @@ contains(Cells, Key) ->
 has_block(_, _, _, []) ->
     true;
 has_block(Cells, Index, Low, [{First, Second} | Rest]) ->
-    <<Upper:32, Lower:32>> = <<(atomics:get(?CELL(Cells, Index))):64>>,
+    <<Upper:?WORD_BITS, Lower:?WORD_BITS>> = <<(atomics:get(?CELL(Cells, Index))):64>>,
     (Lower bsr bit(Low, First)) band (Upper bsr bit(Low, Second)) band 1 =:= 1 andalso has_block(Cells, Index + 1, Low, Rest).
 
 -spec contains_each(cells(), [key()]) -> [boolean()].
@@ -177,11 +188,11 @@ write(Cells, Chunks) ->
 -spec estimate_count(cells()) -> count().
 estimate_count(Cells) ->
     Ones = fold(Cells, 0, fun(Index, Sum) ->
-        <<Upper:32, Lower:32>> = <<(load(Cells, Index)):64>>,
+        <<Upper:?WORD_BITS, Lower:?WORD_BITS>> = <<(load(Cells, Index)):64>>,
         Sum + ones(Upper) + ones(Lower)
     end),
-    Bits = 64 * (atomic_array_cells:size(Cells) - ?HEADER),
-    trunc((Bits div 8) * logarithm(Bits / max(1, Bits - Ones), 0.0) + 0.5).
+    Bits = ?CELL_BITS * (atomic_array_cells:size(Cells) - ?HEADER),
+    trunc((Bits div ?WORDS_PER_BLOCK) * logarithm(Bits / max(1, Bits - Ones), 0.0) + 0.5).
 
 -spec ones(count()) -> count().
 ones(0) -> 0;
@@ -196,7 +207,7 @@ logarithm(Number, Halvings) ->
     Ratio = (Number - 1.0) / (Number + 1.0),
     Step = fun(Term, {Power, Sum}) -> {Power * (Ratio * Ratio), Sum + Power / (2 * Term + 1)} end,
     {_, Series} = lists:foldl(Step, {Ratio, 0.0}, lists:seq(0, 19)),
-    Halvings * 0.6931471805599453 + 2.0 * Series.
+    Halvings * ?LN_2 + 2.0 * Series.
 
 %% Folds over the indexes of the bitset's cells.
 -spec fold(cells(), Acc, fun((pos_integer(), Acc) -> Acc)) -> Acc.

@@ -30,7 +30,7 @@ new(Size, Signedness) when Size =< ?SEGMENT ->
     {ok, #atomic_array{size = Size, signedness = Signedness, segments = {segment(Size, Signedness)}}};
 new(Size, Signedness) ->
     Make = fun(Start) -> segment(min(?SEGMENT, Size - Start), Signedness) end,
-    case atomic_array_memory:allocate(Make, lists:seq(0, Size - 1, ?SEGMENT), ?SEGMENT * 8) of
+    case atomic_array_memory:allocate(Make, lists:seq(0, Size - 1, ?SEGMENT), ?SEGMENT * ?CELL_BYTES) of
         {ok, Segments} -> {ok, #atomic_array{size = Size, signedness = Signedness, segments = list_to_tuple(Segments)}};
         error -> {error, {out_of_memory, Size}}
     end.

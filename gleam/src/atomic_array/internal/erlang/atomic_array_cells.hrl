@@ -8,6 +8,9 @@
     segments :: tuple()
 }).
 
+-define(CELL_BITS, 64).
+-define(CELL_BYTES, 8).
+
 %% `SEGMENT` is the number of cells in a full segment, which is one mebibyte. `atomics:new/2` zeroes
 %% its cells without yielding, so a larger segment would block the scheduler for too long.
 -define(SEGMENT_BITS, 17).

@@ -8,6 +8,13 @@
 -type bits() :: 0..16#ffffffffffffffff.
 %% The code of an operation, as atomic_array.gleam and the core's `Operation` number them.
 -type operation() :: 0..6.
+-define(ADD, 0).
+-define(SUBTRACT, 1).
+-define(AND, 2).
+-define(OR, 3).
+-define(XOR, 4).
+-define(MIN, 5).
+-define(MAX, 6).
 
 %% Integers below this limit fit in a machine word and need no reducing. Testing for them first
 %% avoids slow arithmetic with a 64-bit mask, which is a bignum.
@@ -29,13 +36,13 @@ wrap(Value, Signedness) -> to_int(from_int(Value), Signedness).
 
 %% Applies an operation to two integers. The caller must reduce the result modulo 2^64.
 -spec combine(operation(), integer(), integer()) -> integer().
-combine(0, Left, Right) -> Left + Right;
-combine(1, Left, Right) -> Left - Right;
-combine(2, Left, Right) -> Left band Right;
-combine(3, Left, Right) -> Left bor Right;
-combine(4, Left, Right) -> Left bxor Right;
-combine(5, Left, Right) -> min(Left, Right);
-combine(6, Left, Right) -> max(Left, Right).
+combine(?ADD, Left, Right) -> Left + Right;
+combine(?SUBTRACT, Left, Right) -> Left - Right;
+combine(?AND, Left, Right) -> Left band Right;
+combine(?OR, Left, Right) -> Left bor Right;
+combine(?XOR, Left, Right) -> Left bxor Right;
+combine(?MIN, Left, Right) -> min(Left, Right);
+combine(?MAX, Left, Right) -> max(Left, Right).
 
 -spec to_string(bits(), signedness()) -> binary().
 to_string(Bits, Signedness) -> decimal(to_int(Bits, Signedness)).

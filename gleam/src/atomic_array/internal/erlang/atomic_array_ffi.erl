@@ -31,6 +31,9 @@
 -import(atomic_array_convert, [combine/3, from_int/1, to_int/2]).
 -include("atomic_array_cells.hrl").
 
+%% Shifting the index of a bit right by this much gives the index of its cell.
+-define(BIT_INDEX_SHIFT, 6).
+
 -type array() :: reference() | atomic_array_cells:cells().
 -type queue_entry() :: reference() | atomic_array_wait_queue:entry().
 -type signedness() :: atomic_array_convert:signedness().
@@ -82,8 +85,8 @@ size(Array) -> atomic_array_cells:size(Array).
 signedness(Array) -> atomic_array_cells:signedness(Array).
 
 %% Returns `Result`, but raises `badarg` if `Array` is not an array.
--spec checked(array(), Result) -> Result.
-checked(Array, Result) ->
+-spec if_array(array(), Result) -> Result.
+if_array(Array, Result) ->
     _ = size(Array),
     Result.
 
@@ -94,17 +97,17 @@ checked(Array, Result) ->
 %% such an error. A call with ordinary arguments then runs at the speed of `atomics` itself.
 
 %% Returns the result of `Act` if the array has a cell at `Index`, and otherwise `{error, Reason}`.
--spec at(array(), term(), Reason, fun(() -> Result)) -> Result | {error, Reason}.
-at(Array, Index, _, Act) when ?HAS(Array, Index) -> Act();
-at(Array, _, Reason, _) -> checked(Array, {error, Reason}).
+-spec if_in_bounds(array(), term(), Reason, fun(() -> Result)) -> Result | {error, Reason}.
+if_in_bounds(Array, Index, _, Act) when ?HAS(Array, Index) -> Act();
+if_in_bounds(Array, _, Reason, _) -> if_array(Array, {error, Reason}).
 
 -spec get(array(), integer()) -> result(integer()).
 get(Array, Index) ->
-    try {ok, ?ATOMICS(get, Array, Index, [])} catch error:_ -> checked(Array, {error, nil}) end.
+    try {ok, ?ATOMICS(get, Array, Index, [])} catch error:_ -> if_array(Array, {error, nil}) end.
 
 -spec get_or(array(), integer(), Default) -> integer() | Default.
 get_or(Array, Index, _) when ?HAS(Array, Index) -> ?ATOMICS(get, Array, Index, []);
-get_or(Array, _, Default) -> checked(Array, Default).
+get_or(Array, _, Default) -> if_array(Array, Default).
 
 -spec set(array(), integer(), integer()) -> result(nil).
 set(#atomic_array{} = Array, Index, Value) ->
@@ -112,7 +115,7 @@ set(#atomic_array{} = Array, Index, Value) ->
 set(Array, Index, Value) -> set(Array, Index, Value, {ok, nil}).
 
 -spec set(array(), integer(), integer(), {ok, nil}) -> result(nil).
-set(Array, Index, Value, Done) -> at(Array, Index, nil, fun() -> _ = store(Array, Index, Value), Done end).
+set(Array, Index, Value, Done) -> if_in_bounds(Array, Index, nil, fun() -> _ = store(Array, Index, Value), Done end).
 
 -spec add(array(), integer(), integer()) -> result(nil).
 add(#atomic_array{} = Array, Index, Amount) ->
@@ -120,7 +123,7 @@ add(#atomic_array{} = Array, Index, Amount) ->
 add(Array, Index, Amount) -> add(Array, Index, Amount, {ok, nil}).
 
 -spec add(array(), integer(), integer(), {ok, nil}) -> result(nil).
-add(Array, Index, Amount, Done) -> at(Array, Index, nil, fun() -> _ = increase(Array, Index, Amount), Done end).
+add(Array, Index, Amount, Done) -> if_in_bounds(Array, Index, nil, fun() -> _ = increase(Array, Index, Amount), Done end).
 
 -spec subtract(array(), integer(), integer()) -> result(nil).
 subtract(Array, Index, Amount) -> subtract(Array, Index, Amount, {ok, nil}).
@@ -131,13 +134,13 @@ subtract(Array, Index, Amount, _Done) -> add(Array, Index, -Amount).
 -spec add_get(array(), integer(), integer()) -> result(integer()).
 add_get(Array, Index, Amount) ->
     try {ok, ?ATOMICS(add_get, Array, Index, [Amount])}
-    catch error:_ -> at(Array, Index, nil, fun() -> {ok, increase(Array, Index, Amount)} end)
+    catch error:_ -> if_in_bounds(Array, Index, nil, fun() -> {ok, increase(Array, Index, Amount)} end)
     end.
 
 -spec exchange(array(), integer(), integer()) -> result(integer()).
 exchange(Array, Index, Value) ->
     try {ok, ?ATOMICS(exchange, Array, Index, [Value])}
-    catch error:_ -> at(Array, Index, nil, fun() -> {ok, store(Array, Index, Value)} end)
+    catch error:_ -> if_in_bounds(Array, Index, nil, fun() -> {ok, store(Array, Index, Value)} end)
     end.
 
 -spec compare_exchange(array(), integer(), integer(), integer()) -> compared().
@@ -151,7 +154,7 @@ compare_exchange(Array, Index, Expected, Value) -> compare_exchange(Array, Index
 
 -spec compare_exchange(array(), integer(), integer(), integer(), {ok, nil}) -> compared().
 compare_exchange(Array, Index, Expected, Value, Done) ->
-    at(Array, Index, comparison_out_of_bounds, fun() ->
+    if_in_bounds(Array, Index, comparison_out_of_bounds, fun() ->
         case swap(Array, Index, Expected, Value) of ok -> Done; Actual -> {error, {comparison_failed, Actual}} end
     end).
 
@@ -171,7 +174,7 @@ fetch(Array, Index, Value, Operation) when ?HAS(Array, Index) ->
     Operand = wrap(Array, Value),
     {Old, _} = retry(Array, Index, fun(Old) -> combine(Operation, Old, Operand) end),
     {ok, Old};
-fetch(Array, _, _, _) -> checked(Array, {error, nil}).
+fetch(Array, _, _, _) -> if_array(Array, {error, nil}).
 
 -spec add_within(array(), integer(), integer(), integer(), integer()) ->
     {ok, integer()} | {error, add_out_of_bounds | {out_of_range, integer()}}.
@@ -181,7 +184,7 @@ add_within(Array, Index, Amount, Minimum, Maximum) when is_integer(Amount), is_i
         Minimum =< Sum andalso Sum =< Maximum andalso wrap(Array, Sum) =:= Sum andalso Sum
     end,
     case ?HAS(Array, Index) andalso retry(Array, Index, Change) of
-        false -> checked(Array, {error, add_out_of_bounds});
+        false -> if_array(Array, {error, add_out_of_bounds});
         {Current, false} -> {error, {out_of_range, Current}};
         {_, New} -> {ok, New}
     end.
@@ -215,19 +218,19 @@ toggle_bit(Array, Index, _Clear, _Set) -> on_bit(Array, Index, fun(Old, Mask) ->
 %% Applies `Change` to the cell that holds a bit and to that bit's mask. Returns the bit's old
 %% value.
 -spec on_bit(array(), integer(), fun((integer(), pos_integer()) -> integer() | false)) -> bit().
-on_bit(Array, Index, Change) when is_integer(Index), ?HAS(Array, (Index bsr 6)) ->
-    Mask = 1 bsl (Index band 63),
-    {Old, _} = retry(Array, Index bsr 6, fun(Old) -> Change(Old, Mask) end),
+on_bit(Array, Index, Change) when is_integer(Index), ?HAS(Array, (Index bsr ?BIT_INDEX_SHIFT)) ->
+    Mask = 1 bsl (Index band (?CELL_BITS - 1)),
+    {Old, _} = retry(Array, Index bsr ?BIT_INDEX_SHIFT, fun(Old) -> Change(Old, Mask) end),
     {ok, Old band Mask =/= 0};
-on_bit(Array, _, _) -> checked(Array, {error, nil}).
+on_bit(Array, _, _) -> if_array(Array, {error, nil}).
 
 -spec set_bits(array(), [integer()]) -> result(nil).
 set_bits(Array, Indexes) ->
-    provided(Indexes, size(Array) * 64, fun() -> each(fun(Index) -> set_bit(Array, Index) end, Indexes) end).
+    if_all_in_bounds(Indexes, size(Array) * ?CELL_BITS, fun() -> each(fun(Index) -> set_bit(Array, Index) end, Indexes) end).
 
 -spec test_bits(array(), [integer()]) -> result([boolean()]).
 test_bits(Array, Indexes) ->
-    provided(Indexes, size(Array) * 64, fun() -> atomic_array_cells:map(fun(Index) -> get_bit(Array, Index) =:= {ok, true} end, Indexes) end).
+    if_all_in_bounds(Indexes, size(Array) * ?CELL_BITS, fun() -> atomic_array_cells:map(fun(Index) -> get_bit(Array, Index) =:= {ok, true} end, Indexes) end).
 
 -spec count_ones(array()) -> non_neg_integer().
 count_ones(Array) ->
@@ -236,8 +239,8 @@ count_ones(Array) ->
 %% Many cells
 
 %% Returns the result of `Act` if every index is from 0 to `Limit - 1`, and otherwise an error.
--spec provided([integer()], pos_integer(), fun(() -> Value)) -> result(Value).
-provided(Indexes, Limit, Act) ->
+-spec if_all_in_bounds([integer()], pos_integer(), fun(() -> Value)) -> result(Value).
+if_all_in_bounds(Indexes, Limit, Act) ->
     case lists:all(fun(Index) -> is_integer(Index) andalso Index >= 0 andalso Index < Limit end, Indexes) of
         true -> {ok, Act()};
         false -> {error, nil}
@@ -262,14 +265,14 @@ from_list(Values, Signedness) ->
 %% The length is passed to the NIF, which could not find it without inspecting the binary. If the
 %% binary starts in the middle of a byte, inspecting it copies all of it at once.
 -spec from_bit_array(bitstring(), signedness(), byte_order()) -> created().
-from_bit_array(Bits, _, _) when bit_size(Bits) rem 64 =/= 0 -> {error, {partial_cell, bit_size(Bits)}};
+from_bit_array(Bits, _, _) when bit_size(Bits) rem ?CELL_BITS =/= 0 -> {error, {partial_cell, bit_size(Bits)}};
 from_bit_array(Bytes, Signedness, Order) -> from_bit_array(Bytes, Signedness, Order, byte_size(Bytes)).
 
 -spec from_bit_array(binary(), signedness(), byte_order(), non_neg_integer()) -> created().
 from_bit_array(Bytes, Signedness, Order, Length) ->
     Endianness = case Order of little_endian -> little; big_endian -> big end,
-    Decode = fun(Index) -> binary:decode_unsigned(binary:part(Bytes, Index * 8, 8), Endianness) end,
-    case new(Length div 8, Signedness) of
+    Decode = fun(Index) -> binary:decode_unsigned(binary:part(Bytes, Index * ?CELL_BYTES, ?CELL_BYTES), Endianness) end,
+    case new(Length div ?CELL_BYTES, Signedness) of
         {ok, Array} ->
             each_index(Array, fun(Index) -> store(Array, Index, Decode(Index)) end),
             {ok, Array};
@@ -299,12 +302,12 @@ sum(Array) -> wrap(Array, fold(Array, 0, fun(Index, Sum) -> Sum + load(Array, In
 
 -spec get_many(array(), [integer()]) -> result([integer()]).
 get_many(Array, Indexes) ->
-    provided(Indexes, size(Array), fun() -> atomic_array_cells:map(fun(Index) -> load(Array, Index) end, Indexes) end).
+    if_all_in_bounds(Indexes, size(Array), fun() -> atomic_array_cells:map(fun(Index) -> load(Array, Index) end, Indexes) end).
 
 -spec add_many(array(), [{integer(), integer()}]) -> result(nil).
 add_many(Array, Amounts) ->
     Indexes = lists:map(fun({Index, Amount}) when is_integer(Amount) -> Index end, Amounts),
-    provided(Indexes, size(Array), fun() -> each(fun({Index, Amount}) -> add(Array, Index, Amount) end, Amounts) end).
+    if_all_in_bounds(Indexes, size(Array), fun() -> each(fun({Index, Amount}) -> add(Array, Index, Amount) end, Amounts) end).
 
 -spec merge(array(), array(), operation()) -> {ok, nil} | {error, size_mismatch | signedness_mismatch}.
 merge(Array, Source, Operation) ->
@@ -325,13 +328,13 @@ word_multiply(Left, Right) -> from_int(Left * Right).
 
 -spec word_shift(bits(), integer(), signedness()) -> bits().
 word_shift(Bits, Places, Signedness) when is_integer(Places) ->
-    from_int(to_int(Bits, Signedness) bsl max(-64, min(Places, 64))).
+    from_int(to_int(Bits, Signedness) bsl max(-?CELL_BITS, min(Places, ?CELL_BITS))).
 
 %% Wait queues, which `atomic_array_wait` uses
 
 -spec enqueue(array(), integer(), integer(), reference()) -> {ok, queue_entry()} | not_equal | {error, wait_error()}.
 enqueue(Array, Index, Expected, Tag) when ?HAS(Array, Index) -> atomic_array_wait_queue:enqueue(Array, Index, Expected, Tag);
-enqueue(Array, _, _, _) -> checked(Array, {error, wait_out_of_bounds}).
+enqueue(Array, _, _, _) -> if_array(Array, {error, wait_out_of_bounds}).
 
 -spec cancel(array(), queue_entry()) -> boolean().
 cancel(_Array, Entry) -> atomic_array_wait_queue:cancel(Entry).
@@ -344,7 +347,7 @@ redirect(Entry, Recipient) when is_pid(Recipient) -> atomic_array_wait_queue:red
 -spec notify(array(), integer(), integer(), reference()) -> result(non_neg_integer()) | later.
 notify(Array, _, _, _) when is_reference(Array) -> erlang:nif_error(badarg);
 notify(Array, Index, Count, _Tag) when is_integer(Count), ?HAS(Array, Index) -> {ok, atomic_array_wait_queue:notify(Array, Index, Count)};
-notify(Array, _, Count, _) when is_integer(Count) -> checked(Array, {error, nil}).
+notify(Array, _, Count, _) when is_integer(Count) -> if_array(Array, {error, nil}).
 
 %% Files
 
@@ -358,4 +361,4 @@ open_existing(_Path) -> atomic_array_loader:no_files().
 read(_Path) -> atomic_array_loader:no_files().
 
 -spec flush(array()) -> {ok, nil} | {error, term()}.
-flush(Array) -> checked(Array, {ok, nil}).
+flush(Array) -> if_array(Array, {ok, nil}).

@@ -11,6 +11,7 @@
 
 %% The mask for one 32-bit half.
 -define(HALF, 16#ffffffff).
+-define(STRIPE_BYTES, 32).
 -define(PRIME_1, {16#9E3779B1, 16#85EBCA87}).
 -define(PRIME_2, {16#C2B2AE3D, 16#27D4EB4F}).
 -define(PRIME_3, {16#165667B1, 16#9E3779F9}).
@@ -28,7 +29,7 @@
 %% Hashes a key that is given as a list of chunks. Every chunk but the last must be a multiple of 32
 %% bytes long.
 -spec xxh64([binary(), ...], hash()) -> hash().
-xxh64([Bytes], Seed) when byte_size(Bytes) < 32 ->
+xxh64([Bytes], Seed) when byte_size(Bytes) < ?STRIPE_BYTES ->
     {High, Low} = add(add(Seed, ?PRIME_5), {0, byte_size(Bytes)}),
     tail(Bytes, High, Low);
 xxh64(Chunks, Seed) ->

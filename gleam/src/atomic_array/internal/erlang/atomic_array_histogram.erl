@@ -12,7 +12,16 @@
 -define(DIGITS, 2).
 %% The number of cells before the first bucket.
 -define(HEADER, 8).
+%% The precision in bits for 1, 2 or 3 significant digits, and the cells that a histogram then has.
+-define(PRECISION(Digits), (3 * Digits + 1)).
+-define(SIZE(Digits), (?HEADER + ((?CELL_BITS - ?PRECISION(Digits)) bsl ?PRECISION(Digits)))).
+%% A percent is rounded to 13 decimal places, so that a rank can be computed exactly, in integers.
+%% `PARTS` is the number of such parts in 100 percent.
+-define(PARTS_PER_PERCENT, 1.0e13).
 -define(PARTS, 1000000000000000).
+%% While the total count is below this limit, 100 times any rank is exact as a float.
+-define(EXACT_TOTALS, (1 bsl 46)).
+-define(MAX_TOTAL, ((1 bsl 64) - 1)).
 %% Tests for a value from 0 to 2^63 - 1. The comparison with 2^58 settles most values quickly, since
 %% that limit is not a bignum.
 -define(IS_VALUE(Value), (is_integer(Value) andalso Value >= 0 andalso (Value < 1 bsl 58 orelse Value < 1 bsl 63))).
@@ -25,8 +34,7 @@
 %% Returns the number of cells that a histogram needs and the fields of its header.
 -spec design(integer()) -> {pos_integer(), [{digits, 1..3}]} | {invalid, digits}.
 design(Digits) when Digits =:= 1; Digits =:= 2; Digits =:= 3 ->
-    Precision = 3 * Digits + 1,
-    {?HEADER + ((64 - Precision) bsl Precision), [{digits, Digits}]};
+    {?SIZE(Digits), [{digits, Digits}]};
 design(_) ->
     {invalid, digits}.
 
@@ -36,9 +44,9 @@ digits(Cells) -> atomic_array_cells:load_bits(Cells, ?DIGITS).
 %% Returns the precision in bits. It is derived from the array's size, which is cheaper to read than
 %% the header's cell.
 -spec precision(cells()) -> 4 | 7 | 10.
-precision(#atomic_array{size = 968}) -> 4;
-precision(#atomic_array{size = 7304}) -> 7;
-precision(#atomic_array{size = 55304}) -> 10.
+precision(#atomic_array{size = ?SIZE(1)}) -> ?PRECISION(1);
+precision(#atomic_array{size = ?SIZE(2)}) -> ?PRECISION(2);
+precision(#atomic_array{size = ?SIZE(3)}) -> ?PRECISION(3).
 
 -spec record(cells(), integer(), integer()) -> result(nil).
 record(Cells, Value, Times) when ?IS_VALUE(Value), ?IS_VALUE(Times) ->
@@ -66,7 +74,7 @@ record_all(#atomic_array{} = Cells, Values) ->
     end.
 
 -spec clear(cells()) -> nil.
-clear(Cells) -> lists:foldl(fun({Index, _}, nil) -> _ = atomic_array_cells:store(Cells, Index, 0), nil end, nil, in_use(Cells)).
+clear(Cells) -> lists:foldl(fun({Index, _}, nil) -> _ = atomic_array_cells:store(Cells, Index, 0), nil end, nil, nonempty(Cells)).
 
 %% Adds the counts of `Source` to `Cells`. With `move`, it also empties `Source`.
 -spec absorb(cells(), cells(), copy | move) -> {ok, nil} | {error, {mismatch, digits}}.
@@ -77,7 +85,7 @@ absorb(Cells, Source, How) ->
     end,
     case digits(Cells) =:= digits(Source) of
         true ->
-            lists:foreach(Absorb, in_use(Source)),
+            lists:foreach(Absorb, nonempty(Source)),
             {ok, nil};
         false ->
             {error, {mismatch, digits}}
@@ -88,7 +96,7 @@ absorb(Cells, Source, How) ->
 -spec buckets(cells()) -> [bucket()].
 buckets(Cells) ->
     Precision = precision(Cells),
-    [bucket(Precision, Index - ?HEADER, Count) || {Index, Count} <- in_use(Cells)].
+    [bucket(Precision, Index - ?HEADER, Count) || {Index, Count} <- nonempty(Cells)].
 
 -spec bucket(pos_integer(), count(), pos_integer()) -> bucket().
 bucket(Precision, Number, Count) ->
@@ -97,7 +105,7 @@ bucket(Precision, Number, Count) ->
     {bucket, Lowest, Lowest + (1 bsl Shift) - 1, Count}.
 
 -spec count(cells()) -> count().
-count(Cells) -> atomic_array_convert:from_int(lists:sum([Count || {_, Count} <- in_use(Cells)])).
+count(Cells) -> atomic_array_convert:from_int(lists:sum([Count || {_, Count} <- nonempty(Cells)])).
 
 -spec minimum(cells()) -> result(count()).
 minimum(Cells) -> unless_empty(Cells, fun([{bucket, Lowest, _, _} | _]) -> Lowest end).
@@ -121,8 +129,8 @@ percentiles(#atomic_array{} = Cells, Percents) ->
     case lists:all(fun(Percent) when is_float(Percent) -> Percent >= 0.0 andalso Percent =< 100.0 end, Percents) of
         true ->
             unless_empty(Cells, fun(Buckets) ->
-                Total = min(lists:sum([Count || {bucket, _, _, Count} <- Buckets]), (1 bsl 64) - 1),
-                tops([rank(Percent, Total) || Percent <- Percents], Buckets, 0, Total)
+                Total = min(lists:sum([Count || {bucket, _, _, Count} <- Buckets]), ?MAX_TOTAL),
+                upper_bounds([rank(Percent, Total) || Percent <- Percents], Buckets, 0, Total)
             end);
         false ->
             {error, nil}
@@ -132,20 +140,20 @@ percentiles(#atomic_array{} = Cells, Percents) ->
 %% fraction that it stands for, and the first clause corrects the rank for that.
 -spec rank(float(), pos_integer()) -> pos_integer().
 rank(Percent, Total) ->
-    case max(1, (Total * trunc(Percent * 1.0e13 + 0.5) + ?PARTS - 1) div ?PARTS) of
-        Rank when Rank > 1, Total < 1 bsl 46, 100.0 * (Rank - 1) / Total >= Percent -> Rank - 1;
+    case max(1, (Total * trunc(Percent * ?PARTS_PER_PERCENT + 0.5) + ?PARTS - 1) div ?PARTS) of
+        Rank when Rank > 1, Total < ?EXACT_TOTALS, 100.0 * (Rank - 1) / Total >= Percent -> Rank - 1;
         Rank -> Rank
     end.
 
 %% Returns the upper bound of the bucket that holds each rank. `Passed` is the number of values in
 %% the buckets that have been skipped.
--spec tops([pos_integer()], [bucket(), ...], count(), pos_integer()) -> [count()].
-tops([], _, _, _) ->
+-spec upper_bounds([pos_integer()], [bucket(), ...], count(), pos_integer()) -> [count()].
+upper_bounds([], _, _, _) ->
     [];
-tops([Rank | _] = Ranks, [{bucket, _, _, Count} | [_ | _] = Rest], Passed, Total) when Passed + Count < Rank; Rank =:= Total ->
-    tops(Ranks, Rest, Passed + Count, Total);
-tops([_ | Ranks], [{bucket, _, Highest, _} | _] = Buckets, Passed, Total) ->
-    [Highest | tops(Ranks, Buckets, Passed, Total)].
+upper_bounds([Rank | _] = Ranks, [{bucket, _, _, Count} | [_ | _] = Rest], Passed, Total) when Passed + Count < Rank; Rank =:= Total ->
+    upper_bounds(Ranks, Rest, Passed + Count, Total);
+upper_bounds([_ | Ranks], [{bucket, _, Highest, _} | _] = Buckets, Passed, Total) ->
+    [Highest | upper_bounds(Ranks, Buckets, Passed, Total)].
 
 -spec unless_empty(cells(), fun(([bucket(), ...]) -> Value)) -> result(Value).
 unless_empty(Cells, Read) ->
@@ -155,16 +163,16 @@ unless_empty(Cells, Read) ->
     end.
 
 %% Returns the cell index and the count of each bucket that is not empty, in ascending order.
--spec in_use(cells()) -> [{pos_integer(), pos_integer()}].
-in_use(Cells) -> in_use(Cells, atomic_array_cells:size(Cells) - 1, []).
+-spec nonempty(cells()) -> [{pos_integer(), pos_integer()}].
+nonempty(Cells) -> nonempty(Cells, atomic_array_cells:size(Cells) - 1, []).
 
--spec in_use(cells(), count(), [{pos_integer(), pos_integer()}]) -> [{pos_integer(), pos_integer()}].
-in_use(_, Index, Found) when Index < ?HEADER ->
+-spec nonempty(cells(), count(), [{pos_integer(), pos_integer()}]) -> [{pos_integer(), pos_integer()}].
+nonempty(_, Index, Found) when Index < ?HEADER ->
     Found;
-in_use(Cells, Index, Found) ->
+nonempty(Cells, Index, Found) ->
     case atomics:get(?CELL(Cells, Index)) of
-        0 -> in_use(Cells, Index - 1, Found);
-        Count -> in_use(Cells, Index - 1, [{Index, atomic_array_convert:from_int(Count)} | Found])
+        0 -> nonempty(Cells, Index - 1, Found);
+        Count -> nonempty(Cells, Index - 1, [{Index, atomic_array_convert:from_int(Count)} | Found])
     end.
 
 %% `atomics` adds any amount of 64 bits to a cell of either signedness.

@@ -4,6 +4,9 @@
 
 -export([load/1, engine/0, no_files/0, library_name/2]).
 
+%% The position of the field `type` in the record `#file_info{}`.
+-define(FILE_INFO_TYPE, 3).
+
 -type load_nif() :: fun((string()) -> ok | {error, {atom(), string()}}).
 
 %% Loads the engine. A reload uses the same engine and the same library file as the first load,
@@ -99,7 +102,7 @@ package_folder() ->
 -spec is_regular(file:filename()) -> boolean().
 is_regular(Path) ->
     case file:read_file_info(Path, [raw, {time, posix}]) of
-        {ok, Info} -> element(3, Info) =:= regular;
+        {ok, Info} -> element(?FILE_INFO_TYPE, Info) =:= regular;
         {error, _} -> false
     end.
 

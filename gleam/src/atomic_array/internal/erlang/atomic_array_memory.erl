@@ -11,14 +11,14 @@
 
 %% A memory limit: the label of the line in /proc/self/status that shows the usage, and the maximum
 %% in bytes.
--type cap() :: {binary(), non_neg_integer()}.
+-type limit() :: {binary(), non_neg_integer()}.
 
 %% Calls `Make` for each item, to allocate a block of at most `Bytes`. Returns `error` if the blocks
 %% would not fit in memory.
 -spec allocate(fun((Item) -> Block), [Item], pos_integer()) -> {ok, [Block]} | error.
 allocate(Make, Items, Bytes) ->
-    {Caps, Total} = {caps(), length(Items) * Bytes},
-    case fits(Caps, Total) andalso is_obtainable(Caps, Total) andalso blocks(Make, Items, Caps, 1, []) of
+    {Limits, Total} = {limits(), length(Items) * Bytes},
+    case fits(Limits, Total) andalso is_obtainable(Limits, Total) andalso blocks(Make, Items, Limits, 1, []) of
         false ->
             error;
         exhausted ->
@@ -30,30 +30,30 @@ allocate(Make, Items, Bytes) ->
 
 %% Allocates the blocks, and checks the limits again after every few. One check at the start is not
 %% enough, because the VM rounds each block up and other processes allocate too.
--spec blocks(fun((Item) -> Block), [Item], [cap()], pos_integer(), [Block]) -> [Block] | exhausted.
+-spec blocks(fun((Item) -> Block), [Item], [limit()], pos_integer(), [Block]) -> [Block] | exhausted.
 blocks(_, [], _, _, Blocks) ->
     lists:reverse(Blocks);
-blocks(Make, [Item | Items], Caps, Number, Blocks) ->
-    case Number rem ?BLOCKS_PER_CHECK > 0 orelse fits(Caps, 0) of
-        true -> blocks(Make, Items, Caps, Number + 1, [Make(Item) | Blocks]);
+blocks(Make, [Item | Items], Limits, Number, Blocks) ->
+    case Number rem ?BLOCKS_PER_CHECK > 0 orelse fits(Limits, 0) of
+        true -> blocks(Make, Items, Limits, Number + 1, [Make(Item) | Blocks]);
         false -> exhausted
     end.
 
 %% Returns the limits that `ulimit -v` and `ulimit -d` set on Linux. On other systems the file is
 %% missing, and the list is empty.
--spec caps() -> [cap()].
-caps() ->
-    Limits = read("/proc/self/limits"),
+-spec limits() -> [limit()].
+limits() ->
+    Text = read("/proc/self/limits"),
     Kinds = [{<<"Max address space">>, <<"VmSize:">>}, {<<"Max data size">>, <<"VmData:">>}],
-    [{Use, Cap} || {Limit, Use} <- Kinds, Cap <- number_after(Limit, Limits)].
+    [{Use, Maximum} || {Label, Use} <- Kinds, Maximum <- number_after(Label, Text)].
 
 %% Returns whether `Bytes` more would stay under every limit.
--spec fits([cap()], non_neg_integer()) -> boolean().
+-spec fits([limit()], non_neg_integer()) -> boolean().
 fits([], _) ->
     true;
-fits(Caps, Bytes) ->
+fits(Limits, Bytes) ->
     Status = read("/proc/self/status"),
-    [] =:= [Use || {Use, Cap} <- Caps, Used <- number_after(Use, Status), Used * 1024 + Bytes + ?RESERVE > Cap].
+    [] =:= [Use || {Use, Maximum} <- Limits, Used <- number_after(Use, Status), Used * 1024 + Bytes + ?RESERVE > Maximum].
 
 %% Returns whether the system would grant `Bytes` at once.
 %%
@@ -61,10 +61,10 @@ fits(Caps, Bytes) ->
 %% failure Erlang code can observe. The VM keeps that buffer's address space for a while afterwards,
 %% so close to a limit the test itself could exhaust it. In that case `Bytes` is compared with the
 %% machine's memory and swap instead.
--spec is_obtainable([cap()], pos_integer()) -> boolean().
-is_obtainable(Caps, Bytes) ->
+-spec is_obtainable([limit()], pos_integer()) -> boolean().
+is_obtainable(Limits, Bytes) ->
     Null = case os:type() of {win32, _} -> "NUL"; _ -> "/dev/null" end,
-    case fits(Caps, 3 * Bytes) andalso file:open(Null, [read, raw, binary]) of
+    case fits(Limits, 3 * Bytes) andalso file:open(Null, [read, raw, binary]) of
         {ok, File} ->
             Read = file:read(File, Bytes + Bytes div 8),
             _ = file:close(File),

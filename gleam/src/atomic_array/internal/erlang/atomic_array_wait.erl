@@ -70,8 +70,8 @@ wait_inline(Array, Entry, Tag, Timeout, Inline) ->
     receive
         {Tag, woken} -> {ok, woken}
     after min(Timeout, Inline) ->
-        case less(Timeout, Inline) of
-            0 -> {ok, give_up(Array, Entry, Tag)};
+        case time_left(Timeout, Inline) of
+            0 -> {ok, time_out(Array, Entry, Tag)};
             Left -> hand_over(Array, Entry, Tag, Left)
         end
     end.
@@ -141,7 +141,7 @@ relay(Caller, {_, _, Tag} = Wait, Timeout) ->
 sleep(Wait, Client, infinity) ->
     erlang:hibernate(?MODULE, resume, [Wait, Client, none]);
 sleep(Wait, Client, Timeout) ->
-    Timer = erlang:start_timer(min(Timeout, ?LONGEST_SLEEP), self(), less(Timeout, ?LONGEST_SLEEP)),
+    Timer = erlang:start_timer(min(Timeout, ?LONGEST_SLEEP), self(), time_left(Timeout, ?LONGEST_SLEEP)),
     erlang:hibernate(?MODULE, resume, [Wait, Client, Timer]).
 
 -spec resume(wait(), client(), reference() | none) -> term().
@@ -154,7 +154,7 @@ resume({Array, Entry, Tag} = Wait, Client, Timer) ->
                 receive {timeout, Timer, _} -> true end,
             finish(Client, woken);
         {timeout, Timer, 0} ->
-            finish(Client, give_up(Array, Entry, Tag));
+            finish(Client, time_out(Array, Entry, Tag));
         {timeout, Timer, Left} ->
             sleep(Wait, Client, Left);
         {Tag, _, process, _, _} ->
@@ -169,13 +169,13 @@ finish(Callback, Outcome) -> Callback(Outcome).
 
 %% Functions that run in either process
 
--spec less(timeout(), pos_integer()) -> timeout().
-less(infinity, _) -> infinity;
-less(Timeout, Elapsed) -> max(Timeout - Elapsed, 0).
+-spec time_left(timeout(), pos_integer()) -> timeout().
+time_left(infinity, _) -> infinity;
+time_left(Timeout, Elapsed) -> max(Timeout - Elapsed, 0).
 
 %% Leaves the queue after a timeout, unless a notify has come first.
--spec give_up(array(), atomic_array_ffi:queue_entry(), reference()) -> woken | timed_out.
-give_up(Array, Entry, Tag) ->
+-spec time_out(array(), atomic_array_ffi:queue_entry(), reference()) -> woken | timed_out.
+time_out(Array, Entry, Tag) ->
     case atomic_array_ffi:cancel(Array, Entry) of
         true -> timed_out;
         %% A notify has counted this waiter, and its message is on the way.

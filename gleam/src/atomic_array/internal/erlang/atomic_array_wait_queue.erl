@@ -79,7 +79,7 @@ server() ->
             {_, Monitor} = spawn_monitor(gen_server, start, [?MODULE, [], Options]),
             receive {'DOWN', Monitor, process, _, _} -> ok end,
             case ets:info(?COUNTS, owner) of
-                undefined -> erlang:error({atomic_array, <<"the process that keeps the waiters could not start">>});
+                undefined -> erlang:error({atomic_array, <<"cannot wait, because the process that keeps the wait queues could not be started">>});
                 Server -> Server
             end;
         Server ->
