@@ -150,7 +150,7 @@ fn rpath_on_macos(project: &Project) -> Result<()> {
     let for_macos = [
         "-GUnix Makefiles",
         "-DCMAKE_SYSTEM_NAME=Darwin",
-        "-DCMAKE_SYSTEM_VERSION=23",
+        "-DCMAKE_SYSTEM_VERSION=23.0.0",
         // The test programs of the configure step are compiled, but cannot be linked.
         "-DCMAKE_TRY_COMPILE_TARGET_TYPE=STATIC_LIBRARY",
     ];
