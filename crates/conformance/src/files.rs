@@ -14,6 +14,7 @@ use anyhow::{Result, ensure};
 use crate::check::{Check, Effort, JointCheck, Tag::*};
 use crate::runner::Runner;
 use crate::scratch::folder;
+use crate::step::step;
 use support::{all_expect, rounds, sample, start_many};
 
 #[rustfmt::skip]
@@ -45,10 +46,13 @@ fn the_sample_opens(runner: &Runner, _: Effort) -> Result<()> {
     fs::write(folder.path().join("0"), sample)?;
     let conversation = runner.start_in(folder.path())?;
     conversation.expect("open_existing 0", "ok")?;
-    conversation.expect(
-        "to_list",
-        "ok 1 -1 9223372036854775807 -9223372036854775808 72623859790382856",
-    )?;
+    for (index, cell) in [1, -1, i64::MAX, i64::MIN, 0x0102_0304_0506_0708]
+        .iter()
+        .enumerate()
+    {
+        let get = runner.dialect.line(&step!("word_get {index}"))?;
+        conversation.expect(&get, &format!("ok {cell}"))?;
+    }
     conversation.expect("open 0 5 1", "ok")?;
     ensure!(
         fs::read(folder.path().join("0"))? == sample,

@@ -6,20 +6,10 @@ use std::time::Duration;
 use anyhow::{Context, Result, ensure};
 use fastrand::Rng;
 
-use super::support::{rounds, start_on_file};
+use super::support::{rounds, start_on_file, victim};
 use crate::check::Effort;
-use crate::dialect::Dialect;
 use crate::runner::{Runner, numbers};
 use crate::scratch::folder;
-
-/// The BEAM is slow to start, so it is the victim of one round in ten.
-fn victim(runners: &[Runner], round: usize) -> &Runner {
-    let is_due = |runner: &&Runner| (runner.dialect == Dialect::Erlang) == round.is_multiple_of(10);
-    let due: Vec<_> = runners.iter().filter(is_due).collect();
-    due.get(round % due.len().max(1))
-        .copied()
-        .unwrap_or(&runners[0])
-}
 
 pub fn killed_creators(runners: &[Runner], effort: Effort) -> Result<()> {
     const FILES: usize = 100;

@@ -6,6 +6,7 @@ use std::path::Path;
 use anyhow::Result;
 
 use crate::check::Effort;
+use crate::dialect::Dialect;
 use crate::runner::{Conversation, Runner};
 
 /// The committed file that every release must open on platforms of that byte order.
@@ -36,6 +37,20 @@ pub fn start_many(runners: &[Runner], count: usize, folder: &Path) -> Result<Vec
         .iter()
         .try_for_each(|conversation| conversation.expect("new 1 0", "ok"))?;
     Ok(started)
+}
+
+/// Each runner with the next, so that every runner has both roles.
+pub fn pairs(runners: &[Runner]) -> impl Iterator<Item = (&Runner, &Runner)> {
+    runners.iter().zip(runners.iter().cycle().skip(1))
+}
+
+/// The runner to kill in this round. The BEAM is slow to start, so it has one round in ten.
+pub fn victim(runners: &[Runner], round: usize) -> &Runner {
+    let is_due = |runner: &&Runner| (runner.dialect == Dialect::Erlang) == round.is_multiple_of(10);
+    let due: Vec<_> = runners.iter().filter(is_due).collect();
+    due.get(round % due.len().max(1))
+        .copied()
+        .unwrap_or(&runners[0])
 }
 
 /// Sends a step to all at once, then checks each reply.

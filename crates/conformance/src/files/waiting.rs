@@ -6,15 +6,10 @@ use std::time::Duration;
 
 use anyhow::{Result, ensure};
 
-use super::support::{all_expect, start_many, start_on_file};
+use super::support::{all_expect, pairs, start_many, start_on_file};
 use crate::check::Effort;
 use crate::runner::Runner;
 use crate::scratch::folder;
-
-/// Each runner with the next, so that every kind both wakes and is woken.
-fn pairs(runners: &[Runner]) -> impl Iterator<Item = (&Runner, &Runner)> {
-    runners.iter().zip(runners.iter().cycle().skip(1))
-}
 
 pub fn ping_pong(runners: &[Runner], effort: Effort) -> Result<()> {
     let rounds = effort.repetitions(&runners[0], 2000);
@@ -33,18 +28,24 @@ pub fn ping_pong(runners: &[Runner], effort: Effort) -> Result<()> {
     Ok(())
 }
 
-/// `woken N` waits until that many of the runner's `wait_async` calls were woken.
+/// A queue has three processes, so it takes several queues to include every runner.
 pub fn exact_and_oldest_first(runners: &[Runner], _: Effort) -> Result<()> {
+    let mut threes = runners.windows(runners.len().min(3));
+    threes.try_for_each(one_queue)
+}
+
+/// `woken N` waits until that many of the runner's `wait_async` calls were woken.
+fn one_queue(runners: &[Runner]) -> Result<()> {
     let folder = folder()?;
     let all = start_many(runners, 3, folder.path())?;
     all_expect(&all, "open 0 4 0", "ok")?;
-    let line = [0, 1, 2, 2, 1, 0, 1, 1, 2];
-    for process in line {
+    let queue = [0, 1, 2, 2, 1, 0, 1, 1, 2];
+    for process in queue {
         all[process].expect("wait_async 0 0", "ok")?;
     }
     all[0].expect("notify_all 1", "ok 0")?;
     let mut woken = [0; 3];
-    for (turn, &process) in line[..6].iter().enumerate() {
+    for (turn, &process) in queue[..6].iter().enumerate() {
         all[turn % 2 * 2].expect("notify 0 1", "ok 1")?;
         woken[process] += 1;
         all[process].expect(

@@ -9,6 +9,7 @@ use super::races::exactly_fifty;
 use crate::cases::structures::random::{bloom_step, histogram_step, limiter_step};
 use crate::cases::structures::script::{SECOND, START, YEAR};
 use crate::check::Effort;
+use crate::dialect::Dialect;
 use crate::model::Model;
 use crate::model::structures::limiter::SEED;
 use crate::replay::agrees;
@@ -41,6 +42,7 @@ fn together(programs: &[Program], steps: impl Fn(usize) -> Vec<Step>) -> Result<
 /// The program takes the step, and must reply as the model does.
 fn follow((runner, conversation): &Program, model: &mut Model, step: &Step) -> Result<()> {
     let actual = conversation.ask(&runner.dialect.line(step)?)?;
+    model.doubles = runner.dialect == Dialect::JavaScript;
     let expected = model.reply(step);
     ensure!(
         agrees(&actual, &expected),
@@ -79,7 +81,8 @@ pub fn taking_turns(runners: &[Runner], effort: Effort) -> Result<()> {
         model.reply(&lay_over);
         if name == "limiter" {
             for index in [1, SEED] {
-                let cell = numbers(&first.ask(&format!("get {index}"))?)?[0];
+                let get = runner.dialect.line(&step!("word_get {index}"))?;
+                let cell = numbers(&first.ask(&get)?)?[0];
                 model.reply(&step!("set {index} {cell}"));
             }
         }

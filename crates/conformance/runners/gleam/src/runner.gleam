@@ -30,6 +30,11 @@ pub fn current(state: State) -> AtomicArray {
   state.current
 }
 
+/// How many of the runner's `wait_async` calls have been woken.
+pub fn woken(state: State) -> Int {
+  atomic_array.get_or(state.woken, 0, 0)
+}
+
 pub fn with_current(state: State, array: AtomicArray) -> State {
   State(..state, current: array, previous: state.current)
 }

@@ -12,11 +12,8 @@ const spawn = (message) =>
   });
 
 if (isMainThread) {
-  await serve(
-    inLines(process.stdin.setEncoding("utf8")),
-    (text) => process.stdout.write(text),
-    spawn,
-  );
+  const write = (text) => process.stdout.write(text);
+  await serve(inLines(process.stdin.setEncoding("utf8")), write, spawn, process.env.AARRAY_FOLDER);
 } else {
   parentPort.postMessage(runScript(workerData));
 }

@@ -15,9 +15,18 @@ export function runScript({ shared, clock, script }) {
   return script.map(timed).join("");
 }
 
-/** `batches` gives arrays of lines, and `spawn` promises a worker's result. */
-export async function serve(batches, write, spawn) {
-  let state = runner.start("");
+/** The callbacks of `wait_async` need the event loop, so the step `woken` must not block it. */
+async function untilWoken(state, total) {
+  while (runner.woken(state) < total) await new Promise((resolve) => setTimeout(resolve, 1));
+}
+
+/**
+ * `batches` gives arrays of lines, and `spawn` promises a worker's result. A runner that has a
+ * `folder` for files may be killed, or may block on another process, so it prints each reply at
+ * once. Otherwise it prints those of a batch together.
+ */
+export async function serve(batches, write, spawn, folder = "") {
+  let state = runner.start(folder);
   const scripts = [];
   for await (const lines of batches) {
     let replies = "";
@@ -32,12 +41,17 @@ export async function serve(batches, write, spawn) {
         const results = scripts.splice(0).map((script) => spawn({ shared, clock, script }));
         replies += (await Promise.all(results)).join("");
       } else {
+        if (line.startsWith("woken ")) await untilWoken(state, Number(line.split(" ")[1]));
         const [next, reply] = runner.step(state, line);
         state = next;
         replies += `${reply}\n`;
       }
+      if (folder !== "" && replies !== "") {
+        await write(replies);
+        replies = "";
+      }
     }
-    await write(replies);
+    if (replies !== "") await write(replies);
   }
 }
 
