@@ -47,6 +47,16 @@ fn on_runtime(runtime: Runtime) -> Recipe {
     recipe(name, move |project| runners::javascript(project, runtime))
 }
 
+/// The adapter's runner, on the runtime that is at hand.
+fn runner_of(adapter: Adapter) -> Recipe {
+    match adapter {
+        Adapter::Rust => recipe("Rust", runners::rust),
+        Adapter::C => recipe("C", runners::c),
+        Adapter::Nif => on_otp(otp::at_hand(), "native"),
+        Adapter::Wasm => on_runtime(Runtime::Node),
+    }
+}
+
 /// The whole suite on each adapter, on the runtimes that are at hand.
 pub fn add(list: &mut List) {
     let (mut sharing, mut controls) = (Vec::new(), Vec::from_iter(structures::CONTROLS));
@@ -54,18 +64,18 @@ pub fn add(list: &mut List) {
     list.add("every form of every operation is in a case", move |_| {
         coverage::every_form_is_in_a_case(effort)
     });
+    // Prometheus mostly waits, so it starts early enough for other checks to run beside it.
+    let native = list.selection.adapters().filter(|&it| it != Adapter::Wasm);
+    let writers: Vec<_> = native.map(runner_of).collect();
+    if writers.len() > 1 {
+        prometheus::add(list, &writers);
+    }
     for adapter in list.selection.adapters() {
-        let (runner, mut chosen) = match adapter {
-            Adapter::Rust => (recipe("Rust", runners::rust), with_files()),
-            Adapter::C => (recipe("C", runners::c), with_files()),
-            Adapter::Nif => {
-                let chosen = [with_files(), vec![limits::RESULT_CAP]].concat();
-                (on_otp(otp::at_hand(), "native"), chosen)
-            }
-            Adapter::Wasm => {
-                let chosen = checks(|check| !check.has_any(&[Files, MemoryCap]));
-                (on_runtime(Runtime::Node), chosen)
-            }
+        let runner = runner_of(adapter);
+        let mut chosen = match adapter {
+            Adapter::Rust | Adapter::C => with_files(),
+            Adapter::Nif => [with_files(), vec![limits::RESULT_CAP]].concat(),
+            Adapter::Wasm => checks(|check| !check.has_any(&[Files, MemoryCap])),
         };
         chosen.append(&mut controls);
         list.on(&runner, &chosen);
@@ -84,9 +94,6 @@ pub fn add(list: &mut List) {
     }
     if !sharing.is_empty() {
         list.between("between processes", &sharing, &between_processes());
-    }
-    if sharing.len() > 1 {
-        prometheus::add(list, &sharing);
     }
 }
 
