@@ -5,18 +5,12 @@
 mod c;
 mod gleam;
 mod rust;
+mod sources;
 
-use std::path::PathBuf;
-
-use anyhow::Result;
-use xshell::cmd;
 use xtask::adapter::Adapter;
-use xtask::project::Project;
 
 use crate::list::List;
-use crate::programs::random_file;
-
-const SOURCES: [&str; 2] = ["dist", "git"];
+use sources::{SOURCES, git_source, input};
 
 pub fn add(list: &mut List) {
     gleam::add(list);
@@ -26,15 +20,4 @@ pub fn add(list: &mut List) {
     if list.selection.has(Adapter::Rust) {
         rust::add(list);
     }
-}
-
-/// What each of them counts.
-fn input(project: &Project) -> Result<PathBuf> {
-    random_file(project, 1_000_003)
-}
-
-/// The URL of this repository, and its last commit.
-fn git_source(project: &Project) -> Result<(String, String)> {
-    let commit = cmd!(project.sh, "git rev-parse HEAD").read()?;
-    Ok((format!("file://{}", project.root.display()), commit))
 }

@@ -44,7 +44,9 @@ pub fn full(results: &Results) -> String {
     let line = |row: Row| {
         let [low, ratio, high] = row.ratio.map(rounded);
         let target = match row.case.target {
-            Some(target) if !results.is_quick && row.ratio[1] > target => format!("{target} MISSED"),
+            Some(target) if !results.is_quick && row.ratio[1] > target => {
+                format!("{target} MISSED")
+            }
             target => target.map(|target| target.to_string()).unwrap_or_default(),
         };
         let Case { name, baseline, .. } = row.case.clone();

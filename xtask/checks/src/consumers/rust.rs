@@ -6,7 +6,7 @@ use xtask::pack::packages;
 use xtask::process::output;
 use xtask::project::{Project, VERSION};
 
-use super::{git_source, input};
+use super::sources::{git_source, input};
 use crate::expect::{counts, prints};
 use crate::list::List;
 use crate::programs::{enter_scratch, outside};
