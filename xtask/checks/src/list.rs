@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Instant;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use atomic_array_conformance::runner::Runner;
 use atomic_array_conformance::{Check, Effort, JointCheck};
 use libtest_mimic::{Arguments, Trial};
@@ -120,10 +120,18 @@ impl List {
     }
 
     /// Starts these checks first and in this order, so that others need not wait for their builds.
-    pub fn start_with(&mut self, names: &[&str]) {
+    /// A run of all checks fails if a name is unknown, so that a renamed check keeps its place.
+    pub fn start_with(&mut self, names: &[&str]) -> Result<()> {
+        if self.selection.0.is_none() && self.only.is_empty() {
+            for name in names {
+                let exists = self.trials.iter().any(|trial| trial.name() == *name);
+                ensure!(exists, "`{name}` should start early, but is no check");
+            }
+        }
         let rank = |trial: &Trial| names.iter().position(|name| trial.name() == *name);
         self.trials
             .sort_by_key(|trial| rank(trial).unwrap_or(usize::MAX));
+        Ok(())
     }
 
     /// Says that a check is left out of this run, and why.

@@ -36,7 +36,8 @@ use xtask::project::Project;
 use xtask::provision::{browsers::Browser, otp::NO_SPINNING};
 use xtask::steps;
 
-const SLOW_TO_BUILD: [&str; 8] = [
+/// Each of these checks is the first to need a long build, so `ci` starts with them.
+const SLOW_TO_BUILD: &[&str] = &[
     "C consumer from git through pkg-config",
     "Gleam samples on erlang",
     "clippy",
@@ -91,7 +92,7 @@ fn fill(project: &Project, list: &mut List) -> Result<usize> {
             libraries::add_committed(project, list)?;
             conformance::add_others(project, list)?;
             conformance::add(list);
-            list.start_with(&SLOW_TO_BUILD);
+            list.start_with(SLOW_TO_BUILD)?;
             return Ok(steps::lanes());
         }
         "soak" => {
