@@ -12,7 +12,7 @@ use xshell::Shell;
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 pub struct Project {
-    /// Its working folder is the root.
+    /// A shell whose working folder starts as the checkout's root.
     pub sh: Shell,
     pub root: PathBuf,
 }
@@ -51,7 +51,7 @@ impl Project {
         Ok(())
     }
 
-    /// An empty folder.
+    /// Creates a folder, or empties it if it exists.
     pub fn fresh(&self, relative: impl AsRef<Path>) -> Result<PathBuf> {
         self.sh.remove_path(&relative)?;
         Ok(self.sh.create_dir(relative)?)

@@ -23,7 +23,7 @@ pub enum Dialect {
     JavaScript,
     /// OTP's `atomics` itself, as a check on the model.
     OtpAtomics,
-    /// JavaScript's `Atomics` itself, likewise.
+    /// JavaScript's `Atomics` itself, as another check on the model.
     JsAtomics,
 }
 

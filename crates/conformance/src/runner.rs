@@ -20,7 +20,7 @@ const PATIENCE: Duration = Duration::from_secs(180);
 pub struct Runner {
     /// Shown in failures.
     pub name: String,
-    /// The steps that it takes.
+    /// Which steps the runner takes, and in what form.
     pub dialect: Dialect,
     /// The program and its arguments.
     pub command: Vec<OsString>,
@@ -57,17 +57,17 @@ impl Runner {
         self.under(&["sh", "-c", &format!("{setup} && exec \"$@\""), "sh"])
     }
 
-    /// Starts it with no folder for files.
+    /// Starts the runner with no folder for files.
     pub fn start(&self) -> Result<Conversation> {
         self.start_in(Path::new(""))
     }
 
-    /// Starts it. The steps `open` and `to_file` name files in `folder` by number.
+    /// Starts the runner. The steps `open` and `to_file` name files in `folder` by number.
     pub fn start_in(&self, folder: &Path) -> Result<Conversation> {
         self.spawn(folder, Duration::ZERO)
     }
 
-    /// Likewise, for a long script that is sent at once. Its replies are read in
+    /// Starts the runner for a long script that is sent at once. Its replies are read in
     /// batches, since waking a thread for each costs more than the step does.
     pub fn start_for_script(&self, folder: &Path) -> Result<Conversation> {
         self.spawn(folder, Duration::from_millis(3))
@@ -130,7 +130,7 @@ pub struct Conversation {
 }
 
 impl Conversation {
-    /// Its process id.
+    /// The runner's process id.
     pub fn id(&self) -> u32 {
         self.child.id()
     }
@@ -176,14 +176,14 @@ impl Conversation {
             .with_context(|| format!("step `{step}`"))
     }
 
-    /// Kills it with SIGKILL and gives the replies that it had printed.
+    /// Kills the runner with SIGKILL and gives the replies that it had printed.
     pub fn kill(mut self) -> Result<Vec<String>> {
         self.child.kill()?;
         self.child.wait()?;
         Ok(self.replies.iter().collect())
     }
 
-    /// Closes its input and fails unless it then ends well, with nothing more to say.
+    /// Closes the runner's input and fails unless it then ends well, with nothing more to say.
     pub fn finish(mut self) -> Result<()> {
         self.steps = None;
         match self.replies.recv_timeout(PATIENCE) {

@@ -15,7 +15,7 @@ pub fn prints(command: Cmd<'_>, expected: &str) -> Result<()> {
     Ok(())
 }
 
-/// Gives all that the command said.
+/// The command must fail and print `text`. Gives its output and its errors together.
 pub fn fails_with(command: Cmd<'_>, text: &str) -> Result<String> {
     let command = command.ignore_status();
     let ended = command.output()?;

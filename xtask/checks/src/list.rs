@@ -54,6 +54,7 @@ impl List {
         self.command == "soak"
     }
 
+    /// The value for this run: a short one in `ci`, or a long one in `soak`.
     pub fn either<T>(&self, in_ci: T, in_soak: T) -> T {
         if self.is_soak() { in_soak } else { in_ci }
     }

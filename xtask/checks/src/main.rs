@@ -70,7 +70,8 @@ fn main() -> Result<ExitCode> {
     Ok(u8::from(!list.run(lanes)).into())
 }
 
-/// Gives how many checks may run at once. Races show best with the cores free.
+/// Adds the checks of the command, and gives how many may run at once.
+/// Races show best with the cores free, so most commands run one check at a time.
 fn fill(project: &Project, list: &mut List) -> Result<usize> {
     match list.command.as_str() {
         "ci" => {

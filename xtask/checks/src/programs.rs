@@ -12,7 +12,8 @@ pub fn outside(project: &Project, name: &str) -> PathBuf {
     std::env::temp_dir().join(all).join(name)
 }
 
-/// Moves the check's shell to an empty folder out there, once all that it needs is built.
+/// Moves the check's shell to an empty folder outside the checkout. Build what the check
+/// needs first, since builds expect the shell to be in the checkout.
 pub fn enter_scratch(project: &Project, name: &str) -> Result<PathBuf> {
     let folder = project.fresh(outside(project, &format!("scratch/{name}")))?;
     project.sh.change_dir(&folder);

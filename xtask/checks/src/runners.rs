@@ -32,7 +32,7 @@ const GLEAM: &str = "crates/conformance/runners/gleam";
 /// The suite starts dozens of VMs, so they start fewer services.
 const SERVE: [&str; 6] = ["-mode", "minimal", "-nouser", "-s", "runner_host", "main"];
 
-/// The list gives it its name.
+/// A runner that `command` starts. It gets its name from its recipe.
 pub fn new(dialect: Dialect, command: Cmd<'_>) -> Runner {
     let command = Command::from(command);
     let words = [command.get_program()]
@@ -51,7 +51,7 @@ pub fn new(dialect: Dialect, command: Cmd<'_>) -> Runner {
     }
 }
 
-/// One in Rust or C.
+/// A runner that is a Rust or C program.
 pub fn typed(project: &Project, program: PathBuf) -> Runner {
     new(Dialect::Typed, project.sh.cmd(program))
 }
@@ -63,7 +63,7 @@ pub fn rust(project: &Project) -> Result<Runner> {
     ))
 }
 
-/// It has what macOS and Windows use in place of futexes and file locks.
+/// The Rust runner, built with what macOS and Windows use in place of futexes and file locks.
 pub fn generic(project: &Project) -> Result<Runner> {
     let folder = project.path("target/generic-os");
     project.once("a generic system", || {
@@ -128,7 +128,8 @@ pub fn javascript(project: &Project, runtime: Runtime) -> Result<Runner> {
     ))
 }
 
-/// Imports a module in a page. It goes on with `isolated` or `plain`, a folder and the module.
+/// A command that imports a module in a page. The caller adds three arguments:
+/// `isolated` or `plain`, the folder to serve, and the module.
 pub fn page(project: &Project, browser: Browser) -> Result<Cmd<'_>> {
     let driver = project.path("bindings/wasm/tests/browser/driver.mjs");
     let node = Runtime::Node.command(project)?.arg(driver);
@@ -158,7 +159,7 @@ pub fn otp_atomics(project: &Project) -> Result<Runner> {
     ))
 }
 
-/// JavaScript's `Atomics`, likewise.
+/// JavaScript's `Atomics`, against which the model is also checked.
 pub fn js_atomics(project: &Project) -> Result<Runner> {
     let script = project.path("crates/conformance/runners/oracles/javascript/js_atomics.mjs");
     Ok(new(

@@ -22,7 +22,7 @@ pub const TSAN: Sanitizer = Sanitizer {
 
 #[derive(Clone, Copy)]
 pub struct Sanitizer {
-    /// As compilers name it.
+    /// The name that compilers take after `-fsanitize=`.
     kind: &'static str,
     runtime: &'static str,
 }
@@ -77,7 +77,7 @@ impl Sanitizer {
             .env("RUSTC_BOOTSTRAP", "1")
             .env("CARGO_ENCODED_RUSTFLAGS", flags.join("\x1f"))
             .env("CARGO_TARGET_DIR", self.folder(project));
-        // Unoptimised, it spends seconds on long keys and on the histograms' buckets.
+        // Unoptimised, the library spends seconds on long keys and on the histograms' buckets.
         let optimised = ["core", "c"]
             .map(|part| format!("--config=profile.dev.package.atomic-array-{part}.opt-level=1"));
         Ok(cargo
