@@ -2,7 +2,13 @@
 
 export { reserve } from "./memory/arena.mjs";
 export { memory_advice } from "./memory/cache.mjs";
-export { peek, placeOf, placesOf } from "./memory/handle.mjs";
+export {
+  locate,
+  locate as placeOf,
+  locateBoth,
+  locationOf,
+  locationOf as peek,
+} from "./memory/handle.mjs";
 export { Pool } from "./memory/pool.mjs";
 export * from "./operations/array.mjs";
 export * from "./operations/bits.mjs";
@@ -12,4 +18,4 @@ export * from "./operations/cell.mjs";
 export * from "./operations/sharing.mjs";
 export * from "./operations/wait.mjs";
 export * from "./operations/words.mjs";
-export { NoMemory, Program } from "./program.mjs";
+export { EmbeddedModule, NoMemory } from "./program.mjs";

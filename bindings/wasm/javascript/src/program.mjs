@@ -26,7 +26,7 @@ function decode(base64) {
 }
 
 /** The host will not run wasm. */
-export class Refusal extends Error {}
+export class WasmUnavailable extends Error {}
 
 /** The host ran out of memory, for which most engines throw a `RangeError`, and Firefox a string. */
 export class NoMemory extends RangeError {
@@ -41,7 +41,7 @@ export class NoMemory extends RangeError {
 
 /**
  * @param {unknown} cause
- * @returns {Refusal}
+ * @returns {WasmUnavailable}
  */
 function refusal(cause) {
   const reason =
@@ -52,7 +52,7 @@ function refusal(cause) {
         "'wasm-unsafe-eval' in its script-src, and a Cloudflare Worker must import this " +
         "package as it starts, with a compatibility date from 2025-06-01 or the flag " +
         `allow_eval_during_startup. The host said: ${cause}`;
-  return new Refusal(`atomic_array: ${reason}`, { cause });
+  return new WasmUnavailable(`atomic_array: ${reason}`, { cause });
 }
 
 /**
@@ -60,8 +60,8 @@ function refusal(cause) {
  * that fails, the import still succeeds, and using the program throws.
  * @template Exports
  */
-export class Program {
-  /** @type {WebAssembly.Module | Refusal} */
+export class EmbeddedModule {
+  /** @type {WebAssembly.Module | WasmUnavailable} */
   #compiled;
   #imports;
 
@@ -79,8 +79,8 @@ export class Program {
    * Throws if the host would not compile it.
    * @returns {WebAssembly.Module}
    */
-  demand() {
-    if (this.#compiled instanceof Refusal) throw this.#compiled;
+  compiled() {
+    if (this.#compiled instanceof WasmUnavailable) throw this.#compiled;
     return this.#compiled;
   }
 
@@ -89,7 +89,7 @@ export class Program {
    * @returns {Exports}
    */
   instantiate(memory) {
-    const module = this.demand();
+    const module = this.compiled();
     try {
       const { exports } = new WebAssembly.Instance(module, this.#imports(memory));
       // Engines find a name faster in an ordinary object.

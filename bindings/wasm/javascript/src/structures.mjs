@@ -2,8 +2,8 @@
 // passed as its array.
 
 export * from "./structures/bloom.mjs";
+export { array, decimal, identity } from "./structures/constructors.mjs";
 export * from "./structures/histogram.mjs";
 export * from "./structures/limiter.mjs";
-export { array, decimal, identity } from "./structures/constructors.mjs";
 export * from "./structures/metrics.mjs";
 export * from "./structures/text.mjs";

@@ -1,6 +1,6 @@
 // One wasm memory and the instance over it. The cache and the pools are the two kinds.
 
-import { NoMemory, Program } from "../program.mjs";
+import { EmbeddedModule, NoMemory } from "../program.mjs";
 import { BASE64, imports } from "../wasm.mjs";
 
 /** @import { Exports } from "../wasm.mjs" */
@@ -13,8 +13,8 @@ const CLAIM_BYTES = 16;
 /** How many 8-byte items a scratch page holds. */
 export const SCRATCH_ITEMS = (PAGE_BYTES - CLAIM_BYTES) / 8;
 
-/** @type {Program<Exports>} */
-export const program = new Program({ base64: BASE64, imports });
+/** @type {EmbeddedModule<Exports>} */
+export const program = new EmbeddedModule({ base64: BASE64, imports });
 
 /**
  * @param {number} initial pages
@@ -22,7 +22,7 @@ export const program = new Program({ base64: BASE64, imports });
  * @returns {WebAssembly.Memory}
  */
 export function reserve(initial, maximum) {
-  program.demand();
+  program.compiled();
   try {
     return new WebAssembly.Memory({ initial, maximum, shared: true });
   } catch (cause) {
@@ -53,12 +53,12 @@ export class Arena {
   /** @param {WebAssembly.Memory} memory */
   constructor(memory) {
     this.memory = memory;
-    this.wasm = program.instantiate(memory);
+    this.adapter = program.instantiate(memory);
   }
 
   /**
    * A page that nobody else is using. Until it is released, no array moves, so
-   * call `placeOf` first.
+   * call `locate` first.
    * @abstract
    * @returns {Scratch}
    */

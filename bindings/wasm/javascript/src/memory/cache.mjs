@@ -15,10 +15,10 @@
 
 import { NoMemory } from "../program.mjs";
 import { Arena, PAGE_BYTES, reserve, Scratch } from "./arena.mjs";
-import { Place } from "./place.mjs";
+import { ArrayLocation } from "./location.mjs";
 
 /** 16 MiB. A larger array costs too much to move, and has a memory to itself. */
-export const LARGEST_CACHED = 2 ** 21;
+export const MAX_CACHED_SIZE = 2 ** 21;
 
 // Few enough that a short-lived array's handle dies before the collector promotes it.
 const YOUNG_ARRAYS = 1024;
@@ -26,32 +26,32 @@ const YOUNG_BYTES = 2 ** 21;
 const YOUNG_START = PAGE_BYTES;
 
 /** Moving an array costs about as much as this many more bytes would. */
-const ARRAY_BYTES = 128;
+const MOVE_OVERHEAD_BYTES = 128;
 /** An array's first entry counts this much less, so that mere churn seldom ends an epoch. */
-const FIRST_ENTRY_SHIFT = 4;
+const FIRST_ENTRY_DISCOUNT_SHIFT = 4;
 
 /** A memory never shrinks, so one with more than this unused is replaced. */
-const SPARE_BYTES = 2 ** 25;
+const MAX_UNUSED_BYTES = 2 ** 25;
 /** One old array is watched for each of these, to learn when most have died. */
 const SAMPLE_BYTES = 2 ** 18;
 
 /** In pages. A host that reserves the maximum at once may refuse the first. */
-const MAXIMUMS = [2 ** 16 - 1, 2 ** 13, 2 ** 10];
+const MAX_PAGES_TO_TRY = [2 ** 16 - 1, 2 ** 13, 2 ** 10];
 
-const ADDRESS_SPACE =
+const ADDRESS_SPACE_ADVICE =
   ": the host refused to reserve a WebAssembly memory. Under a limit on address space " +
   "(ulimit -v), lift the limit or start Node with --disable-wasm-trap-handler; " +
   "in a browser, keep fewer memories alive";
 
 /** A power of two that no array made for the cache is larger than. */
-let largest = 2 ** 12;
+let largestSize = 2 ** 12;
 
 /** Two arrays may enter a young region that is all but full. */
-const oldStart = () => YOUNG_START + YOUNG_BYTES + 2 * largest * 8;
+const oldStart = () => YOUNG_START + YOUNG_BYTES + 2 * largestSize * 8;
 
 class Region {
-  /** @type {(Place | undefined)[]} */
-  places = [];
+  /** @type {(ArrayLocation | undefined)[]} */
+  locations = [];
 
   /** @param {number} start */
   constructor(start) {
@@ -65,8 +65,8 @@ class Region {
   }
 
   /** @returns {number} what it would cost to empty, in bytes */
-  weight() {
-    return this.bytes() + this.places.length * ARRAY_BYTES;
+  evictionCost() {
+    return this.bytes() + this.locations.length * MOVE_OVERHEAD_BYTES;
   }
 
   /**
@@ -74,12 +74,12 @@ class Region {
    * @returns {void}
    */
   empty(words) {
-    const { places } = this;
-    for (let entry = 0; entry < places.length; entry++) {
-      places[entry]?.leave(words);
-      places[entry] = undefined;
+    const { locations } = this;
+    for (let entry = 0; entry < locations.length; entry++) {
+      locations[entry]?.leave(words);
+      locations[entry] = undefined;
     }
-    this.places = [];
+    this.locations = [];
     this.top = this.start;
   }
 }
@@ -100,7 +100,7 @@ class Cache extends Arena {
 
   /** @override */
   claim() {
-    this.demandIdle();
+    this.assertIdle();
     this.isClaimed = true;
     return this.scratch;
   }
@@ -115,7 +115,7 @@ class Cache extends Arena {
    * could move the array that is being written.
    * @returns {void}
    */
-  demandIdle() {
+  assertIdle() {
     if (this.isClaimed) throw new TypeError("atomic_array: reading an argument used an array");
   }
 
@@ -124,7 +124,7 @@ class Cache extends Arena {
    * @param {number} bytes
    * @returns {boolean}
    */
-  fitsOld(bytes) {
+  makeOldRoom(bytes) {
     const { length } = this.words;
     const lacking = this.old.top + bytes - length * 4;
     if (lacking <= 0) return true;
@@ -145,9 +145,9 @@ let nextSerial = 0;
 /** Arrays with a lower serial are old. */
 let epoch = 0;
 /** What has been copied for young arrays in this epoch, in bytes. */
-let debt = 0;
+let youngCopyCost = 0;
 /** An estimate of the bytes in the old region whose arrays have been collected. */
-let dead = 0;
+let collectedBytes = 0;
 
 /**
  * This thread's cache. Throws `NoMemory` if there is none to be had.
@@ -157,12 +157,12 @@ export function cache() {
   current ??= open();
   if (current !== undefined) return current;
   isRefused = true;
-  throw new NoMemory(undefined, ADDRESS_SPACE);
+  throw new NoMemory(undefined, ADDRESS_SPACE_ADVICE);
 }
 
 /** @returns {Cache | undefined} */
 function open() {
-  for (const maximum of MAXIMUMS) {
+  for (const maximum of MAX_PAGES_TO_TRY) {
     try {
       return new Cache(reserve(oldStart() / PAGE_BYTES, maximum));
     } catch (error) {
@@ -177,18 +177,18 @@ function open() {
  * @returns {string}
  */
 export function memory_advice() {
-  return isRefused && current === undefined ? ADDRESS_SPACE : "";
+  return isRefused && current === undefined ? ADDRESS_SPACE_ADVICE : "";
 }
 
 /**
  * A new array of zeros, which takes no room until it is used.
  * @param {number} size
  * @param {number} signed
- * @returns {Place}
+ * @returns {ArrayLocation}
  */
-export function newPlace(size, signed) {
-  while (largest < size && size <= LARGEST_CACHED) largest *= 2;
-  return new Place(size, signed, nextSerial++);
+export function newLocation(size, signed) {
+  while (largestSize < size && size <= MAX_CACHED_SIZE) largestSize *= 2;
+  return new ArrayLocation(size, signed, nextSerial++);
 }
 
 /**
@@ -202,22 +202,22 @@ function endEpoch(arena, needed) {
   young.empty(words);
   old.empty(words);
   epoch = nextSerial;
-  debt = 0;
-  dead = 0;
-  if (arena.peak > SPARE_BYTES + 2 * needed) current = open() ?? arena;
+  youngCopyCost = 0;
+  collectedBytes = 0;
+  if (arena.peak > MAX_UNUSED_BYTES + 2 * needed) current = open() ?? arena;
 }
 
 /**
  * Lets a program that has gone quiet give back what its dropped arrays held.
  * @type {FinalizationRegistry<[number, number]> | undefined}
  */
-const deaths =
+const collectedSamples =
   globalThis.FinalizationRegistry &&
   new FinalizationRegistry(([enteredIn, bytes]) => {
     if (enteredIn !== epoch || current === undefined) return;
-    dead += bytes;
-    const live = current.old.bytes() - dead;
-    if (dead > SPARE_BYTES + live) endEpoch(current, live);
+    collectedBytes += bytes;
+    const live = current.old.bytes() - collectedBytes;
+    if (collectedBytes > MAX_UNUSED_BYTES + live) endEpoch(current, live);
   });
 
 /**
@@ -225,10 +225,10 @@ const deaths =
  * @param {Cache} arena
  * @returns {Cache}
  */
-function widen(arena) {
+function widenYoungRegion(arena) {
   endEpoch(arena, arena.old.bytes());
   const emptied = cache();
-  if (!emptied.fitsOld(oldStart() - emptied.old.start)) throw new NoMemory(undefined);
+  if (!emptied.makeOldRoom(oldStart() - emptied.old.start)) throw new NoMemory(undefined);
   emptied.old = new Region(oldStart());
   return emptied;
 }
@@ -237,58 +237,60 @@ function widen(arena) {
  * The cache, with room for any two arrays.
  * @returns {Cache}
  */
-export function withRoom() {
+export function cacheWithRoom() {
   const arena = cache();
-  arena.demandIdle();
+  arena.assertIdle();
   const { young, old } = arena;
-  if (old.start < oldStart()) return widen(arena);
-  if (young.bytes() < YOUNG_BYTES && young.places.length < YOUNG_ARRAYS) return arena;
+  if (old.start < oldStart()) return widenYoungRegion(arena);
+  if (young.bytes() < YOUNG_BYTES && young.locations.length < YOUNG_ARRAYS) return arena;
   young.empty(arena.words);
-  if (debt > old.weight() + arena.peak / 8) endEpoch(arena, old.bytes());
+  if (youngCopyCost > old.evictionCost() + arena.peak / 8) endEpoch(arena, old.bytes());
   return cache();
 }
 
 /**
  * Brings in an array that is in no memory. No other array moves.
- * @param {Cache} arena from `withRoom`
- * @param {Place} place
+ * @param {Cache} arena from `cacheWithRoom`
+ * @param {ArrayLocation} location
  * @param {object} owner what dies when the array does
  * @returns {void}
  */
-export function admit(arena, place, owner) {
-  const bytes = place.size * 8;
-  const isOld = place.serial < epoch && arena.fitsOld(bytes);
+export function admit(arena, location, owner) {
+  const bytes = location.size * 8;
+  const isOld = location.serial < epoch && arena.makeOldRoom(bytes);
   const region = isOld ? arena.old : arena.young;
   const base = region.top;
   region.top += bytes;
   if (isOld) {
     const samples = Math.floor(region.top / SAMPLE_BYTES) - Math.floor(base / SAMPLE_BYTES);
-    if (samples > 0) deaths?.register(owner, [epoch, samples * SAMPLE_BYTES]);
+    if (samples > 0) collectedSamples?.register(owner, [epoch, samples * SAMPLE_BYTES]);
   } else {
-    debt += (bytes + ARRAY_BYTES) >> (place.saved === undefined ? FIRST_ENTRY_SHIFT : 0);
+    youngCopyCost +=
+      (bytes + MOVE_OVERHEAD_BYTES) >>
+      (location.saved === undefined ? FIRST_ENTRY_DISCOUNT_SHIFT : 0);
   }
-  place.enter(arena, arena.words, base, region.places.push(place) - 1, !isOld);
+  location.enter(arena, arena.words, base, region.locations.push(location) - 1, !isOld);
 }
 
 /**
  * As `admit`, after making room.
- * @param {Place} place
+ * @param {ArrayLocation} location
  * @param {object} owner
  * @returns {void}
  */
-export function bringIn(place, owner) {
-  admit(withRoom(), place, owner);
+export function bringIn(location, owner) {
+  admit(cacheWithRoom(), location, owner);
 }
 
 /**
  * Takes an array out of the cache, if it is there.
- * @param {Place} place
+ * @param {ArrayLocation} location
  * @returns {void}
  */
-export function evict(place) {
-  if (current === undefined || place.arena !== current) return;
-  current.demandIdle();
-  const { places } = place.base < current.old.start ? current.young : current.old;
-  place.leave(current.words);
-  places[place.entry] = undefined;
+export function evict(location) {
+  if (current === undefined || location.arena !== current) return;
+  current.assertIdle();
+  const { locations } = location.base < current.old.start ? current.young : current.old;
+  location.leave(current.words);
+  locations[location.entry] = undefined;
 }

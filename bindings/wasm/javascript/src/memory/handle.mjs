@@ -3,41 +3,41 @@
 // The wasm trusts the address and size that it is given, so they are behind a
 // private field. Reading it from anything but a real handle throws a `TypeError`.
 
-import { admit, bringIn, withRoom } from "./cache.mjs";
+import { admit, bringIn, cacheWithRoom } from "./cache.mjs";
 import { digest, summary } from "./display.mjs";
-import { Place } from "./place.mjs";
+import { ArrayLocation } from "./location.mjs";
 
-/** @type {(array: AtomicArray) => Place} */
-let privatePlace;
+/** @type {(array: AtomicArray) => ArrayLocation} */
+let privateLocation;
 
 /**
  * An array's place, wherever its cells are.
- * @type {(array: AtomicArray) => Place}
+ * @type {(array: AtomicArray) => ArrayLocation}
  */
-export const peek = (array) => privatePlace(array);
+export const locationOf = (array) => privateLocation(array);
 
 /**
  * An array's place, with its cells in a memory. Doing this for another array
  * may move them again, so nothing may keep the address.
  * @param {AtomicArray} array
- * @returns {Place}
+ * @returns {ArrayLocation}
  */
-export const placeOf = (array) => {
-  const place = privatePlace(array);
-  if (place.base === 0) bringIn(place, array);
-  return place;
+export const locate = (array) => {
+  const location = privateLocation(array);
+  if (location.base === 0) bringIn(location, array);
+  return location;
 };
 
 /**
- * As `placeOf`, for two arrays at once.
+ * As `locate`, for two arrays at once.
  * @param {AtomicArray} first
  * @param {AtomicArray} second
- * @returns {[Place, Place]}
+ * @returns {[ArrayLocation, ArrayLocation]}
  */
-export function placesOf(first, second) {
-  const [one, other] = [peek(first), peek(second)];
+export function locateBoth(first, second) {
+  const [one, other] = [locationOf(first), locationOf(second)];
   if (one.base === 0 || other.base === 0) {
-    const arena = withRoom();
+    const arena = cacheWithRoom();
     if (one.base === 0) admit(arena, one, first);
     if (other.base === 0) admit(arena, other, second);
   }
@@ -49,17 +49,18 @@ const CELLS = {
   enumerable: true,
   /** @this {AtomicArray} */
   get() {
-    return digest(placeOf(this));
+    return digest(locate(this));
   },
 };
 
 export class AtomicArray {
-  #place;
+  #location;
 
-  /** @param {Place} place */
-  constructor(place) {
-    if (!(place instanceof Place)) throw new TypeError("atomic_array: use new to make an array");
-    this.#place = place;
+  /** @param {ArrayLocation} location */
+  constructor(location) {
+    if (!(location instanceof ArrayLocation))
+      throw new TypeError("atomic_array: use new to make an array");
+    this.#location = location;
     Object.defineProperty(this, "cells", CELLS);
   }
 
@@ -69,7 +70,7 @@ export class AtomicArray {
    * @returns {boolean}
    */
   equals(array) {
-    const [one, other] = [this.#place, array.#place];
+    const [one, other] = [this.#location, array.#location];
     if (one === other) return true;
     // Only `attach` makes a second place for the same cells.
     const identity = one.arena?.identity;
@@ -81,7 +82,7 @@ export class AtomicArray {
    * @returns {number}
    */
   hashCode() {
-    return this.#place.serial | 0;
+    return this.#location.serial | 0;
   }
 
   /**
@@ -89,15 +90,15 @@ export class AtomicArray {
    * @returns {string}
    */
   [Symbol.for("nodejs.util.inspect.custom")]() {
-    return `AtomicArray(${summary(placeOf(this))})`;
+    return `AtomicArray(${summary(locate(this))})`;
   }
 
   /** @returns {{ cells: string }} */
   toJSON() {
-    return { cells: summary(placeOf(this)) };
+    return { cells: summary(locate(this)) };
   }
 
   static {
-    privatePlace = (array) => array.#place;
+    privateLocation = (array) => array.#location;
   }
 }

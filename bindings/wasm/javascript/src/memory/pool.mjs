@@ -9,7 +9,7 @@
 // Only the thread that made a pool carves from it, so there is no lock.
 
 import { Arena, PAGE_BYTES, reserve, Scratch } from "./arena.mjs";
-import { Place } from "./place.mjs";
+import { ArrayLocation } from "./location.mjs";
 
 // The header, in 32-bit words. The magic number changes with the layout.
 const MAGIC = 0;
@@ -25,7 +25,7 @@ const ENTRY_WORDS = 4;
 
 // A thread claims a scratch page for the length of one bulk operation. A worker
 // that is terminated meanwhile keeps its page for good, so the memory may grow.
-const MOST_SCRATCH_PAGES = 8192;
+const MAX_SCRATCH_PAGES = 8192;
 
 /**
  * The pages that a pool needs in order to hold one array.
@@ -59,7 +59,7 @@ export class Pool extends Arena {
    * @returns {Pool}
    */
   static create(pages) {
-    const memory = reserve(pages, pages + MOST_SCRATCH_PAGES);
+    const memory = reserve(pages, pages + MAX_SCRATCH_PAGES);
     const header = new Int32Array(memory.buffer);
     header[MAGIC] = MAGIC_NUMBER;
     header[DIRECTORY_END] = pages * PAGE_BYTES;
@@ -108,20 +108,20 @@ export class Pool extends Arena {
 
   /**
    * Takes in an array that fits and is in no memory.
-   * @param {Place} place
+   * @param {ArrayLocation} location
    * @returns {void}
    */
-  carve(place) {
+  allocate(location) {
     const words = this.#words;
     const entry = words[ENTRY_COUNT];
     const at = this.#entryAt(entry);
     words[at] = this.#top;
-    words[at + 1] = place.size * 2 + place.signed;
-    words[at + 2] = place.serial;
+    words[at + 1] = location.size * 2 + location.signed;
+    words[at + 2] = location.serial;
     words[at + 3] = Math.random() * 2 ** 30;
     words[ENTRY_COUNT] = entry + 1;
-    place.enter(this, words, this.#top, entry);
-    this.#top += place.size * 8;
+    location.enter(this, words, this.#top, entry);
+    this.#top += location.size * 8;
   }
 
   /**
@@ -129,7 +129,7 @@ export class Pool extends Arena {
    * forged one cannot reach outside an array.
    * @param {number} entry
    * @param {number} token
-   * @returns {Place | undefined}
+   * @returns {ArrayLocation | undefined}
    */
   find(entry, token) {
     const words = this.#words;
@@ -139,9 +139,9 @@ export class Pool extends Arena {
     const size = words[at + 1] >>> 1;
     const fits = base % 8 === 0 && base >= HEADER_BYTES && size > 0 && base + size * 8 <= at * 4;
     if (!fits || token !== this.token(entry)) return undefined;
-    const place = new Place(size, words[at + 1] & 1, words[at + 2]);
-    place.enter(this, words, base, entry);
-    return place;
+    const location = new ArrayLocation(size, words[at + 1] & 1, words[at + 2]);
+    location.enter(this, words, base, entry);
+    return location;
   }
 
   /**

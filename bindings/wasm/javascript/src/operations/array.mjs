@@ -1,9 +1,9 @@
 // Making arrays, and facts about them.
 
 import { Result$Error, Result$Ok } from "gleam";
-import { cache, LARGEST_CACHED, newPlace } from "../memory/cache.mjs";
-import { AtomicArray, peek } from "../memory/handle.mjs";
-import { poolFor } from "../memory/settling.mjs";
+import { cache, MAX_CACHED_SIZE, newLocation } from "../memory/cache.mjs";
+import { AtomicArray, locationOf } from "../memory/handle.mjs";
+import { poolFor } from "../memory/pinning.mjs";
 import { NoMemory } from "../program.mjs";
 import { MAX_SIZE } from "./values.mjs";
 
@@ -38,11 +38,11 @@ function make(size, signed, errors) {
   if (typeof size === "number" && size > MAX_SIZE) return errors[1](size, MAX_SIZE);
   if (!Number.isInteger(size) || size < 1) return errors[0](size);
   try {
-    const place = newPlace(size | 0, signed);
+    const location = newLocation(size | 0, signed);
     // A small array needs the cache only when it is used, but only now is there an error to give.
-    if (size <= LARGEST_CACHED) cache();
-    else poolFor(size).carve(place);
-    return new AtomicArray(place);
+    if (size <= MAX_CACHED_SIZE) cache();
+    else poolFor(size).allocate(location);
+    return new AtomicArray(location);
   } catch (error) {
     if (error instanceof NoMemory) return errors[2](size);
     throw error;
@@ -79,7 +79,7 @@ export function create_or_raise(size, signed, errors, describe) {
  * @returns {number}
  */
 export function size(array) {
-  return peek(array).size;
+  return locationOf(array).size;
 }
 
 /**
@@ -87,10 +87,10 @@ export function size(array) {
  * @returns {boolean}
  */
 export function is_signed(array) {
-  return peek(array).signed === 1;
+  return locationOf(array).signed === 1;
 }
 
 /** @returns {boolean} */
 export function is_lock_free() {
-  return cache().wasm.is_lock_free() !== 0;
+  return cache().adapter.is_lock_free() !== 0;
 }

@@ -1,8 +1,8 @@
 // The array as bits.
 
 import { Result$Ok } from "gleam";
-import { placeOf } from "../memory/handle.mjs";
-import { askAbout, changeAll } from "./paging.mjs";
+import { locate } from "../memory/handle.mjs";
+import { changeAll, queryAll } from "./paging.mjs";
 import { FAILED, prependBooleans, strict } from "./values.mjs";
 
 /** @import { List, Result } from "gleam" */
@@ -17,8 +17,8 @@ const RESULTS = [Result$Ok(false), Result$Ok(true), FAILED];
  * @returns {Result<boolean, undefined>}
  */
 export function get_bit(array, index) {
-  const { wasm, base, size, signed } = placeOf(array);
-  return RESULTS[wasm.get_bit(base, size, signed, strict(index))];
+  const { adapter, base, size, signed } = locate(array);
+  return RESULTS[adapter.get_bit(base, size, signed, strict(index))];
 }
 
 /**
@@ -27,8 +27,8 @@ export function get_bit(array, index) {
  * @returns {Result<boolean, undefined>}
  */
 export function set_bit(array, index) {
-  const { wasm, base, size, signed } = placeOf(array);
-  return RESULTS[wasm.set_bit(base, size, signed, strict(index))];
+  const { adapter, base, size, signed } = locate(array);
+  return RESULTS[adapter.set_bit(base, size, signed, strict(index))];
 }
 
 /**
@@ -37,8 +37,8 @@ export function set_bit(array, index) {
  * @returns {Result<boolean, undefined>}
  */
 export function clear_bit(array, index) {
-  const { wasm, base, size, signed } = placeOf(array);
-  return RESULTS[wasm.clear_bit(base, size, signed, strict(index))];
+  const { adapter, base, size, signed } = locate(array);
+  return RESULTS[adapter.clear_bit(base, size, signed, strict(index))];
 }
 
 /**
@@ -47,8 +47,8 @@ export function clear_bit(array, index) {
  * @returns {Result<boolean, undefined>}
  */
 export function toggle_bit(array, index) {
-  const { wasm, base, size, signed } = placeOf(array);
-  return RESULTS[wasm.toggle_bit(base, size, signed, strict(index))];
+  const { adapter, base, size, signed } = locate(array);
+  return RESULTS[adapter.toggle_bit(base, size, signed, strict(index))];
 }
 
 /**
@@ -57,8 +57,8 @@ export function toggle_bit(array, index) {
  * @returns {Result<undefined, undefined>}
  */
 export function set_bits(array, indexes) {
-  const { wasm } = placeOf(array);
-  return changeAll(array, indexes, "numbers", wasm.set_bits);
+  const { adapter } = locate(array);
+  return changeAll(array, indexes, "numbers", adapter.set_bits);
 }
 
 /**
@@ -67,8 +67,8 @@ export function set_bits(array, indexes) {
  * @returns {Result<List<boolean>, undefined>}
  */
 export function test_bits(array, indexes) {
-  const { wasm } = placeOf(array);
-  return askAbout(array, indexes, wasm.test_bits, prependBooleans);
+  const { adapter } = locate(array);
+  return queryAll(array, indexes, adapter.test_bits, prependBooleans);
 }
 
 /**
@@ -76,6 +76,6 @@ export function test_bits(array, indexes) {
  * @returns {number}
  */
 export function count_ones(array) {
-  const { wasm, base, size, signed } = placeOf(array);
-  return wasm.count_ones(base, size, signed);
+  const { adapter, base, size, signed } = locate(array);
+  return adapter.count_ones(base, size, signed);
 }

@@ -8,14 +8,14 @@ import {
   Result$Ok$0,
 } from "gleam";
 import { SCRATCH_ITEMS } from "../memory/arena.mjs";
-import { placeOf, placesOf } from "../memory/handle.mjs";
+import { locate, locateBoth } from "../memory/handle.mjs";
 import { create } from "./array.mjs";
-import { askAbout, changeAll, collect } from "./paging.mjs";
+import { changeAll, collect, queryAll } from "./paging.mjs";
 import { DONE, hasItems, ListReader, MAX_SIZE, prependNumbers, whole } from "./values.mjs";
 
 /** @import { List, Result } from "gleam" */
 /** @import { NewErrors } from "./array.mjs" */
-/** @import { Place } from "../memory/place.mjs" */
+/** @import { ArrayLocation } from "../memory/location.mjs" */
 /** @import { AtomicArray } from "../memory/handle.mjs" */
 
 /**
@@ -37,11 +37,11 @@ export function from_list(values, flag, errors) {
   const created = create(length, flag, errors);
   if (!Result$isOk(created)) return created;
   const array = /** @type {AtomicArray} */ (Result$Ok$0(created));
-  const { wasm, base, size, signed, arena } = placeOf(array);
+  const { adapter, base, size, signed, arena } = locate(array);
   arena.withScratch(({ address, numbers }) => {
     const reader = new ListReader(values);
     for (let start = 0; start < size; start += SCRATCH_ITEMS) {
-      wasm.write(base, size, signed, address, reader.numbers(numbers), start);
+      adapter.write(base, size, signed, address, reader.numbers(numbers), start);
     }
   });
   return created;
@@ -54,8 +54,8 @@ export function from_list(values, flag, errors) {
  * @returns {List<number>}
  */
 export function window(array, start, count) {
-  const { wasm, size } = placeOf(array);
-  return collect(array, start, Math.min(start + count, size), wasm.read);
+  const { adapter, size } = locate(array);
+  return collect(array, start, Math.min(start + count, size), adapter.read);
 }
 
 /**
@@ -63,8 +63,8 @@ export function window(array, start, count) {
  * @returns {List<number>}
  */
 export function drain(array) {
-  const { wasm, size } = placeOf(array);
-  return collect(array, 0, size, wasm.drain);
+  const { adapter, size } = locate(array);
+  return collect(array, 0, size, adapter.drain);
 }
 
 /**
@@ -73,8 +73,8 @@ export function drain(array) {
  * @returns {undefined}
  */
 export function fill(array, value) {
-  const { wasm, base, size, signed } = placeOf(array);
-  wasm.fill(base, size, signed, wasm.word_from_number(whole(value)));
+  const { adapter, base, size, signed } = locate(array);
+  adapter.fill(base, size, signed, adapter.word_from_number(whole(value)));
 }
 
 /**
@@ -82,8 +82,8 @@ export function fill(array, value) {
  * @returns {number}
  */
 export function sum(array) {
-  const { wasm, base, size, signed } = placeOf(array);
-  return wasm.sum(base, size, signed);
+  const { adapter, base, size, signed } = locate(array);
+  return adapter.sum(base, size, signed);
 }
 
 /**
@@ -92,8 +92,8 @@ export function sum(array) {
  * @returns {Result<List<number>, undefined>}
  */
 export function get_many(array, indexes) {
-  const { wasm } = placeOf(array);
-  return askAbout(array, indexes, wasm.get_many, prependNumbers);
+  const { adapter } = locate(array);
+  return queryAll(array, indexes, adapter.get_many, prependNumbers);
 }
 
 /**
@@ -102,8 +102,8 @@ export function get_many(array, indexes) {
  * @returns {Result<undefined, undefined>}
  */
 export function add_many(array, amounts) {
-  const { wasm } = placeOf(array);
-  return changeAll(array, amounts, "pairs", wasm.add_many);
+  const { adapter } = locate(array);
+  return changeAll(array, amounts, "pairs", adapter.add_many);
 }
 
 /**
@@ -115,12 +115,12 @@ export function add_many(array, amounts) {
  * @returns {Result<undefined, unknown>}
  */
 export function merge(array, source, operation, sizeMismatch, signednessMismatch) {
-  const [to, from] = placesOf(array, source);
-  const { wasm, base, size, signed, arena } = to;
-  const refusal = wasm.check_merge(size, signed, from.size, from.signed);
+  const [to, from] = locateBoth(array, source);
+  const { adapter, base, size, signed, arena } = to;
+  const refusal = adapter.check_merge(size, signed, from.size, from.signed);
   if (refusal !== 0) return Result$Error(refusal === 1 ? sizeMismatch : signednessMismatch);
   if (arena === from.arena) {
-    wasm.merge(base, size, signed, 0, from.base, from.size, operation);
+    adapter.merge(base, size, signed, 0, from.base, from.size, operation);
   } else {
     mergeAcrossArenas(to, from, operation);
   }
@@ -129,20 +129,28 @@ export function merge(array, source, operation, sizeMismatch, signednessMismatch
 
 /**
  * An instance sees one memory, so the source is copied over page by page.
- * @param {Place} to
- * @param {Place} from
+ * @param {ArrayLocation} to
+ * @param {ArrayLocation} from
  * @param {number} operation
  * @returns {void}
  */
 function mergeAcrossArenas(to, from, operation) {
-  const { wasm, base, size, signed, arena } = to;
+  const { adapter, base, size, signed, arena } = to;
   arena.withScratch((here) =>
     from.arena.withScratch((there) => {
       for (let start = 0; start < from.size; start += SCRATCH_ITEMS) {
         const count = Math.min(from.size - start, SCRATCH_ITEMS);
         const bytes = here.bytes.subarray(0, count * 8);
-        from.wasm.export_bytes(from.base, from.size, from.signed, there.address, start, bytes, 0);
-        wasm.merge(base, size, signed, start, here.address, count, operation);
+        from.adapter.export_bytes(
+          from.base,
+          from.size,
+          from.signed,
+          there.address,
+          start,
+          bytes,
+          0,
+        );
+        adapter.merge(base, size, signed, start, here.address, count, operation);
       }
     }),
   );

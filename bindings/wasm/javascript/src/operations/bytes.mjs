@@ -10,7 +10,7 @@ import {
 } from "gleam";
 import { bitSizeOf, bytesOf } from "../bit_array.mjs";
 import { SCRATCH_ITEMS } from "../memory/arena.mjs";
-import { placeOf } from "../memory/handle.mjs";
+import { locate } from "../memory/handle.mjs";
 import { create } from "./array.mjs";
 
 /** @import { BitArray, Result } from "gleam" */
@@ -25,12 +25,12 @@ import { create } from "./array.mjs";
  * @returns {void}
  */
 function transfer(array, bytes, bigEndian, copy) {
-  const { wasm, base, size, signed, arena } = placeOf(array);
+  const { adapter, base, size, signed, arena } = locate(array);
   arena.withScratch(({ address }) => {
     for (let start = 0; start < size; start += SCRATCH_ITEMS) {
       const count = Math.min(size - start, SCRATCH_ITEMS);
       const page = bytes.subarray(start * 8, (start + count) * 8);
-      wasm[copy](base, size, signed, address, start, page, bigEndian);
+      adapter[copy](base, size, signed, address, start, page, bigEndian);
     }
   });
 }
@@ -41,7 +41,7 @@ function transfer(array, bytes, bigEndian, copy) {
  * @returns {BitArray}
  */
 export function to_bit_array(array, bigEndian) {
-  const { size } = placeOf(array);
+  const { size } = locate(array);
   const bytes = new Uint8Array(size * 8);
   transfer(array, bytes, bigEndian, "export_bytes");
   return BitArray$BitArray(bytes, bytes.length * 8, 0);

@@ -2,7 +2,7 @@
 
 import { Result$Error, Result$Ok } from "gleam";
 import { wasRefused } from "../host.mjs";
-import { placeOf } from "../memory/handle.mjs";
+import { locate } from "../memory/handle.mjs";
 import { bitsOf, cellIndex, DONE, FAILED, numberResult, strict } from "./values.mjs";
 
 /** @import { Result } from "gleam" */
@@ -14,8 +14,8 @@ import { bitsOf, cellIndex, DONE, FAILED, numberResult, strict } from "./values.
  * @returns {Result<number, undefined>}
  */
 export function get(array, index) {
-  const { wasm, base, size, signed } = placeOf(array);
-  return numberResult(wasm.get(base, size, signed, cellIndex(index)));
+  const { adapter, base, size, signed } = locate(array);
+  return numberResult(adapter.get(base, size, signed, cellIndex(index)));
 }
 
 /**
@@ -24,9 +24,9 @@ export function get(array, index) {
  * @returns {Result<bigint, undefined>}
  */
 export function exact_get(array, index) {
-  const { wasm, base, size, signed } = placeOf(array);
-  if (!wasm.has_cell(base, size, signed, cellIndex(index))) return FAILED;
-  return Result$Ok(wasm.exact_get(base, size, signed, index));
+  const { adapter, base, size, signed } = locate(array);
+  if (!adapter.has_cell(base, size, signed, cellIndex(index))) return FAILED;
+  return Result$Ok(adapter.exact_get(base, size, signed, index));
 }
 
 /**
@@ -36,8 +36,8 @@ export function exact_get(array, index) {
  * @returns {number}
  */
 export function get_or(array, index, fallback) {
-  const { wasm, base, size, signed } = placeOf(array);
-  const value = wasm.get(base, size, signed, cellIndex(index));
+  const { adapter, base, size, signed } = locate(array);
+  const value = adapter.get(base, size, signed, cellIndex(index));
   return Number.isNaN(value) ? fallback : value;
 }
 
@@ -48,8 +48,8 @@ export function get_or(array, index, fallback) {
  * @returns {Result<undefined, undefined>}
  */
 export function set(array, index, value) {
-  const { wasm, base, size, signed } = placeOf(array);
-  return wasm.set(base, size, signed, cellIndex(index), strict(value)) ? DONE : FAILED;
+  const { adapter, base, size, signed } = locate(array);
+  return adapter.set(base, size, signed, cellIndex(index), strict(value)) ? DONE : FAILED;
 }
 
 /**
@@ -59,8 +59,8 @@ export function set(array, index, value) {
  * @returns {Result<undefined, undefined>}
  */
 export function add(array, index, amount) {
-  const { wasm, base, size, signed } = placeOf(array);
-  return wasm.add(base, size, signed, cellIndex(index), strict(amount)) ? DONE : FAILED;
+  const { adapter, base, size, signed } = locate(array);
+  return adapter.add(base, size, signed, cellIndex(index), strict(amount)) ? DONE : FAILED;
 }
 
 /**
@@ -70,8 +70,8 @@ export function add(array, index, amount) {
  * @returns {Result<undefined, undefined>}
  */
 export function subtract(array, index, amount) {
-  const { wasm, base, size, signed } = placeOf(array);
-  return wasm.subtract(base, size, signed, cellIndex(index), strict(amount)) ? DONE : FAILED;
+  const { adapter, base, size, signed } = locate(array);
+  return adapter.subtract(base, size, signed, cellIndex(index), strict(amount)) ? DONE : FAILED;
 }
 
 /**
@@ -81,8 +81,8 @@ export function subtract(array, index, amount) {
  * @returns {Result<number, undefined>}
  */
 export function add_get(array, index, amount) {
-  const { wasm, base, size, signed } = placeOf(array);
-  return numberResult(wasm.add_get(base, size, signed, cellIndex(index), strict(amount)));
+  const { adapter, base, size, signed } = locate(array);
+  return numberResult(adapter.add_get(base, size, signed, cellIndex(index), strict(amount)));
 }
 
 /**
@@ -92,8 +92,8 @@ export function add_get(array, index, amount) {
  * @returns {Result<number, undefined>}
  */
 export function exchange(array, index, value) {
-  const { wasm, base, size, signed } = placeOf(array);
-  return numberResult(wasm.exchange(base, size, signed, cellIndex(index), strict(value)));
+  const { adapter, base, size, signed } = locate(array);
+  return numberResult(adapter.exchange(base, size, signed, cellIndex(index), strict(value)));
 }
 
 /**
@@ -103,9 +103,9 @@ export function exchange(array, index, value) {
  * @returns {Result<bigint, undefined>}
  */
 export function exact_exchange(array, index, value) {
-  const { wasm, base, size, signed } = placeOf(array);
-  if (!wasm.has_cell(base, size, signed, cellIndex(index))) return FAILED;
-  return Result$Ok(wasm.exact_exchange(base, size, signed, index, bitsOf(value)));
+  const { adapter, base, size, signed } = locate(array);
+  if (!adapter.has_cell(base, size, signed, cellIndex(index))) return FAILED;
+  return Result$Ok(adapter.exact_exchange(base, size, signed, index, bitsOf(value)));
 }
 
 /**
@@ -116,8 +116,10 @@ export function exact_exchange(array, index, value) {
  * @returns {Result<number, undefined>}
  */
 export function fetch(array, index, value, operation) {
-  const { wasm, base, size, signed } = placeOf(array);
-  return numberResult(wasm.fetch(base, size, signed, cellIndex(index), strict(value), operation));
+  const { adapter, base, size, signed } = locate(array);
+  return numberResult(
+    adapter.fetch(base, size, signed, cellIndex(index), strict(value), operation),
+  );
 }
 
 /**
@@ -128,9 +130,9 @@ export function fetch(array, index, value, operation) {
  * @returns {Result<bigint, undefined>}
  */
 export function exact_fetch(array, index, value, operation) {
-  const { wasm, base, size, signed } = placeOf(array);
-  if (!wasm.has_cell(base, size, signed, cellIndex(index))) return FAILED;
-  return Result$Ok(wasm.exact_fetch(base, size, signed, index, bitsOf(value), operation));
+  const { adapter, base, size, signed } = locate(array);
+  if (!adapter.has_cell(base, size, signed, cellIndex(index))) return FAILED;
+  return Result$Ok(adapter.exact_fetch(base, size, signed, index, bitsOf(value), operation));
 }
 
 /**
@@ -143,8 +145,8 @@ export function exact_fetch(array, index, value, operation) {
  * @returns {Result<undefined, unknown>}
  */
 export function compare_exchange(array, index, expected, value, outOfBounds, failed) {
-  const { wasm, base, size, signed } = placeOf(array);
-  const actual = wasm.compare_exchange(
+  const { adapter, base, size, signed } = locate(array);
+  const actual = adapter.compare_exchange(
     base,
     size,
     signed,
@@ -164,10 +166,10 @@ export function compare_exchange(array, index, expected, value, outOfBounds, fai
  * @returns {Result<bigint, undefined>}
  */
 export function exact_compare_exchange(array, index, expected, value) {
-  const { wasm, base, size, signed } = placeOf(array);
-  if (!wasm.has_cell(base, size, signed, cellIndex(index))) return FAILED;
+  const { adapter, base, size, signed } = locate(array);
+  if (!adapter.has_cell(base, size, signed, cellIndex(index))) return FAILED;
   return Result$Ok(
-    wasm.exact_compare_exchange(base, size, signed, index, bitsOf(expected), bitsOf(value)),
+    adapter.exact_compare_exchange(base, size, signed, index, bitsOf(expected), bitsOf(value)),
   );
 }
 
@@ -182,8 +184,8 @@ export function exact_compare_exchange(array, index, expected, value) {
  * @returns {Result<number, unknown>}
  */
 export function add_within(array, index, amount, minimum, maximum, outOfBounds, outOfRange) {
-  const { wasm, base, size, signed } = placeOf(array);
-  const value = wasm.add_within(
+  const { adapter, base, size, signed } = locate(array);
+  const value = adapter.add_within(
     base,
     size,
     signed,
@@ -205,9 +207,9 @@ export function add_within(array, index, amount, minimum, maximum, outOfBounds, 
  * @returns {Result<Result<bigint, bigint>, undefined>}
  */
 export function exact_add_within(array, index, amount, minimum, maximum) {
-  const { wasm, base, size, signed } = placeOf(array);
-  if (!wasm.has_cell(base, size, signed, cellIndex(index))) return FAILED;
-  const value = wasm.exact_add_within(
+  const { adapter, base, size, signed } = locate(array);
+  if (!adapter.has_cell(base, size, signed, cellIndex(index))) return FAILED;
+  const value = adapter.exact_add_within(
     base,
     size,
     signed,

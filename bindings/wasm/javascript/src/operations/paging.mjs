@@ -2,7 +2,7 @@
 
 import { List$Empty, Result$Ok } from "gleam";
 import { SCRATCH_ITEMS } from "../memory/arena.mjs";
-import { placeOf } from "../memory/handle.mjs";
+import { locate } from "../memory/handle.mjs";
 import { DONE, FAILED, hasItems, ListReader, prependNumbers } from "./values.mjs";
 
 /** @import { List, Result } from "gleam" */
@@ -18,7 +18,7 @@ import { DONE, FAILED, hasItems, ListReader, prependNumbers } from "./values.mjs
  * @returns {Result<undefined, undefined>}
  */
 export function changeAll(array, list, items, change) {
-  const { base, size, signed, arena } = placeOf(array);
+  const { base, size, signed, arena } = locate(array);
   return arena.withScratch(({ address, numbers }) => {
     const reader = new ListReader(list);
     let count = reader[items](numbers);
@@ -48,8 +48,8 @@ export function changeAll(array, list, items, change) {
  * @param {(page: Float64Array, count: number, tail?: List<T>) => List<T>} prepend
  * @returns {Result<List<T>, undefined>}
  */
-export function askAbout(array, indexes, ask, prepend) {
-  const { base, size, signed, arena } = placeOf(array);
+export function queryAll(array, indexes, ask, prepend) {
+  const { base, size, signed, arena } = locate(array);
   return arena.withScratch(({ address, numbers }) => {
     const reader = new ListReader(indexes);
     /** @type {Float64Array[]} */
@@ -76,7 +76,7 @@ export function askAbout(array, indexes, ask, prepend) {
  * @returns {List<number>}
  */
 export function collect(array, start, end, take) {
-  const { base, size, signed, arena } = placeOf(array);
+  const { base, size, signed, arena } = locate(array);
   return arena.withScratch(({ address, numbers }) => {
     /** @type {List<number>} */
     let values = List$Empty();

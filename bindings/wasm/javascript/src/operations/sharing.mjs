@@ -2,10 +2,10 @@
 
 import { Result$Error, Result$Ok } from "gleam";
 import { program } from "../memory/arena.mjs";
-import { AtomicArray, peek } from "../memory/handle.mjs";
-import { publish, receive } from "../memory/known.mjs";
-import { settle } from "../memory/settling.mjs";
-import { NoMemory, Refusal } from "../program.mjs";
+import { AtomicArray, locationOf } from "../memory/handle.mjs";
+import { publish, receive } from "../memory/known_pools.mjs";
+import { pin } from "../memory/pinning.mjs";
+import { NoMemory, WasmUnavailable } from "../program.mjs";
 
 /** @import { Result } from "gleam" */
 
@@ -27,11 +27,15 @@ const ISOLATION =
  * @returns {Result<Shared, unknown>}
  */
 export function share(array, notIsolated) {
-  const place = peek(array);
+  const location = locationOf(array);
   if (typeof SharedArrayBuffer === "undefined") return Result$Error(notIsolated(ISOLATION));
-  const pool = settle(place);
+  const pool = pin(location);
   publish(pool);
-  return Result$Ok({ memory: pool.memory, entry: place.entry, token: pool.token(place.entry) });
+  return Result$Ok({
+    memory: pool.memory,
+    entry: location.entry,
+    token: pool.token(location.entry),
+  });
 }
 
 /**
@@ -41,16 +45,16 @@ export function share(array, notIsolated) {
  */
 export function attach(message, invalid) {
   // A host that cannot run the engine is no fault of the message.
-  program.demand();
+  program.compiled();
   try {
     const { memory, entry, token } = message;
     // This throws for all but a memory. Unlike `instanceof`, it knows those of other realms.
     Reflect.get(WebAssembly.Memory.prototype, "buffer", memory);
-    const place = typeof entry === "number" && receive(memory)?.find(entry, token);
-    if (place) return Result$Ok(new AtomicArray(place));
+    const location = typeof entry === "number" && receive(memory)?.find(entry, token);
+    if (location) return Result$Ok(new AtomicArray(location));
   } catch (error) {
     // Anything else came from reading a value that is not a message.
-    if (error instanceof Refusal || error instanceof NoMemory) throw error;
+    if (error instanceof WasmUnavailable || error instanceof NoMemory) throw error;
   }
   return Result$Error(invalid);
 }

@@ -1,14 +1,14 @@
 // wait and notify. `expected` is an `Int` or the bits of a `Word`.
 
 import { Result$Error, Result$Ok } from "gleam";
-import { placeOf } from "../memory/handle.mjs";
-import { settle } from "../memory/settling.mjs";
+import { locate } from "../memory/handle.mjs";
+import { pin } from "../memory/pinning.mjs";
 import { NoMemory } from "../program.mjs";
 import { cellIndex, DONE, FAILED } from "./values.mjs";
 
 /** @import { Result } from "gleam" */
 /** @import { AtomicArray } from "../memory/handle.mjs" */
-/** @import { Place } from "../memory/place.mjs" */
+/** @import { ArrayLocation } from "../memory/location.mjs" */
 
 /** The results of `Atomics.waitAsync`, in the order of the wait instruction's. */
 const OUTCOME_NAMES = ["ok", "not-equal", "timed-out"];
@@ -18,10 +18,10 @@ let mayBlock;
 
 /**
  * Asks `Atomics.wait`, since Firefox lets wasm block a page that it would not.
- * @param {Place} place
+ * @param {ArrayLocation} location
  * @returns {boolean}
  */
-function probeBlocking({ arena }) {
+function mayThreadBlock({ arena }) {
   // Firefox would let even `Atomics.wait` stall the sound.
   if ("AudioWorkletGlobalScope" in globalThis) return false;
   try {
@@ -35,7 +35,7 @@ function probeBlocking({ arena }) {
 /** @type {Set<{ array: AtomicArray }>} the pending waits, whose arrays must not be collected */
 const pending = new Set();
 /** @type {MessageChannel | undefined} */
-let lifeline;
+let keepAliveChannel;
 
 /**
  * Node, Deno and Bun do not stay alive for a pending wait, but do for a port that
@@ -46,31 +46,31 @@ let lifeline;
 function keepAlive(array) {
   const wait = { array };
   pending.add(wait);
-  if (lifeline === undefined && globalThis.MessageChannel) {
-    lifeline = new MessageChannel();
-    lifeline.port1.onmessage = () => {};
+  if (keepAliveChannel === undefined && globalThis.MessageChannel) {
+    keepAliveChannel = new MessageChannel();
+    keepAliveChannel.port1.onmessage = () => {};
   }
   return () => {
     pending.delete(wait);
     if (pending.size > 0) return;
-    lifeline?.port1.close();
-    lifeline = undefined;
+    keepAliveChannel?.port1.close();
+    keepAliveChannel = undefined;
   };
 }
 
 /**
  * The bits of `expected`, if every argument is valid.
- * @param {Place} place
+ * @param {ArrayLocation} location
  * @param {number} index
  * @param {number | bigint} expected
  * @param {number} milliseconds
  * @returns {bigint | undefined}
  */
-function checkedBits({ wasm, base, size, signed }, index, expected, milliseconds) {
-  if (!wasm.has_cell(base, size, signed, cellIndex(index))) return undefined;
+function expectedBits({ adapter, base, size, signed }, index, expected, milliseconds) {
+  if (!adapter.has_cell(base, size, signed, cellIndex(index))) return undefined;
   if (!Number.isInteger(milliseconds)) return undefined;
   if (typeof expected === "bigint") return expected;
-  return Number.isInteger(expected) ? wasm.word_from_number(expected) : undefined;
+  return Number.isInteger(expected) ? adapter.word_from_number(expected) : undefined;
 }
 
 /**
@@ -84,13 +84,13 @@ function checkedBits({ wasm, base, size, signed }, index, expected, milliseconds
  * @returns {Result<unknown, unknown>}
  */
 export function wait(array, index, expected, milliseconds, outcomes, outOfBounds, cannotBlock) {
-  const place = placeOf(array);
-  const bits = checkedBits(place, index, expected, milliseconds);
+  const location = locate(array);
+  const bits = expectedBits(location, index, expected, milliseconds);
   if (bits === undefined) return Result$Error(outOfBounds);
-  mayBlock ??= probeBlocking(place);
+  mayBlock ??= mayThreadBlock(location);
   if (!mayBlock) return Result$Error(cannotBlock);
-  const { wasm, base, size, signed } = place;
-  return Result$Ok(outcomes[wasm.wait(base, size, signed, index, bits, milliseconds)]);
+  const { adapter, base, size, signed } = location;
+  return Result$Ok(outcomes[adapter.wait(base, size, signed, index, bits, milliseconds)]);
 }
 
 /**
@@ -114,20 +114,20 @@ export function wait_async(
   outOfBounds,
   unavailable,
 ) {
-  const place = placeOf(array);
-  const bits = checkedBits(place, index, expected, milliseconds);
+  const location = locate(array);
+  const bits = expectedBits(location, index, expected, milliseconds);
   if (bits === undefined) return Result$Error(outOfBounds);
   if (typeof callback !== "function") throw new TypeError("atomic_array: expected a function");
   if (typeof Atomics.waitAsync !== "function")
     return Result$Error(unavailable("this runtime lacks Atomics.waitAsync; use wait in a worker"));
   try {
     // The engine knows a waiter by its address, which must not change.
-    settle(place);
+    pin(location);
   } catch (error) {
     if (!(error instanceof NoMemory)) throw error;
     return Result$Error(unavailable("there is not enough memory; drop some shared arrays"));
   }
-  const cells = new BigInt64Array(place.arena.memory.buffer, place.base, place.size);
+  const cells = new BigInt64Array(location.arena.memory.buffer, location.base, location.size);
   // Engines add the timeout to a clock, so one of centuries counts as none.
   const timeout = milliseconds > 2 ** 42 ? Number.POSITIVE_INFINITY : milliseconds;
   const { value } = Atomics.waitAsync(cells, index, bits, timeout);
@@ -146,9 +146,9 @@ export function wait_async(
  * @returns {Result<number, undefined>}
  */
 export function notify(array, index, count) {
-  const { wasm, base, size, signed } = placeOf(array);
-  if (!wasm.has_cell(base, size, signed, cellIndex(index))) return FAILED;
+  const { adapter, base, size, signed } = locate(array);
+  if (!adapter.has_cell(base, size, signed, cellIndex(index))) return FAILED;
   return Number.isInteger(count)
-    ? Result$Ok(wasm.notify(base, size, signed, index, count))
+    ? Result$Ok(adapter.notify(base, size, signed, index, count))
     : FAILED;
 }

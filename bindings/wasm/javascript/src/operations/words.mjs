@@ -8,7 +8,7 @@ import { whole } from "./values.mjs";
  * @returns {bigint}
  */
 export function from_int(value) {
-  return cache().wasm.word_from_number(whole(value));
+  return cache().adapter.word_from_number(whole(value));
 }
 
 /**
@@ -17,7 +17,7 @@ export function from_int(value) {
  * @returns {number}
  */
 export function to_int(bits, signed) {
-  return cache().wasm.word_to_number(bits, signed);
+  return cache().adapter.word_to_number(bits, signed);
 }
 
 /**
@@ -45,7 +45,7 @@ export function decimal(value) {
  * @returns {bigint}
  */
 export function apply(left, right, operation, signed) {
-  return cache().wasm.word_apply(left, right, operation, signed);
+  return cache().adapter.word_apply(left, right, operation, signed);
 }
 
 /**
@@ -54,17 +54,17 @@ export function apply(left, right, operation, signed) {
  * @returns {bigint}
  */
 export function multiply(left, right) {
-  return cache().wasm.word_multiply(left, right);
+  return cache().adapter.word_multiply(left, right);
 }
 
 /**
  * @param {bigint} bits
- * @param {number} places
+ * @param {number} locations
  * @param {number} signed
  * @returns {bigint}
  */
-export function shift(bits, places, signed) {
-  return cache().wasm.word_shift(bits, whole(places), signed);
+export function shift(bits, locations, signed) {
+  return cache().adapter.word_shift(bits, whole(locations), signed);
 }
 
 /**

@@ -1,13 +1,13 @@
 // The Bloom filter.
 
-import { placeOf, placesOf } from "engine";
+import { locate, locateBoth } from "engine";
 import { BitArray$BitArray, Result$isOk, Result$Ok$0 } from "gleam";
 import { bitSizeOf, bytesOf } from "../bit_array.mjs";
 import { DONE, strict } from "../operations/values.mjs";
-import { page, wasmOf } from "./instances.mjs";
+import { failure, make, sizeFor, view } from "./constructors.mjs";
+import { adapterOf, page } from "./instances.mjs";
 import { checkedKey, putKey } from "./keys.mjs";
 import { itemsOf, listOf } from "./lists.mjs";
-import { failure, make, sizeFor, view } from "./constructors.mjs";
 
 /** @import { BitArray, List, Result } from "gleam" */
 /** @import { AtomicArray } from "../memory/handle.mjs" */
@@ -17,12 +17,12 @@ import { failure, make, sizeFor, view } from "./constructors.mjs";
 const CELL_BYTES = 8;
 
 /** @type {(capacity: number, errorRate: number) => Measure} */
-const measure = (capacity, errorRate) => (wasm) =>
-  wasm.bloom_size_for(strict(capacity), strict(errorRate));
+const measure = (capacity, errorRate) => (adapter) =>
+  adapter.bloom_size_for(strict(capacity), strict(errorRate));
 
 /** @type {(capacity: number, errorRate: number) => Check} */
-const layOver = (capacity, errorRate) => (wasm, base, size) =>
-  wasm.bloom_lay_over(base, size, strict(capacity), strict(errorRate));
+const layOver = (capacity, errorRate) => (adapter, base, size) =>
+  adapter.bloom_lay_over(base, size, strict(capacity), strict(errorRate));
 
 /** @type {(capacity: number, errorRate: number, fail: Fail) => Result<number, unknown>} */
 export function bloom_size_for(capacity, errorRate, fail) {
@@ -32,7 +32,7 @@ export function bloom_size_for(capacity, errorRate, fail) {
 /** @type {(capacity: number, errorRate: number, fail: Fail) => Result<number, unknown>} */
 export function bloom_power_of_two_capacity(capacity, errorRate, fail) {
   return sizeFor(
-    (wasm) => wasm.bloom_power_of_two_capacity(strict(capacity), strict(errorRate)),
+    (adapter) => adapter.bloom_power_of_two_capacity(strict(capacity), strict(errorRate)),
     fail,
   );
 }
@@ -49,31 +49,31 @@ export function bloom_lay_over(array, capacity, errorRate, fail) {
 
 /** @type {(array: AtomicArray, fail: Fail) => Result<AtomicArray, unknown>} */
 export function bloom_open(array, fail) {
-  return view(array, (wasm, base, size) => wasm.bloom_open(base, size), fail);
+  return view(array, (adapter, base, size) => adapter.bloom_open(base, size), fail);
 }
 
 /** @type {(bloom: AtomicArray, key: Key) => undefined} */
 export function bloom_insert(bloom, key) {
   const length = putKey(key);
   const { 0: a, 1: b, 2: c, 3: d } = page.words;
-  const { arena, base, size } = placeOf(bloom);
-  wasmOf(arena).bloom_insert(base, size, length, a, b, c, d);
+  const { arena, base, size } = locate(bloom);
+  adapterOf(arena).bloom_insert(base, size, length, a, b, c, d);
 }
 
 /** @type {(bloom: AtomicArray, key: Key) => boolean} */
 export function bloom_insert_new(bloom, key) {
   const length = putKey(key);
   const { 0: a, 1: b, 2: c, 3: d } = page.words;
-  const { arena, base, size } = placeOf(bloom);
-  return wasmOf(arena).bloom_insert_new(base, size, length, a, b, c, d) !== 0;
+  const { arena, base, size } = locate(bloom);
+  return adapterOf(arena).bloom_insert_new(base, size, length, a, b, c, d) !== 0;
 }
 
 /** @type {(bloom: AtomicArray, key: Key) => boolean} */
 export function bloom_contains(bloom, key) {
   const length = putKey(key);
   const { 0: a, 1: b, 2: c, 3: d } = page.words;
-  const { arena, base, size } = placeOf(bloom);
-  return wasmOf(arena).bloom_contains(base, size, length, a, b, c, d) !== 0;
+  const { arena, base, size } = locate(bloom);
+  return adapterOf(arena).bloom_contains(base, size, length, a, b, c, d) !== 0;
 }
 
 /** @type {(bloom: AtomicArray, list: List<Key>) => undefined} */
@@ -89,14 +89,14 @@ export function bloom_contains_each(bloom, list) {
 
 /** @type {(bloom: AtomicArray) => undefined} */
 export function bloom_clear(bloom) {
-  const { arena, base, size } = placeOf(bloom);
-  wasmOf(arena).bloom_clear(base, size);
+  const { arena, base, size } = locate(bloom);
+  adapterOf(arena).bloom_clear(base, size);
 }
 
 /** @type {(bloom: AtomicArray) => number} */
 export function bloom_estimate_count(bloom) {
-  const { arena, base, size } = placeOf(bloom);
-  return wasmOf(arena).bloom_estimate_count(base, size);
+  const { arena, base, size } = locate(bloom);
+  return adapterOf(arena).bloom_estimate_count(base, size);
 }
 
 /**
@@ -104,9 +104,9 @@ export function bloom_estimate_count(bloom) {
  * @param {AtomicArray} source
  * @returns {number} 0 or an error
  */
-function absorb(target, source) {
-  const [to, from] = placesOf(target, source);
-  const [here, there] = [wasmOf(to.arena), wasmOf(from.arena)];
+function mergeInto(target, source) {
+  const [to, from] = locateBoth(target, source);
+  const [here, there] = [adapterOf(to.arena), adapterOf(from.arena)];
   if (here === there) return here.bloom_merge(to.base, to.size, from.base, from.size);
   there.bloom_send_parameters(from.base, from.size);
   const outcome = here.bloom_check_merge(to.base, to.size);
@@ -119,17 +119,17 @@ function absorb(target, source) {
 
 /** @type {(bloom: AtomicArray, source: AtomicArray, fail: Fail) => Result<undefined, unknown>} */
 export function bloom_merge(bloom, source, fail) {
-  const outcome = absorb(bloom, source);
+  const outcome = mergeInto(bloom, source);
   return outcome < 0 ? failure(outcome, fail) : DONE;
 }
 
 /** @type {(bloom: AtomicArray) => BitArray} */
 export function bloom_to_bit_array(bloom) {
-  const { arena, base, size } = placeOf(bloom);
-  const [wasm, { bytes }] = [wasmOf(arena), page];
-  const bitset = new Uint8Array(wasm.bloom_byte_length(base, size));
+  const { arena, base, size } = locate(bloom);
+  const [adapter, { bytes }] = [adapterOf(arena), page];
+  const bitset = new Uint8Array(adapter.bloom_byte_length(base, size));
   for (let at = 0; at < bitset.length; at += bytes.length) {
-    const count = wasm.bloom_send(base, size, at / CELL_BYTES);
+    const count = adapter.bloom_send(base, size, at / CELL_BYTES);
     bitset.set(bytes.subarray(0, count * CELL_BYTES), at);
   }
   return BitArray$BitArray(bitset, bitset.length * 8, 0);
@@ -140,8 +140,8 @@ export function bloom_from_bit_array(bits, fail) {
   const bitset = bytesOf(bits);
   const length = bitSizeOf(bits) / 8;
   const made = make(
-    (wasm) => wasm.bloom_size_for_bitset(length),
-    (wasm, base, size) => wasm.bloom_lay_over_for_bitset(base, size, length),
+    (adapter) => adapter.bloom_size_for_bitset(length),
+    (adapter, base, size) => adapter.bloom_lay_over_for_bitset(base, size, length),
     fail,
   );
   if (!Result$isOk(made)) return made;
@@ -149,8 +149,8 @@ export function bloom_from_bit_array(bits, fail) {
   for (let at = 0; at < length; at += bytes.length) {
     bytes.set(bitset.subarray(at, at + bytes.length));
     const count = Math.min(length - at, bytes.length) / CELL_BYTES;
-    const { arena, base, size } = placeOf(/** @type {AtomicArray} */ (Result$Ok$0(made)));
-    wasmOf(arena).bloom_receive(base, size, at / CELL_BYTES, count);
+    const { arena, base, size } = locate(/** @type {AtomicArray} */ (Result$Ok$0(made)));
+    adapterOf(arena).bloom_receive(base, size, at / CELL_BYTES, count);
   }
   return made;
 }

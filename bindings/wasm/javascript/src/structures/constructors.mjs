@@ -1,16 +1,16 @@
 // What the structures do alike: sizing, making, opening, and their errors.
 
-import { create, NoMemory, peek, placeOf } from "engine";
+import { create, locate, locationOf, NoMemory } from "engine";
 import { Result$Error, Result$isOk, Result$Ok, Result$Ok$0 } from "gleam";
-import { openPage, page, wasmOf } from "./instances.mjs";
+import { adapterOf, openPage, page } from "./instances.mjs";
 
 /** @import { Result } from "gleam" */
 /** @import { AtomicArray } from "../memory/handle.mjs" */
 /** @import { Exports } from "./wasm.mjs" */
 
 /** @typedef {(code: number, first: number, second: number) => unknown} Fail `from_codes` */
-/** @typedef {(wasm: Exports) => number} Measure gives a size or an error */
-/** @typedef {(wasm: Exports, base: number, size: number) => number} Check gives 0 or an error */
+/** @typedef {(adapter: Exports) => number} Measure gives a size or an error */
+/** @typedef {(adapter: Exports, base: number, size: number) => number} Check gives 0 or an error */
 
 const OUT_OF_MEMORY = 2;
 
@@ -61,7 +61,7 @@ function withPage(fail, work) {
  */
 export function sizeFor(measure, fail) {
   return withPage(fail, () => {
-    const size = measure(page.wasm);
+    const size = measure(page.adapter);
     return size < 0 ? failure(size, fail) : Result$Ok(size);
   });
 }
@@ -74,8 +74,8 @@ export function sizeFor(measure, fail) {
  */
 export function view(array, check, fail) {
   return withPage(fail, () => {
-    const { arena, base, size } = placeOf(array);
-    const outcome = check(wasmOf(arena), base, size);
+    const { arena, base, size } = locate(array);
+    const outcome = check(adapterOf(arena), base, size);
     return outcome < 0 ? failure(outcome, fail, size) : Result$Ok(array);
   });
 }
@@ -109,7 +109,7 @@ export function randomSeed() {
  * @returns {AtomicArray}
  */
 export function array(structure) {
-  peek(structure);
+  locationOf(structure);
   return structure;
 }
 

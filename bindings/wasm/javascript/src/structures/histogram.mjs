@@ -1,23 +1,23 @@
 // The histogram.
 
-import { placeOf, placesOf } from "engine";
+import { locate, locateBoth } from "engine";
 import { Result$isOk, Result$Ok, Result$Ok$0 } from "gleam";
 import { DONE, FAILED, numberResult, strict } from "../operations/values.mjs";
-import { supply, takeAnswers } from "./host.mjs";
-import { wasmOf } from "./instances.mjs";
-import { every, itemsOf, listOf } from "./lists.mjs";
 import { failure, make, sizeFor, view } from "./constructors.mjs";
+import { supply, takeAnswers } from "./host.mjs";
+import { adapterOf } from "./instances.mjs";
+import { every, itemsOf, listOf } from "./lists.mjs";
 
 /** @import { List, Result } from "gleam" */
 /** @import { AtomicArray } from "../memory/handle.mjs" */
 /** @import { Check, Fail, Measure } from "./constructors.mjs" */
 
 /** @type {(digits: number) => Measure} */
-const measure = (digits) => (wasm) => wasm.histogram_size_for(strict(digits));
+const measure = (digits) => (adapter) => adapter.histogram_size_for(strict(digits));
 
 /** @type {(digits: number) => Check} */
-const layOver = (digits) => (wasm, base, size) =>
-  wasm.histogram_lay_over(base, size, strict(digits));
+const layOver = (digits) => (adapter, base, size) =>
+  adapter.histogram_lay_over(base, size, strict(digits));
 
 /** @type {(digits: number, fail: Fail) => Result<number, unknown>} */
 export function histogram_size_for(digits, fail) {
@@ -36,34 +36,34 @@ export function histogram_lay_over(array, digits, fail) {
 
 /** @type {(array: AtomicArray, fail: Fail) => Result<AtomicArray, unknown>} */
 export function histogram_open(array, fail) {
-  return view(array, (wasm, base, size) => wasm.histogram_open(base, size), fail);
+  return view(array, (adapter, base, size) => adapter.histogram_open(base, size), fail);
 }
 
 /** @type {(histogram: AtomicArray, value: number) => Result<undefined, undefined>} */
 export function histogram_record(histogram, value) {
-  const { arena, base, size } = placeOf(histogram);
-  return wasmOf(arena).histogram_record(base, size, strict(value)) ? DONE : FAILED;
+  const { arena, base, size } = locate(histogram);
+  return adapterOf(arena).histogram_record(base, size, strict(value)) ? DONE : FAILED;
 }
 
 /** @type {(histogram: AtomicArray, value: number, times: number) => Result<undefined, undefined>} */
 export function histogram_record_times(histogram, value, times) {
-  const { arena, base, size } = placeOf(histogram);
-  const wasm = wasmOf(arena);
-  return wasm.histogram_record_times(base, size, strict(value), strict(times)) ? DONE : FAILED;
+  const { arena, base, size } = locate(histogram);
+  const adapter = adapterOf(arena);
+  return adapter.histogram_record_times(base, size, strict(value), strict(times)) ? DONE : FAILED;
 }
 
 /** @type {(histogram: AtomicArray, list: List<number>) => Result<undefined, undefined>} */
 export function histogram_record_all(histogram, list) {
-  const wasm = wasmOf(placeOf(histogram).arena);
-  if (!every(list, (value) => wasm.histogram_accepts(strict(value)))) return FAILED;
+  const adapter = adapterOf(locate(histogram).arena);
+  if (!every(list, (value) => adapter.histogram_accepts(strict(value)))) return FAILED;
   every(list, (value) => histogram_record(histogram, value));
   return DONE;
 }
 
 /** @type {(histogram: AtomicArray) => undefined} */
 export function histogram_clear(histogram) {
-  const { arena, base, size } = placeOf(histogram);
-  wasmOf(arena).histogram_clear(base, size);
+  const { arena, base, size } = locate(histogram);
+  adapterOf(arena).histogram_clear(base, size);
 }
 
 /**
@@ -72,8 +72,8 @@ export function histogram_clear(histogram) {
  * @returns {number}
  */
 function read(histogram, figure) {
-  const { arena, base, size } = placeOf(histogram);
-  return wasmOf(arena)[`histogram_${figure}`](base, size);
+  const { arena, base, size } = locate(histogram);
+  return adapterOf(arena)[`histogram_${figure}`](base, size);
 }
 
 /** @type {(histogram: AtomicArray) => number} */
@@ -93,17 +93,17 @@ export const histogram_mean = (histogram) => numberResult(read(histogram, "mean"
 
 /** @type {(histogram: AtomicArray, percent: number) => Result<number, undefined>} */
 export function histogram_percentile(histogram, percent) {
-  const { arena, base, size } = placeOf(histogram);
-  return numberResult(wasmOf(arena).histogram_percentile(base, size, strict(percent)));
+  const { arena, base, size } = locate(histogram);
+  return numberResult(adapterOf(arena).histogram_percentile(base, size, strict(percent)));
 }
 
 /** @type {(histogram: AtomicArray, list: List<number>) => Result<List<number>, undefined>} */
 export function histogram_percentiles(histogram, list) {
   const percents = itemsOf(list, strict);
   const rising = Float64Array.from(percents).sort();
-  const { arena, base, size } = placeOf(histogram);
+  const { arena, base, size } = locate(histogram);
   supply(rising.values());
-  if (!wasmOf(arena).histogram_percentiles(base, size, rising.length)) return FAILED;
+  if (!adapterOf(arena).histogram_percentiles(base, size, rising.length)) return FAILED;
   const answers = takeAnswers();
   if (answers.some(Number.isNaN)) return FAILED;
   const found = new Map(answers.map((answer, index) => [rising[index], answer]));
@@ -112,8 +112,8 @@ export function histogram_percentiles(histogram, list) {
 
 /** @type {<T>(histogram: AtomicArray, bucket: (lowest: number, highest: number, count: number) => T) => List<T>} */
 export function histogram_buckets(histogram, bucket) {
-  const { arena, base, size } = placeOf(histogram);
-  wasmOf(arena).histogram_buckets(base, size);
+  const { arena, base, size } = locate(histogram);
+  adapterOf(arena).histogram_buckets(base, size);
   const all = takeAnswers();
   return listOf(all.length / 3, (at) => bucket(all[3 * at], all[3 * at + 1], all[3 * at + 2]));
 }
@@ -125,9 +125,9 @@ export function histogram_buckets(histogram, bucket) {
  * @param {number} drain 1 to take them from `source`
  * @returns {number} 0 or an error
  */
-function absorb(target, source, drain) {
-  const [to, from] = placesOf(target, source);
-  const [here, there] = [wasmOf(to.arena), wasmOf(from.arena)];
+function mergeInto(target, source, drain) {
+  const [to, from] = locateBoth(target, source);
+  const [here, there] = [adapterOf(to.arena), adapterOf(from.arena)];
   if (here === there) return here.histogram_absorb(to.base, to.size, from.base, from.size, drain);
   const digits = there.histogram_digits(from.base, from.size);
   const outcome = here.histogram_check_merge(to.base, to.size, digits);
@@ -140,7 +140,7 @@ function absorb(target, source, drain) {
 
 /** @type {(histogram: AtomicArray, source: AtomicArray, fail: Fail) => Result<undefined, unknown>} */
 export function histogram_merge(histogram, source, fail) {
-  const outcome = absorb(histogram, source, 0);
+  const outcome = mergeInto(histogram, source, 0);
   return outcome < 0 ? failure(outcome, fail) : DONE;
 }
 
@@ -148,6 +148,6 @@ export function histogram_merge(histogram, source, fail) {
 export function histogram_drain(histogram, fail) {
   const made = histogram_new(histogram_digits(histogram), fail);
   if (!Result$isOk(made)) return made;
-  const outcome = absorb(/** @type {AtomicArray} */ (Result$Ok$0(made)), histogram, 1);
+  const outcome = mergeInto(/** @type {AtomicArray} */ (Result$Ok$0(made)), histogram, 1);
   return outcome < 0 ? failure(outcome, fail) : made;
 }

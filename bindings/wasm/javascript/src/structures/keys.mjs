@@ -10,7 +10,7 @@ import { encode, encodeQuickly, MOST_BYTES } from "./utf8.mjs";
 /** @typedef {string | BitArray} Key */
 
 /** Up to this length, a loop copies a string sooner than the host's encoder is called. */
-const SHORT = 40;
+const MAX_SHORT_KEY = 40;
 
 /**
  * Puts each piece of a long key in the page as the wasm asks for it.
@@ -18,14 +18,14 @@ const SHORT = 40;
  * @param {Uint8Array} bytes
  * @returns {Iterator<number>}
  */
-function pieces(key, bytes) {
+function chunks(key, bytes) {
   let rest = key;
   return {
     next() {
-      const piece = rest.subarray(0, bytes.length);
-      bytes.set(piece);
-      rest = piece.length < bytes.length ? new Uint8Array(0) : rest.subarray(bytes.length);
-      return { value: piece.length };
+      const chunk = rest.subarray(0, bytes.length);
+      bytes.set(chunk);
+      rest = chunk.length < bytes.length ? new Uint8Array(0) : rest.subarray(bytes.length);
+      return { value: chunk.length };
     },
   };
 }
@@ -37,7 +37,7 @@ function pieces(key, bytes) {
 function putBytes(key) {
   const { bytes } = page;
   const { length } = key;
-  if (length > bytes.length) supply(pieces(key, bytes));
+  if (length > bytes.length) supply(chunks(key, bytes));
   else bytes.set(key);
   return length;
 }
@@ -49,20 +49,21 @@ function putBytes(key) {
 function putAnyKey(key) {
   openPage();
   if (typeof key !== "string") return putBytes(bytesOf(checkedKey(key)));
-  if (key.length <= SHORT) return encode(key, page.bytes);
+  if (key.length <= MAX_SHORT_KEY) return encode(key, page.bytes);
   if (key.length * MOST_BYTES <= page.bytes.length) return encodeQuickly(key, page.bytes);
   const bytes = new Uint8Array(key.length * MOST_BYTES);
   return putBytes(bytes.subarray(0, encodeQuickly(key, bytes)));
 }
 
 /**
- * Call it before `placeOf`, since reading a forged bit array could move the array.
+ * Call it before `locate`, since reading a forged bit array could move the array.
  * @param {Key} key
  * @returns {number} the key's length, which the wasm takes with the page's first four words
  */
 export const putKey = (key) => {
   const { words } = page;
-  if (typeof key !== "string" || key.length > SHORT || words === undefined) return putAnyKey(key);
+  if (typeof key !== "string" || key.length > MAX_SHORT_KEY || words === undefined)
+    return putAnyKey(key);
   // Copies it as if it were ASCII, four bytes at a time, from the end.
   const { length } = key;
   let at = length & ~3;

@@ -6,12 +6,12 @@ import { NoMemory } from "../program.mjs";
 /** @import { Arena } from "./arena.mjs" */
 
 /** Up to this many 32-bit words, a plain array is smaller and quicker to make than a typed one. */
-const FEW_WORDS = 16;
+const MAX_PLAIN_WORDS = 16;
 
-/** What `arena` and `wasm` hold while the cells are in no memory. */
+/** What `arena` and `adapter` hold while the cells are in no memory. */
 const NOWHERE = /** @type {never} */ (undefined);
 
-export class Place {
+export class ArrayLocation {
   /**
    * Makes one that is in no memory yet, and all zeros.
    * @param {number} size
@@ -26,7 +26,7 @@ export class Place {
     /** @type {Arena} */
     this.arena = NOWHERE;
     /** @type {Exports} those of the arena */
-    this.wasm = NOWHERE;
+    this.adapter = NOWHERE;
     /** Its number in the arena's list of arrays. */
     this.entry = 0;
     this.serial = serial;
@@ -60,7 +60,7 @@ export class Place {
       words.set(saved, at);
     }
     if (!isShortStay) this.saved = undefined;
-    this.wasm = arena.wasm;
+    this.adapter = arena.adapter;
     this.arena = arena;
     this.base = base;
     this.entry = entry;
@@ -73,9 +73,9 @@ export class Place {
    * @returns {void}
    */
   leave(words) {
-    const { wasm, base, size } = this;
-    const end = size === 1 ? 1 : Math.max(size - wasm.trailing_zeros(base, size), 1);
-    const start = end === 1 ? 0 : wasm.leading_zeros(base, end);
+    const { adapter, base, size } = this;
+    const end = size === 1 ? 1 : Math.max(size - adapter.trailing_zeros(base, size), 1);
+    const start = end === 1 ? 0 : adapter.leading_zeros(base, end);
     const at = (base >>> 2) + start * 2;
     const count = (end - start) * 2;
     if (count === 2 && words[at + 1] === words[at] >> 31) {
@@ -84,11 +84,11 @@ export class Place {
       words[at + 1] = 0;
     } else {
       this.saved = copy(words, at, count, this.saved);
-      wasm.erase(at * 4, end - start);
+      adapter.erase(at * 4, end - start);
     }
     this.savedAt = start;
     this.arena = NOWHERE;
-    this.wasm = NOWHERE;
+    this.adapter = NOWHERE;
     this.base = 0;
   }
 }
@@ -105,7 +105,7 @@ function copy(words, at, count, earlier) {
     earlier.set(words.subarray(at, at + count));
     return earlier;
   }
-  if (count > FEW_WORDS) {
+  if (count > MAX_PLAIN_WORDS) {
     try {
       return words.slice(at, at + count);
     } catch (cause) {

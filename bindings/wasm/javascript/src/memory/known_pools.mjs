@@ -5,8 +5,8 @@ import { Pool } from "./pool.mjs";
 
 // The latest pools are simply kept. A new `WeakRef` would hold its target until
 // the running synchronous code ends, and a loop that sends or receives may never end.
-const MOST_KEPT = 64;
-const MOST_KEPT_BYTES = 2 ** 26;
+const MAX_KEPT_POOLS = 64;
+const MAX_KEPT_BYTES = 2 ** 26;
 /** @type {Map<number, Pool>} by identity, oldest first */
 const kept = new Map();
 let keptBytes = 0;
@@ -31,7 +31,7 @@ function newIdentity() {
  * @returns {void}
  */
 function remember(pool) {
-  if (pool.bytes > MOST_KEPT_BYTES / 2) {
+  if (pool.bytes > MAX_KEPT_BYTES / 2) {
     for (const [identity, other] of watched) if (!other.deref()) watched.delete(identity);
     if (globalThis.WeakRef) watched.set(pool.identity, new WeakRef(pool));
     return;
@@ -39,7 +39,7 @@ function remember(pool) {
   kept.set(pool.identity, pool);
   keptBytes += pool.bytes;
   for (const [identity, oldest] of kept) {
-    if (kept.size <= MOST_KEPT && keptBytes <= MOST_KEPT_BYTES) break;
+    if (kept.size <= MAX_KEPT_POOLS && keptBytes <= MAX_KEPT_BYTES) break;
     kept.delete(identity);
     keptBytes -= oldest.bytes;
   }
