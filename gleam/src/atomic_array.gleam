@@ -122,24 +122,6 @@ pub type Step(accumulator) {
   Stop(accumulator)
 }
 
-// The JavaScript engine imports no Gleam module, so it cannot name these types'
-// variants. A function that needs them has a body, which runs on JavaScript
-// only and hands them to a `js_` function.
-
-type NewErrors =
-  #(fn(Int) -> NewError, fn(Int, Int) -> NewError, fn(Int) -> NewError)
-
-const new_errors: NewErrors = #(InvalidSize, SizeTooLarge, OutOfMemory)
-
-type WaitOutcomes =
-  #(WaitOutcome, WaitOutcome, WaitOutcome)
-
-const wait_outcomes: WaitOutcomes = #(Woken, NotEqual, TimedOut)
-
-/// Gives 0 for `off` and 1 for `on`.
-@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "flag")
-fn js_flag(value: a, off: a, on: a) -> Int
-
 // The codes by which the Rust core names its operations.
 
 @internal
@@ -174,18 +156,10 @@ pub const max_code: Int = 6
 ///   == Error(atomic_array.InvalidSize(0))
 /// ```
 @external(erlang, "atomic_array_ffi", "new")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "create")
 pub fn new(
   size size: Int,
   signedness signedness: Signedness,
-) -> Result(AtomicArray, NewError) {
-  js_create(size, js_flag(signedness, Unsigned, Signed), new_errors)
-}
-
-@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "create")
-fn js_create(
-  size: Int,
-  signed: Int,
-  errors: NewErrors,
 ) -> Result(AtomicArray, NewError)
 
 /// Makes a signed array of zeros. A size below 1 gives size 1. At most linear
@@ -221,20 +195,10 @@ fn at_least_one(size: Int) -> Int {
 }
 
 @external(erlang, "atomic_array_ffi", "new_or_raise")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "create_or_raise")
 fn new_or_raise(
   size: Int,
   signedness: Signedness,
-  describe: fn(NewError) -> String,
-) -> AtomicArray {
-  let signed = js_flag(signedness, Unsigned, Signed)
-  js_create_or_raise(size, signed, new_errors, describe)
-}
-
-@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "create_or_raise")
-fn js_create_or_raise(
-  size: Int,
-  signed: Int,
-  errors: NewErrors,
   describe: fn(NewError) -> String,
 ) -> AtomicArray
 
@@ -279,18 +243,10 @@ fn decimal(value: Int) -> String
 /// assert atomic_array.get(array, 2) == Ok(30)
 /// ```
 @external(erlang, "atomic_array_ffi", "from_list")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "from_list")
 pub fn from_list(
   values: List(Int),
   signedness signedness: Signedness,
-) -> Result(AtomicArray, NewError) {
-  js_from_list(values, js_flag(signedness, Unsigned, Signed), new_errors)
-}
-
-@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "from_list")
-fn js_from_list(
-  values: List(Int),
-  signed: Int,
-  errors: NewErrors,
 ) -> Result(AtomicArray, NewError)
 
 /// Makes an array of one cell for every 8 bytes. Linear in the bytes.
@@ -302,29 +258,11 @@ fn js_from_list(
 /// assert read(<<1, 2, 3>>) == Error(atomic_array.PartialCell(bit_size: 24))
 /// ```
 @external(erlang, "atomic_array_ffi", "from_bit_array")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "from_bit_array")
 pub fn from_bit_array(
   bytes: BitArray,
   signedness signedness: Signedness,
   order order: ByteOrder,
-) -> Result(AtomicArray, BitArrayError) {
-  js_from_bit_array(
-    bytes,
-    js_flag(signedness, Unsigned, Signed),
-    js_flag(order, LittleEndian, BigEndian),
-    new_errors,
-    PartialCell,
-    CannotCreate,
-  )
-}
-
-@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "from_bit_array")
-fn js_from_bit_array(
-  bytes: BitArray,
-  signed: Int,
-  big_endian: Int,
-  errors: NewErrors,
-  partial_cell: fn(Int) -> BitArrayError,
-  cannot_create: fn(NewError) -> BitArrayError,
 ) -> Result(AtomicArray, BitArrayError)
 
 // Facts
@@ -346,15 +284,8 @@ pub fn size(array: AtomicArray) -> Int
 /// assert atomic_array.signedness(array) == atomic_array.Signed
 /// ```
 @external(erlang, "atomic_array_ffi", "signedness")
-pub fn signedness(array: AtomicArray) -> Signedness {
-  case js_is_signed(array) {
-    True -> Signed
-    False -> Unsigned
-  }
-}
-
-@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "is_signed")
-fn js_is_signed(array: AtomicArray) -> Bool
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "signedness")
+pub fn signedness(array: AtomicArray) -> Signedness
 
 /// Whether cells are changed by the processor's own atomic instructions, with
 /// no hidden lock.
@@ -476,30 +407,12 @@ pub fn exchange(
 ///   == Error(atomic_array.ComparisonFailed(actual: 7))
 /// ```
 @external(erlang, "atomic_array_ffi", "compare_exchange")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "compare_exchange")
 pub fn compare_exchange(
   in array: AtomicArray,
   at index: Int,
   expect expected: Int,
   replace_with value: Int,
-) -> Result(Nil, CompareError) {
-  js_compare_exchange(
-    array,
-    index,
-    expected,
-    value,
-    ComparisonOutOfBounds,
-    ComparisonFailed,
-  )
-}
-
-@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "compare_exchange")
-fn js_compare_exchange(
-  array: AtomicArray,
-  index: Int,
-  expected: Int,
-  value: Int,
-  out_of_bounds: CompareError,
-  failed: fn(Int) -> CompareError,
 ) -> Result(Nil, CompareError)
 
 /// Adds to a cell, wrapping, and gives the old value.
@@ -627,33 +540,13 @@ fn fetch(
 ///   == Error(atomic_array.OutOfRange(current: 2))
 /// ```
 @external(erlang, "atomic_array_ffi", "add_within")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "add_within")
 pub fn add_within(
   in array: AtomicArray,
   at index: Int,
   amount amount: Int,
   minimum minimum: Int,
   maximum maximum: Int,
-) -> Result(Int, AddError) {
-  js_add_within(
-    array,
-    index,
-    amount,
-    minimum,
-    maximum,
-    AddOutOfBounds,
-    OutOfRange,
-  )
-}
-
-@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "add_within")
-fn js_add_within(
-  array: AtomicArray,
-  index: Int,
-  amount: Int,
-  minimum: Int,
-  maximum: Int,
-  out_of_bounds: AddError,
-  out_of_range: fn(Int) -> AddError,
 ) -> Result(Int, AddError)
 
 /// Replaces a value with what `change` makes of it, and gives the new value.
@@ -690,48 +583,12 @@ pub fn update(
 /// assert result == Error(atomic_array.UpdateRejected("too few"))
 /// ```
 @external(erlang, "atomic_array_update", "try_update")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "try_update")
 pub fn try_update(
   in array: AtomicArray,
   at index: Int,
   with change: fn(Int) -> Result(Int, reason),
-) -> Result(Int, UpdateError(reason)) {
-  let signed = js_flag(signedness(array), Unsigned, Signed)
-  case js_get_bits(array, index) {
-    Error(Nil) -> Error(UpdateOutOfBounds)
-    Ok(old) ->
-      case change(js_to_int(old, signed)) {
-        Error(reason) -> Error(UpdateRejected(reason))
-        Ok(value) -> {
-          let new = js_from_int(value)
-          case js_swap_bits(array, index, old, new) {
-            Ok(found) if found == old -> Ok(js_to_int(new, signed))
-            _ -> try_update(array, index, change)
-          }
-        }
-      }
-  }
-}
-
-/// A cell's exact value. Comparing rounded numbers, `try_update` might never end.
-type Bits
-
-@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "exact_get")
-fn js_get_bits(array: AtomicArray, index: Int) -> Result(Bits, Nil)
-
-/// Gives the value that was found.
-@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "exact_compare_exchange")
-fn js_swap_bits(
-  array: AtomicArray,
-  index: Int,
-  expected: Bits,
-  value: Bits,
-) -> Result(Bits, Nil)
-
-@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "from_int")
-fn js_from_int(value: Int) -> Bits
-
-@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "to_int")
-fn js_to_int(bits: Bits, signed: Int) -> Int
+) -> Result(Int, UpdateError(reason))
 
 // Waiting
 
@@ -748,32 +605,12 @@ fn js_to_int(bits: Bits, signed: Int) -> Int
 /// assert atomic_array.wait(array, 0, 1, 5) == Ok(atomic_array.NotEqual)
 /// ```
 @external(erlang, "atomic_array_wait", "wait")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "wait")
 pub fn wait(
   in array: AtomicArray,
   at index: Int,
   expect expected: Int,
   milliseconds milliseconds: Int,
-) -> Result(WaitOutcome, WaitError) {
-  js_wait(
-    array,
-    index,
-    expected,
-    milliseconds,
-    wait_outcomes,
-    WaitOutOfBounds,
-    CannotBlock,
-  )
-}
-
-@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "wait")
-fn js_wait(
-  array: AtomicArray,
-  index: Int,
-  expected: Int,
-  milliseconds: Int,
-  outcomes: WaitOutcomes,
-  out_of_bounds: WaitError,
-  cannot_block: WaitError,
 ) -> Result(WaitOutcome, WaitError)
 
 /// As `wait`, with no timeout.
@@ -807,35 +644,13 @@ const forever: Int = 9_007_199_254_740_991
 /// assert atomic_array.notify(array, 0, 1) == Ok(1)
 /// ```
 @external(erlang, "atomic_array_wait", "wait_async")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "wait_async")
 pub fn wait_async(
   in array: AtomicArray,
   at index: Int,
   expect expected: Int,
   milliseconds milliseconds: Int,
   then callback: fn(WaitOutcome) -> anything,
-) -> Result(Nil, WaitError) {
-  js_wait_async(
-    array,
-    index,
-    expected,
-    milliseconds,
-    callback,
-    wait_outcomes,
-    WaitOutOfBounds,
-    WaitUnavailable,
-  )
-}
-
-@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "wait_async")
-fn js_wait_async(
-  array: AtomicArray,
-  index: Int,
-  expected: Int,
-  milliseconds: Int,
-  callback: fn(WaitOutcome) -> anything,
-  outcomes: WaitOutcomes,
-  out_of_bounds: WaitError,
-  unavailable: fn(String) -> WaitError,
 ) -> Result(Nil, WaitError)
 
 /// As `wait_async`, with no timeout.
@@ -909,12 +724,8 @@ fn window(array: AtomicArray, start: Int, count: Int) -> List(Int)
 ///   == <<2, 1, 0, 0, 0, 0, 0, 0>>
 /// ```
 @external(erlang, "atomic_array_ffi", "to_bit_array")
-pub fn to_bit_array(array: AtomicArray, order order: ByteOrder) -> BitArray {
-  js_to_bit_array(array, js_flag(order, LittleEndian, BigEndian))
-}
-
 @external(javascript, "./atomic_array/internal/javascript/engine.mjs", "to_bit_array")
-fn js_to_bit_array(array: AtomicArray, big_endian: Int) -> BitArray
+pub fn to_bit_array(array: AtomicArray, order order: ByteOrder) -> BitArray
 
 /// Writes `value` to every cell. Linear in the size.
 ///
@@ -1066,19 +877,9 @@ pub fn merge(
 }
 
 @external(erlang, "atomic_array_ffi", "merge")
+@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "merge")
 fn merge_by_code(
   array: AtomicArray,
   source: AtomicArray,
   operation: Int,
-) -> Result(Nil, MergeError) {
-  js_merge(array, source, operation, SizeMismatch, SignednessMismatch)
-}
-
-@external(javascript, "./atomic_array/internal/javascript/engine.mjs", "merge")
-fn js_merge(
-  array: AtomicArray,
-  source: AtomicArray,
-  operation: Int,
-  size_mismatch: MergeError,
-  signedness_mismatch: MergeError,
 ) -> Result(Nil, MergeError)

@@ -1,12 +1,24 @@
-// Joins the sources into the module that the Gleam package ships, since loading
-// a module costs more than running it. Rolldown, because esbuild would turn each
-// `const` into a `var`, which V8 does not fold into the code that uses it.
+// Joins the sources into the few modules that the Gleam package ships, because loading a module
+// costs more than running it. The bundler is Rolldown, because esbuild would turn each `const`
+// into a `var`, which V8 does not fold into the code that uses it.
 
-/** Where the modules that stay apart are, seen from the bundle. */
-const paths = { gleam: "../../../gleam.mjs", engine: "./engine.mjs" };
+/** The bundles that other bundles import by name. All the bundles end up in one folder. */
+const BUNDLES = ["engine"];
+
+/**
+ * Whether an import names Gleam's prelude or one of the package's compiled Gleam modules.
+ * @param {string} name
+ * @returns {boolean}
+ */
+const isGleamModule = (name) => /^(gleam|atomic_array(\/[\w/]+)?)$/.test(name);
 
 export default {
   cwd: import.meta.dirname,
-  external: Object.keys(paths),
-  output: { paths, comments: false, banner: "// @ts-nocheck" },
+  external: (name) => BUNDLES.includes(name) || isGleamModule(name),
+  output: {
+    // The bundles are in atomic_array/internal/javascript, three folders below the package's root.
+    paths: (name) => (isGleamModule(name) ? `../../../${name}.mjs` : `./${name}.mjs`),
+    comments: false,
+    banner: "// @ts-nocheck",
+  },
 };

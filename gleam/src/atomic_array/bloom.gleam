@@ -14,15 +14,12 @@
 //// zero bits. Calls are linear in the key.
 
 import atomic_array.{type AtomicArray}
-import atomic_array/structure.{
-  type Failure, type OpenError, type StructureError, from_codes,
-}
+import atomic_array/structure.{type OpenError, type StructureError}
 
 /// A view over an array. Copies of this value, in any process, are one filter.
 pub type Bloom
 
-// Making and sharing. The bodies run on JavaScript only, and hand its engine
-// the constructors that it cannot name.
+// Making and sharing
 
 /// Makes a filter whose rate of false positives stays under `error_rate` until
 /// it holds `capacity` keys. At most linear in the size.
@@ -33,18 +30,10 @@ pub type Bloom
 ///   == Error(structure.InvalidParameter(structure.ErrorRate))
 /// ```
 @external(erlang, "atomic_array_structures", "bloom_new")
+@external(javascript, "./internal/javascript/structures.mjs", "bloom_new")
 pub fn new(
   capacity capacity: Int,
   error_rate error_rate: Float,
-) -> Result(Bloom, StructureError) {
-  js_new(capacity, error_rate, from_codes)
-}
-
-@external(javascript, "./internal/javascript/structures.mjs", "bloom_new")
-fn js_new(
-  capacity: Int,
-  error_rate: Float,
-  fail: Failure,
 ) -> Result(Bloom, StructureError)
 
 /// The size of the array that `lay_over` needs for these parameters.
@@ -53,18 +42,10 @@ fn js_new(
 /// assert bloom.size_for(capacity: 1000, error_rate: 0.01) == Ok(200)
 /// ```
 @external(erlang, "atomic_array_structures", "bloom_size_for")
+@external(javascript, "./internal/javascript/structures.mjs", "bloom_size_for")
 pub fn size_for(
   capacity capacity: Int,
   error_rate error_rate: Float,
-) -> Result(Int, StructureError) {
-  js_size_for(capacity, error_rate, from_codes)
-}
-
-@external(javascript, "./internal/javascript/structures.mjs", "bloom_size_for")
-fn js_size_for(
-  capacity: Int,
-  error_rate: Float,
-  fail: Failure,
 ) -> Result(Int, StructureError)
 
 /// A capacity, no less than the one given, for which the bitset's length is a
@@ -76,18 +57,10 @@ fn js_size_for(
 /// assert bloom.to_bit_array(seen) == <<0:size(16_384)>>
 /// ```
 @external(erlang, "atomic_array_structures", "bloom_power_of_two_capacity")
+@external(javascript, "./internal/javascript/structures.mjs", "bloom_power_of_two_capacity")
 pub fn power_of_two_capacity(
   capacity capacity: Int,
   error_rate error_rate: Float,
-) -> Result(Int, StructureError) {
-  js_power_of_two_capacity(capacity, error_rate, from_codes)
-}
-
-@external(javascript, "./internal/javascript/structures.mjs", "bloom_power_of_two_capacity")
-fn js_power_of_two_capacity(
-  capacity: Int,
-  error_rate: Float,
-  fail: Failure,
 ) -> Result(Int, StructureError)
 
 /// Lays a filter over an array of zeros, or checks that the one which is there
@@ -101,20 +74,11 @@ fn js_power_of_two_capacity(
 ///   == Error(structure.WrongSize(expected: size, actual: 8))
 /// ```
 @external(erlang, "atomic_array_structures", "bloom_lay_over")
+@external(javascript, "./internal/javascript/structures.mjs", "bloom_lay_over")
 pub fn lay_over(
   array: AtomicArray,
   capacity capacity: Int,
   error_rate error_rate: Float,
-) -> Result(Bloom, StructureError) {
-  js_lay_over(array, capacity, error_rate, from_codes)
-}
-
-@external(javascript, "./internal/javascript/structures.mjs", "bloom_lay_over")
-fn js_lay_over(
-  array: AtomicArray,
-  capacity: Int,
-  error_rate: Float,
-  fail: Failure,
 ) -> Result(Bloom, StructureError)
 
 /// The filter that was laid over an array, whatever its parameters.
@@ -126,12 +90,8 @@ fn js_lay_over(
 /// assert bloom.contains(the_same, "alice")
 /// ```
 @external(erlang, "atomic_array_structures", "bloom_open")
-pub fn open(array: AtomicArray) -> Result(Bloom, StructureError) {
-  js_open(array, from_codes)
-}
-
 @external(javascript, "./internal/javascript/structures.mjs", "bloom_open")
-fn js_open(array: AtomicArray, fail: Failure) -> Result(Bloom, StructureError)
+pub fn open(array: AtomicArray) -> Result(Bloom, StructureError)
 
 /// Opens the filter at `path`, or creates it private to its owner. Like
 /// `atomic_array/file`, it is for Erlang only. Linear in the size.
@@ -290,18 +250,10 @@ pub fn contains_each_bits(
 /// assert bloom.contains(seen, "alice")
 /// ```
 @external(erlang, "atomic_array_ffi", "bloom_merge")
+@external(javascript, "./internal/javascript/structures.mjs", "bloom_merge")
 pub fn merge(
   into bloom: Bloom,
   from source: Bloom,
-) -> Result(Nil, StructureError) {
-  js_merge(bloom, source, from_codes)
-}
-
-@external(javascript, "./internal/javascript/structures.mjs", "bloom_merge")
-fn js_merge(
-  bloom: Bloom,
-  source: Bloom,
-  fail: Failure,
 ) -> Result(Nil, StructureError)
 
 /// Forgets every key. One that is added meanwhile may be forgotten too.
@@ -348,12 +300,5 @@ pub fn to_bit_array(bloom: Bloom) -> BitArray
 ///   == Error(structure.InvalidParameter(structure.Length))
 /// ```
 @external(erlang, "atomic_array_structures", "bloom_from_bit_array")
-pub fn from_bit_array(bytes: BitArray) -> Result(Bloom, StructureError) {
-  js_from_bit_array(bytes, from_codes)
-}
-
 @external(javascript, "./internal/javascript/structures.mjs", "bloom_from_bit_array")
-fn js_from_bit_array(
-  bytes: BitArray,
-  fail: Failure,
-) -> Result(Bloom, StructureError)
+pub fn from_bit_array(bytes: BitArray) -> Result(Bloom, StructureError)

@@ -15,9 +15,7 @@
 //// is an error.
 
 import atomic_array.{type AtomicArray}
-import atomic_array/structure.{
-  type Failure, type OpenError, type StructureError, from_codes,
-}
+import atomic_array/structure.{type OpenError, type StructureError}
 
 /// A view over an array. Copies of this value, in any process, are one
 /// histogram.
@@ -28,8 +26,7 @@ pub type Bucket {
   Bucket(lowest: Int, highest: Int, count: Int)
 }
 
-// Making and sharing. The bodies run on JavaScript only, and hand its engine
-// the constructors that it cannot name.
+// Making and sharing
 
 /// Makes a histogram that keeps 1, 2 or 3 significant digits of each value. They
 /// take 8, 58 and 442 kB.
@@ -40,12 +37,8 @@ pub type Bucket {
 ///   == Error(structure.InvalidParameter(structure.Digits))
 /// ```
 @external(erlang, "atomic_array_structures", "histogram_new")
-pub fn new(digits digits: Int) -> Result(Histogram, StructureError) {
-  js_new(digits, from_codes)
-}
-
 @external(javascript, "./internal/javascript/structures.mjs", "histogram_new")
-fn js_new(digits: Int, fail: Failure) -> Result(Histogram, StructureError)
+pub fn new(digits digits: Int) -> Result(Histogram, StructureError)
 
 /// The size of the array that `lay_over` needs for these digits.
 ///
@@ -53,12 +46,8 @@ fn js_new(digits: Int, fail: Failure) -> Result(Histogram, StructureError)
 /// assert histogram.size_for(digits: 2) == Ok(7304)
 /// ```
 @external(erlang, "atomic_array_structures", "histogram_size_for")
-pub fn size_for(digits digits: Int) -> Result(Int, StructureError) {
-  js_size_for(digits, from_codes)
-}
-
 @external(javascript, "./internal/javascript/structures.mjs", "histogram_size_for")
-fn js_size_for(digits: Int, fail: Failure) -> Result(Int, StructureError)
+pub fn size_for(digits digits: Int) -> Result(Int, StructureError)
 
 /// Lays a histogram over an array of zeros, or checks that the one which is
 /// there has these digits. Any number of programs may race to do so, as when
@@ -72,18 +61,10 @@ fn js_size_for(digits: Int, fail: Failure) -> Result(Int, StructureError)
 ///   == Error(structure.Mismatch(structure.Digits))
 /// ```
 @external(erlang, "atomic_array_structures", "histogram_lay_over")
+@external(javascript, "./internal/javascript/structures.mjs", "histogram_lay_over")
 pub fn lay_over(
   array: AtomicArray,
   digits digits: Int,
-) -> Result(Histogram, StructureError) {
-  js_lay_over(array, digits, from_codes)
-}
-
-@external(javascript, "./internal/javascript/structures.mjs", "histogram_lay_over")
-fn js_lay_over(
-  array: AtomicArray,
-  digits: Int,
-  fail: Failure,
 ) -> Result(Histogram, StructureError)
 
 /// The histogram that was laid over an array, whatever its digits.
@@ -95,15 +76,8 @@ fn js_lay_over(
 ///   == Error(structure.WrongKind(structure.Histogram))
 /// ```
 @external(erlang, "atomic_array_structures", "histogram_open")
-pub fn open(array: AtomicArray) -> Result(Histogram, StructureError) {
-  js_open(array, from_codes)
-}
-
 @external(javascript, "./internal/javascript/structures.mjs", "histogram_open")
-fn js_open(
-  array: AtomicArray,
-  fail: Failure,
-) -> Result(Histogram, StructureError)
+pub fn open(array: AtomicArray) -> Result(Histogram, StructureError)
 
 /// Opens the histogram at `path`, or creates it private to its owner. Like
 /// `atomic_array/file`, it is for Erlang only.
@@ -290,15 +264,8 @@ pub fn percentiles(
 ///   == [histogram.Bucket(7, 7, count: 1), histogram.Bucket(1000, 1003, count: 2)]
 /// ```
 @external(erlang, "atomic_array_ffi", "histogram_buckets")
-pub fn buckets(histogram: Histogram) -> List(Bucket) {
-  js_buckets(histogram, Bucket)
-}
-
 @external(javascript, "./internal/javascript/structures.mjs", "histogram_buckets")
-fn js_buckets(
-  histogram: Histogram,
-  bucket: fn(Int, Int, Int) -> Bucket,
-) -> List(Bucket)
+pub fn buckets(histogram: Histogram) -> List(Bucket)
 
 // Moving counts
 
@@ -312,18 +279,10 @@ fn js_buckets(
 /// assert histogram.count(total) == 1
 /// ```
 @external(erlang, "atomic_array_ffi", "histogram_merge")
+@external(javascript, "./internal/javascript/structures.mjs", "histogram_merge")
 pub fn merge(
   into histogram: Histogram,
   from source: Histogram,
-) -> Result(Nil, StructureError) {
-  js_merge(histogram, source, from_codes)
-}
-
-@external(javascript, "./internal/javascript/structures.mjs", "histogram_merge")
-fn js_merge(
-  histogram: Histogram,
-  source: Histogram,
-  fail: Failure,
 ) -> Result(Nil, StructureError)
 
 /// Moves the counts into a new histogram, as at the end of a reporting period. A
@@ -338,12 +297,5 @@ fn js_merge(
 /// assert #(histogram.count(snapshot), histogram.count(latency)) == #(1, 0)
 /// ```
 @external(erlang, "atomic_array_structures", "histogram_drain")
-pub fn drain(histogram: Histogram) -> Result(Histogram, StructureError) {
-  js_drain(histogram, from_codes)
-}
-
 @external(javascript, "./internal/javascript/structures.mjs", "histogram_drain")
-fn js_drain(
-  histogram: Histogram,
-  fail: Failure,
-) -> Result(Histogram, StructureError)
+pub fn drain(histogram: Histogram) -> Result(Histogram, StructureError)

@@ -330,7 +330,7 @@ fn range(parameter: Parameter) -> String {
 }
 
 @external(erlang, "erlang", "integer_to_binary")
-@external(javascript, "./internal/javascript/structures.mjs", "decimal")
+@external(javascript, "./internal/javascript/engine.mjs", "decimal")
 fn decimal(value: Int) -> String
 
 // The JavaScript engine imports no Gleam module, so it cannot name these

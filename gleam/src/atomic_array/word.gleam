@@ -706,43 +706,23 @@ fn unrounded(bits: Bits) -> Int {
   bits_to_int(bits, Unsigned)
 }
 
-/// Gives 0 for `off` and 1 for `on`.
-@external(javascript, "./internal/javascript/engine.mjs", "flag")
-fn js_flag(value: a, off: a, on: a) -> Int
-
 @external(erlang, "atomic_array_convert", "to_int")
-fn bits_to_int(bits: Bits, signedness: Signedness) -> Int {
-  js_to_int(bits, js_flag(signedness, Unsigned, Signed))
-}
-
 @external(javascript, "./internal/javascript/engine.mjs", "to_int")
-fn js_to_int(bits: Bits, signed: Int) -> Int
+fn bits_to_int(bits: Bits, signedness: Signedness) -> Int
 
 @external(erlang, "atomic_array_convert", "to_string")
-fn bits_to_string(bits: Bits, signedness: Signedness) -> String {
-  js_to_string(bits, js_flag(signedness, Unsigned, Signed))
-}
-
 @external(javascript, "./internal/javascript/engine.mjs", "to_string")
-fn js_to_string(bits: Bits, signed: Int) -> String
+fn bits_to_string(bits: Bits, signedness: Signedness) -> String
 
 @external(erlang, "atomic_array_ffi", "word_apply")
+@external(javascript, "./internal/javascript/engine.mjs", "apply")
 fn bits_apply(
   left: Bits,
   right: Bits,
   operation: Int,
   signedness: Signedness,
-) -> Bits {
-  js_apply(left, right, operation, js_flag(signedness, Unsigned, Signed))
-}
-
-@external(javascript, "./internal/javascript/engine.mjs", "apply")
-fn js_apply(left: Bits, right: Bits, operation: Int, signed: Int) -> Bits
+) -> Bits
 
 @external(erlang, "atomic_array_ffi", "word_shift")
-fn bits_shift(bits: Bits, places: Int, signedness: Signedness) -> Bits {
-  js_shift(bits, places, js_flag(signedness, Unsigned, Signed))
-}
-
 @external(javascript, "./internal/javascript/engine.mjs", "shift")
-fn js_shift(bits: Bits, places: Int, signed: Int) -> Bits
+fn bits_shift(bits: Bits, places: Int, signedness: Signedness) -> Bits

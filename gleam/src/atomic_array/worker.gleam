@@ -28,15 +28,8 @@ pub type ShareError {
 /// let assert Ok(_message) = worker.share(array)
 /// ```
 @external(erlang, "atomic_array_handle", "share")
-pub fn share(array: AtomicArray) -> Result(Shared, ShareError) {
-  js_share(array, NotIsolated)
-}
-
-@external(javascript, "./internal/javascript/engine.mjs", "share")
-fn js_share(
-  array: AtomicArray,
-  not_isolated: fn(String) -> ShareError,
-) -> Result(Shared, ShareError)
+@external(javascript, "./internal/javascript/workers.mjs", "share")
+pub fn share(array: AtomicArray) -> Result(Shared, ShareError)
 
 /// Gives the array in a value from `share`. The value is checked, so anything
 /// that arrives may be passed.
@@ -47,12 +40,5 @@ fn js_share(
 /// assert worker.attach(message) == Ok(array)
 /// ```
 @external(erlang, "atomic_array_handle", "attach")
-pub fn attach(message: Shared) -> Result(AtomicArray, ShareError) {
-  js_attach(message, InvalidMessage)
-}
-
-@external(javascript, "./internal/javascript/engine.mjs", "attach")
-fn js_attach(
-  message: Shared,
-  invalid: ShareError,
-) -> Result(AtomicArray, ShareError)
+@external(javascript, "./internal/javascript/workers.mjs", "attach")
+pub fn attach(message: Shared) -> Result(AtomicArray, ShareError)

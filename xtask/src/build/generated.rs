@@ -1,8 +1,9 @@
-//! The generated files that are committed: the C header, and for both the arrays
-//! and the structures, the embedded wasm and the JavaScript as one module.
+//! The generated files that are committed: the C header, the two embedded wasm
+//! modules, and the bundles of the JavaScript engine.
 //!
-//! Each starts with a hash of its inputs and one of its own text. Comparing
-//! those needs no generator, and works though compilers differ in their bytes.
+//! Each file starts with a hash of its inputs and a hash of its own text. Checking
+//! those hashes needs no generator, and works even though two compilers may
+//! produce different bytes from the same source.
 
 use anyhow::{Result, ensure};
 use xshell::cmd;
@@ -65,6 +66,12 @@ pub const STRUCTURES: Generated = Generated {
     generate: |project| bundle(project, "src/structures.mjs"),
 };
 
+pub const WORKERS: Generated = Generated {
+    path: "gleam/src/atomic_array/internal/javascript/workers.mjs",
+    inputs: ENGINE.inputs,
+    generate: |project| bundle(project, "src/workers.mjs"),
+};
+
 /// Compiles the wasm adapter, and gives one part of it as a JavaScript module.
 fn embed(project: &Project, part: Option<&str>) -> Result<String> {
     let build = rust_source::cargo(project, "build")?.args(WASM_ARGUMENTS);
@@ -102,6 +109,7 @@ pub fn of(selection: Selection) -> impl Iterator<Item = Generated> {
         (Adapter::Wasm, STRUCTURES_WASM),
         (Adapter::Wasm, ENGINE),
         (Adapter::Wasm, STRUCTURES),
+        (Adapter::Wasm, WORKERS),
     ];
     all.into_iter()
         .filter_map(move |(adapter, file)| selection.has(adapter).then_some(file))

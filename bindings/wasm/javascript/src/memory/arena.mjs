@@ -47,6 +47,8 @@ export class Scratch {
 export class Arena {
   /** The same in every thread that has this memory, and 0 until it is shared. */
   identity = 0;
+  /** Whether other threads or processes may use the arrays here, which therefore never move. */
+  isShared = true;
   /** @type {any} the instance of the structures' module, which sets this when it first needs one */
   structures;
 

@@ -94,6 +94,7 @@ class Cache extends Arena {
   /** @param {WebAssembly.Memory} memory */
   constructor(memory) {
     super(memory);
+    this.isShared = false;
     this.words = new Int32Array(memory.buffer);
     this.scratch = new Scratch(memory, 0);
   }

@@ -44,6 +44,13 @@ export function locateBoth(first, second) {
   return [one, other];
 }
 
+/**
+ * Whether other threads or processes may be using an array's cells. Such an array never moves.
+ * @param {AtomicArray} array
+ * @returns {boolean}
+ */
+export const isShared = (array) => privateLocation(array).arena?.isShared === true;
+
 /** `echo`, browsers' consoles and deep comparisons read only an object's own properties. */
 const CELLS = {
   enumerable: true,

@@ -1,5 +1,6 @@
 // Operations on many cells.
 
+import { MergeError$SignednessMismatch, MergeError$SizeMismatch } from "atomic_array";
 import {
   List$NonEmpty$first,
   List$NonEmpty$rest,
@@ -14,17 +15,19 @@ import { changeAll, collect, queryAll } from "./paging.mjs";
 import { DONE, hasItems, ListReader, MAX_SIZE, prependNumbers, whole } from "./values.mjs";
 
 /** @import { List, Result } from "gleam" */
-/** @import { NewErrors } from "./array.mjs" */
+/** @import { MergeError$, NewError$, Signedness$ } from "atomic_array" */
 /** @import { ArrayLocation } from "../memory/location.mjs" */
 /** @import { AtomicArray } from "../memory/handle.mjs" */
 
+/** What `check_merge` gives for arrays of different sizes. It gives 0 for arrays that match. */
+const SIZE_MISMATCH = 1;
+
 /**
  * @param {List<number>} values
- * @param {number} flag
- * @param {NewErrors} errors
- * @returns {Result<AtomicArray, unknown>}
+ * @param {Signedness$} signedness
+ * @returns {Result<AtomicArray, NewError$>}
  */
-export function from_list(values, flag, errors) {
+export function from_list(values, signedness) {
   let length = 0;
   for (
     let list = /** @type {any} */ (values);
@@ -34,7 +37,7 @@ export function from_list(values, flag, errors) {
     whole(/** @type {number} */ (List$NonEmpty$first(list)));
     length++;
   }
-  const created = create(length, flag, errors);
+  const created = create(length, signedness);
   if (!Result$isOk(created)) return created;
   const array = /** @type {AtomicArray} */ (Result$Ok$0(created));
   const { adapter, base, size, signed, arena } = locate(array);
@@ -110,15 +113,14 @@ export function add_many(array, amounts) {
  * @param {AtomicArray} array
  * @param {AtomicArray} source
  * @param {number} operation
- * @param {unknown} sizeMismatch
- * @param {unknown} signednessMismatch
- * @returns {Result<undefined, unknown>}
+ * @returns {Result<undefined, MergeError$>}
  */
-export function merge(array, source, operation, sizeMismatch, signednessMismatch) {
+export function merge(array, source, operation) {
   const [to, from] = locateBoth(array, source);
   const { adapter, base, size, signed, arena } = to;
   const refusal = adapter.check_merge(size, signed, from.size, from.signed);
-  if (refusal !== 0) return Result$Error(refusal === 1 ? sizeMismatch : signednessMismatch);
+  if (refusal === SIZE_MISMATCH) return Result$Error(MergeError$SizeMismatch());
+  if (refusal !== 0) return Result$Error(MergeError$SignednessMismatch());
   if (arena === from.arena) {
     adapter.merge(base, size, signed, 0, from.base, from.size, operation);
   } else {

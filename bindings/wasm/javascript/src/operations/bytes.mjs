@@ -1,21 +1,15 @@
 // Arrays to and from bit arrays.
 
-import {
-  BitArray$BitArray,
-  Result$Error,
-  Result$Error$0,
-  Result$isOk,
-  Result$Ok,
-  Result$Ok$0,
-} from "gleam";
+import { BitArrayError$CannotCreate, BitArrayError$PartialCell } from "atomic_array";
+import { BitArray$BitArray, Result$Error, Result$Ok } from "gleam";
 import { bitSizeOf, bytesOf } from "../bit_array.mjs";
 import { SCRATCH_ITEMS } from "../memory/arena.mjs";
-import { locate } from "../memory/handle.mjs";
-import { create } from "./array.mjs";
+import { AtomicArray, locate } from "../memory/handle.mjs";
+import { allocate } from "./array.mjs";
+import { bigEndianFlag, signedFlag } from "./variants.mjs";
 
 /** @import { BitArray, Result } from "gleam" */
-/** @import { NewErrors } from "./array.mjs" */
-/** @import { AtomicArray } from "../memory/handle.mjs" */
+/** @import { BitArrayError$, ByteOrder$, Signedness$ } from "atomic_array" */
 
 /**
  * @param {AtomicArray} array
@@ -37,32 +31,28 @@ function transfer(array, bytes, bigEndian, copy) {
 
 /**
  * @param {AtomicArray} array
- * @param {number} bigEndian
+ * @param {ByteOrder$} order
  * @returns {BitArray}
  */
-export function to_bit_array(array, bigEndian) {
+export function to_bit_array(array, order) {
   const { size } = locate(array);
   const bytes = new Uint8Array(size * 8);
-  transfer(array, bytes, bigEndian, "export_bytes");
+  transfer(array, bytes, bigEndianFlag(order), "export_bytes");
   return BitArray$BitArray(bytes, bytes.length * 8, 0);
 }
 
 /**
  * @param {BitArray} bits
- * @param {number} flag
- * @param {number} bigEndian
- * @param {NewErrors} errors
- * @param {(detail: any) => unknown} partialCell
- * @param {(detail: any) => unknown} cannotCreate
- * @returns {Result<AtomicArray, unknown>}
+ * @param {Signedness$} signedness
+ * @param {ByteOrder$} order
+ * @returns {Result<AtomicArray, BitArrayError$>}
  */
-export function from_bit_array(bits, flag, bigEndian, errors, partialCell, cannotCreate) {
+export function from_bit_array(bits, signedness, order) {
+  const [signed, bigEndian] = [signedFlag(signedness), bigEndianFlag(order)];
   const bitSize = bitSizeOf(bits);
-  if (bitSize % 64 !== 0) return Result$Error(partialCell(bitSize));
-  const created = create(bitSize / 64, flag, errors);
-  if (!Result$isOk(created))
-    return Result$Error(cannotCreate(/** @type {unknown} */ (Result$Error$0(created))));
-  const array = /** @type {AtomicArray} */ (Result$Ok$0(created));
-  transfer(array, bytesOf(bits), bigEndian, "import_bytes");
-  return Result$Ok(array);
+  if (bitSize % 64 !== 0) return Result$Error(BitArrayError$PartialCell(bitSize));
+  const made = allocate(bitSize / 64, signed);
+  if (!(made instanceof AtomicArray)) return Result$Error(BitArrayError$CannotCreate(made));
+  transfer(made, bytesOf(bits), bigEndian, "import_bytes");
+  return Result$Ok(made);
 }

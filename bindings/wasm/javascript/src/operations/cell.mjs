@@ -1,10 +1,17 @@
 // Operations on one cell. The `exact_` forms take and give the bits of a word.
 
+import {
+  AddError$AddOutOfBounds,
+  AddError$OutOfRange,
+  CompareError$ComparisonFailed,
+  CompareError$ComparisonOutOfBounds,
+} from "atomic_array";
 import { Result$Error, Result$Ok } from "gleam";
 import { wasRefused } from "../host.mjs";
 import { locate } from "../memory/handle.mjs";
 import { bitsOf, cellIndex, DONE, FAILED, numberResult, strict } from "./values.mjs";
 
+/** @import { AddError$, CompareError$ } from "atomic_array" */
 /** @import { Result } from "gleam" */
 /** @import { AtomicArray } from "../memory/handle.mjs" */
 
@@ -140,11 +147,9 @@ export function exact_fetch(array, index, value, operation) {
  * @param {number} index
  * @param {number} expected
  * @param {number} value
- * @param {unknown} outOfBounds
- * @param {(detail: any) => unknown} failed
- * @returns {Result<undefined, unknown>}
+ * @returns {Result<undefined, CompareError$>}
  */
-export function compare_exchange(array, index, expected, value, outOfBounds, failed) {
+export function compare_exchange(array, index, expected, value) {
   const { adapter, base, size, signed } = locate(array);
   const actual = adapter.compare_exchange(
     base,
@@ -155,7 +160,8 @@ export function compare_exchange(array, index, expected, value, outOfBounds, fai
     strict(value),
   );
   if (actual === Number.POSITIVE_INFINITY) return DONE;
-  return Result$Error(Number.isNaN(actual) ? outOfBounds : failed(actual));
+  if (Number.isNaN(actual)) return Result$Error(CompareError$ComparisonOutOfBounds());
+  return Result$Error(CompareError$ComparisonFailed(actual));
 }
 
 /**
@@ -179,11 +185,9 @@ export function exact_compare_exchange(array, index, expected, value) {
  * @param {number} amount
  * @param {number} minimum
  * @param {number} maximum
- * @param {unknown} outOfBounds
- * @param {(detail: any) => unknown} outOfRange
- * @returns {Result<number, unknown>}
+ * @returns {Result<number, AddError$>}
  */
-export function add_within(array, index, amount, minimum, maximum, outOfBounds, outOfRange) {
+export function add_within(array, index, amount, minimum, maximum) {
   const { adapter, base, size, signed } = locate(array);
   const value = adapter.add_within(
     base,
@@ -194,8 +198,8 @@ export function add_within(array, index, amount, minimum, maximum, outOfBounds, 
     strict(minimum),
     strict(maximum),
   );
-  if (Number.isNaN(value)) return Result$Error(outOfBounds);
-  return wasRefused() ? Result$Error(outOfRange(value)) : Result$Ok(value);
+  if (Number.isNaN(value)) return Result$Error(AddError$AddOutOfBounds());
+  return wasRefused() ? Result$Error(AddError$OutOfRange(value)) : Result$Ok(value);
 }
 
 /**

@@ -1,17 +1,43 @@
 // wait and notify. `expected` is an `Int` or the bits of a `Word`.
 
+import {
+  WaitError$CannotBlock,
+  WaitError$WaitOutOfBounds,
+  WaitError$WaitUnavailable,
+  WaitOutcome$NotEqual,
+  WaitOutcome$TimedOut,
+  WaitOutcome$Woken,
+} from "atomic_array";
 import { Result$Error, Result$Ok } from "gleam";
 import { locate } from "../memory/handle.mjs";
 import { pin } from "../memory/pinning.mjs";
 import { NoMemory } from "../program.mjs";
 import { cellIndex, DONE, FAILED } from "./values.mjs";
 
+/** @import { WaitError$, WaitOutcome$ } from "atomic_array" */
 /** @import { Result } from "gleam" */
 /** @import { AtomicArray } from "../memory/handle.mjs" */
 /** @import { ArrayLocation } from "../memory/location.mjs" */
 
 /** The results of `Atomics.waitAsync`, in the order of the wait instruction's. */
 const OUTCOME_NAMES = ["ok", "not-equal", "timed-out"];
+
+/**
+ * The variant for a result of wasm's wait instruction.
+ * @param {number} code
+ * @returns {WaitOutcome$}
+ */
+function outcomeOf(code) {
+  if (code === 0) return WaitOutcome$Woken();
+  return code === 1 ? WaitOutcome$NotEqual() : WaitOutcome$TimedOut();
+}
+
+/**
+ * The error for a wait that cannot begin now.
+ * @param {string} reason
+ * @returns {Result<any, WaitError$>}
+ */
+const unavailable = (reason) => Result$Error(WaitError$WaitUnavailable(reason));
 
 /** @type {boolean | undefined} */
 let mayBlock;
@@ -78,19 +104,16 @@ function expectedBits({ adapter, base, size, signed }, index, expected, millisec
  * @param {number} index
  * @param {number | bigint} expected
  * @param {number} milliseconds
- * @param {unknown[]} outcomes
- * @param {unknown} outOfBounds
- * @param {unknown} cannotBlock
- * @returns {Result<unknown, unknown>}
+ * @returns {Result<WaitOutcome$, WaitError$>}
  */
-export function wait(array, index, expected, milliseconds, outcomes, outOfBounds, cannotBlock) {
+export function wait(array, index, expected, milliseconds) {
   const location = locate(array);
   const bits = expectedBits(location, index, expected, milliseconds);
-  if (bits === undefined) return Result$Error(outOfBounds);
+  if (bits === undefined) return Result$Error(WaitError$WaitOutOfBounds());
   mayBlock ??= mayThreadBlock(location);
-  if (!mayBlock) return Result$Error(cannotBlock);
+  if (!mayBlock) return Result$Error(WaitError$CannotBlock());
   const { adapter, base, size, signed } = location;
-  return Result$Ok(outcomes[adapter.wait(base, size, signed, index, bits, milliseconds)]);
+  return Result$Ok(outcomeOf(adapter.wait(base, size, signed, index, bits, milliseconds)));
 }
 
 /**
@@ -98,34 +121,22 @@ export function wait(array, index, expected, milliseconds, outcomes, outOfBounds
  * @param {number} index
  * @param {number | bigint} expected
  * @param {number} milliseconds
- * @param {(outcome: unknown) => unknown} callback
- * @param {unknown[]} outcomes
- * @param {unknown} outOfBounds
- * @param {(reason: string) => unknown} unavailable
- * @returns {Result<undefined, unknown>}
+ * @param {(outcome: WaitOutcome$) => unknown} callback
+ * @returns {Result<undefined, WaitError$>}
  */
-export function wait_async(
-  array,
-  index,
-  expected,
-  milliseconds,
-  callback,
-  outcomes,
-  outOfBounds,
-  unavailable,
-) {
+export function wait_async(array, index, expected, milliseconds, callback) {
   const location = locate(array);
   const bits = expectedBits(location, index, expected, milliseconds);
-  if (bits === undefined) return Result$Error(outOfBounds);
+  if (bits === undefined) return Result$Error(WaitError$WaitOutOfBounds());
   if (typeof callback !== "function") throw new TypeError("atomic_array: expected a function");
   if (typeof Atomics.waitAsync !== "function")
-    return Result$Error(unavailable("this runtime lacks Atomics.waitAsync; use wait in a worker"));
+    return unavailable("this runtime lacks Atomics.waitAsync; use wait in a worker");
   try {
     // The engine knows a waiter by its address, which must not change.
     pin(location);
   } catch (error) {
     if (!(error instanceof NoMemory)) throw error;
-    return Result$Error(unavailable("there is not enough memory; drop some shared arrays"));
+    return unavailable("there is not enough memory; drop some shared arrays");
   }
   const cells = new BigInt64Array(location.arena.memory.buffer, location.base, location.size);
   // Engines add the timeout to a clock, so one of centuries counts as none.
@@ -134,7 +145,7 @@ export function wait_async(
   const finish = keepAlive(array);
   Promise.resolve(value).then((name) => {
     finish();
-    callback(outcomes[OUTCOME_NAMES.indexOf(name)]);
+    callback(outcomeOf(OUTCOME_NAMES.indexOf(name)));
   });
   return DONE;
 }

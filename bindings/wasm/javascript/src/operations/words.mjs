@@ -2,6 +2,9 @@
 
 import { cache } from "../memory/cache.mjs";
 import { whole } from "./values.mjs";
+import { signedFlag } from "./variants.mjs";
+
+/** @import { Signedness$ } from "atomic_array" */
 
 /**
  * @param {number} value
@@ -13,20 +16,20 @@ export function from_int(value) {
 
 /**
  * @param {bigint} bits
- * @param {number} signed
+ * @param {Signedness$} signedness
  * @returns {number}
  */
-export function to_int(bits, signed) {
-  return cache().adapter.word_to_number(bits, signed);
+export function to_int(bits, signedness) {
+  return cache().adapter.word_to_number(bits, signedFlag(signedness));
 }
 
 /**
  * @param {bigint} bits
- * @param {number} signed
+ * @param {Signedness$} signedness
  * @returns {string}
  */
-export function to_string(bits, signed) {
-  return String(signed ? bits : BigInt.asUintN(64, bits));
+export function to_string(bits, signedness) {
+  return String(signedFlag(signedness) ? bits : BigInt.asUintN(64, bits));
 }
 
 /**
@@ -41,11 +44,11 @@ export function decimal(value) {
  * @param {bigint} left
  * @param {bigint} right
  * @param {number} operation
- * @param {number} signed
+ * @param {Signedness$} signedness
  * @returns {bigint}
  */
-export function apply(left, right, operation, signed) {
-  return cache().adapter.word_apply(left, right, operation, signed);
+export function apply(left, right, operation, signedness) {
+  return cache().adapter.word_apply(left, right, operation, signedFlag(signedness));
 }
 
 /**
@@ -60,11 +63,11 @@ export function multiply(left, right) {
 /**
  * @param {bigint} bits
  * @param {number} locations
- * @param {number} signed
+ * @param {Signedness$} signedness
  * @returns {bigint}
  */
-export function shift(bits, locations, signed) {
-  return cache().adapter.word_shift(bits, whole(locations), signed);
+export function shift(bits, locations, signedness) {
+  return cache().adapter.word_shift(bits, whole(locations), signedFlag(signedness));
 }
 
 /**

@@ -4,15 +4,17 @@ import { locate, locateBoth } from "engine";
 import { BitArray$BitArray, Result$isOk, Result$Ok$0 } from "gleam";
 import { bitSizeOf, bytesOf } from "../bit_array.mjs";
 import { DONE, strict } from "../operations/values.mjs";
-import { failure, make, sizeFor, view } from "./constructors.mjs";
+import { make, sizeFor, view } from "./constructors.mjs";
+import { structureFailure } from "./errors.mjs";
 import { adapterOf, page } from "./instances.mjs";
 import { checkedKey, putKey } from "./keys.mjs";
 import { itemsOf, listOf } from "./lists.mjs";
 
+/** @import { StructureError$ } from "atomic_array/structure" */
 /** @import { BitArray, List, Result } from "gleam" */
 /** @import { AtomicArray } from "../memory/handle.mjs" */
 /** @import { Key } from "./keys.mjs" */
-/** @import { Check, Fail, Measure } from "./constructors.mjs" */
+/** @import { Check, Measure } from "./constructors.mjs" */
 
 const CELL_BYTES = 8;
 
@@ -24,32 +26,31 @@ const measure = (capacity, errorRate) => (adapter) =>
 const layOver = (capacity, errorRate) => (adapter, base, size) =>
   adapter.bloom_lay_over(base, size, strict(capacity), strict(errorRate));
 
-/** @type {(capacity: number, errorRate: number, fail: Fail) => Result<number, unknown>} */
-export function bloom_size_for(capacity, errorRate, fail) {
-  return sizeFor(measure(capacity, errorRate), fail);
+/** @type {(capacity: number, errorRate: number) => Result<number, StructureError$>} */
+export function bloom_size_for(capacity, errorRate) {
+  return sizeFor(measure(capacity, errorRate));
 }
 
-/** @type {(capacity: number, errorRate: number, fail: Fail) => Result<number, unknown>} */
-export function bloom_power_of_two_capacity(capacity, errorRate, fail) {
-  return sizeFor(
-    (adapter) => adapter.bloom_power_of_two_capacity(strict(capacity), strict(errorRate)),
-    fail,
+/** @type {(capacity: number, errorRate: number) => Result<number, StructureError$>} */
+export function bloom_power_of_two_capacity(capacity, errorRate) {
+  return sizeFor((adapter) =>
+    adapter.bloom_power_of_two_capacity(strict(capacity), strict(errorRate)),
   );
 }
 
-/** @type {(capacity: number, errorRate: number, fail: Fail) => Result<AtomicArray, unknown>} */
-export function bloom_new(capacity, errorRate, fail) {
-  return make(measure(capacity, errorRate), layOver(capacity, errorRate), fail);
+/** @type {(capacity: number, errorRate: number) => Result<AtomicArray, StructureError$>} */
+export function bloom_new(capacity, errorRate) {
+  return make(measure(capacity, errorRate), layOver(capacity, errorRate));
 }
 
-/** @type {(array: AtomicArray, capacity: number, errorRate: number, fail: Fail) => Result<AtomicArray, unknown>} */
-export function bloom_lay_over(array, capacity, errorRate, fail) {
-  return view(array, layOver(capacity, errorRate), fail);
+/** @type {(array: AtomicArray, capacity: number, errorRate: number) => Result<AtomicArray, StructureError$>} */
+export function bloom_lay_over(array, capacity, errorRate) {
+  return view(array, layOver(capacity, errorRate));
 }
 
-/** @type {(array: AtomicArray, fail: Fail) => Result<AtomicArray, unknown>} */
-export function bloom_open(array, fail) {
-  return view(array, (adapter, base, size) => adapter.bloom_open(base, size), fail);
+/** @type {(array: AtomicArray) => Result<AtomicArray, StructureError$>} */
+export function bloom_open(array) {
+  return view(array, (adapter, base, size) => adapter.bloom_open(base, size));
 }
 
 /** @type {(bloom: AtomicArray, key: Key) => undefined} */
@@ -117,10 +118,10 @@ function mergeInto(target, source) {
   return outcome;
 }
 
-/** @type {(bloom: AtomicArray, source: AtomicArray, fail: Fail) => Result<undefined, unknown>} */
-export function bloom_merge(bloom, source, fail) {
+/** @type {(bloom: AtomicArray, source: AtomicArray) => Result<undefined, StructureError$>} */
+export function bloom_merge(bloom, source) {
   const outcome = mergeInto(bloom, source);
-  return outcome < 0 ? failure(outcome, fail) : DONE;
+  return outcome < 0 ? structureFailure(outcome) : DONE;
 }
 
 /** @type {(bloom: AtomicArray) => BitArray} */
@@ -135,14 +136,13 @@ export function bloom_to_bit_array(bloom) {
   return BitArray$BitArray(bitset, bitset.length * 8, 0);
 }
 
-/** @type {(bits: BitArray, fail: Fail) => Result<AtomicArray, unknown>} */
-export function bloom_from_bit_array(bits, fail) {
+/** @type {(bits: BitArray) => Result<AtomicArray, StructureError$>} */
+export function bloom_from_bit_array(bits) {
   const bitset = bytesOf(bits);
   const length = bitSizeOf(bits) / 8;
   const made = make(
     (adapter) => adapter.bloom_size_for_bitset(length),
     (adapter, base, size) => adapter.bloom_lay_over_for_bitset(base, size, length),
-    fail,
   );
   if (!Result$isOk(made)) return made;
   const { bytes } = page;

@@ -1,97 +1,96 @@
-// What the structures do alike: sizing, making, opening, and their errors.
+// The steps that all four structures share: sizing an array, making one, and checking its header.
 
-import { create, locate, locationOf, NoMemory } from "engine";
+import { StructureError$OutOfMemory } from "atomic_array/structure";
+import { AtomicArray, allocate, locate, locationOf, NoMemory } from "engine";
 import { Result$Error, Result$isOk, Result$Ok, Result$Ok$0 } from "gleam";
+import { structureFailure } from "./errors.mjs";
 import { adapterOf, openPage, page } from "./instances.mjs";
 
+/** @import { StructureError$ } from "atomic_array/structure" */
 /** @import { Result } from "gleam" */
-/** @import { AtomicArray } from "../memory/handle.mjs" */
 /** @import { Exports } from "./wasm.mjs" */
 
-/** @typedef {(code: number, first: number, second: number) => unknown} Fail `from_codes` */
-/** @typedef {(adapter: Exports) => number} Measure gives a size or an error */
-/** @typedef {(adapter: Exports, base: number, size: number) => number} Check gives 0 or an error */
-
-const OUT_OF_MEMORY = 2;
+/**
+ * Computes the size of a structure's array. A negative result is an error.
+ * @typedef {(adapter: Exports) => number} Measure
+ */
 
 /**
- * @param {number} number an error, as numbers.rs writes it
- * @param {Fail} fail
- * @param {number} size the array's
+ * Lays a structure over an array, or checks the one that is there. A negative result is an error.
+ * @typedef {(adapter: Exports, base: number, size: number) => number} Check
+ */
+
+const UNSIGNED = 0;
+
+/**
+ * The `Error` result that `fail` makes from a negative number.
+ * @param {number} number
+ * @param {(code: number, first: number, second: number) => unknown} fail
  * @returns {Result<any, unknown>}
  */
-export function failure(number, fail, size = 0) {
+export function failure(number, fail) {
   const packed = -1 - number;
-  return Result$Error(fail(packed % 16, Math.floor(packed / 16), size));
+  return Result$Error(fail(packed % 16, Math.floor(packed / 16), 0));
 }
 
 /**
- * @param {number} size one that the core has checked, so only memory can be lacking
- * @param {Fail} fail
- * @returns {Result<AtomicArray, unknown>}
- */
-function newArray(size, fail) {
-  const lacking = () => fail(OUT_OF_MEMORY, 0, 0);
-  return create(size, 0, [lacking, lacking, lacking]);
-}
-
-/**
- * Gives a thread its page while there is an error to give if it cannot have one.
+ * Opens this thread's key page and then runs `work`. Every way to get a structure comes through
+ * here, because the later calls that use the page have no `OutOfMemory` error to return.
  * @template T
- * @param {Fail} fail
- * @param {() => Result<T, unknown>} work
- * @returns {Result<T, unknown>}
+ * @param {() => Result<T, StructureError$>} work
+ * @returns {Result<T, StructureError$>}
  */
-function withPage(fail, work) {
+function withPage(work) {
   try {
     openPage();
     return work();
   } catch (error) {
     if (!(error instanceof NoMemory)) throw error;
-    // If this fails too, the engine learns that it has advice to give.
-    newArray(1, fail);
-    return Result$Error(fail(OUT_OF_MEMORY, 0, 0));
+    // If the host refuses even an array of one cell, `memory_advice` will explain why.
+    allocate(1, UNSIGNED);
+    return Result$Error(StructureError$OutOfMemory());
   }
 }
 
 /**
+ * The size of the array that a structure needs.
  * @param {Measure} measure
- * @param {Fail} fail
- * @returns {Result<number, unknown>}
+ * @returns {Result<number, StructureError$>}
  */
-export function sizeFor(measure, fail) {
-  return withPage(fail, () => {
+export function sizeFor(measure) {
+  return withPage(() => {
     const size = measure(page.adapter);
-    return size < 0 ? failure(size, fail) : Result$Ok(size);
+    return size < 0 ? structureFailure(size) : Result$Ok(size);
   });
 }
 
 /**
+ * Gives the array back as a structure, if `check` accepts it.
  * @param {AtomicArray} array
  * @param {Check} check
- * @param {Fail} fail
- * @returns {Result<AtomicArray, unknown>}
+ * @returns {Result<AtomicArray, StructureError$>}
  */
-export function view(array, check, fail) {
-  return withPage(fail, () => {
+export function view(array, check) {
+  return withPage(() => {
     const { arena, base, size } = locate(array);
     const outcome = check(adapterOf(arena), base, size);
-    return outcome < 0 ? failure(outcome, fail, size) : Result$Ok(array);
+    return outcome < 0 ? structureFailure(outcome, size) : Result$Ok(array);
   });
 }
 
 /**
+ * Makes a new array in memory and lays a structure over it.
  * @param {Measure} measure
  * @param {Check} layOver
- * @param {Fail} fail
- * @returns {Result<AtomicArray, unknown>}
+ * @returns {Result<AtomicArray, StructureError$>}
  */
-export function make(measure, layOver, fail) {
-  const size = sizeFor(measure, fail);
-  if (!Result$isOk(size)) return /** @type {Result<any, unknown>} */ (size);
-  const made = newArray(/** @type {number} */ (Result$Ok$0(size)), fail);
-  if (!Result$isOk(made)) return made;
-  return view(/** @type {AtomicArray} */ (Result$Ok$0(made)), layOver, fail);
+export function make(measure, layOver) {
+  const size = sizeFor(measure);
+  if (!Result$isOk(size)) return /** @type {Result<any, StructureError$>} */ (size);
+  const made = allocate(/** @type {number} */ (Result$Ok$0(size)), UNSIGNED);
+  // The core has checked the size, so only memory can be lacking.
+  if (!(made instanceof AtomicArray)) return Result$Error(StructureError$OutOfMemory());
+  return view(made, layOver);
 }
 
 /** @returns {bigint} */

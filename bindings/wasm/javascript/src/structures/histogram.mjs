@@ -1,16 +1,20 @@
 // The histogram.
 
+import { Bucket$Bucket } from "atomic_array/histogram";
 import { locate, locateBoth } from "engine";
 import { Result$isOk, Result$Ok, Result$Ok$0 } from "gleam";
 import { DONE, FAILED, numberResult, strict } from "../operations/values.mjs";
-import { failure, make, sizeFor, view } from "./constructors.mjs";
+import { make, sizeFor, view } from "./constructors.mjs";
+import { structureFailure } from "./errors.mjs";
 import { supply, takeAnswers } from "./host.mjs";
 import { adapterOf } from "./instances.mjs";
 import { every, itemsOf, listOf } from "./lists.mjs";
 
+/** @import { Bucket$ } from "atomic_array/histogram" */
+/** @import { StructureError$ } from "atomic_array/structure" */
 /** @import { List, Result } from "gleam" */
 /** @import { AtomicArray } from "../memory/handle.mjs" */
-/** @import { Check, Fail, Measure } from "./constructors.mjs" */
+/** @import { Check, Measure } from "./constructors.mjs" */
 
 /** @type {(digits: number) => Measure} */
 const measure = (digits) => (adapter) => adapter.histogram_size_for(strict(digits));
@@ -19,24 +23,24 @@ const measure = (digits) => (adapter) => adapter.histogram_size_for(strict(digit
 const layOver = (digits) => (adapter, base, size) =>
   adapter.histogram_lay_over(base, size, strict(digits));
 
-/** @type {(digits: number, fail: Fail) => Result<number, unknown>} */
-export function histogram_size_for(digits, fail) {
-  return sizeFor(measure(digits), fail);
+/** @type {(digits: number) => Result<number, StructureError$>} */
+export function histogram_size_for(digits) {
+  return sizeFor(measure(digits));
 }
 
-/** @type {(digits: number, fail: Fail) => Result<AtomicArray, unknown>} */
-export function histogram_new(digits, fail) {
-  return make(measure(digits), layOver(digits), fail);
+/** @type {(digits: number) => Result<AtomicArray, StructureError$>} */
+export function histogram_new(digits) {
+  return make(measure(digits), layOver(digits));
 }
 
-/** @type {(array: AtomicArray, digits: number, fail: Fail) => Result<AtomicArray, unknown>} */
-export function histogram_lay_over(array, digits, fail) {
-  return view(array, layOver(digits), fail);
+/** @type {(array: AtomicArray, digits: number) => Result<AtomicArray, StructureError$>} */
+export function histogram_lay_over(array, digits) {
+  return view(array, layOver(digits));
 }
 
-/** @type {(array: AtomicArray, fail: Fail) => Result<AtomicArray, unknown>} */
-export function histogram_open(array, fail) {
-  return view(array, (adapter, base, size) => adapter.histogram_open(base, size), fail);
+/** @type {(array: AtomicArray) => Result<AtomicArray, StructureError$>} */
+export function histogram_open(array) {
+  return view(array, (adapter, base, size) => adapter.histogram_open(base, size));
 }
 
 /** @type {(histogram: AtomicArray, value: number) => Result<undefined, undefined>} */
@@ -110,12 +114,14 @@ export function histogram_percentiles(histogram, list) {
   return Result$Ok(listOf(percents.length, (index) => Number(found.get(percents[index]))));
 }
 
-/** @type {<T>(histogram: AtomicArray, bucket: (lowest: number, highest: number, count: number) => T) => List<T>} */
-export function histogram_buckets(histogram, bucket) {
+/** @type {(histogram: AtomicArray) => List<Bucket$>} */
+export function histogram_buckets(histogram) {
   const { arena, base, size } = locate(histogram);
   adapterOf(arena).histogram_buckets(base, size);
   const all = takeAnswers();
-  return listOf(all.length / 3, (at) => bucket(all[3 * at], all[3 * at + 1], all[3 * at + 2]));
+  return listOf(all.length / 3, (at) =>
+    Bucket$Bucket(all[3 * at], all[3 * at + 1], all[3 * at + 2]),
+  );
 }
 
 /**
@@ -138,16 +144,16 @@ function mergeInto(target, source, drain) {
   return outcome;
 }
 
-/** @type {(histogram: AtomicArray, source: AtomicArray, fail: Fail) => Result<undefined, unknown>} */
-export function histogram_merge(histogram, source, fail) {
+/** @type {(histogram: AtomicArray, source: AtomicArray) => Result<undefined, StructureError$>} */
+export function histogram_merge(histogram, source) {
   const outcome = mergeInto(histogram, source, 0);
-  return outcome < 0 ? failure(outcome, fail) : DONE;
+  return outcome < 0 ? structureFailure(outcome) : DONE;
 }
 
-/** @type {(histogram: AtomicArray, fail: Fail) => Result<AtomicArray, unknown>} */
-export function histogram_drain(histogram, fail) {
-  const made = histogram_new(histogram_digits(histogram), fail);
+/** @type {(histogram: AtomicArray) => Result<AtomicArray, StructureError$>} */
+export function histogram_drain(histogram) {
+  const made = histogram_new(histogram_digits(histogram));
   if (!Result$isOk(made)) return made;
   const outcome = mergeInto(/** @type {AtomicArray} */ (Result$Ok$0(made)), histogram, 1);
-  return outcome < 0 ? failure(outcome, fail) : made;
+  return outcome < 0 ? structureFailure(outcome) : made;
 }

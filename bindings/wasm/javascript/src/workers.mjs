@@ -1,12 +1,19 @@
-// Arrays as messages between threads.
+// The entry point of the bundle behind `atomic_array/worker`: arrays as messages between threads.
 
+import { ShareError$InvalidMessage, ShareError$NotIsolated } from "atomic_array/worker";
+import {
+  AtomicArray,
+  locationOf,
+  NoMemory,
+  pin,
+  program,
+  publish,
+  receive,
+  WasmUnavailable,
+} from "engine";
 import { Result$Error, Result$Ok } from "gleam";
-import { program } from "../memory/arena.mjs";
-import { AtomicArray, locationOf } from "../memory/handle.mjs";
-import { publish, receive } from "../memory/known_pools.mjs";
-import { pin } from "../memory/pinning.mjs";
-import { NoMemory, WasmUnavailable } from "../program.mjs";
 
+/** @import { ShareError$ } from "atomic_array/worker" */
 /** @import { Result } from "gleam" */
 
 /**
@@ -23,12 +30,12 @@ const ISOLATION =
 
 /**
  * @param {AtomicArray} array
- * @param {(reason: string) => unknown} notIsolated
- * @returns {Result<Shared, unknown>}
+ * @returns {Result<Shared, ShareError$>}
  */
-export function share(array, notIsolated) {
+export function share(array) {
   const location = locationOf(array);
-  if (typeof SharedArrayBuffer === "undefined") return Result$Error(notIsolated(ISOLATION));
+  if (typeof SharedArrayBuffer === "undefined")
+    return Result$Error(ShareError$NotIsolated(ISOLATION));
   const pool = pin(location);
   publish(pool);
   return Result$Ok({
@@ -40,10 +47,9 @@ export function share(array, notIsolated) {
 
 /**
  * @param {Shared} message
- * @param {unknown} invalid
- * @returns {Result<AtomicArray, unknown>}
+ * @returns {Result<AtomicArray, ShareError$>}
  */
-export function attach(message, invalid) {
+export function attach(message) {
   // A host that cannot run the engine is no fault of the message.
   program.compiled();
   try {
@@ -56,5 +62,5 @@ export function attach(message, invalid) {
     // Anything else came from reading a value that is not a message.
     if (error instanceof WasmUnavailable || error instanceof NoMemory) throw error;
   }
-  return Result$Error(invalid);
+  return Result$Error(ShareError$InvalidMessage());
 }
