@@ -23,6 +23,7 @@
 
 /// A fixed number of 64-bit cells. Copies of this value, in any process, refer
 /// to the same cells, which are freed when nothing refers to them.
+@external(javascript, "./atomic_array/internal/typescript/handles.d.ts", "AtomicArray")
 pub type AtomicArray
 
 /// How the bits of a cell are read and compared.

@@ -17,6 +17,7 @@ import atomic_array.{type AtomicArray}
 import atomic_array/structure.{type OpenError, type StructureError}
 
 /// A view over an array. Copies of this value, in any process, are one filter.
+@external(javascript, "./internal/typescript/handles.d.ts", "Bloom")
 pub type Bloom
 
 // Making and sharing

@@ -19,6 +19,7 @@ import atomic_array/structure.{type OpenError, type StructureError}
 
 /// A view over an array. Copies of this value, in any process, are one
 /// histogram.
+@external(javascript, "./internal/typescript/handles.d.ts", "Histogram")
 pub type Histogram
 
 /// How many values were recorded from `lowest` to `highest`, both included.

@@ -10,6 +10,7 @@
 import atomic_array.{type AtomicArray}
 
 /// An array in the form that crosses to another thread.
+@external(javascript, "./internal/typescript/handles.d.ts", "Shared")
 pub type Shared
 
 /// Why an array could not cross.
