@@ -72,6 +72,7 @@ fn add_runtime(list: &mut List, runtime: Runtime) {
         ("values", vec![]),
         ("display", vec![]),
         ("guest", vec![]),
+        ("prelude", vec![]),
         ("structures", vec![]),
         ("structure_loading", vec![]),
         ("workers", vec![terminated]),
