@@ -22,12 +22,12 @@ import atomic_array/internal/declaration.{type Declaration, Declaration}
 import atomic_array/internal/exposition
 import atomic_array/internal/table
 import atomic_array/structure.{
-  type Failure, type MetricsError, type OpenError, type StructureError,
-  from_codes,
+  type MetricsError, type OpenError, type StructureError,
 }
 import atomic_array/word.{type Word}
 
 /// A view over an array. Copies of this value, in any process, are one registry.
+@external(javascript, "./internal/typescript/handles.d.ts", "Registry")
 pub type Registry
 
 /// A family of numbers that only rise, until they wrap at 2^64.
@@ -62,8 +62,7 @@ type Metric {
   )
 }
 
-// Making and sharing. The bodies run on JavaScript only, and hand its engine
-// the constructors that it cannot name.
+// Making and sharing
 
 /// Makes a registry with room for so many counters with 100 bytes of labels
 /// each. It takes 384 bytes for each.
@@ -74,12 +73,8 @@ type Metric {
 ///   == Error(structure.InvalidParameter(structure.Capacity))
 /// ```
 @external(erlang, "atomic_array_structures", "metrics_new")
-pub fn new(series series: Int) -> Result(Registry, StructureError) {
-  js_new(series, from_codes)
-}
-
 @external(javascript, "./internal/javascript/structures.mjs", "metrics_new")
-fn js_new(series: Int, fail: Failure) -> Result(Registry, StructureError)
+pub fn new(series series: Int) -> Result(Registry, StructureError)
 
 /// The size of the array that `lay_over` needs.
 ///
@@ -87,12 +82,8 @@ fn js_new(series: Int, fail: Failure) -> Result(Registry, StructureError)
 /// assert metrics.size_for(series: 1000) == Ok(51_088)
 /// ```
 @external(erlang, "atomic_array_structures", "metrics_size_for")
-pub fn size_for(series series: Int) -> Result(Int, StructureError) {
-  js_size_for(series, from_codes)
-}
-
 @external(javascript, "./internal/javascript/structures.mjs", "metrics_size_for")
-fn js_size_for(series: Int, fail: Failure) -> Result(Int, StructureError)
+pub fn size_for(series series: Int) -> Result(Int, StructureError)
 
 /// Lays a registry over an array of zeros, or checks that the one which is there
 /// has this room. Any number of programs may race to do so.
@@ -102,18 +93,10 @@ fn js_size_for(series: Int, fail: Failure) -> Result(Int, StructureError)
 /// let assert Ok(_) = metrics.lay_over(atomic_array.new_unsigned(size), series: 10)
 /// ```
 @external(erlang, "atomic_array_structures", "metrics_lay_over")
+@external(javascript, "./internal/javascript/structures.mjs", "metrics_lay_over")
 pub fn lay_over(
   array: AtomicArray,
   series series: Int,
-) -> Result(Registry, StructureError) {
-  js_lay_over(array, series, from_codes)
-}
-
-@external(javascript, "./internal/javascript/structures.mjs", "metrics_lay_over")
-fn js_lay_over(
-  array: AtomicArray,
-  series: Int,
-  fail: Failure,
 ) -> Result(Registry, StructureError)
 
 /// The registry that was laid over an array, whatever its room.
@@ -123,15 +106,8 @@ fn js_lay_over(
 /// let assert Ok(_the_same) = metrics.open(metrics.array(registry))
 /// ```
 @external(erlang, "atomic_array_structures", "metrics_open")
-pub fn open(array: AtomicArray) -> Result(Registry, StructureError) {
-  js_open(array, from_codes)
-}
-
 @external(javascript, "./internal/javascript/structures.mjs", "metrics_open")
-fn js_open(
-  array: AtomicArray,
-  fail: Failure,
-) -> Result(Registry, StructureError)
+pub fn open(array: AtomicArray) -> Result(Registry, StructureError)
 
 /// Opens the registry at `path`, or creates it private to its owner. Like
 /// `atomic_array/file`, it is for Erlang only.
