@@ -25,12 +25,13 @@ pub fn checked_operation(code: u32) -> Operation {
 /// Exports each function, with `base`, `size` and `signed` in place of its first parameter.
 macro_rules! exports {
     ($($(#[$meta:meta])* fn $name:ident($cells:ident $(, $parameter:ident: $kind:ty)*) $(-> $result:ty)? { $($body:tt)* })+) => {$(
-        $(#[$meta])*
-        #[wasm_bindgen::prelude::wasm_bindgen]
-        pub unsafe fn $name(base: usize, size: usize, signed: bool $(, $parameter: $kind)*) $(-> $result)? {
-            // SAFETY: that is the condition on every export.
-            let $cells = unsafe { crate::arguments::cells(base, size, signed) };
-            $($body)*
+        crate::runtime::export! {
+            $(#[$meta])*
+            pub unsafe fn $name(base: usize, size: usize, signed: bool $(, $parameter: $kind)*) $(-> $result)? {
+                // SAFETY: that is the condition on every export.
+                let $cells = unsafe { crate::arguments::cells(base, size, signed) };
+                $($body)*
+            }
         }
     )+};
 }
@@ -40,8 +41,7 @@ pub(crate) use exports;
 ///
 /// `size` cells must lie at the aligned address `base`.
 pub unsafe fn cells<'a>(base: usize, size: usize, signed: bool) -> Cells<'a> {
-    // SAFETY: the caller vouches for the cells, and wasm memory never moves or shrinks.
-    let atomics =
-        unsafe { core::slice::from_raw_parts(core::ptr::with_exposed_provenance(base), size) };
+    // SAFETY: the caller guarantees the cells.
+    let atomics = unsafe { crate::runtime::atomics(base, size) };
     Cells::new(atomics, signedness(signed))
 }

@@ -3,10 +3,10 @@
 use atomic_array_core::{
     ByteOrder, CELL_BYTES, Cells, Error, Signedness, check_merge as check, double,
 };
-use js_sys::Uint8Array;
 
 use crate::arguments::{self, checked_operation, exports, signedness};
-use crate::scratch::{self, Numbers, scratch_exports};
+use crate::runtime::{Uint8Array, export, scratch_items};
+use crate::scratch::{Numbers, scratch_exports};
 
 /// A number as a cell's index; one that no array has if it is not an index.
 fn to_index(number: f64) -> usize {
@@ -25,16 +25,17 @@ fn write_values(numbers: Numbers<'_>, cells: Cells<'_>, values: impl Iterator<It
     numbers.write(values.map(|bits| double::from_bits(bits, cells.signedness())));
 }
 
-/// Gives 0 if two arrays can be merged, 1 if their sizes differ, and 2 if their signedness does.
-#[wasm_bindgen::prelude::wasm_bindgen]
-pub fn check_merge(size: usize, signed: bool, source_size: usize, source_signed: bool) -> u32 {
-    match check(
-        (size, signedness(signed)),
-        (source_size, signedness(source_signed)),
-    ) {
-        Ok(()) => 0,
-        Err(Error::SizeMismatch) => 1,
-        Err(_) => 2,
+export! {
+    /// Gives 0 if two arrays can be merged, 1 if their sizes differ, and 2 if their signedness does.
+    pub fn check_merge(size: usize, signed: bool, source_size: usize, source_signed: bool) -> u32 {
+        match check(
+            (size, signedness(signed)),
+            (source_size, signedness(source_signed)),
+        ) {
+            Ok(()) => 0,
+            Err(Error::SizeMismatch) => 1,
+            Err(_) => 2,
+        }
     }
 }
 
@@ -61,7 +62,7 @@ exports! {
     fn export_bytes(cells, scratch: usize, start: usize, bytes: &Uint8Array, is_big_endian: bool) {
         let window = cells.window(start, bytes.length() as usize / CELL_BYTES);
         // SAFETY: that is the condition on every export.
-        let page = unsafe { scratch::items::<[u8; CELL_BYTES]>(scratch, window.size()) };
+        let page = unsafe { scratch_items::<[u8; CELL_BYTES]>(scratch, window.size()) };
         for (cell, bits) in page.iter_mut().zip(window.values()) {
             *cell = byte_order(is_big_endian).encode(bits);
         }
@@ -71,7 +72,7 @@ exports! {
     /// Writes `bytes`, which fits in the scratch page, to the cells from `start` on.
     fn import_bytes(cells, scratch: usize, start: usize, bytes: &Uint8Array, is_big_endian: bool) {
         // SAFETY: that is the condition on every export.
-        let page = unsafe { scratch::items(scratch, bytes.length() as usize) };
+        let page = unsafe { scratch_items(scratch, bytes.length() as usize) };
         bytes.copy_to(page);
         cells.window(start, usize::MAX).write(byte_order(is_big_endian).decode_all(page));
     }

@@ -7,6 +7,7 @@ use atomic_array_core::{Cell, Cells, Operation, Signedness, double};
 
 use crate::arguments::{cell_at, checked_cell, checked_operation, exports};
 use crate::host;
+use crate::runtime::export;
 
 /// Acts on the cell with `value`, if both are valid.
 fn with<T>(
@@ -20,6 +21,22 @@ fn with<T>(
 
 fn number(cells: Cells<'_>, bits: Option<u64>) -> f64 {
     bits.map_or(f64::NAN, |bits| double::from_bits(bits, cells.signedness()))
+}
+
+/// Returns the value in either side of an `add_within` result, and reports an error to JavaScript.
+#[inline]
+fn value_or_refusal(outcome: Result<u64, u64>) -> u64 {
+    outcome.unwrap_or_else(|current| {
+        host::refuse();
+        current
+    })
+}
+
+export! {
+    /// Returns whether this platform's 64-bit atomic operations take no lock.
+    pub fn is_lock_free() -> bool {
+        atomic_array_core::is_lock_free()
+    }
 }
 
 exports! {
@@ -97,12 +114,12 @@ exports! {
     fn add_within(cells, index: usize, amount: f64, minimum: f64, maximum: f64) -> f64 {
         let wide = double::to_wide;
         let attempt = || Some(cell_at(cells, index)?.add_within(wide(amount)?, wide(minimum)?, wide(maximum)?));
-        number(cells, attempt().map(host::either))
+        number(cells, attempt().map(value_or_refusal))
     }
 
     /// The amount is signed, and the bounds are read as the cells are.
     fn exact_add_within(cells, index: usize, amount: u64, minimum: u64, maximum: u64) -> u64 {
         let (amount, read) = (Signedness::Signed.read(amount), |bits| cells.signedness().read(bits));
-        host::either(checked_cell(cells, index).add_within(amount, read(minimum), read(maximum)))
+        value_or_refusal(checked_cell(cells, index).add_within(amount, read(minimum), read(maximum)))
     }
 }

@@ -21,18 +21,13 @@ mod bulk;
 mod cell;
 mod host;
 mod moving;
+mod runtime;
 mod scratch;
 mod structures;
 mod wait;
 mod word;
 
 use core::alloc::{GlobalAlloc, Layout};
-
-/// See the core's function.
-#[wasm_bindgen::prelude::wasm_bindgen]
-pub fn is_lock_free() -> bool {
-    atomic_array_core::is_lock_free()
-}
 
 /// wasm-bindgen links against `alloc`, though nothing here allocates.
 struct NoHeap;

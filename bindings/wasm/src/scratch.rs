@@ -3,16 +3,7 @@
 
 use core::cell::Cell;
 
-/// # Safety
-///
-/// `count` items must fit at the aligned address `scratch`, in a page that this
-/// thread has claimed, and any bits must be a valid `T`.
-pub unsafe fn items<'a, T>(scratch: usize, count: usize) -> &'a mut [T] {
-    // SAFETY: the claim makes the page this thread's alone.
-    unsafe {
-        core::slice::from_raw_parts_mut(core::ptr::with_exposed_provenance_mut(scratch), count)
-    }
-}
+use crate::runtime::scratch_items;
 
 /// Doubles that can be read as arguments while results replace them.
 #[derive(Clone, Copy)]
@@ -21,10 +12,10 @@ pub struct Numbers<'a>(&'a [Cell<f64>]);
 impl Numbers<'_> {
     /// # Safety
     ///
-    /// As for [`items`].
+    /// As for [`scratch_items`].
     pub unsafe fn at(scratch: usize, count: usize) -> Self {
         // SAFETY: the caller's condition is the same.
-        Self(Cell::from_mut(unsafe { items(scratch, count) }).as_slice_of_cells())
+        Self(Cell::from_mut(unsafe { scratch_items(scratch, count) }).as_slice_of_cells())
     }
 
     pub fn count(self) -> usize {

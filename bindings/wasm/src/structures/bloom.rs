@@ -2,33 +2,32 @@
 
 use atomic_array_core::CELL_BYTES;
 use atomic_array_core::bloom::Bloom;
-use wasm_bindgen::prelude::wasm_bindgen;
 
 use super::numbers::{outcome, parameter, size_or_error, view_exports};
 use super::{host, key, page};
+use crate::runtime::export;
 
 /// The seed with which Parquet hashes a key.
 const SEED: u64 = 0;
 
-/// The cells that these parameters need.
-#[wasm_bindgen]
-pub fn bloom_size_for(capacity: f64, error_rate: f64) -> f64 {
-    size_or_error(Bloom::size_for(parameter(capacity), error_rate))
-}
-
-/// A capacity whose bitset's length is a power of two.
-#[wasm_bindgen]
-pub fn bloom_power_of_two_capacity(capacity: f64, error_rate: f64) -> f64 {
-    match Bloom::power_of_two_capacity(parameter(capacity), error_rate) {
-        Ok(capacity) => capacity as f64,
-        Err(error) => size_or_error(Err(error)),
+export! {
+    /// The cells that these parameters need.
+    pub fn bloom_size_for(capacity: f64, error_rate: f64) -> f64 {
+        size_or_error(Bloom::size_for(parameter(capacity), error_rate))
     }
-}
 
-/// The cells that a bitset of `length` bytes needs.
-#[wasm_bindgen]
-pub fn bloom_size_for_bitset(length: f64) -> f64 {
-    size_or_error(Bloom::size_for_bitset(parameter(length)))
+    /// A capacity whose bitset's length is a power of two.
+    pub fn bloom_power_of_two_capacity(capacity: f64, error_rate: f64) -> f64 {
+        match Bloom::power_of_two_capacity(parameter(capacity), error_rate) {
+            Ok(capacity) => capacity as f64,
+            Err(error) => size_or_error(Err(error)),
+        }
+    }
+
+    /// The cells that a bitset of `length` bytes needs.
+    pub fn bloom_size_for_bitset(length: f64) -> f64 {
+        size_or_error(Bloom::size_for_bitset(parameter(length)))
+    }
 }
 
 view_exports! {

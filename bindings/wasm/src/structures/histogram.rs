@@ -1,21 +1,21 @@
 //! The histogram.
 
 use atomic_array_core::histogram::{Histogram, MAX_VALUE};
-use wasm_bindgen::prelude::wasm_bindgen;
 
 use super::numbers::{amount, optional, outcome, parameter, size_or_error, view_exports};
 use super::{host, page};
+use crate::runtime::export;
 
-/// The cells that these digits need.
-#[wasm_bindgen]
-pub fn histogram_size_for(digits: f64) -> f64 {
-    size_or_error(Histogram::size_for(parameter(digits)))
-}
+export! {
+    /// The cells that these digits need.
+    pub fn histogram_size_for(digits: f64) -> f64 {
+        size_or_error(Histogram::size_for(parameter(digits)))
+    }
 
-/// Whether a histogram would record `value`.
-#[wasm_bindgen]
-pub fn histogram_accepts(value: f64) -> bool {
-    amount(value) <= MAX_VALUE
+    /// Whether a histogram would record `value`.
+    pub fn histogram_accepts(value: f64) -> bool {
+        amount(value) <= MAX_VALUE
+    }
 }
 
 view_exports! {

@@ -6,13 +6,14 @@ use atomic_array_core::structure::StructureError;
 /// As the arrays' `exports`, with no `signed`: a structure reads its cells as unsigned.
 macro_rules! view_exports {
     ($($(#[$meta:meta])* fn $name:ident($cells:ident $(, $parameter:ident: $kind:ty)*) $(-> $result:ty)? { $($body:tt)* })+) => {$(
-        $(#[$meta])*
-        #[allow(clippy::too_many_arguments, reason = "an export takes only numbers")]
-        #[wasm_bindgen::prelude::wasm_bindgen]
-        pub unsafe fn $name(base: usize, size: usize $(, $parameter: $kind)*) $(-> $result)? {
-            // SAFETY: that is the condition on every export.
-            let $cells = unsafe { crate::arguments::cells(base, size, false) };
-            $($body)*
+        crate::runtime::export! {
+            $(#[$meta])*
+            #[allow(clippy::too_many_arguments, reason = "an export takes only numbers")]
+            pub unsafe fn $name(base: usize, size: usize $(, $parameter: $kind)*) $(-> $result)? {
+                // SAFETY: that is the condition on every export.
+                let $cells = unsafe { crate::arguments::cells(base, size, false) };
+                $($body)*
+            }
         }
     )+};
 }

@@ -11,10 +11,9 @@
 use atomic_array_core::CELL_BYTES;
 use atomic_array_core::hash::{Lanes, xxh64};
 use atomic_array_core::metrics::pack;
-use wasm_bindgen::prelude::wasm_bindgen;
 
 use super::host;
-use crate::scratch::items;
+use crate::runtime::{export, page_items};
 
 /// Not zero, which is Rust's null.
 const ADDRESS: usize = 64;
@@ -26,27 +25,26 @@ const PACKED_CELLS: usize = 2 * CELLS;
 /// Ends each text in the page. UTF-8 has no such byte.
 const END_OF_TEXT: u8 = 0xFF;
 
-/// Where the page starts.
-#[wasm_bindgen]
-pub fn page_address() -> usize {
-    ADDRESS
-}
+export! {
+    /// Where the page starts.
+    pub fn page_address() -> usize {
+        ADDRESS
+    }
 
-/// How many bytes it has.
-#[wasm_bindgen]
-pub fn page_length() -> usize {
-    BYTES
-}
+    /// How many bytes it has.
+    pub fn page_length() -> usize {
+        BYTES
+    }
 
-/// The hash of the key in the page.
-#[wasm_bindgen]
-pub unsafe fn page_hash(length: usize, seed: u64) -> u64 {
-    if length <= BYTES {
-        // SAFETY: that is the condition on these exports.
-        xxh64(unsafe { items(ADDRESS, length) }, seed)
-    } else {
-        // SAFETY: likewise.
-        unsafe { hash_pieces(seed) }
+    /// The hash of the key in the page.
+    pub unsafe fn page_hash(length: usize, seed: u64) -> u64 {
+        if length <= BYTES {
+            // SAFETY: that is the condition on these exports.
+            xxh64(unsafe { page_items(ADDRESS, length) }, seed)
+        } else {
+            // SAFETY: likewise.
+            unsafe { hash_pieces(seed) }
+        }
     }
 }
 
@@ -58,7 +56,7 @@ unsafe fn hash_pieces(seed: u64) -> u64 {
     loop {
         let length = BYTES.min(host::next() as usize);
         // SAFETY: that is the condition on these exports. The slice ends before the next piece.
-        let piece = unsafe { items(ADDRESS, length) };
+        let piece = unsafe { page_items(ADDRESS, length) };
         total += length as u64;
         if length < BYTES {
             return lanes.finish(piece, total);
@@ -67,41 +65,40 @@ unsafe fn hash_pieces(seed: u64) -> u64 {
     }
 }
 
-/// Packs the texts in the page's first `length` bytes into the cells after it, and gives their number.
-#[wasm_bindgen]
-pub unsafe fn page_pack(length: usize) -> usize {
-    // SAFETY: that is the condition on these exports, and the two do not overlap.
-    let (bytes, cells): (&[u8], _) = unsafe {
-        (
-            items(ADDRESS, length.min(BYTES)),
-            items(ADDRESS + BYTES, PACKED_CELLS),
-        )
-    };
-    let (mut start, mut count) = (0, 0);
-    for (end, &byte) in bytes.iter().enumerate() {
-        if byte == END_OF_TEXT {
-            for packed in pack(bytes.get(start..end).unwrap_or_default()) {
-                cells[count] = packed;
-                count += 1;
+export! {
+    /// Packs the texts in the page's first `length` bytes into the cells after it, and gives their number.
+    pub unsafe fn page_pack(length: usize) -> usize {
+        // SAFETY: that is the condition on these exports, and the two do not overlap.
+        let (bytes, cells): (&[u8], _) = unsafe {
+            (
+                page_items(ADDRESS, length.min(BYTES)),
+                page_items(ADDRESS + BYTES, PACKED_CELLS),
+            )
+        };
+        let (mut start, mut count) = (0, 0);
+        for (end, &byte) in bytes.iter().enumerate() {
+            if byte == END_OF_TEXT {
+                for packed in pack(bytes.get(start..end).unwrap_or_default()) {
+                    cells[count] = packed;
+                    count += 1;
+                }
+                start = end + 1;
             }
-            start = end + 1;
         }
+        count
     }
-    count
-}
 
-/// Reads one of its cells, or of those after it.
-#[wasm_bindgen]
-pub unsafe fn page_get(index: usize) -> u64 {
-    // SAFETY: that is the condition on these exports.
-    let cells = unsafe { items(ADDRESS, CELLS + PACKED_CELLS) };
-    cells[index]
-}
+    /// Reads one of its cells, or of those after it.
+    pub unsafe fn page_get(index: usize) -> u64 {
+        // SAFETY: that is the condition on these exports.
+        let cells = unsafe { page_items(ADDRESS, CELLS + PACKED_CELLS) };
+        cells[index]
+    }
 
-/// Writes one of its cells.
-#[wasm_bindgen]
-pub unsafe fn page_put(index: usize, bits: u64) {
-    // SAFETY: that is the condition on these exports.
-    let cells = unsafe { items(ADDRESS, CELLS) };
-    cells[index] = bits;
+    /// Writes one of its cells.
+    pub unsafe fn page_put(index: usize, bits: u64) {
+        // SAFETY: that is the condition on these exports.
+        let cells = unsafe { page_items(ADDRESS, CELLS) };
+        cells[index] = bits;
+    }
 }
