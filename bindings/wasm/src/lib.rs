@@ -1,13 +1,18 @@
 //! The JavaScript adapter: the core's operations on cells in shared wasm memory.
 //!
-//! This module keeps nothing of its own in that memory: no stack, no statics,
+//! The wasm module keeps nothing of its own in that memory: no stack, no statics,
 //! no heap. So any number of threads can instantiate it over one memory with no
 //! set-up and no lock, and a worker may be terminated at any instruction.
-//! bindings/wasm/embed refuses a build that breaks this.
+//! bindings/wasm/embed refuses a build that keeps anything in memory.
+//!
+//! bindings/node compiles the same exports for arrays in files. Only this file,
+//! `host`, `runtime`, `moving` and `wait` are specific to wasm.
+//!
+//! # Safety
 //!
 //! Most exports start with `base`, `size` and `signed`, which describe an array.
-//! They are safe to call when `size` cells lie at the aligned address `base`,
-//! and any `scratch` is a page that the calling thread has claimed. The engine
+//! The caller must ensure that `size` cells lie at the aligned address `base`,
+//! and that any `scratch` is a page that the calling thread has claimed. The engine
 //! in javascript/ keeps those numbers where users cannot change them.
 
 #![cfg(target_arch = "wasm32")]
@@ -29,7 +34,7 @@ mod word;
 
 use core::alloc::{GlobalAlloc, Layout};
 
-/// wasm-bindgen links against `alloc`, though nothing here allocates.
+/// An allocator that always fails. wasm-bindgen needs one to link, though nothing here allocates.
 struct NoHeap;
 
 // SAFETY: an allocator may refuse every request.
@@ -44,7 +49,7 @@ unsafe impl GlobalAlloc for NoHeap {
 #[global_allocator]
 static NO_HEAP: NoHeap = NoHeap;
 
-/// A trap reaches JavaScript as a catchable error.
+/// Turns a panic into a trap, which JavaScript can catch as an error.
 #[panic_handler]
 fn trap(_: &core::panic::PanicInfo<'_>) -> ! {
     core::arch::wasm32::unreachable()

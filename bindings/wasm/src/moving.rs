@@ -1,24 +1,28 @@
-//! What JavaScript needs in order to move an array that no other thread can
-//! reach. Only the cells between the first and the last that are not zero move.
+//! Helps JavaScript to move an array out of wasm memory. JavaScript copies only the cells from
+//! the first that is not zero to the last, and then erases them.
 //!
-//! These exports are safe to call only on such an array: they use plain loads
-//! and stores, which are several times as fast as atomic ones.
+//! # Safety
+//!
+//! These exports use plain loads and stores, which are several times as fast as atomic ones.
+//! The caller must therefore ensure that no other thread can reach the array.
 
 use wasm_bindgen::prelude::wasm_bindgen;
 
+/// The cells of an unshared array, as plain integers.
+///
 /// # Safety
 ///
 /// `size` cells that only this thread can reach must lie at the aligned address `base`.
-unsafe fn own<'a>(base: usize, size: usize) -> &'a mut [u64] {
-    // SAFETY: the caller vouches for the cells, and any bits are a `u64`.
+unsafe fn unshared_cells<'a>(base: usize, size: usize) -> &'a mut [u64] {
+    // SAFETY: the caller guarantees the cells, and every bit pattern is a valid `u64`.
     unsafe { core::slice::from_raw_parts_mut(core::ptr::with_exposed_provenance_mut(base), size) }
 }
 
-/// How many cells at the start are zero.
+/// Counts the cells at the start that are zero.
 #[wasm_bindgen]
 pub unsafe fn leading_zeros(base: usize, size: usize) -> usize {
-    // SAFETY: that is the condition on these exports.
-    let mut rest = &*unsafe { own(base, size) };
+    // SAFETY: the caller guarantees that no other thread can reach the cells.
+    let mut rest = &*unsafe { unshared_cells(base, size) };
     while let [a, b, c, d, e, f, g, h, later @ ..] = rest
         && a | b | c | d | e | f | g | h == 0
     {
@@ -30,11 +34,11 @@ pub unsafe fn leading_zeros(base: usize, size: usize) -> usize {
     size - rest.len()
 }
 
-/// How many cells at the end are zero.
+/// Counts the cells at the end that are zero.
 #[wasm_bindgen]
 pub unsafe fn trailing_zeros(base: usize, size: usize) -> usize {
-    // SAFETY: that is the condition on these exports.
-    let mut rest = &*unsafe { own(base, size) };
+    // SAFETY: the caller guarantees that no other thread can reach the cells.
+    let mut rest = &*unsafe { unshared_cells(base, size) };
     while let [earlier @ .., a, b, c, d, e, f, g, h] = rest
         && a | b | c | d | e | f | g | h == 0
     {
@@ -46,9 +50,9 @@ pub unsafe fn trailing_zeros(base: usize, size: usize) -> usize {
     size - rest.len()
 }
 
-/// Leaves zeros for the next array that lies here.
+/// Zeroes the cells, so that the next array at this address starts at zero.
 #[wasm_bindgen]
 pub unsafe fn erase(base: usize, size: usize) {
-    // SAFETY: that is the condition on these exports.
-    unsafe { own(base, size) }.fill(0);
+    // SAFETY: the caller guarantees that no other thread can reach the cells.
+    unsafe { unshared_cells(base, size) }.fill(0);
 }

@@ -1,20 +1,23 @@
-//! The page through which bulk operations exchange numbers with JavaScript.
-//! Calling into JavaScript for each item instead takes three times as long.
+//! The scratch page, through which bulk operations exchange numbers with JavaScript.
+//! Calling into JavaScript for each number instead would take three times as long.
 
 use core::cell::Cell;
 
 use crate::runtime::scratch_items;
 
-/// Doubles that can be read as arguments while results replace them.
+/// The doubles in a scratch page. An operation can overwrite its arguments with its results
+/// while it is still reading the later arguments.
 #[derive(Clone, Copy)]
 pub struct Numbers<'a>(&'a [Cell<f64>]);
 
 impl Numbers<'_> {
+    /// The `count` doubles at the address `scratch`.
+    ///
     /// # Safety
     ///
     /// As for [`scratch_items`].
     pub unsafe fn at(scratch: usize, count: usize) -> Self {
-        // SAFETY: the caller's condition is the same.
+        // SAFETY: the caller guarantees the page, and every bit pattern is a valid double.
         Self(Cell::from_mut(unsafe { scratch_items(scratch, count) }).as_slice_of_cells())
     }
 
@@ -41,13 +44,14 @@ impl Numbers<'_> {
     }
 }
 
-/// As `exports`, with `scratch` and `count` in place of the second parameter.
+/// As `exports`, for functions that use a scratch page. JavaScript passes `scratch` and `count`
+/// in place of the second parameter, which the function's body sees as [`Numbers`].
 macro_rules! scratch_exports {
     ($($(#[$meta:meta])* fn $name:ident($cells:ident, $numbers:ident $(, $parameter:ident: $kind:ty)*) $(-> $result:ty)? { $($body:tt)* })+) => {
         crate::arguments::exports! {$(
             $(#[$meta])*
             fn $name($cells, scratch: usize, count: usize $(, $parameter: $kind)*) $(-> $result)? {
-                // SAFETY: that is the condition on every export.
+                // SAFETY: the caller has claimed the page, and guarantees that the numbers fit.
                 let $numbers = unsafe { crate::scratch::Numbers::at(scratch, count) };
                 $($body)*
             }

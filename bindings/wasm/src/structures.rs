@@ -1,8 +1,9 @@
 //! The limiter, the histogram, the Bloom filter and the registry of metrics.
 //!
-//! bindings/wasm/embed puts these exports in a wasm module of their own, going by
-//! the first word of their names, so a program that uses only arrays never
-//! compiles them. A key is given as `length` and `a` to `d`; see key.rs.
+//! bindings/wasm/embed recognises these exports by the first word of their names, and puts
+//! them in a wasm module of their own. A program that uses only arrays never compiles that module.
+//!
+//! An export that takes a key has the parameters `length` and `a` to `d`, which key.rs explains.
 
 mod bloom;
 mod histogram;

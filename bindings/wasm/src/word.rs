@@ -6,7 +6,7 @@ use crate::arguments::{checked_operation, signedness};
 use crate::runtime::export;
 
 export! {
-    /// Combines two words.
+    /// Applies an operation, such as addition or exclusive or, to two words.
     pub fn word_apply(left: u64, right: u64, operation: u32, signed: bool) -> u64 {
         checked_operation(operation).apply(left, right, signedness(signed))
     }

@@ -1,7 +1,8 @@
 //! Writes the JavaScript module.
 //!
-//! wasm-bindgen's output serves one instance. Its import shims are kept, inside
-//! a factory; its export wrappers are left out, so that calls go straight to wasm.
+//! wasm-bindgen's own JavaScript serves only one instance, and the engine needs one for each
+//! memory. So its import shims are wrapped in a function that takes the memory. Its export
+//! wrappers are left out, so that calls go straight to wasm.
 
 use std::fmt::Write;
 
@@ -43,7 +44,7 @@ export function imports(memory) {{
     ))
 }
 
-/// Renames the import modules to `shims` and `host`, and gives the shims' source.
+/// Renames the import modules to `shims` and `host`, and returns the shims' source.
 fn imports(module: &mut Module, bindings: &str) -> Result<String> {
     let mut shims = String::new();
     for import in module.imports.iter_mut() {
@@ -65,6 +66,7 @@ fn imports(module: &mut Module, bindings: &str) -> Result<String> {
     Ok(shims)
 }
 
+/// Returns a JSDoc `@property` line for each exported function.
 fn export_types(module: &Module) -> Result<String> {
     let name_of = |kind: &ValType| match kind {
         ValType::I64 => "bigint",

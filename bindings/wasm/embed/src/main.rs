@@ -1,6 +1,6 @@
-//! `embed-wasm FILE.wasm` runs wasm-bindgen on the adapter and prints one
-//! JavaScript module that holds the result and gives its imports for any memory.
-//! It has the arrays' exports or, with `--structures` after the file, the others.
+//! `embed-wasm FILE.wasm` runs wasm-bindgen on the adapter and prints one JavaScript module.
+//! That module holds the wasm as base64, and a function that builds its imports for any memory.
+//! The wasm has the arrays' exports or, with `--structures` after the file, the structures'.
 
 mod glue;
 mod stateless;
@@ -8,13 +8,17 @@ mod stateless;
 use anyhow::{Context, Result};
 use walrus::{Export, Module};
 
-/// How the names of the structures' exports start.
-const STRUCTURES: [&str; 5] = ["limiter_", "histogram_", "bloom_", "metrics_", "page_"];
+/// The prefixes of the names of the structures' exports.
+const STRUCTURE_PREFIXES: [&str; 5] = ["limiter_", "histogram_", "bloom_", "metrics_", "page_"];
 
-/// Deletes the other part's exports. Their code goes when unused code does.
+/// Keeps only the structures' exports, or only the arrays'. A later pass removes the code that
+/// this leaves unused.
 fn keep_part(module: &mut Module, is_structures: bool) {
     let is_other = |export: &&Export| {
-        STRUCTURES.iter().any(|word| export.name.starts_with(word)) != is_structures
+        STRUCTURE_PREFIXES
+            .iter()
+            .any(|prefix| export.name.starts_with(prefix))
+            != is_structures
     };
     let others = module.exports.iter().filter(is_other);
     for id in others.map(Export::id).collect::<Vec<_>>() {
@@ -30,7 +34,7 @@ fn main() -> Result<()> {
         .input_path(input)
         .bundler(true)?
         .generate_output()?;
-    // For a bundler, this is the file that holds the shims.
+    // In wasm-bindgen's bundler mode, `start` is the file that holds the import shims.
     let bindings = output
         .start()
         .context("wasm-bindgen wrote no bindings")?

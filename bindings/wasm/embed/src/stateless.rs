@@ -1,21 +1,22 @@
-//! Makes the module's memory shared, once it is sure that this is safe.
+//! Checks that the wasm module keeps no state in its memory, and then marks the memory as shared.
 //!
-//! wasm-bindgen's own support for threads gives each one a stack from a heap
-//! under a lock. A worker terminated at that moment would block all later ones,
+//! wasm-bindgen's own support for threads gives each thread a stack from a heap
+//! under a lock. A worker terminated at that moment would block all later workers,
 //! and every worker would leak its stack. A module that keeps nothing in memory
-//! needs none of it.
+//! needs no stack, and so avoids both problems.
 
 use anyhow::{Result, ensure};
 use walrus::ir::{self, Instr, InstrLocId, Visitor};
 use walrus::{Module, RefType};
 
-/// wasm-bindgen links these in whether or not they are used. Its start function
+/// The exports that wasm-bindgen adds whether or not they are used. Its start function
 /// sets up statics and JavaScript constants, of which the adapter has none.
 const UNUSED_EXPORTS: [&str; 3] = [
     "__abort_handler",
     "__instance_terminated",
     "__wbindgen_start",
 ];
+/// The only constant data that the module may have: a message of wasm-bindgen's that no export uses.
 const UNUSED_CONSTANTS: &[u8] = b"closure invoked recursively or after being dropped";
 
 pub fn prepare_for_threads(module: &mut Module) -> Result<()> {
@@ -83,6 +84,7 @@ fn remove_unused(module: &mut Module) -> Result<()> {
     Ok(())
 }
 
+/// Looks in a function for a use of the stack pointer, another linker global or the function table.
 struct StateFinder<'a> {
     module: &'a Module,
     found: Option<&'a str>,

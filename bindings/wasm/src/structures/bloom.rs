@@ -1,4 +1,7 @@
-//! The Bloom filter. Wasm is little-endian, so a bitset's cells in the page are Parquet's bytes.
+//! The Bloom filter.
+//!
+//! A bitset travels through the key page as little-endian cells, which are exactly the bytes of
+//! Parquet's format.
 
 use atomic_array_core::CELL_BYTES;
 use atomic_array_core::bloom::Bloom;
@@ -11,12 +14,12 @@ use crate::runtime::export;
 const SEED: u64 = 0;
 
 export! {
-    /// The cells that these parameters need.
+    /// Returns how many cells a filter with these parameters needs, or an error.
     pub fn bloom_size_for(capacity: f64, error_rate: f64) -> f64 {
         size_or_error(Bloom::size_for(parameter(capacity), error_rate))
     }
 
-    /// A capacity whose bitset's length is a power of two.
+    /// Raises a capacity until the bitset's length is a power of two, or returns an error.
     pub fn bloom_power_of_two_capacity(capacity: f64, error_rate: f64) -> f64 {
         match Bloom::power_of_two_capacity(parameter(capacity), error_rate) {
             Ok(capacity) => capacity as f64,
@@ -24,19 +27,19 @@ export! {
         }
     }
 
-    /// The cells that a bitset of `length` bytes needs.
+    /// Returns how many cells a filter with a bitset of `length` bytes needs, or an error.
     pub fn bloom_size_for_bitset(length: f64) -> f64 {
         size_or_error(Bloom::size_for_bitset(parameter(length)))
     }
 }
 
 view_exports! {
-    /// Lays a filter over zeroed cells, or checks the one that is there.
+    /// Lays a filter over zeroed cells, or checks the filter that they already hold.
     fn bloom_lay_over(cells, capacity: f64, error_rate: f64) -> f64 {
         outcome(Bloom::lay_over(cells, parameter(capacity), error_rate))
     }
 
-    /// Lays an empty filter of no known capacity over new cells.
+    /// Lays an empty filter over new cells, ready to receive a bitset of `length` bytes.
     fn bloom_lay_over_for_bitset(cells, length: f64) -> f64 {
         outcome(Bloom::lay_over_for_bitset(cells, parameter(length)))
     }
@@ -51,12 +54,12 @@ view_exports! {
         Bloom::reopen(cells).insert(key::hash(length, [a, b, c, d], SEED));
     }
 
-    /// Adds a key, and says whether it was new.
+    /// Adds a key, and returns whether it was new.
     fn bloom_insert_new(cells, length: usize, a: u32, b: u32, c: u32, d: u32) -> bool {
         Bloom::reopen(cells).insert_new(key::hash(length, [a, b, c, d], SEED))
     }
 
-    /// Whether a key may have been added.
+    /// Returns whether a key may have been added.
     fn bloom_contains(cells, length: usize, a: u32, b: u32, c: u32, d: u32) -> bool {
         Bloom::reopen(cells).contains(key::hash(length, [a, b, c, d], SEED))
     }
@@ -66,24 +69,24 @@ view_exports! {
         Bloom::reopen(cells).clear();
     }
 
-    /// About how many keys were added.
+    /// Estimates how many keys were added.
     fn bloom_estimate_count(cells) -> f64 {
         Bloom::reopen(cells).estimate_count() as f64
     }
 
-    /// The bytes in the bitset.
+    /// Returns the length of the bitset in bytes.
     fn bloom_byte_length(cells) -> usize {
         Bloom::reopen(cells).bitset().size() * CELL_BYTES
     }
 
     /// Adds the keys of another filter in this memory.
     fn bloom_merge(cells, source: usize, source_size: usize) -> f64 {
-        // SAFETY: `source` is an array too.
+        // SAFETY: the caller guarantees that `source` is an array in this memory.
         let source = unsafe { crate::arguments::cells(source, source_size, false) };
         outcome(Bloom::reopen(cells).merge(Bloom::reopen(source)))
     }
 
-    /// Puts the parameters in the page, for `bloom_check_merge`.
+    /// Writes the filter's parameters to the key page, for `bloom_check_merge` to read.
     fn bloom_send_parameters(cells) {
         let bloom = Bloom::reopen(cells);
         host::put_cell(0, bloom.capacity());
@@ -91,18 +94,18 @@ view_exports! {
         host::put_cell(2, bloom.length());
     }
 
-    /// Checks the parameters of a filter in another memory.
+    /// Checks that the filter whose parameters are in the key page can be merged into this filter.
     fn bloom_check_merge(cells) -> f64 {
         let error_rate = f64::from_bits(host::get_cell(1));
         outcome(Bloom::reopen(cells).check_merge(host::get_cell(0), error_rate, host::get_cell(2)))
     }
 
-    /// Copies the bitset's cells from `start` on to the page, and gives how many fitted.
+    /// Copies the bitset's cells from `start` on to the key page, and returns how many fitted.
     fn bloom_send(cells, start: usize) -> usize {
         host::send(Bloom::reopen(cells).bitset().window(start, usize::MAX).values(), page::CELLS)
     }
 
-    /// Sets the page's bits in the bitset's cells from `start` on.
+    /// Adds the bits of the key page's first `count` cells to the bitset's cells from `start` on.
     fn bloom_receive(cells, start: usize, count: usize) {
         Bloom::reopen(cells).add_bits(start, host::receive(count));
     }

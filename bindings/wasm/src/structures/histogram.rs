@@ -7,19 +7,19 @@ use super::{host, page};
 use crate::runtime::export;
 
 export! {
-    /// The cells that these digits need.
+    /// Returns how many cells a histogram with these significant digits needs, or an error.
     pub fn histogram_size_for(digits: f64) -> f64 {
         size_or_error(Histogram::size_for(parameter(digits)))
     }
 
-    /// Whether a histogram would record `value`.
+    /// Returns whether `value` is in the range that a histogram can record.
     pub fn histogram_accepts(value: f64) -> bool {
         amount(value) <= MAX_VALUE
     }
 }
 
 view_exports! {
-    /// Lays a histogram over zeroed cells, or checks the one that is there.
+    /// Lays a histogram over zeroed cells, or checks the histogram that they already hold.
     fn histogram_lay_over(cells, digits: f64) -> f64 {
         outcome(Histogram::lay_over(cells, parameter(digits)))
     }
@@ -29,17 +29,17 @@ view_exports! {
         outcome(Histogram::open(cells))
     }
 
-    /// The significant digits.
+    /// Returns the number of significant digits.
     fn histogram_digits(cells) -> f64 {
         Histogram::reopen(cells).digits() as f64
     }
 
-    /// Counts a value.
+    /// Records a value. Returns false if the value is out of range.
     fn histogram_record(cells, value: f64) -> bool {
         Histogram::reopen(cells).record(amount(value)).is_ok()
     }
 
-    /// Counts a value many times.
+    /// Records a value `times` times. Returns false if either number is out of range.
     fn histogram_record_times(cells, value: f64, times: f64) -> bool {
         let times = amount(times);
         times != u64::MAX && Histogram::reopen(cells).record_times(amount(value), times).is_ok()
@@ -50,32 +50,33 @@ view_exports! {
         Histogram::reopen(cells).clear();
     }
 
-    /// The sum of the buckets.
+    /// Returns how many values were recorded.
     fn histogram_count(cells) -> f64 {
         Histogram::reopen(cells).count() as f64
     }
 
-    /// The bottom of the first bucket in use.
+    /// Returns the lowest value of the first bucket in use, or NaN if the histogram is empty.
     fn histogram_minimum(cells) -> f64 {
         optional(Histogram::reopen(cells).minimum())
     }
 
-    /// The top of the last bucket in use.
+    /// Returns the highest value of the last bucket in use, or NaN if the histogram is empty.
     fn histogram_maximum(cells) -> f64 {
         optional(Histogram::reopen(cells).maximum())
     }
 
-    /// The mean, or NaN.
+    /// Returns the mean, or NaN if the histogram is empty.
     fn histogram_mean(cells) -> f64 {
         Histogram::reopen(cells).mean().unwrap_or(f64::NAN)
     }
 
-    /// One percentile.
+    /// Returns one percentile, or NaN if the histogram is empty or `percent` is out of range.
     fn histogram_percentile(cells, percent: f64) -> f64 {
         optional(Histogram::reopen(cells).percentile(percent))
     }
 
-    /// Answers each of `count` rising percents. False if the histogram is empty.
+    /// Reads `count` percents in rising order from `next`, and passes each percentile to `answer`.
+    /// Returns false if the histogram is empty.
     fn histogram_percentiles(cells, count: usize) -> bool {
         let Some(mut walk) = Histogram::reopen(cells).percentiles() else {
             return false;
@@ -86,7 +87,7 @@ view_exports! {
         true
     }
 
-    /// Answers the lowest value, the highest and the count of each bucket in use.
+    /// Passes the lowest value, the highest value and the count of each bucket in use to `answer`.
     fn histogram_buckets(cells) {
         for bucket in Histogram::reopen(cells).buckets() {
             host::answer(bucket.lowest as f64);
@@ -95,20 +96,21 @@ view_exports! {
         }
     }
 
-    /// Adds the counts of another histogram in this memory or, with `drain`, moves them.
+    /// Adds the counts of another histogram in this memory. With `drain`, it also empties the source.
     fn histogram_absorb(cells, source: usize, source_size: usize, drain: bool) -> f64 {
-        // SAFETY: `source` is an array too.
+        // SAFETY: the caller guarantees that `source` is an array in this memory.
         let source = Histogram::reopen(unsafe { crate::arguments::cells(source, source_size, false) });
         let target = Histogram::reopen(cells);
         outcome(if drain { source.drain_into(target) } else { target.merge(source) })
     }
 
-    /// Checks the digits of a histogram in another memory.
+    /// Checks that a histogram with these significant digits can be merged into this histogram.
     fn histogram_check_merge(cells, digits: f64) -> f64 {
         outcome(Histogram::reopen(cells).check_merge(digits as u64))
     }
 
-    /// Copies or moves the counts from `start` on to the page, and gives how many fitted.
+    /// Copies the counts of the buckets from `start` on to the key page, and returns how many
+    /// fitted. With `drain`, it also zeroes those buckets.
     fn histogram_send(cells, start: usize, drain: bool) -> usize {
         let histogram = Histogram::reopen(cells);
         if drain {
@@ -118,7 +120,7 @@ view_exports! {
         }
     }
 
-    /// Adds the page's counts to the buckets from `start` on.
+    /// Adds the key page's first `count` counts to the buckets from `start` on.
     fn histogram_receive(cells, start: usize, count: usize) {
         Histogram::reopen(cells).add_counts(start, host::receive(count));
     }

@@ -1,16 +1,20 @@
-//! A key as an export's arguments: its length and its first sixteen bytes. Most
-//! keys end there, and are hashed without a call to the page's instance.
+//! Hashing a key that JavaScript passes to an export.
+//!
+//! JavaScript writes the whole key to the key page. It also passes the key's length, and its
+//! first 16 bytes as the four 32-bit arguments `a` to `d`. Most keys are no longer than that,
+//! so they are hashed without a call to the instance that has the key page.
 
 use atomic_array_core::hash::xxh64;
 
 use super::host;
 
-/// The hash of a key whose first bytes are those of `a` to `d`, lowest first.
+/// Hashes a key of `length` bytes, whose first 16 are `a` to `d` in little-endian order.
 #[inline(always)]
 pub fn hash(length: usize, [a, b, c, d]: [u32; 4], seed: u64) -> u64 {
     let half = |low: u32, high: u32| u128::from(u64::from(high) << 32 | u64::from(low));
     let bytes = (half(c, d) << 64 | half(a, b)).to_le_bytes();
-    // With an arm for each length the bytes stay in locals, as they must without a stack.
+    // The wasm module has no stack. With a separate arm for each length, the compiler keeps the
+    // bytes in local variables.
     macro_rules! by_length {
         ($($length:literal)+) => {
             match length {

@@ -1,16 +1,17 @@
-//! The structures' arguments and results, as doubles.
+//! Converts the structures' arguments from doubles, and their results and errors to doubles.
 
 use atomic_array_core::double;
 use atomic_array_core::structure::StructureError;
 
-/// As the arrays' `exports`, with no `signed`: a structure reads its cells as unsigned.
+/// Exports functions on a structure. JavaScript passes `base` and `size` in place of the first
+/// parameter. There is no `signed`, because a structure always reads its cells as unsigned.
 macro_rules! view_exports {
     ($($(#[$meta:meta])* fn $name:ident($cells:ident $(, $parameter:ident: $kind:ty)*) $(-> $result:ty)? { $($body:tt)* })+) => {$(
         crate::runtime::export! {
             $(#[$meta])*
             #[allow(clippy::too_many_arguments, reason = "an export takes only numbers")]
             pub unsafe fn $name(base: usize, size: usize $(, $parameter: $kind)*) $(-> $result)? {
-                // SAFETY: that is the condition on every export.
+                // SAFETY: the caller of an export guarantees the cells.
                 let $cells = unsafe { crate::arguments::cells(base, size, false) };
                 $($body)*
             }
@@ -19,8 +20,8 @@ macro_rules! view_exports {
 }
 pub(super) use view_exports;
 
-/// A parameter, never reduced. What is negative or not whole becomes zero,
-/// which no parameter may be.
+/// Converts a structure's parameter. A number above 2^64 saturates instead of wrapping. A negative
+/// or fractional number becomes zero, which the core refuses for every parameter.
 #[inline(always)]
 pub fn parameter(number: f64) -> u64 {
     let whole = number as u64;
@@ -31,7 +32,8 @@ pub fn parameter(number: f64) -> u64 {
     }
 }
 
-/// A whole number from 0 to 2^63 − 1. Anything else becomes `u64::MAX`.
+/// Converts a cost, a count or a recorded value. Anything but a whole number from 0 to 2^63 − 1
+/// becomes `u64::MAX`.
 #[inline(always)]
 pub fn amount(number: f64) -> u64 {
     if number < (1_u64 << 63) as f64 {
@@ -41,14 +43,14 @@ pub fn amount(number: f64) -> u64 {
     }
 }
 
-/// NaN stands for no answer.
+/// Converts a result that may be missing. `None` becomes NaN.
 #[inline(always)]
 pub fn optional(value: Option<u64>) -> f64 {
     value.map_or(f64::NAN, |value| value as f64)
 }
 
-/// A size, or for an error −1 − (code + 16 × detail). `from_codes` in
-/// structure.gleam reads the code and the detail.
+/// Encodes a size as itself, and an error as the negative number −1 − (code + 16 × detail).
+/// The JavaScript engine decodes that number into Gleam's `StructureError`.
 #[inline(always)]
 pub fn size_or_error(result: Result<usize, StructureError>) -> f64 {
     let error = |code: u32, detail: usize| -1.0 - (u64::from(code) + 16 * detail as u64) as f64;
@@ -66,7 +68,7 @@ pub fn size_or_error(result: Result<usize, StructureError>) -> f64 {
     }
 }
 
-/// Zero, or an error as above.
+/// Encodes success as zero, and an error as [`size_or_error`] does.
 #[inline(always)]
 pub fn outcome<T>(result: Result<T, StructureError>) -> f64 {
     size_or_error(result.map(|_| 0))

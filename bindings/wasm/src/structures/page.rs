@@ -1,12 +1,14 @@
-//! A page that only one thread has, for its keys and for cells on their way
-//! between two memories.
+//! The key page: a buffer that belongs to one thread. It holds the key or the texts of the
+//! running call, or cells that are being copied from one memory to another.
 //!
-//! It is in a memory of its own. The instances over other memories reach it by
-//! importing these exports, which is a call from wasm to wasm. A scratch page
-//! beside a shared array would have to be claimed for each key: two more atomic
-//! writes, to a word that every thread contends for.
+//! The key page is in a wasm memory of its own. The instances over other memories reach it by
+//! importing these exports, so that each access is a call from wasm to wasm. The alternative, a
+//! scratch page beside a shared array, would have to be claimed for each key. That would cost
+//! two more atomic writes, to a word for which every thread contends.
 //!
-//! These exports are safe to call only on the instance over that memory.
+//! # Safety
+//!
+//! Call these exports only on the instance over the key page's memory.
 
 use atomic_array_core::CELL_BYTES;
 use atomic_array_core::hash::{Lanes, xxh64};
@@ -15,60 +17,63 @@ use atomic_array_core::metrics::pack;
 use super::host;
 use crate::runtime::{export, page_items};
 
-/// Not zero, which is Rust's null.
+/// Where the page starts. Rust allows no reference to address zero.
 const ADDRESS: usize = 64;
-/// A whole number of the hash's stripes, and few enough to stay in the processor's cache.
+/// The page's length: a multiple of the hash's 32-byte stripe, small enough to stay in the cache.
 const BYTES: usize = 1 << 14;
+/// The page's length in cells.
 pub const CELLS: usize = BYTES / CELL_BYTES;
-/// The cells after the page, for packed texts.
+/// How many cells after the page are reserved for the output of `page_pack`.
 const PACKED_CELLS: usize = 2 * CELLS;
-/// Ends each text in the page. UTF-8 has no such byte.
+/// The byte that ends each text in the page. It never occurs in UTF-8.
 const END_OF_TEXT: u8 = 0xFF;
 
 export! {
-    /// Where the page starts.
+    /// Returns the address of the key page.
     pub fn page_address() -> usize {
         ADDRESS
     }
 
-    /// How many bytes it has.
+    /// Returns the length of the key page in bytes.
     pub fn page_length() -> usize {
         BYTES
     }
 
-    /// The hash of the key in the page.
+    /// Hashes the key in the page. A key that is longer than the page is read in chunks.
     pub unsafe fn page_hash(length: usize, seed: u64) -> u64 {
         if length <= BYTES {
-            // SAFETY: that is the condition on these exports.
+            // SAFETY: the caller guarantees that this memory has the key page.
             xxh64(unsafe { page_items(ADDRESS, length) }, seed)
         } else {
-            // SAFETY: likewise.
-            unsafe { hash_pieces(seed) }
+            // SAFETY: the caller guarantees that this memory has the key page.
+            unsafe { hash_chunks(seed) }
         }
     }
 }
 
-/// For a key that is longer than the page. Each `next` puts a piece there and
-/// gives its length; only the last is not full.
+/// Hashes a key that is longer than the page. Each call of `next` writes one chunk to the page and
+/// returns its length. Every chunk but the last fills the page.
 #[inline(never)]
-unsafe fn hash_pieces(seed: u64) -> u64 {
+unsafe fn hash_chunks(seed: u64) -> u64 {
     let (mut lanes, mut total) = (Lanes::new(seed), 0);
     loop {
         let length = BYTES.min(host::next() as usize);
-        // SAFETY: that is the condition on these exports. The slice ends before the next piece.
-        let piece = unsafe { page_items(ADDRESS, length) };
+        // SAFETY: the caller guarantees that this memory has the key page. The slice is no
+        // longer in use when `next` writes the following chunk.
+        let chunk = unsafe { page_items(ADDRESS, length) };
         total += length as u64;
         if length < BYTES {
-            return lanes.finish(piece, total);
+            return lanes.finish(chunk, total);
         }
-        lanes = lanes.absorb(piece);
+        lanes = lanes.absorb(chunk);
     }
 }
 
 export! {
-    /// Packs the texts in the page's first `length` bytes into the cells after it, and gives their number.
+    /// Packs the texts in the page's first `length` bytes as the registry stores them. It writes
+    /// the cells after the page, and returns how many there are.
     pub unsafe fn page_pack(length: usize) -> usize {
-        // SAFETY: that is the condition on these exports, and the two do not overlap.
+        // SAFETY: the caller guarantees that this memory has the key page. The slices do not overlap.
         let (bytes, cells): (&[u8], _) = unsafe {
             (
                 page_items(ADDRESS, length.min(BYTES)),
@@ -88,16 +93,16 @@ export! {
         count
     }
 
-    /// Reads one of its cells, or of those after it.
+    /// Reads a cell of the key page, or of the packed texts that follow it.
     pub unsafe fn page_get(index: usize) -> u64 {
-        // SAFETY: that is the condition on these exports.
+        // SAFETY: the caller guarantees that this memory has the key page.
         let cells = unsafe { page_items(ADDRESS, CELLS + PACKED_CELLS) };
         cells[index]
     }
 
-    /// Writes one of its cells.
+    /// Writes a cell of the key page.
     pub unsafe fn page_put(index: usize, bits: u64) {
-        // SAFETY: that is the condition on these exports.
+        // SAFETY: the caller guarantees that this memory has the key page.
         let cells = unsafe { page_items(ADDRESS, CELLS) };
         cells[index] = bits;
     }
