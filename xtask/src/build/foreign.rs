@@ -56,7 +56,7 @@ pub fn c_program(
     sources: &[&str],
 ) -> Result<PathBuf> {
     let program = program(project, platform, name)?;
-    let library = built(project, platform, "libaarray.a")?;
+    let library = built(project, platform, "libatomic_array_c.a")?;
     let system: &[_] = if platform == WINDOWS {
         &WINDOWS_LIBRARIES
     } else {
