@@ -2,7 +2,7 @@
 //! the seal in cell 1, and then the fields.
 
 use num_bigint::BigInt;
-use num_traits::{One, Zero};
+use num_traits::{One, ToPrimitive, Zero};
 
 use crate::model::reply::{Reply, with_number, words};
 use crate::model::state::Array;
@@ -23,6 +23,17 @@ pub struct Layout {
 pub fn read(array: &Array, index: usize) -> BigInt {
     let cell = array.cells.get(index);
     cell.map(|cell| wrap(cell, false)).unwrap_or_default()
+}
+
+/// The newest layout of the limiter (kind 1), the histogram (2), the Bloom filter (3) and the
+/// registry (4). Every version of another kind is from a later release.
+fn newest_version(kind: &BigInt) -> u8 {
+    match kind.to_u16() {
+        Some(1) => 3,
+        Some(2 | 3) => 1,
+        Some(4) => 2,
+        _ => 0,
+    }
 }
 
 impl Layout {
@@ -53,7 +64,7 @@ impl Layout {
             words("error occupied")
         } else if kind.is_zero() || version.is_zero() {
             words("error damaged")
-        } else if kind > 4.into() || version > (1 + u8::from(kind.is_one())).into() {
+        } else if version > newest_version(&kind).into() {
             words("error newer_version")
         } else if kind == 4.into() {
             words("error occupied")
