@@ -71,13 +71,13 @@ static inline void give_up_root(void) {
   CHECK(getuid() != 0 || (setgid(65534) == 0 && setuid(65534) == 0));
 }
 
-/* AARRAY_OMIT has a line with part of the name of each test that an emulator cannot run. */
+/* AARRAY_OMIT has a line with the whole name of each test that an emulator cannot run. */
 static inline bool is_omitted(const char *name) {
   char parts[1024];
   const char *omitted = getenv("AARRAY_OMIT");
   snprintf(parts, sizeof parts, "%s", omitted ? omitted : "");
   for (char *part = strtok(parts, "\n"); part; part = strtok(NULL, "\n"))
-    if (strstr(name, part)) return true;
+    if (strcmp(name, part) == 0) return true;
   return false;
 }
 
