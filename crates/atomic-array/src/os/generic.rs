@@ -150,6 +150,12 @@ pub fn resolve(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }
 
+/// A text that is different after each start of the system, where it has one.
+#[allow(dead_code, reason = "a registry's repair is its caller")]
+pub fn boot_id() -> Option<String> {
+    None
+}
+
 pub fn load(_: &MmapRaw) -> io::Result<()> {
     Ok(())
 }
