@@ -15,6 +15,8 @@
 //! Linux too, which is how they are tested.
 
 mod checked_file;
+#[allow(dead_code, reason = "the limiter's clock is its caller")]
+pub mod clock;
 #[cfg_attr(
     all(target_os = "linux", not(atomic_array_generic_os)),
     expect(dead_code)
