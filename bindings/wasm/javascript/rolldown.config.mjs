@@ -3,7 +3,7 @@
 // into a `var`, which V8 does not fold into the code that uses it.
 
 /** The bundles that other bundles import by name. All the bundles end up in one folder. */
-const BUNDLES = ["engine"];
+const BUNDLES = ["engine", "files"];
 
 /**
  * Whether an import names Gleam's prelude or one of the package's compiled Gleam modules.

@@ -1,7 +1,6 @@
 // What JavaScript callers can pass that Gleam's types would not allow.
 
 import { readFileSync } from "node:fs";
-import * as file from "../../../gleam/build/dev/javascript/atomic_array/atomic_array/file.mjs";
 import {
   array,
   assert,
@@ -272,12 +271,5 @@ await run({
     ok(bit.set_many(largest, list([2 ** 33 - 1])));
     same(ok(array.get_many(largest, list([2 ** 27 - 1]))), [2 ** 63]);
     same(errorName(bit.get(largest, 2 ** 33)), "Nil");
-  },
-
-  "files are for Erlang only, and say so"() {
-    assert(
-      /Erlang only/.test(file.describe_error(gleam.Result$Error$0(file.open("x", 1, SIGNED)))),
-      "no reason",
-    );
   },
 });

@@ -94,8 +94,10 @@ pub fn lay_over(
 @external(javascript, "./internal/javascript/structures.mjs", "bloom_open")
 pub fn open(array: AtomicArray) -> Result(Bloom, StructureError)
 
-/// Opens the filter at `path`, or creates it private to its owner. Like
-/// `atomic_array/file`, it is for Erlang only. Linear in the size.
+/// Opens the filter at `path`, or creates a file that only its owner
+/// can use. Every program that opens the path shares one filter.
+/// `atomic_array/file` says on which platforms files work. The time taken is
+/// linear in the size.
 ///
 /// ```gleam
 /// let assert Ok(seen) = bloom.open_file("visited.aarray", 1000, 0.01)
@@ -104,14 +106,12 @@ pub fn open(array: AtomicArray) -> Result(Bloom, StructureError)
 /// assert bloom.contains(the_same, "alice")
 /// ```
 @external(erlang, "atomic_array_structures", "bloom_open_file")
+@external(javascript, "./internal/javascript/structures.mjs", "bloom_open_file")
 pub fn open_file(
   path: String,
   capacity capacity: Int,
   error_rate error_rate: Float,
-) -> Result(Bloom, OpenError) {
-  let _ = #(path, capacity, error_rate)
-  Error(structure.no_files)
-}
+) -> Result(Bloom, OpenError)
 
 /// The array beneath a filter, to share with a worker or to flush. Writing to it
 /// spoils the filter.

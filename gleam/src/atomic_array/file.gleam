@@ -1,14 +1,19 @@
-//// Arrays kept in a file. **For Erlang only**: WebAssembly cannot map files, so
-//// on JavaScript these functions give `Unsupported`.
+//// Arrays kept in a file, which several programs can use at once.
 ////
 //// Any number of Gleam, C and Rust programs on one machine can open a file and
 //// work on the same live cells, which outlast restarts and crashes. The result
-//// is an ordinary array: every operation works on it, at the same speed. The
-//// file is closed when nothing refers to the array any more.
+//// is an ordinary array, and every operation works on it. The file is closed
+//// some time after nothing refers to the array any more.
 ////
-//// If another program truncates a file in use, the next access to a lost page
-//// ends the VM with `SIGBUS`, as with any memory mapping. Deleting or renaming
-//// it is harmless.
+//// Files work on Erlang's native engine, and on Node, Deno and Bun, where the
+//// package loads a native addon when the first file is opened. The package
+//// ships both for Linux. Elsewhere, such as on macOS or in a browser, opening a
+//// file gives `Unsupported`, and `structure.or_in_memory` lets a service carry
+//// on without its files.
+////
+//// Do not truncate a file that is in use. As with any memory mapping, the next
+//// access to a lost page ends the program with `SIGBUS`. Deleting or renaming
+//// the file is harmless.
 
 import atomic_array.{
   type AtomicArray, type NewError, type Signedness, Signed, Unsigned,
@@ -73,15 +78,13 @@ pub fn open(
 ///   file.open_with_permissions("shared.aarray", 16, atomic_array.Signed, 0o660)
 /// ```
 @external(erlang, "atomic_array_ffi", "open")
+@external(javascript, "./internal/javascript/files.mjs", "open")
 pub fn open_with_permissions(
   path: String,
   size size: Int,
   signedness signedness: Signedness,
   permissions permissions: Int,
-) -> Result(AtomicArray, FileError) {
-  let _ = #(path, size, signedness, permissions)
-  Error(erlang_only)
-}
+) -> Result(AtomicArray, FileError)
 
 /// Opens the array at `path`, whatever its size and signedness. Linear in the
 /// size.
@@ -90,10 +93,8 @@ pub fn open_with_permissions(
 /// assert file.open_existing("absent.aarray") == Error(file.NotFound)
 /// ```
 @external(erlang, "atomic_array_ffi", "open_existing")
-pub fn open_existing(path: String) -> Result(AtomicArray, FileError) {
-  let _ = path
-  Error(erlang_only)
-}
+@external(javascript, "./internal/javascript/files.mjs", "open_existing")
+pub fn open_existing(path: String) -> Result(AtomicArray, FileError)
 
 /// Copies the cells of the array at `path` into a new array in memory. It needs
 /// only permission to read, and writes nothing. Each cell is loaded atomically
@@ -108,10 +109,8 @@ pub fn open_existing(path: String) -> Result(AtomicArray, FileError) {
 /// assert file.read("absent.aarray") == Error(file.NotFound)
 /// ```
 @external(erlang, "atomic_array_ffi", "read")
-pub fn read(path: String) -> Result(AtomicArray, FileError) {
-  let _ = path
-  Error(erlang_only)
-}
+@external(javascript, "./internal/javascript/files.mjs", "read")
+pub fn read(path: String) -> Result(AtomicArray, FileError)
 
 /// Returns once every write so far is on the storage device, where it survives
 /// a power loss. Surviving a crash of the program needs no flush. Does nothing
@@ -122,10 +121,8 @@ pub fn read(path: String) -> Result(AtomicArray, FileError) {
 /// assert file.flush(hits) == Ok(Nil)
 /// ```
 @external(erlang, "atomic_array_ffi", "flush")
-pub fn flush(array: AtomicArray) -> Result(Nil, FileError) {
-  let _ = array
-  Error(erlang_only)
-}
+@external(javascript, "./internal/javascript/files.mjs", "flush")
+pub fn flush(array: AtomicArray) -> Result(Nil, FileError)
 
 /// Says in words why a file could not be used.
 ///

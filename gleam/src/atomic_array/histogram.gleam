@@ -80,8 +80,9 @@ pub fn lay_over(
 @external(javascript, "./internal/javascript/structures.mjs", "histogram_open")
 pub fn open(array: AtomicArray) -> Result(Histogram, StructureError)
 
-/// Opens the histogram at `path`, or creates it private to its owner. Like
-/// `atomic_array/file`, it is for Erlang only.
+/// Opens the histogram at `path`, or creates a file that only its owner
+/// can use. Every program that opens the path shares one histogram.
+/// `atomic_array/file` says on which platforms files work.
 ///
 /// ```gleam
 /// let assert Ok(_) = histogram.open_file("latency.aarray", digits: 2)
@@ -89,13 +90,11 @@ pub fn open(array: AtomicArray) -> Result(Histogram, StructureError)
 ///   == Error(structure.CannotLayOver(structure.Mismatch(structure.Digits)))
 /// ```
 @external(erlang, "atomic_array_structures", "histogram_open_file")
+@external(javascript, "./internal/javascript/structures.mjs", "histogram_open_file")
 pub fn open_file(
   path: String,
   digits digits: Int,
-) -> Result(Histogram, OpenError) {
-  let _ = #(path, digits)
-  Error(structure.no_files)
-}
+) -> Result(Histogram, OpenError)
 
 /// The array beneath a histogram, to share with a worker or to flush. Writing to
 /// it spoils the histogram.

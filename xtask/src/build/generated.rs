@@ -66,6 +66,12 @@ pub const STRUCTURES: Generated = Generated {
     generate: |project| bundle(project, "src/structures.mjs"),
 };
 
+pub const FILES: Generated = Generated {
+    path: "gleam/src/atomic_array/internal/javascript/files.mjs",
+    inputs: ENGINE.inputs,
+    generate: |project| bundle(project, "src/files.mjs"),
+};
+
 pub const WORKERS: Generated = Generated {
     path: "gleam/src/atomic_array/internal/javascript/workers.mjs",
     inputs: ENGINE.inputs,
@@ -109,6 +115,7 @@ pub fn of(selection: Selection) -> impl Iterator<Item = Generated> {
         (Adapter::Wasm, STRUCTURES_WASM),
         (Adapter::Wasm, ENGINE),
         (Adapter::Wasm, STRUCTURES),
+        (Adapter::Wasm, FILES),
         (Adapter::Wasm, WORKERS),
     ];
     all.into_iter()

@@ -6,4 +6,5 @@ export { array, decimal, identity } from "./structures/constructors.mjs";
 export * from "./structures/histogram.mjs";
 export * from "./structures/limiter.mjs";
 export * from "./structures/metrics.mjs";
+export * from "./structures/opening.mjs";
 export * from "./structures/text.mjs";

@@ -14,7 +14,7 @@
 // more has been copied for young arrays than that will cost.
 
 import { NoMemory } from "../program.mjs";
-import { Arena, PAGE_BYTES, reserve, Scratch } from "./arena.mjs";
+import { PAGE_BYTES, reserve, Scratch, WasmArena } from "./arena.mjs";
 import { ArrayLocation } from "./location.mjs";
 
 /** 16 MiB. A larger array costs too much to move, and has a memory to itself. */
@@ -84,7 +84,7 @@ class Region {
   }
 }
 
-class Cache extends Arena {
+class Cache extends WasmArena {
   young = new Region(YOUNG_START);
   old = new Region(oldStart());
   /** The most that the old region has held. */
@@ -96,7 +96,7 @@ class Cache extends Arena {
     super(memory);
     this.isShared = false;
     this.words = new Int32Array(memory.buffer);
-    this.scratch = new Scratch(memory, 0);
+    this.scratch = new Scratch(memory.buffer, 0);
   }
 
   /** @override */

@@ -79,9 +79,10 @@ export class AtomicArray {
   equals(array) {
     const [one, other] = [this.#location, array.#location];
     if (one === other) return true;
-    // Only `attach` makes a second place for the same cells.
-    const identity = one.arena?.identity;
-    return identity > 0 && identity === other.arena?.identity && one.entry === other.entry;
+    // Two locations are the same cells if a file was opened twice, or an array was attached.
+    if (one.base === 0 || one.base !== other.base) return false;
+    const { identity } = one.arena;
+    return one.arena === other.arena || (identity > 0 && identity === other.arena.identity);
   }
 
   /**

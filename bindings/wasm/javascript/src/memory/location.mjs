@@ -60,10 +60,20 @@ export class ArrayLocation {
       words.set(saved, at);
     }
     if (!isShortStay) this.saved = undefined;
+    this.moveTo(arena, base);
+    this.entry = entry;
+  }
+
+  /**
+   * Records that the cells are now at `base` in `arena`. It copies nothing.
+   * @param {Arena} arena
+   * @param {number} base
+   * @returns {void}
+   */
+  moveTo(arena, base) {
     this.adapter = arena.adapter;
     this.arena = arena;
     this.base = base;
-    this.entry = entry;
   }
 
   /**

@@ -8,7 +8,7 @@
 //
 // Only the thread that made a pool carves from it, so there is no lock.
 
-import { Arena, PAGE_BYTES, reserve, Scratch } from "./arena.mjs";
+import { PAGE_BYTES, reserve, Scratch, WasmArena } from "./arena.mjs";
 import { ArrayLocation } from "./location.mjs";
 
 // The header, in 32-bit words. The magic number changes with the layout.
@@ -36,7 +36,7 @@ export function pagesFor(size) {
   return Math.ceil((HEADER_BYTES + size * 8 + ENTRY_WORDS * 4) / PAGE_BYTES);
 }
 
-export class Pool extends Arena {
+export class Pool extends WasmArena {
   /** The address of the next cell to carve. */
   #top = HEADER_BYTES;
   /** @type {Scratch[]} */
@@ -170,7 +170,7 @@ export class Pool extends Arena {
     // Growing by nothing shows this thread what the others have added.
     if (isBeyond()) this.memory.grow(0);
     if (isBeyond()) this.memory.grow(1);
-    this.#scratch[page] = new Scratch(this.memory, start);
+    this.#scratch[page] = new Scratch(this.memory.buffer, start);
     return this.#scratch[page];
   }
 }

@@ -1,4 +1,5 @@
-// wait and notify. `expected` is an `Int` or the bits of a `Word`.
+// Waiting for a cell, and waking its waiters. In every function here, `expected` is either an
+// `Int`, which is a number, or the exact bits of a `Word`, which are a BigInt.
 
 import {
   WaitError$CannotBlock,
@@ -9,6 +10,7 @@ import {
   WaitOutcome$Woken,
 } from "atomic_array";
 import { Result$Error, Result$Ok } from "gleam";
+import { WasmArena } from "../memory/arena.mjs";
 import { locate } from "../memory/handle.mjs";
 import { pin } from "../memory/pinning.mjs";
 import { NoMemory } from "../program.mjs";
@@ -16,61 +18,55 @@ import { cellIndex, DONE, FAILED } from "./values.mjs";
 
 /** @import { WaitError$, WaitOutcome$ } from "atomic_array" */
 /** @import { Result } from "gleam" */
+/** @import { Waiting } from "../memory/arena.mjs" */
 /** @import { AtomicArray } from "../memory/handle.mjs" */
 /** @import { ArrayLocation } from "../memory/location.mjs" */
 
-/** The results of `Atomics.waitAsync`, in the order of the wait instruction's. */
+// The outcomes of a wait, numbered as wasm's wait instruction numbers them.
+export const WOKEN = 0;
+export const NOT_EQUAL = 1;
+export const TIMED_OUT = 2;
+
+/** The names that `Atomics.waitAsync` gives those outcomes, in the same order. */
 const OUTCOME_NAMES = ["ok", "not-equal", "timed-out"];
 
-/**
- * The variant for a result of wasm's wait instruction.
- * @param {number} code
- * @returns {WaitOutcome$}
- */
-function outcomeOf(code) {
-  if (code === 0) return WaitOutcome$Woken();
-  return code === 1 ? WaitOutcome$NotEqual() : WaitOutcome$TimedOut();
-}
+/** Engines add a timeout to their clock, which could overflow. This is about 139 years. */
+const MAX_TIMEOUT_MILLISECONDS = 2 ** 42;
 
-/**
- * The error for a wait that cannot begin now.
- * @param {string} reason
- * @returns {Result<any, WaitError$>}
- */
-const unavailable = (reason) => Result$Error(WaitError$WaitUnavailable(reason));
-
-/** @type {boolean | undefined} */
+/** @type {boolean | undefined} whether this thread may block, once a wait has needed to know */
 let mayBlock;
 
 /**
- * Asks `Atomics.wait`, since Firefox lets wasm block a page that it would not.
- * @param {ArrayLocation} location
+ * Finds out whether this thread may block. The question goes to `Atomics.wait`, because Firefox
+ * lets wasm's wait instruction block a page's main thread, where `Atomics.wait` throws.
+ * @param {WasmArena} arena
  * @returns {boolean}
  */
-function mayThreadBlock({ arena }) {
-  // Firefox would let even `Atomics.wait` stall the sound.
+function probeBlocking({ memory }) {
+  // In an AudioWorklet, Firefox would let even `Atomics.wait` stall the sound.
   if ("AudioWorkletGlobalScope" in globalThis) return false;
   try {
-    Atomics.wait(new Int32Array(arena.memory.buffer), 0, -1, 0);
+    Atomics.wait(new Int32Array(memory.buffer), 0, -1, 0);
     return true;
   } catch {
     return false;
   }
 }
 
-/** @type {Set<{ array: AtomicArray }>} the pending waits, whose arrays must not be collected */
+/** @type {Set<object>} the pending waits, each of which keeps its pool from being collected */
 const pending = new Set();
-/** @type {MessageChannel | undefined} */
+/** @type {MessageChannel | undefined} open while any wait is pending */
 let keepAliveChannel;
 
 /**
- * Node, Deno and Bun do not stay alive for a pending wait, but do for a port that
- * has a listener. A timer would serve, were it not for tests that fake them.
- * @param {AtomicArray} array
- * @returns {() => void} what to call when the wait is over
+ * Keeps the program running until a wait is over. Node, Deno and Bun do not stay alive for
+ * `Atomics.waitAsync`, but they do for a message port that has a listener. A timer would have the
+ * same effect, but test runners replace timers with fakes.
+ * @param {ArrayLocation} location
+ * @returns {() => void} the function to call when the wait is over
  */
-function keepAlive(array) {
-  const wait = { array };
+function keepAlive(location) {
+  const wait = { location };
   pending.add(wait);
   if (keepAliveChannel === undefined && globalThis.MessageChannel) {
     keepAliveChannel = new MessageChannel();
@@ -84,8 +80,46 @@ function keepAlive(array) {
   };
 }
 
+/** @type {Waiting} */
+const WASM_WAITING = {
+  block: ({ adapter, base, size, signed }, index, bits, milliseconds) =>
+    adapter.wait(base, size, signed, index, bits, milliseconds),
+
+  enqueue(location, index, bits, milliseconds, finish) {
+    if (typeof Atomics.waitAsync !== "function")
+      return "this runtime lacks Atomics.waitAsync; use wait in a worker";
+    let pool;
+    try {
+      // The host knows a waiter by the cell's address, so the array must stop moving.
+      pool = pin(location);
+    } catch (error) {
+      if (!(error instanceof NoMemory)) throw error;
+      return "there is not enough memory; drop some shared arrays";
+    }
+    const cells = new BigInt64Array(pool.memory.buffer, location.base, location.size);
+    const timeout = milliseconds > MAX_TIMEOUT_MILLISECONDS ? Infinity : milliseconds;
+    const { value } = Atomics.waitAsync(cells, index, bits, timeout);
+    const release = keepAlive(location);
+    Promise.resolve(value).then((name) => {
+      release();
+      finish(OUTCOME_NAMES.indexOf(name));
+    });
+    return undefined;
+  },
+};
+
 /**
- * The bits of `expected`, if every argument is valid.
+ * The variant for an outcome's number.
+ * @param {number} outcome
+ * @returns {WaitOutcome$}
+ */
+function variantOf(outcome) {
+  if (outcome === WOKEN) return WaitOutcome$Woken();
+  return outcome === NOT_EQUAL ? WaitOutcome$NotEqual() : WaitOutcome$TimedOut();
+}
+
+/**
+ * The bits of `expected`, or nothing if any argument of the wait is invalid.
  * @param {ArrayLocation} location
  * @param {number} index
  * @param {number | bigint} expected
@@ -100,6 +134,7 @@ function expectedBits({ adapter, base, size, signed }, index, expected, millisec
 }
 
 /**
+ * Blocks this thread until a notify or the timeout, if the cell holds `expected`.
  * @param {AtomicArray} array
  * @param {number} index
  * @param {number | bigint} expected
@@ -110,13 +145,18 @@ export function wait(array, index, expected, milliseconds) {
   const location = locate(array);
   const bits = expectedBits(location, index, expected, milliseconds);
   if (bits === undefined) return Result$Error(WaitError$WaitOutOfBounds());
-  mayBlock ??= mayThreadBlock(location);
-  if (!mayBlock) return Result$Error(WaitError$CannotBlock());
-  const { adapter, base, size, signed } = location;
-  return Result$Ok(outcomeOf(adapter.wait(base, size, signed, index, bits, milliseconds)));
+  const { arena } = location;
+  if (arena instanceof WasmArena) {
+    mayBlock ??= probeBlocking(arena);
+    if (!mayBlock) return Result$Error(WaitError$CannotBlock());
+  }
+  const outcome = (arena.waiting ?? WASM_WAITING).block(location, index, bits, milliseconds);
+  if (typeof outcome === "string") return Result$Error(WaitError$WaitUnavailable(outcome));
+  return Result$Ok(variantOf(outcome));
 }
 
 /**
+ * Joins the cell's waiters and returns at once. The callback gets the outcome later.
  * @param {AtomicArray} array
  * @param {number} index
  * @param {number | bigint} expected
@@ -129,28 +169,16 @@ export function wait_async(array, index, expected, milliseconds, callback) {
   const bits = expectedBits(location, index, expected, milliseconds);
   if (bits === undefined) return Result$Error(WaitError$WaitOutOfBounds());
   if (typeof callback !== "function") throw new TypeError("atomic_array: expected a function");
-  if (typeof Atomics.waitAsync !== "function")
-    return unavailable("this runtime lacks Atomics.waitAsync; use wait in a worker");
-  try {
-    // The engine knows a waiter by its address, which must not change.
-    pin(location);
-  } catch (error) {
-    if (!(error instanceof NoMemory)) throw error;
-    return unavailable("there is not enough memory; drop some shared arrays");
-  }
-  const cells = new BigInt64Array(location.arena.memory.buffer, location.base, location.size);
-  // Engines add the timeout to a clock, so one of centuries counts as none.
-  const timeout = milliseconds > 2 ** 42 ? Number.POSITIVE_INFINITY : milliseconds;
-  const { value } = Atomics.waitAsync(cells, index, bits, timeout);
-  const finish = keepAlive(array);
-  Promise.resolve(value).then((name) => {
-    finish();
-    callback(outcomeOf(OUTCOME_NAMES.indexOf(name)));
+  const waiting = location.arena.waiting ?? WASM_WAITING;
+  const reason = waiting.enqueue(location, index, bits, milliseconds, (outcome) => {
+    // The callback never runs before this function has returned, even if the outcome is known.
+    Promise.resolve().then(() => callback(variantOf(outcome)));
   });
-  return DONE;
+  return reason === undefined ? DONE : Result$Error(WaitError$WaitUnavailable(reason));
 }
 
 /**
+ * Wakes up to `count` of the cell's waiters, and gives how many it woke.
  * @param {AtomicArray} array
  * @param {number} index
  * @param {number} count
