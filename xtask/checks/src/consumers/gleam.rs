@@ -11,7 +11,7 @@ use xtask::process::output;
 use xtask::project::Project;
 use xtask::provision::{self, browsers::Browser, npm, otp::Otp};
 
-use super::{SOURCES, git_source, input};
+use super::sources::{SOURCES, git_source, input};
 use crate::expect::{counts, prints};
 use crate::list::List;
 use crate::programs::{enter_scratch, outside};
