@@ -4,13 +4,13 @@
 
 use atomic_array_core::double;
 use atomic_array_core::metrics::{Missing, Refusal, Registry, Texts, Update};
-use wasm_bindgen::prelude::wasm_bindgen;
 
 use super::numbers::{outcome, parameter, size_or_error, view_exports};
 use super::{host, page};
+use crate::runtime::export;
 
 /// The code for an amount that is not whole.
-const NOT_WHOLE: i32 = -5;
+const NOT_WHOLE: f64 = -5.0;
 
 #[derive(Clone, Copy)]
 struct Packed {
@@ -55,15 +55,17 @@ fn missing(creates: bool) -> Missing {
     }
 }
 
+/// The result is a double, because an offset in a file may not fit 31 bits.
 #[inline(always)]
-fn code(found: Result<usize, Refusal>) -> i32 {
-    found.map_or_else(|refusal| refusal as i32, |offset| offset as i32)
+fn code(found: Result<usize, Refusal>) -> f64 {
+    found.map_or_else(|refusal| f64::from(refusal as i32), |offset| offset as f64)
 }
 
-/// The cells that so many series need.
-#[wasm_bindgen]
-pub fn metrics_size_for(series: f64) -> f64 {
-    size_or_error(Registry::size_for(parameter(series)))
+export! {
+    /// The cells that so many series need.
+    pub fn metrics_size_for(series: f64) -> f64 {
+        size_or_error(Registry::size_for(parameter(series)))
+    }
 }
 
 view_exports! {
@@ -78,17 +80,17 @@ view_exports! {
     }
 
     /// Finds or creates any record.
-    fn metrics_record(cells, tag: u32, count: usize, bytes: usize, length: usize, values: usize, creates: bool) -> i32 {
+    fn metrics_record(cells, tag: u32, count: usize, bytes: usize, length: usize, values: usize, creates: bool) -> f64 {
         code(Registry::reopen(cells).record(tag.into(), Packed { count, bytes, length }, values, missing(creates)))
     }
 
     /// Finds or creates a series.
-    fn metrics_series(cells, family: usize, count: usize, bytes: usize, length: usize, creates: bool) -> i32 {
+    fn metrics_series(cells, family: usize, count: usize, bytes: usize, length: usize, creates: bool) -> f64 {
         code(Registry::reopen(cells).series(family, Packed { count, bytes, length }, missing(creates)))
     }
 
     /// Updates the series that is given, or else zero, to be found by its values.
-    fn metrics_update(cells, family: usize, series: usize, count: usize, bytes: usize, length: usize, update: u32, amount: f64) -> i32 {
+    fn metrics_update(cells, family: usize, series: usize, count: usize, bytes: usize, length: usize, update: u32, amount: f64) -> f64 {
         let (Some(update), Some(amount)) = (Update::from_code(update.into()), double::to_bits(amount)) else {
             return NOT_WHOLE;
         };
