@@ -18,14 +18,8 @@
 -define(SEAL, 1).
 -define(FIRST_FIELD, 2).
 
-%% The identity's top 32 bits are "AARR". The kind and the version have 16 bits each.
--define(MAGIC, 16#41415252).
--define(VERSION, 1).
-%% The layout version of a limiter whose rate has changed, or whose debts can exceed its first burst.
--define(UPGRADED, 2).
-
 -type cells() :: atomic_array_cells:cells().
--type kind() :: limiter | histogram | bloom | metrics.
+-type kind() :: atomic_array_identity:kind().
 %% A structure's kind and parameters. A `bitset` is a Bloom filter that is sized by its bytes.
 -type plan() ::
     {limiter, integer(), integer(), integer(), integer()} | {histogram, integer()} |
@@ -68,7 +62,7 @@ lay_over(Cells, Plan, IsNew) ->
         {ok, Kind, Size, Fields} ?= design(Plan),
         SizeCheck = if Size =:= Actual -> ok; true -> {error, {wrong_size, Size, Actual}} end,
         ok ?= claim(Cells, Kind, SizeCheck, IsNew),
-        ok ?= check_kind(Cells, Kind),
+        ok ?= atomic_array_identity:check(Cells, Kind),
         IsSealed = read(Cells, ?SEAL) =/= 0,
         ok ?= if IsSealed -> check_seal(Cells, Kind); true -> ok end,
         MayWrite = SizeCheck =:= ok andalso not IsSealed,
@@ -88,22 +82,16 @@ claim(Cells, Kind, SizeCheck, IsNew) ->
         {0, false, _} ->
             {error, occupied};
         {0, true, ok} ->
-            _ = atomic_array_cells:swap(Cells, ?IDENTITY, 0, identity(Kind, ?VERSION)),
-            ok;
+            atomic_array_identity:claim(Cells, Kind);
         {0, true, WrongSize} ->
             WrongSize;
         _ ->
             ok
     end.
 
--spec identity(kind(), pos_integer()) -> pos_integer().
-identity(Kind, Version) ->
-    Code = case Kind of limiter -> 1; histogram -> 2; bloom -> 3; metrics -> 4 end,
-    (?MAGIC bsl 32) + (Code bsl 16) + Version.
-
 %% Raises a limiter's layout version, so that a program which knows only version 1 refuses to open it.
--spec upgrade(cells()) -> boolean().
-upgrade(Cells) -> atomic_array_cells:swap_bits(Cells, ?IDENTITY, identity(limiter, ?VERSION), identity(limiter, ?UPGRADED)).
+-spec upgrade(cells()) -> nil.
+upgrade(Cells) -> atomic_array_identity:upgrade(Cells, limiter, 2).
 
 -spec is_zeroed(cells(), non_neg_integer(), pos_integer()) -> boolean().
 is_zeroed(_, Size, Size) -> true;
@@ -123,7 +111,7 @@ agree(Cells, [{Index, {Name, Value}} | Fields], MayWrite, IsSealed) ->
 -spec open(cells(), kind()) -> {ok, cells()} | {error, error()}.
 open(Cells, Kind) ->
     maybe
-        ok ?= check_kind(Cells, Kind),
+        ok ?= atomic_array_identity:check(Cells, Kind),
         ok ?= check_seal(Cells, Kind),
         Size = atomic_array_cells:size(Cells),
         case is_intact(Kind, fields(Cells, Kind), Size) of
@@ -143,21 +131,6 @@ is_intact(histogram, [Digits], Size) -> size_for({histogram, Digits}) =:= {ok, S
 is_intact(bloom, [_, _, Length], Size) -> size_for({bitset, Length}) =:= {ok, Size};
 is_intact(metrics, [Series, _], Size) -> size_for({metrics, Series}) =:= {ok, Size}.
 
--spec check_kind(cells(), kind()) -> ok | {error, error()}.
-check_kind(Cells, Kind) ->
-    case <<(read(Cells, ?IDENTITY)):64>> of
-        <<0:64>> -> {error, not_laid_out};
-        <<?MAGIC:32, Code:16, Version:16>> when Code =:= 0; Version =:= 0 -> {error, damaged};
-        <<?MAGIC:32, Code:16, Version:16>> when Code > 4; Version > ?UPGRADED; Version > ?VERSION, Code =/= 1 -> {error, newer_version};
-        <<?MAGIC:32, Code:16, _:16>> ->
-            case element(Code, {limiter, histogram, bloom, metrics}) of
-                Kind -> ok;
-                metrics -> {error, occupied};
-                Other -> {error, {wrong_kind, Other}}
-            end;
-        _ -> {error, occupied}
-    end.
-
 -spec check_seal(cells(), kind()) -> ok | {error, error()}.
 check_seal(Cells, Kind) ->
     %% The seal is written after the fields, so reading it first ensures that they are complete.
@@ -172,7 +145,7 @@ check_seal(Cells, Kind) ->
 -spec seal(cells(), kind()) -> pos_integer().
 seal(Cells, Kind) ->
     Mix = fun(Field, Seal) -> atomic_array_hash:mix(Seal, Field) end,
-    max(1, lists:foldl(Mix, identity(Kind, ?VERSION), fields(Cells, Kind))).
+    max(1, lists:foldl(Mix, atomic_array_identity:identity(Kind, 1), fields(Cells, Kind))).
 
 -spec fields(cells(), kind()) -> [non_neg_integer()].
 fields(Cells, Kind) ->
