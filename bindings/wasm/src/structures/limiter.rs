@@ -2,10 +2,10 @@
 
 use atomic_array_core::Cells;
 use atomic_array_core::limiter::{Clock, Decision, Limiter, Rate, RateError};
-use wasm_bindgen::prelude::wasm_bindgen;
 
 use super::numbers::{amount, outcome, parameter, size_or_error, view_exports};
 use super::{host, key};
+use crate::runtime::export;
 
 #[inline(always)]
 fn rate(limit: f64, period: f64, burst: f64) -> Rate {
@@ -44,7 +44,7 @@ fn view(cells: Cells<'_>, bits: f64) -> Limiter<'_> {
 /// The number, or for an error −1 − (code + 16 × parameter), which `rate_error` in
 /// structure.gleam reads.
 #[inline(always)]
-fn number_or_error(result: Result<u64, RateError>) -> f64 {
+pub fn number_or_error(result: Result<u64, RateError>) -> f64 {
     match result {
         Ok(number) => number as f64,
         Err(RateError::Invalid(parameter)) => -1.0 - 16.0 * f64::from(parameter as u8),
@@ -65,13 +65,11 @@ fn number(decision: Decision) -> f64 {
     }
 }
 
-/// The cells that these parameters need.
-#[wasm_bindgen]
-pub fn limiter_size_for(keys: f64, limit: f64, period: f64, burst: f64) -> f64 {
-    size_or_error(Limiter::size_for(
-        parameter(keys),
-        rate(limit, period, burst),
-    ))
+export! {
+    /// The number of cells that a limiter with these parameters needs.
+    pub fn limiter_size_for(keys: f64, limit: f64, period: f64, burst: f64) -> f64 {
+        size_or_error(Limiter::size_for(parameter(keys), rate(limit, period, burst)))
+    }
 }
 
 view_exports! {
