@@ -6,7 +6,8 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::process;
 
-use super::generic::{resolve, set_permissions};
+use super::checked_file::{file_id, file_id_at};
+use super::generic::{regular_file, resolve, set_permissions};
 use super::process::{Unshared, open};
 use super::usage::Usage;
 
@@ -68,7 +69,12 @@ fn lease_path(path: &Path, owner: u32) -> PathBuf {
 pub struct LeaseHolder;
 
 impl LeaseHolder {
-    pub fn new(_: &File, _: &Path) -> Self {
+    /// Also removes the lease files that killed processes have left beside the array.
+    pub fn new(_: &File, path: &Path) -> Self {
+        let path = resolve(path);
+        for owner in possible_owners(&path) {
+            forget_lease(&path, owner);
+        }
         Self
     }
 
@@ -87,7 +93,11 @@ impl LeaseHolder {
         let lock = lease.lock.get().ok_or(ErrorKind::NotFound)?;
         // Whatever the umask, since other users' processes must look at it.
         set_permissions(lock, 0o644)?;
-        lock.lock()?;
+        // Until the file is locked, another process may take it for a dead owner's and remove it.
+        if !try_lock_exclusive(lock)? || file_id_at(&lease.path).ok() != Some(file_id(lock)?) {
+            return Ok(None);
+        }
+        lease.lock.remove_at_exit(lease.path.clone());
         Ok(Some(lease))
     }
 
@@ -97,7 +107,7 @@ impl LeaseHolder {
 }
 
 pub fn is_leased(_: &File, path: &Path, owner: u32) -> io::Result<bool> {
-    let lease = match open(|| File::open(lease_path(path, owner))) {
+    let lease = match open(|| regular_file().open(lease_path(path, owner))) {
         Err(error) if error.kind() == ErrorKind::NotFound => return Ok(false),
         opened => opened?,
     };
@@ -168,7 +178,16 @@ pub fn usage(file: &File, path: &Path) -> Usage {
     }
 }
 
-/// Tidies up after a dead owner.
+/// Removes an owner's lease file, unless the owner is alive and holds it.
 pub fn forget_lease(path: &Path, owner: u32) {
-    _ = fs::remove_file(lease_path(path, owner));
+    let path = lease_path(path, owner);
+    // The lock is held during the removal, so that a new owner cannot get it and miss that.
+    if let Ok(lease) = open(|| regular_file().open(&path))
+        && lease
+            .metadata()
+            .is_ok_and(|it| it.is_file() && it.len() == 0)
+        && lease.try_lock_shared().is_ok()
+    {
+        _ = fs::remove_file(&path);
+    }
 }

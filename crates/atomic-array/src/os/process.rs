@@ -1,10 +1,11 @@
 //! Living in a Unix process that closes its standard streams, and forks.
 
 use std::cell::Cell;
-use std::fs::File;
+use std::fs::{self, File};
 use std::os::fd::AsRawFd;
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering::SeqCst};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::{io, mem, process};
 
 use super::checked_file::CheckedFile;
@@ -129,6 +130,8 @@ struct Entry {
     file: CheckedFile,
     process: AtomicU32,
     reopen: Option<Reopen>,
+    /// The path to remove when the process exits, if there is one.
+    remove_at_exit: OnceLock<PathBuf>,
 }
 
 impl Entry {
@@ -172,9 +175,38 @@ impl Unshared {
             file: CheckedFile::new(above_streams(file?)?)?,
             process: process::id().into(),
             reopen,
+            remove_at_exit: OnceLock::new(),
         });
         descriptors.unshared.push(entry.clone());
         Ok(Self(entry))
+    }
+
+    /// Arranges for `path` to be removed if this process calls `exit` while it still has this
+    /// file. A child that inherits the arrangement does not act on it.
+    pub fn remove_at_exit(&self, path: PathBuf) {
+        static IS_REGISTERED: AtomicBool = AtomicBool::new(false);
+
+        extern "C" fn remove_files() {
+            // Waiting could hang a program that exits from a signal handler. A file that
+            // stays is removed by the next process to open the array.
+            let Ok(descriptors) = DESCRIPTORS.try_lock() else {
+                return;
+            };
+            for entry in &descriptors.unshared {
+                if entry.process.load(SeqCst) == process::id()
+                    && let Some(path) = entry.remove_at_exit.get()
+                {
+                    _ = fs::remove_file(path);
+                }
+            }
+        }
+
+        _ = self.0.remove_at_exit.set(path);
+        if !IS_REGISTERED.swap(true, SeqCst) {
+            // SAFETY: the handler does not unwind, and the C library runs it early
+            // if this library is unloaded.
+            unsafe { libc::atexit(remove_files) };
+        }
     }
 
     /// Gives `None` also in a child that was made without the handlers, as by `clone`.

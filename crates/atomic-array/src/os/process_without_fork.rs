@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io;
+use std::path::PathBuf;
 
 pub fn generation() -> usize {
     0
@@ -19,6 +20,9 @@ impl Unshared {
     pub fn new(opener: impl FnOnce() -> io::Result<File>, _: Option<Reopen>) -> io::Result<Self> {
         opener().map(Self)
     }
+
+    /// Does nothing. The next process to open the array removes the file.
+    pub fn remove_at_exit(&self, _: PathBuf) {}
 
     pub fn get(&self) -> Option<&File> {
         Some(&self.0)
