@@ -8,7 +8,7 @@ static atomic_bool is_over;
 static size_t count;
 
 /* Cells of `file`: one to wait on, and two for processes to tell each other things. */
-enum { WAITED_ON, IN_LINE, WOKEN, CELLS };
+enum { WAITED_ON, WAITING, WOKEN, CELLS };
 
 static void open_file(void) { OK(open("array", CELLS, AARRAY_UNSIGNED, &file)); }
 
@@ -21,10 +21,10 @@ static void on_woken(aarray_wait_outcome outcome, void *context) {
   OK(add(file, WOKEN, 1));
 }
 
-static void line_up(void) { OK(wait_async(file, WAITED_ON, 0, UINT64_MAX, on_woken, NULL)); }
+static void start_waiting(void) { OK(wait_async(file, WAITED_ON, 0, UINT64_MAX, on_woken, NULL)); }
 
 static void announce_and_stay(void) {
-  OK(add(file, IN_LINE, 1));
+  OK(add(file, WAITING, 1));
   for (;;) pause();
 }
 
@@ -99,12 +99,12 @@ static void parent_dies_after(void (*prepare)(void)) {
   pid_t parent = spawn();
   if (parent == 0) {
     prepare();
-    line_up();
+    start_waiting();
     spawn();
     announce_and_stay();
   }
-  await(IN_LINE, 2);
-  line_up();
+  await(WAITING, 2);
+  start_waiting();
   end(parent);
   one_notify_reaches_the_living();
 }
@@ -118,10 +118,10 @@ static void worker_dies_after(void (*prepare)(void)) {
   for (uint64_t i = 0; i < 2; i++) {
     if ((workers[i] = spawn()) == 0) {
       prepare();
-      line_up();
+      start_waiting();
       announce_and_stay();
     }
-    await(IN_LINE, i + 1);
+    await(WAITING, i + 1);
   }
   end(workers[0]);
   one_notify_reaches_the_living();
@@ -165,22 +165,22 @@ static void closing_beside_a_waiter(void) {
     give_up_root();
     if (spawn() == 0) {
       aarray *copy;
-      line_up();
+      start_waiting();
       OK(read(path, &copy));
-      OK(add(file, IN_LINE, 1));
+      OK(add(file, WAITING, 1));
       await(WOKEN, 1);
-      line_up();
+      start_waiting();
       close(open(path, O_RDONLY));
       announce_and_stay();
     }
     pause();
   }
   /* The library's own closing changes nothing. */
-  await(IN_LINE, 1);
+  await(WAITING, 1);
   OK(notify_all(file, WAITED_ON, &count));
   CHECK(count == 1);
   /* After the program's, the waiter is no longer counted, but it still wakes. */
-  await(IN_LINE, 2);
+  await(WAITING, 2);
   CHECK(unlink(path) == 0 && rmdir(folder) == 0);
   OK(notify_all(file, WAITED_ON, &count));
   await(WOKEN, 2);
@@ -188,7 +188,7 @@ static void closing_beside_a_waiter(void) {
 
 static void every_descriptor_closed(void) {
   open_file();
-  line_up();
+  start_waiting();
   pid_t child = spawn();
   if (child == 0) {
     for (int number = 3; number < 64; number++) close(number);
@@ -201,10 +201,10 @@ static void every_descriptor_closed(void) {
     for (int number = 3; number < 10; number++) CHECK(fcntl(number, F_GETFL) & O_APPEND && write(number, "x", 1) == 1);
     if (grandchild == 0) _exit(EXIT_SUCCESS);
     CHECK(succeeds(grandchild));
-    line_up();
+    start_waiting();
     announce_and_stay();
   }
-  while (!aarray_get_or(file, IN_LINE, 0)) CHECK(usleep(500) == 0 && waitpid(child, NULL, WNOHANG) == 0);
+  while (!aarray_get_or(file, WAITING, 0)) CHECK(usleep(500) == 0 && waitpid(child, NULL, WNOHANG) == 0);
   OK(notify_all(file, WAITED_ON, &count));
   CHECK(count == 1);
   await(WOKEN, 2);

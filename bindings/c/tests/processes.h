@@ -18,7 +18,7 @@
 #include "check.h"
 
 /* A process that lives this long has hung. It is no limit on speed. */
-enum { PATIENCE_SECONDS = 120 };
+enum { HANG_SECONDS = 120 };
 
 typedef struct {
   const char *name;
@@ -34,7 +34,7 @@ static inline int rounds(int usual) {
 static inline pid_t spawn(void) {
   pid_t child = fork();
   CHECK(child >= 0);
-  if (child == 0) alarm(PATIENCE_SECONDS);
+  if (child == 0) alarm(HANG_SECONDS);
   return child;
 }
 

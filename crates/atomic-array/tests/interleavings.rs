@@ -6,23 +6,23 @@
 
 #![allow(dead_code, reason = "only part of each included file is explored")]
 
+#[path = "../src/file/queue.rs"]
+mod file_queue;
 #[path = "../src/wait/queue.rs"]
 mod queue;
 #[path = "../src/wait/signal.rs"]
 mod signal;
-#[path = "../src/file/table.rs"]
-mod table;
 #[path = "../src/wait/waiter.rs"]
 mod waiter;
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
 
+use file_queue::{Control, FileQueue, Liveness, Slot};
 use queue::Queue;
 use shuttle::thread;
 use signal::Signal;
 use sync::AtomicU64;
-use table::{Control, Liveness, Slot, Table};
 
 mod sync {
     pub use shuttle::sync::atomic::{AtomicU32, AtomicU64};
@@ -53,14 +53,14 @@ mod os {
 
 trait Protocol: Default + Send + Sync + 'static {
     /// Whether it was woken. One that `gives_up` times out at once.
-    fn wait(&self, holds: impl FnOnce() -> bool, gives_up: bool) -> bool;
+    fn wait(&self, is_expected: impl FnOnce() -> bool, gives_up: bool) -> bool;
     fn notify(&self, count: usize) -> usize;
 }
 
 impl Protocol for Queue {
-    fn wait(&self, holds: impl FnOnce() -> bool, gives_up: bool) -> bool {
+    fn wait(&self, is_expected: impl FnOnce() -> bool, gives_up: bool) -> bool {
         let signal = Arc::new(Signal::default());
-        let number = self.enqueue(0, holds, Box::new(signal.clone()));
+        let number = self.enqueue(0, is_expected, Box::new(signal.clone()));
         number.is_some_and(|number| !(gives_up && self.cancel(0, number)) && signal.sleep(None))
     }
 
@@ -74,8 +74,8 @@ const LIVE_OWNER: u32 = 1;
 struct File(Control, [Slot; 4]);
 
 impl File {
-    fn table(&self) -> Table<'_> {
-        Table {
+    fn queue(&self) -> FileQueue<'_> {
+        FileQueue {
             control: &self.0,
             slots: &self.1,
         }
@@ -92,8 +92,8 @@ impl Default for File {
             futexes,
         };
         let file = Self(control, Default::default());
-        file.table()
-            .enlist(file.table().claim(LIVE_OWNER + 1, 0).unwrap(), None, || {
+        file.queue()
+            .enqueue(file.queue().claim(LIVE_OWNER + 1, 0).unwrap(), None, || {
                 true
             });
         file
@@ -101,10 +101,10 @@ impl Default for File {
 }
 
 impl Protocol for File {
-    fn wait(&self, holds: impl FnOnce() -> bool, gives_up: bool) -> bool {
-        let table = self.table();
-        let entry = table.enlist(table.claim(LIVE_OWNER, 0).unwrap(), None, holds);
-        entry.is_some_and(|entry| table.sleep(entry, gives_up.then(std::time::Instant::now)))
+    fn wait(&self, is_expected: impl FnOnce() -> bool, gives_up: bool) -> bool {
+        let queue = self.queue();
+        let entry = queue.enqueue(queue.claim(LIVE_OWNER, 0).unwrap(), None, is_expected);
+        entry.is_some_and(|entry| queue.sleep(entry, gives_up.then(std::time::Instant::now)))
     }
 
     fn notify(&self, count: usize) -> usize {
@@ -112,10 +112,10 @@ impl Protocol for File {
             if owner == LIVE_OWNER {
                 Liveness::Alive
             } else {
-                Liveness::Gone
+                Liveness::OwnerDead
             }
         };
-        self.table().notify(0, count, liveness)
+        self.queue().notify(0, count, liveness)
     }
 }
 
@@ -124,8 +124,8 @@ impl Protocol for File {
 struct ComparesEarly<P>(P);
 
 impl<P: Protocol> Protocol for ComparesEarly<P> {
-    fn wait(&self, holds: impl FnOnce() -> bool, gives_up: bool) -> bool {
-        holds() && self.0.wait(|| true, gives_up)
+    fn wait(&self, is_expected: impl FnOnce() -> bool, gives_up: bool) -> bool {
+        is_expected() && self.0.wait(|| true, gives_up)
     }
 
     fn notify(&self, count: usize) -> usize {
@@ -175,7 +175,7 @@ fn the_queue_loses_no_wake_up() {
 }
 
 #[test]
-fn the_file_table_loses_no_wake_up() {
+fn the_file_queue_loses_no_wake_up() {
     explore::<File>();
 }
 
@@ -187,6 +187,6 @@ fn a_queue_that_compares_early_is_caught() {
 
 #[test]
 #[should_panic(expected = "deadlock")]
-fn a_table_that_compares_early_is_caught() {
+fn a_file_queue_that_compares_early_is_caught() {
     explore::<ComparesEarly<File>>();
 }

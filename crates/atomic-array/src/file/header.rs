@@ -6,7 +6,7 @@ use std::ops::Range;
 use atomic_array_core::{CELL_BYTES, Signedness, check_size};
 
 use super::error::FileError;
-use super::table::Slot;
+use super::queue::Slot;
 
 pub const LENGTH: usize = 128;
 pub const CONTROL_OFFSET: usize = LENGTH;

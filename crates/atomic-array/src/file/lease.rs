@@ -42,10 +42,10 @@ pub struct Leases {
     reopened: PerProcess<Mutex<Option<Arc<CheckedFile>>>>,
     path: PathBuf,
     holder: os::LeaseHolder,
-    own: PerProcess<Mutex<Option<Own>>>,
+    own: PerProcess<Mutex<Option<OwnLease>>>,
 }
 
-struct Own {
+struct OwnLease {
     owner: u32,
     process: u32,
     lease: os::Lease,
@@ -109,7 +109,7 @@ impl Leases {
                         fragile.retain(|leases| leases.strong_count() > 0);
                         fragile.push(Arc::downgrade(self));
                     }
-                    *own = Some(Own {
+                    *own = Some(OwnLease {
                         owner,
                         process,
                         lease,
@@ -122,7 +122,7 @@ impl Leases {
     }
 
     fn is_alive(&self, owner: u32) -> bool {
-        let is_own = |own: &Own| own.owner == owner && own.process == process::id();
+        let is_own = |own: &OwnLease| own.owner == owner && own.process == process::id();
         if lock(&self.own).as_ref().is_some_and(is_own) {
             return true;
         }
@@ -136,7 +136,7 @@ impl Leases {
     }
 
     /// Says whether an owner is alive, asking the system once for each.
-    pub fn checker(&self) -> impl FnMut(u32) -> bool {
+    pub fn liveness_cache(&self) -> impl FnMut(u32) -> bool {
         let mut known = HashMap::new();
         move |owner| *known.entry(owner).or_insert_with(|| self.is_alive(owner))
     }

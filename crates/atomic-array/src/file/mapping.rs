@@ -10,8 +10,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use super::header::Header;
 use super::lease::{Leases, RenewsLeases};
 use super::memory::Memory;
-use super::table::{Entry, Liveness, Table};
-use super::watched::Watched;
+use super::queue::{Entry, FileQueue, Liveness};
+use super::watched::WatchedWaiters;
 use crate::error::WaitError;
 use crate::os::{self, FileId};
 use crate::per_process::PerProcess;
@@ -27,7 +27,7 @@ fn open_mappings() -> MutexGuard<'static, Open> {
 pub struct Mapping {
     memory: Arc<Memory>,
     leases: Arc<Leases>,
-    pub(super) watched: Watched,
+    pub(super) watched: WatchedWaiters,
     _after_closing: RenewsLeases,
 }
 
@@ -49,7 +49,7 @@ impl Mapping {
         let mapping = Arc::new(Self {
             memory,
             leases: Leases::new(file, id, path),
-            watched: Watched::new(),
+            watched: WatchedWaiters::new(),
             _after_closing: RenewsLeases,
         });
         let mut open = open_mappings();
@@ -73,8 +73,8 @@ impl Mapping {
         self.memory.atomics()
     }
 
-    pub fn table(&self) -> Table<'_> {
-        self.memory.table()
+    pub fn queue(&self) -> FileQueue<'_> {
+        self.memory.queue()
     }
 
     pub fn flush(&self) -> io::Result<()> {
@@ -84,30 +84,30 @@ impl Mapping {
     }
 
     /// Takes a waiter slot, unless `holds` is false.
-    pub fn enlist(
+    pub fn enqueue(
         &self,
         index: usize,
         futex: Option<u8>,
-        holds: impl Fn() -> bool,
+        is_expected: impl Fn() -> bool,
     ) -> Result<Option<Entry>, WaitError> {
-        if !holds() {
+        if !is_expected() {
             return Ok(None);
         }
-        let (table, owner) = (self.table(), self.leases.own().map_err(WaitError::Io)?);
-        let slot = table.claim(owner, index).or_else(|| {
-            table.sweep(self.leases.checker());
-            table.claim(owner, index)
+        let (queue, owner) = (self.queue(), self.leases.own().map_err(WaitError::Io)?);
+        let slot = queue.claim(owner, index).or_else(|| {
+            queue.sweep(self.leases.liveness_cache());
+            queue.claim(owner, index)
         });
-        Ok(table.enlist(slot.ok_or(WaitError::TooManyWaiters)?, futex, holds))
+        Ok(queue.enqueue(slot.ok_or(WaitError::TooManyWaiters)?, futex, is_expected))
     }
 
     pub fn notify(&self, index: usize, count: usize) -> usize {
-        let mut is_held = self.leases.checker();
-        self.table().notify(index, count, |owner, entry| {
+        let mut is_held = self.leases.liveness_cache();
+        self.queue().notify(index, count, |owner, entry| {
             if !is_held(owner) {
-                Liveness::Gone
+                Liveness::OwnerDead
             } else if self.watched.has_died(entry) {
-                Liveness::Leaving
+                Liveness::WaiterDead
             } else {
                 Liveness::Alive
             }

@@ -8,7 +8,7 @@ use atomic_array_core::{CELL_BYTES, Cells};
 use memmap2::{MmapOptions, MmapRaw};
 
 use super::header::{CELLS_OFFSET, CONTROL_OFFSET, Header};
-use super::table::{Control, Table};
+use super::queue::{Control, FileQueue};
 
 /// Files up to this length are read in when opened, so that the first use of a
 /// cell does not wait for the disk.
@@ -67,11 +67,11 @@ impl Memory {
         unsafe { self.part(CELLS_OFFSET, self.header.size) }
     }
 
-    pub fn table(&self) -> Table<'_> {
+    pub fn queue(&self) -> FileQueue<'_> {
         // SAFETY: both parts are atomics at multiples of 64. The control block
         // ends before the cells, and the file length counts the slots.
         unsafe {
-            Table {
+            FileQueue {
                 control: &self.part(CONTROL_OFFSET, 1)[0],
                 slots: self.part(self.header.slots_offset(), self.header.slots),
             }

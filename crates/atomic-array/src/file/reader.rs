@@ -16,7 +16,7 @@ use memmap2::{MmapOptions, MmapRaw};
 use super::error::FileError;
 use super::header::{CELLS_OFFSET, CURRENT_VERSION, Header};
 use super::lease::RenewsLeases;
-use super::{check, table};
+use super::{check, queue};
 use crate::os;
 
 /// The most words that are mapped at once: 1 MiB.
@@ -92,7 +92,7 @@ impl Reader {
         let window = self.window(self.header.slots_offset(), self.header.slots * 2)?;
         let (mut words, mut owners, mut cells) = (window.values(), HashMap::new(), BTreeMap::new());
         while let Some((key, state)) = words.next().zip(words.next()) {
-            let Some((owner, index)) = table::waiting_on(key, state) else {
+            let Some((owner, index)) = queue::waiting_on(key, state) else {
                 continue;
             };
             let is_leased = || os::is_leased(&self.file, &self.path, owner).unwrap_or(true);

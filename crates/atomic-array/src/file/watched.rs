@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::table::Entry;
+use super::queue::Entry;
 use crate::per_process::PerProcess;
 use crate::wait::waiter::Waiter;
 
-pub struct Watched(PerProcess<Mutex<State>>);
+pub struct WatchedWaiters(PerProcess<Mutex<State>>);
 
 #[derive(Default)]
 pub struct State {
@@ -15,7 +15,7 @@ pub struct State {
     pub running: bool,
 }
 
-impl Watched {
+impl WatchedWaiters {
     pub fn new() -> Self {
         Self(PerProcess::new())
     }

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use std::{process, thread};
 
 use super::mapping::Mapping;
-use super::table::{Entry, FIRST_WATCHER_FUTEX};
+use super::queue::{Entry, FIRST_WATCHER_FUTEX};
 use crate::error::WaitError;
 use crate::os;
 use crate::wait::waiter::Waiter;
@@ -24,7 +24,7 @@ impl Mapping {
     pub fn watch(
         self: &Arc<Self>,
         index: usize,
-        holds: impl Fn() -> bool,
+        is_expected: impl Fn() -> bool,
         waiter: Box<dyn Waiter>,
     ) -> Result<Option<Entry>, WaitError> {
         // Held throughout, so the thread cannot look between enlisting and inserting.
@@ -37,7 +37,7 @@ impl Mapping {
                 .map_err(WaitError::Io)?;
             state.running = true;
         }
-        let entry = self.enlist(index, Some(own_futex()), holds)?;
+        let entry = self.enqueue(index, Some(own_futex()), is_expected)?;
         state.waiters.extend(entry.map(|entry| (entry, waiter)));
         Ok(entry)
     }
@@ -45,21 +45,21 @@ impl Mapping {
     /// Takes a waiter out of line; `false` if a notify came first.
     pub fn unwatch(&self, entry: Entry) -> bool {
         let mut state = self.watched.lock();
-        let withdrawn = self.table().withdraw(entry);
+        let withdrawn = self.queue().withdraw(entry);
         if withdrawn {
             state.waiters.remove(&entry);
         }
         // The thread must learn that it is idle, or of a wake-up whose notifier
         // may have died before ringing.
         if !withdrawn || state.waiters.is_empty() {
-            self.table().wake(own_futex());
+            self.queue().wake(own_futex());
         }
         withdrawn
     }
 
     fn deliver(&self) {
-        let table = self.table();
-        let futex = table.futex(own_futex());
+        let queue = self.queue();
+        let futex = queue.futex(own_futex());
         let mut idle_since = None;
         loop {
             let seen = futex.load(SeqCst);
@@ -69,7 +69,7 @@ impl Mapping {
             }
             let woken: Vec<_> = state
                 .waiters
-                .extract_if(.., |&entry, _| table.is_woken(entry))
+                .extract_if(.., |&entry, _| queue.is_woken(entry))
                 .collect();
             let timeout = state.waiters.is_empty().then_some(LINGER);
             if timeout.is_some() && idle_since.get_or_insert_with(Instant::now).elapsed() >= LINGER
@@ -79,7 +79,7 @@ impl Mapping {
             }
             drop(state);
             for (entry, waiter) in woken {
-                table.release(entry);
+                queue.release(entry);
                 waiter.wake();
             }
             os::sleep_while(futex, seen, timeout);

@@ -28,7 +28,7 @@ struct Descriptors {
     openers: usize,
     /// What stands in for closed streams until they have finished.
     placeholders: Vec<CheckedFile>,
-    unshared: Vec<Arc<Entry>>,
+    unshared: Vec<Arc<UnsharedFile>>,
 }
 
 type Locked = MutexGuard<'static, Descriptors>;
@@ -39,15 +39,15 @@ thread_local! {
 }
 
 fn lock() -> Locked {
-    watch_forks();
+    register_fork_handlers();
     DESCRIPTORS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// `Once` would be a lock that a child could inherit. Instead, threads that race
 /// here each register the handlers, which do their work once however often they run.
 #[inline]
-fn watch_forks() {
-    static IS_WATCHING: AtomicBool = AtomicBool::new(false);
+fn register_fork_handlers() {
+    static IS_REGISTERED: AtomicBool = AtomicBool::new(false);
 
     extern "C" fn before() {
         let held = HELD_OVER_FORK.take().map(mem::ManuallyDrop::into_inner);
@@ -63,15 +63,17 @@ fn watch_forks() {
             GENERATION.fetch_add(1, SeqCst);
             held.openers = 0;
             held.placeholders.clear();
-            held.unshared.iter().for_each(|entry| entry.leave_parent());
+            held.unshared
+                .iter()
+                .for_each(|entry| entry.detach_from_parent());
         }
     }
 
-    if !IS_WATCHING.load(SeqCst) {
+    if !IS_REGISTERED.load(SeqCst) {
         // SAFETY: the handlers neither allocate nor unwind, and the C library
         // forgets them if this library is unloaded.
         if unsafe { libc::pthread_atfork(Some(before), Some(in_parent), Some(in_child)) } == 0 {
-            IS_WATCHING.store(true, SeqCst);
+            IS_REGISTERED.store(true, SeqCst);
         }
     }
 }
@@ -79,7 +81,7 @@ fn watch_forks() {
 /// A number that is greater in a forked child than it was in the parent.
 #[inline]
 pub fn generation() -> usize {
-    watch_forks();
+    register_fork_handlers();
     GENERATION.load(SeqCst)
 }
 
@@ -126,7 +128,7 @@ fn above_streams(file: File) -> io::Result<File> {
 /// Opens a file anew. It runs in a forked child, so it may only make system calls.
 pub type Reopen = fn(&File) -> io::Result<File>;
 
-struct Entry {
+struct UnsharedFile {
     file: CheckedFile,
     process: AtomicU32,
     reopen: Option<Reopen>,
@@ -134,8 +136,8 @@ struct Entry {
     remove_at_exit: OnceLock<PathBuf>,
 }
 
-impl Entry {
-    fn leave_parent(&self) {
+impl UnsharedFile {
+    fn detach_from_parent(&self) {
         let Some(inherited) = self.file.get() else {
             return;
         };
@@ -159,7 +161,7 @@ impl Entry {
 
 /// An open file that no child shares, so that its locks end with this process.
 /// A forked child gets one of its own from `reopen`, or none.
-pub struct Unshared(Arc<Entry>);
+pub struct Unshared(Arc<UnsharedFile>);
 
 impl Unshared {
     pub fn new(
@@ -171,7 +173,7 @@ impl Unshared {
         descriptors.begin_opening();
         let file = opener();
         descriptors.end_opening();
-        let entry = Arc::new(Entry {
+        let entry = Arc::new(UnsharedFile {
             file: CheckedFile::new(above_streams(file?)?)?,
             process: process::id().into(),
             reopen,

@@ -10,7 +10,7 @@ use atomic_array_core::{Cell, Error, WaitOutcome};
 use super::array::RawArray;
 use crate::error::WaitError;
 use crate::file::mapping::Mapping;
-use crate::file::table::Entry;
+use crate::file::queue::Entry;
 use crate::per_process::PerProcess;
 use crate::wait::queue::Queue;
 use crate::wait::signal::Signal;
@@ -32,9 +32,9 @@ fn queue_of(address: usize) -> &'static Queue {
 }
 
 /// A [`Waiter`]'s place in line.
-pub struct Ticket(Place);
+pub struct Ticket(Position);
 
-enum Place {
+enum Position {
     Queue { address: usize, number: u64 },
     File(Arc<Mapping>, Entry),
 }
@@ -44,8 +44,8 @@ impl Ticket {
     /// waiter has been or is about to be woken.
     pub fn cancel(self) -> bool {
         match self.0 {
-            Place::Queue { address, number } => queue_of(address).cancel(address, number),
-            Place::File(mapping, entry) => mapping.unwatch(entry),
+            Position::Queue { address, number } => queue_of(address).cancel(address, number),
+            Position::File(mapping, entry) => mapping.unwatch(entry),
         }
     }
 }
@@ -60,7 +60,7 @@ impl Sleeper {
     fn sleep(self, deadline: Option<Instant>) -> WaitOutcome {
         let timed_out = match self {
             Self::Queue(ticket, signal) => !signal.sleep(deadline) && ticket.cancel(),
-            Self::File(mapping, entry) => !mapping.table().sleep(entry, deadline),
+            Self::File(mapping, entry) => !mapping.queue().sleep(entry, deadline),
         };
         if timed_out {
             WaitOutcome::TimedOut
@@ -89,22 +89,22 @@ impl RawArray {
         waiter: Box<dyn Waiter>,
     ) -> Result<Option<Ticket>, WaitError> {
         let cell = self.cell_to_wait_on(index)?;
-        let holds = || cell.get() == expected;
-        let place = if let Some(mapping) = self.mapping() {
-            let entry = mapping.watch(index, holds, waiter)?;
-            entry.map(|entry| Place::File(mapping.clone(), entry))
+        let is_expected = || cell.get() == expected;
+        let position = if let Some(mapping) = self.mapping() {
+            let entry = mapping.watch(index, is_expected, waiter)?;
+            entry.map(|entry| Position::File(mapping.clone(), entry))
         } else {
             let address = cell.as_ptr().addr();
-            let number = queue_of(address).enqueue(address, holds, waiter);
-            number.map(|number| Place::Queue { address, number })
+            let number = queue_of(address).enqueue(address, is_expected, waiter);
+            number.map(|number| Position::Queue { address, number })
         };
-        Ok(place.map(Ticket))
+        Ok(position.map(Ticket))
     }
 
-    fn line_up(&self, index: usize, expected: u64) -> Result<Option<Sleeper>, WaitError> {
+    fn enqueue_thread(&self, index: usize, expected: u64) -> Result<Option<Sleeper>, WaitError> {
         if let Some(mapping) = self.mapping() {
             let cell = self.cell_to_wait_on(index)?;
-            let entry = mapping.enlist(index, None, || cell.get() == expected)?;
+            let entry = mapping.enqueue(index, None, || cell.get() == expected)?;
             return Ok(entry.map(|entry| Sleeper::File(mapping.clone(), entry)));
         }
         let signal = Arc::new(Signal::default());
@@ -119,7 +119,7 @@ impl RawArray {
         expected: u64,
         timeout: Option<Duration>,
     ) -> Result<WaitOutcome, WaitError> {
-        let sleeper = self.line_up(index, expected)?;
+        let sleeper = self.enqueue_thread(index, expected)?;
         Ok(sleeper.map_or(WaitOutcome::NotEqual, |sleeper| {
             sleeper.sleep(deadline(timeout))
         }))
@@ -136,8 +136,8 @@ impl RawArray {
         self.cell_to_wait_on(index)?;
         let (array, deadline) = (self.clone(), deadline(timeout));
         // The thread lines itself up, so a failure to start it leaves no waiter.
-        let (report, lined_up) = std::sync::mpsc::sync_channel(1);
-        let wait = move || match array.line_up(index, expected) {
+        let (report, enqueued) = std::sync::mpsc::sync_channel(1);
+        let wait = move || match array.enqueue_thread(index, expected) {
             Ok(sleeper) => {
                 _ = report.send(Ok(()));
                 callback(sleeper.map_or(WaitOutcome::NotEqual, |sleeper| sleeper.sleep(deadline)));
@@ -146,7 +146,7 @@ impl RawArray {
         };
         let thread = thread::Builder::new().name("aarray-wait".into());
         thread.spawn(wait).map_err(WaitError::Io)?;
-        lined_up
+        enqueued
             .recv()
             .map_err(|error| WaitError::Io(std::io::Error::other(error)))?
     }
@@ -164,7 +164,7 @@ impl RawArray {
     pub fn is_crowded(&self, index: usize, limit: usize) -> Result<bool, Error> {
         let address = self.cells().cell(index)?.as_ptr().addr();
         Ok(match self.mapping() {
-            Some(mapping) => mapping.table().waiters(index).nth(limit).is_some(),
+            Some(mapping) => mapping.queue().waiters(index).nth(limit).is_some(),
             None => queue_of(address).is_longer_than(address, limit),
         })
     }

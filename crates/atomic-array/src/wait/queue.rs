@@ -35,11 +35,11 @@ impl Queue {
     pub fn enqueue(
         &self,
         address: usize,
-        holds: impl FnOnce() -> bool,
+        is_expected: impl FnOnce() -> bool,
         waiter: Box<dyn Waiter>,
     ) -> Option<u64> {
         let mut state = self.lock();
-        holds().then(|| {
+        is_expected().then(|| {
             let number = state.next_number;
             state.next_number += 1;
             state.waiters.insert((address, number), waiter);
@@ -57,16 +57,17 @@ impl Queue {
     pub fn notify(&self, address: usize, count: usize) -> usize {
         // Those who line up after the first batch, perhaps because they were in
         // it, belong to a later notify.
-        let mut horizon = None;
+        let mut first_latecomer = None;
         let mut woken = 0;
         while woken < count {
             let wanted = BATCH.min(count - woken);
             let batch: Vec<_> = {
                 let mut state = self.lock();
-                let line = (address, 0)..(address, *horizon.get_or_insert(state.next_number));
+                let waiters =
+                    (address, 0)..(address, *first_latecomer.get_or_insert(state.next_number));
                 state
                     .waiters
-                    .extract_if(line, |_, _| true)
+                    .extract_if(waiters, |_, _| true)
                     .take(wanted)
                     .collect()
             };
@@ -85,7 +86,7 @@ impl Queue {
     }
 
     pub fn is_longer_than(&self, address: usize, limit: usize) -> bool {
-        let line = (address, 0)..=(address, u64::MAX);
-        self.lock().waiters.range(line).nth(limit).is_some()
+        let waiters = (address, 0)..=(address, u64::MAX);
+        self.lock().waiters.range(waiters).nth(limit).is_some()
     }
 }

@@ -58,18 +58,18 @@ impl Entry {
 pub enum Liveness {
     Alive,
     /// The waiter is dead, but its process lives and will free the slot.
-    Leaving,
+    WaiterDead,
     /// The owning process is dead.
-    Gone,
+    OwnerDead,
 }
 
 #[derive(Clone, Copy)]
-pub struct Table<'a> {
+pub struct FileQueue<'a> {
     pub control: &'a Control,
     pub slots: &'a [Slot],
 }
 
-impl<'a> Table<'a> {
+impl<'a> FileQueue<'a> {
     /// Takes a free slot, if there is one.
     pub fn claim(self, owner: u32, index: usize) -> Option<usize> {
         let key = u64::from(owner) << 32 | index as u64;
@@ -84,11 +84,11 @@ impl<'a> Table<'a> {
     ///
     /// The entry is published before `holds` runs. A write and notify therefore
     /// either come early enough for `holds` to see the write, or find the entry.
-    pub fn enlist(
+    pub fn enqueue(
         self,
         slot: usize,
         futex: Option<u8>,
-        holds: impl FnOnce() -> bool,
+        is_expected: impl FnOnce() -> bool,
     ) -> Option<Entry> {
         let futex = futex.unwrap_or(slot as u8 % FIRST_WATCHER_FUTEX);
         let ticket = self.control.next_ticket.fetch_add(1, SeqCst);
@@ -96,7 +96,7 @@ impl<'a> Table<'a> {
         self.slots[slot].state.store(state, SeqCst);
         let entry = Entry { state, slot };
         // A notify that has counted this waiter must be honoured.
-        (holds() || !self.withdraw(entry)).then_some(entry)
+        (is_expected() || !self.withdraw(entry)).then_some(entry)
     }
 
     pub fn is_woken(self, entry: Entry) -> bool {
@@ -177,16 +177,16 @@ impl<'a> Table<'a> {
         count: usize,
         mut liveness: impl FnMut(u32, Entry) -> Liveness,
     ) -> usize {
-        let mut line: Vec<_> = self.waiters(index).collect();
-        line.sort_unstable();
+        let mut waiters: Vec<_> = self.waiters(index).collect();
+        waiters.sort_unstable();
         let (mut woken, mut futexes) = (0, BTreeSet::new());
-        for (entry, key) in line {
+        for (entry, key) in waiters {
             if woken == count {
                 break;
             }
             match liveness(owner_of(key), entry) {
-                Liveness::Gone => self.reap(&self.slots[entry.slot], key),
-                Liveness::Leaving => {}
+                Liveness::OwnerDead => self.reap(&self.slots[entry.slot], key),
+                Liveness::WaiterDead => {}
                 Liveness::Alive => {
                     woken += usize::from(self.mark_woken(entry));
                     // Also for one marked already: its notifier may have died
