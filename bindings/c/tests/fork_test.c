@@ -28,7 +28,7 @@ static void announce_and_stay(void) {
   for (;;) pause();
 }
 
-/* The line is a dead waiter and then a live one. */
+/* The queue holds a dead waiter and then a live one. */
 static void one_notify_reaches_the_living(void) {
   OK(notify(file, WAITED_ON, 1, &count));
   CHECK(count == 1);

@@ -1,3 +1,5 @@
+//! Opening a file whose signedness is not known beforehand.
+
 use std::path::Path;
 
 use atomic_array_core::Signedness;
@@ -54,7 +56,7 @@ impl AnyArray {
         }
     }
 
-    /// Which of the two it is.
+    /// Whether the cells are read as `i64` or as `u64`.
     pub fn signedness(&self) -> Signedness {
         match self {
             Self::Signed(_) => Signedness::Signed,

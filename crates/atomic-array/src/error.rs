@@ -11,7 +11,7 @@ pub enum CompareError<T> {
     OutOfBounds,
     /// The cell did not hold the expected value.
     Failed {
-        /// What it held instead.
+        /// The value that the cell held instead.
         actual: T,
     },
 }
@@ -23,7 +23,7 @@ pub enum AddError<T> {
     OutOfBounds,
     /// The sum would have left the range.
     OutOfRange {
-        /// What the cell held.
+        /// The value that the cell held.
         current: T,
     },
 }
@@ -33,7 +33,7 @@ pub enum AddError<T> {
 pub enum UpdateError<E> {
     /// No cell has that index.
     OutOfBounds,
-    /// The callback gave this error.
+    /// The callback returned this error.
     Rejected(E),
 }
 

@@ -1,3 +1,5 @@
+//! The two integer types that a cell can be read as.
+
 use std::fmt::{Debug, Display};
 use std::hash::Hash;
 

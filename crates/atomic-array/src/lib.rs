@@ -14,8 +14,8 @@
 //! # Ok::<(), atomic_array::Error>(())
 //! ```
 //!
-//! A [`Limiter`], a [`Histogram`] and a [`Bloom`] filter each lie in one array, and
-//! any number of threads may use them at once.
+//! A [`Limiter`], a [`Histogram`] and a [`Bloom`] filter are each stored in one array,
+//! and any number of threads may use them at once.
 //!
 //! ```
 //! use atomic_array::{Bloom, Decision, Histogram, Limiter, Rate};
@@ -33,7 +33,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! So does a registry of named [`metrics`], which gives Prometheus's text.
+//! A registry of named [`metrics`] is stored in the same way, and exports Prometheus's
+//! text format.
 //!
 //! In a [file](mod@file), the same cells are live in every process that opens it, be it in
 //! Rust, C or Gleam, and they outlast a restart.
@@ -52,10 +53,11 @@
 //!
 //! # Errors
 //!
-//! No method panics. One that takes an index gives [`Error::OutOfBounds`], or
-//! its own error type's variant of that name, when no cell has it. One that
-//! makes an array gives [`Error::InvalidSize`], [`Error::SizeTooLarge`] or
-//! [`Error::OutOfMemory`]. Those that take a path give a [`file::FileError`].
+//! No method panics. A method that takes an index returns [`Error::OutOfBounds`], or
+//! its own error type's variant of that name, when no cell has that index. A method
+//! that makes an array can return [`Error::InvalidSize`], [`Error::SizeTooLarge`] or
+//! [`Error::OutOfMemory`]. Opening an array by its path can return a
+//! [`file::FileError`], and opening a structure an [`OpenError`].
 
 mod any;
 mod array;

@@ -1,18 +1,23 @@
 //! Everything that differs between operating systems.
 //!
-//! | Item | Job |
+//! | Items | Job |
 //! | --- | --- |
-//! | `open`, `CheckedFile`, `Unshared` | descriptors that are safe among a daemon's habits |
-//! | `generation` | which changes in the child of a `fork` |
-//! | `unnamed_file`, `link`, `rename_new`, `NameLock` | a file that is named only once it is whole, by one creator at a time |
-//! | `reserve`, `own_blocks` | give a file its disk blocks |
-//! | `load` | reads mapped pages in, or says that it cannot |
-//! | `set_permissions`, `set_owner_as`, `file_id` | who may open a file, and which file it is |
-//! | `LeaseHolder`, `is_leased`, `is_in_use` | a lock that ends with its process |
-//! | `sleep_while`, `wake_all` | sleeping on a word that processes share |
+//! | `open`, `CheckedFile`, `Unshared` | Descriptors that stay safe in a program that closes its streams or forks |
+//! | `generation` | A number that changes in the child of a `fork` |
+//! | `unnamed_file`, `link`, `rename_new` | Giving a file its name only once it is whole |
+//! | `NameLock`, `Bypass` | Taking turns to create or open a path |
+//! | `reserve`, `own_blocks` | Giving a file its disk blocks |
+//! | `load`, `release_pages` | Reading mapped pages in, and giving their memory back |
+//! | `set_permissions`, `set_owner_as`, `copy_access_list` | Who may open a file |
+//! | `file_id`, `file_id_at` | Which file a descriptor or a path leads to |
+//! | `LeaseHolder`, `is_leased`, `has_leases` | A lock that shows that one process is alive |
+//! | `try_lock_shared`, `try_lock_exclusive`, `usage` | A lock that shows that a file is in use |
+//! | `sleep_while`, `wake_all` | Sleeping on a word that processes share |
+//! | `clock`, `boot_id` | The time, and whether the system has restarted |
 //!
-//! Building with `--cfg atomic_array_generic_os` selects the generic versions on
-//! Linux too, which is how they are tested.
+//! There are two back ends: one for Linux, and a generic one for every other system. Building
+//! with `--cfg atomic_array_generic_os` selects the generic one on Linux too, which is how it
+//! is tested.
 
 mod checked_file;
 #[allow(dead_code, reason = "the limiter's clock is its caller")]

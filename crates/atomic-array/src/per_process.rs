@@ -8,9 +8,10 @@ use crate::os;
 
 /// A value that is made on first use, and made anew in the child of a `fork`.
 ///
-/// The parent's may be locked, or half changed, by a thread that the child does
-/// not have. So the child never looks at it, not even to drop it.
+/// At the moment of the `fork`, the parent's value may be locked or half changed by a thread
+/// that the child does not have. So the child never looks at that value, not even to drop it.
 pub struct PerProcess<T> {
+    /// The value, with the [generation](os::generation) of the process that made it.
     current: AtomicPtr<(usize, T)>,
     value: PhantomData<T>,
 }
@@ -25,6 +26,7 @@ impl<T> PerProcess<T> {
 }
 
 impl<T: Default + Send + Sync> PerProcess<T> {
+    /// This process's value, which starts as the default.
     #[inline]
     pub fn get(&self) -> &T {
         let generation = os::generation();
@@ -38,6 +40,7 @@ impl<T: Default + Send + Sync> PerProcess<T> {
         }
     }
 
+    /// Installs a default value in place of `stale`, unless another thread has done so first.
     #[cold]
     fn replace(&self, stale: *mut (usize, T), generation: usize) {
         let fresh = Box::into_raw(Box::new((generation, T::default())));
@@ -46,7 +49,7 @@ impl<T: Default + Send + Sync> PerProcess<T> {
             .compare_exchange(stale, fresh, SeqCst, SeqCst)
             .is_err()
         {
-            // SAFETY: it came from a box just now, and was never shared.
+            // SAFETY: `fresh` came from a box just now, and was never shared.
             drop(unsafe { Box::from_raw(fresh) });
         }
     }

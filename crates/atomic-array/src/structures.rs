@@ -1,4 +1,4 @@
-//! The limiter, the histogram and the Bloom filter, each with the array that it lies over.
+//! The limiter, the histogram and the Bloom filter. Each is a view over one ordinary array.
 
 pub(crate) mod attempt;
 pub(crate) mod bloom;

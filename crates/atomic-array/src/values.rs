@@ -1,3 +1,5 @@
+//! Iterating over the values of an array.
+
 use std::iter::FusedIterator;
 use std::marker::PhantomData;
 use std::sync::atomic::AtomicU64;

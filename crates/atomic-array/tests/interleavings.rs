@@ -119,7 +119,7 @@ impl Protocol for File {
     }
 }
 
-/// The negative control of a protocol: it compares before it gets in line.
+/// The negative control of a protocol: it compares before it joins the queue.
 #[derive(Default)]
 struct ComparesEarly<P>(P);
 

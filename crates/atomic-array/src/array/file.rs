@@ -13,8 +13,8 @@ use crate::raw::array::RawArray;
 
 impl<T: Integer> AtomicArray<T> {
     /// Opens the array at `path`, or creates it full of zeros and private to its
-    /// owner. An existing one must have this size and signedness. Processes that
-    /// race to create a path all get the same array. Linear in the size.
+    /// owner. An existing array must have this size and signedness. Processes that
+    /// race to create a path all get the same array. Takes time linear in the size.
     ///
     /// ```
     /// # use atomic_array::{AtomicArray, file::FileError};
@@ -46,7 +46,7 @@ impl<T: Integer> AtomicArray<T> {
         RawArray::open(path.as_ref(), size as u64, T::SIGNEDNESS, permissions).map(Self::from_raw)
     }
 
-    /// Opens the array at `path`, whatever its size. Linear in the size.
+    /// Opens the array at `path`, whatever its size. Takes time linear in the size.
     ///
     /// ```
     /// # use atomic_array::{AtomicArray, file::FileError};
@@ -61,9 +61,9 @@ impl<T: Integer> AtomicArray<T> {
             .map(Self::from_raw)
     }
 
-    /// A private copy, in memory, of the array at `path`. It needs only
-    /// permission to read, and writes nothing. Each cell is loaded atomically,
-    /// but the whole is not a snapshot. Linear in the size.
+    /// Copies the array at `path` into memory. This needs only permission to read
+    /// the file, and writes nothing to it. Each cell is loaded atomically, but the
+    /// copy as a whole is not a snapshot. Takes time linear in the size.
     ///
     /// ```
     /// # use atomic_array::{AtomicArray, file::FileError};
@@ -86,7 +86,7 @@ impl<T: Integer> AtomicArray<T> {
 
     /// Returns once every write so far is on the storage device, where it
     /// survives a power loss. Surviving a crash of the process needs no flush.
-    /// Does nothing for an array in memory. Linear in the changed pages.
+    /// Does nothing for an array in memory. Takes time linear in the changed pages.
     ///
     /// ```
     /// # use atomic_array::{AtomicArray, file::FileError};

@@ -17,7 +17,7 @@ pub fn open(path: &Path, writable: bool) -> Result<(File, Header), FileError> {
     if path.as_os_str().is_empty() {
         return Err(io::Error::new(ErrorKind::InvalidInput, "the path is empty").into());
     }
-    // Merely opening a FIFO or a device has effects, so look first.
+    // Merely opening a FIFO or a device has effects, so the file's type is checked first.
     let metadata = fs::metadata(path).map_err(|error| match error.into() {
         FileError::NotFound if !folder_of(path).is_dir() => FileError::MissingFolder,
         error => error,

@@ -16,9 +16,9 @@ use crate::os::{self, Usage};
 /// Which of its two files a copy failed on.
 #[derive(Debug)]
 pub enum CopyError {
-    /// The one being read.
+    /// The file that was being read.
     Source(FileError),
-    /// The one being made.
+    /// The file that was being made.
     Target(FileError),
 }
 
@@ -29,14 +29,14 @@ impl From<io::Error> for CopyError {
 }
 
 impl Reader {
-    /// Makes a file with these cells and no waiters, which appears only once it is
-    /// whole and on the device. A new file has this one's permissions, and its owner
-    /// may write it.
+    /// Makes a file at `path` with these cells and no waiters. It appears only once it is whole
+    /// and on the device. A new file gets the permissions of the source, and its owner may
+    /// always read and write it.
     ///
-    /// Unless it `replaces` what is at `path`, that is an
-    /// [`AlreadyExists`](ErrorKind::AlreadyExists) error. A file that is replaced
-    /// must not be in use, and hands on its owner, group and permissions. A symbolic
-    /// link to it stays.
+    /// If `path` exists and `replaces` is false, the error is
+    /// [`AlreadyExists`](ErrorKind::AlreadyExists). A file that is to be replaced must not be
+    /// in use, and the copy gets its owner, group and permissions. If `path` is a symbolic
+    /// link, the link stays and the file that it leads to is replaced.
     pub fn copy_to(&self, path: &Path, replaces: bool) -> Result<(), CopyError> {
         let path = &match replaces {
             true => follow_links(path)?,
@@ -65,7 +65,7 @@ impl Reader {
                 Vec::from_iter(values.into_iter().map(u64::to_ne_bytes)).as_flattened(),
             )?;
         }
-        // Copying takes time, in which a service may have started.
+        // The target is checked again, because a service may have opened it during the copy.
         draft.finish(permissions)?;
         let _keeps_others_out = match check()? {
             Some(_) => lock_target(path).map_err(CopyError::Target)?,
@@ -75,7 +75,8 @@ impl Reader {
         Ok(())
     }
 
-    /// Gives the file that would be replaced, if there is one.
+    /// Checks that a copy may be put at `path`, and returns the metadata of the file that it
+    /// would replace, if there is one.
     fn check_target(&self, path: &Path, replaces: bool) -> Result<Option<Metadata>, FileError> {
         let Ok(found) = path.symlink_metadata() else {
             let has_folder = folder_of(path).is_dir();

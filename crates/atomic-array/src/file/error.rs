@@ -1,3 +1,5 @@
+//! The ways in which opening an array file can fail.
+
 use std::{fmt, io};
 
 use atomic_array_core::{Error, Signedness};
@@ -10,8 +12,9 @@ pub enum FileError {
     NotFound,
     /// The folder that should hold the file does not exist.
     MissingFolder,
-    /// The file or its folder may not be used as the call needs: read and
-    /// written to open an array, only read to [`read`](crate::AtomicArray::read) one.
+    /// The process lacks a right that the call needs. Opening an array needs the right to read
+    /// and write the file, creating one the right to write its folder, and
+    /// [`read`](crate::AtomicArray::read) only the right to read the file.
     PermissionDenied,
     /// The path names a directory.
     IsDirectory,
@@ -102,7 +105,7 @@ impl fmt::Display for FileError {
 
 impl std::error::Error for FileError {}
 
-/// Keeps the nearest [`io::ErrorKind`], and this error as the cause.
+/// The result has the nearest [`io::ErrorKind`], and the original error as its cause.
 impl From<FileError> for io::Error {
     fn from(error: FileError) -> Self {
         use io::ErrorKind as Kind;

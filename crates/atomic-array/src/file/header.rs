@@ -1,5 +1,5 @@
-//! The first 128 bytes of an array file, and where they put everything else.
-//! docs/file-format.md is the specification.
+//! The header of an array file, which is its first 128 bytes, and the offsets that follow from
+//! it. docs/file-format.md is the specification.
 
 use std::ops::Range;
 
@@ -8,17 +8,22 @@ use atomic_array_core::{CELL_BYTES, Signedness, check_size};
 use super::error::FileError;
 use super::queue::Slot;
 
+/// The length of the header, in bytes.
 pub const LENGTH: usize = 128;
+/// Where the words that all waiters share begin.
 pub const CONTROL_OFFSET: usize = LENGTH;
+/// Where the cells begin. They have the second page and those after it.
 pub const CELLS_OFFSET: usize = 4096;
 
 const MAGIC: [u8; 8] = *b"\x89AARRAY\n";
 pub const CURRENT_VERSION: u32 = 1;
 const NATIVE_BYTE_ORDER: u8 = if cfg!(target_endian = "little") { 1 } else { 2 };
 const FOREIGN_BYTE_ORDER: u8 = 3 - NATIVE_BYTE_ORDER;
+/// The number of waiter slots in a new file.
 const DEFAULT_SLOTS: usize = 1 << 14;
 const MAX_SLOTS: usize = 1 << 20;
 
+// Where each field lies in the header.
 const VERSION: Range<usize> = 8..12;
 const BYTE_ORDER: usize = 12;
 const SIGNEDNESS: usize = 13;
@@ -26,10 +31,13 @@ const SIZE: Range<usize> = 16..24;
 const SLOTS: Range<usize> = 24..28;
 const CHECKSUM: Range<usize> = 124..128;
 
+/// What a header says about its file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Header {
     pub signedness: Signedness,
+    /// The number of cells.
     pub size: usize,
+    /// The number of waiter slots.
     pub slots: usize,
 }
 
@@ -42,10 +50,12 @@ impl Header {
         }
     }
 
+    /// Where the waiter slots begin, which is at the first cache line after the cells.
     pub fn slots_offset(self) -> usize {
         (CELLS_OFFSET + self.size * CELL_BYTES).next_multiple_of(64)
     }
 
+    /// The least number of bytes that a file with this header has.
     pub fn file_length(self) -> usize {
         self.slots_offset() + self.slots * size_of::<Slot>()
     }
@@ -62,7 +72,7 @@ impl Header {
         bytes
     }
 
-    /// Reads the first bytes of a file that is `file_length` bytes long.
+    /// Checks and decodes the first `bytes` of a file that is `file_length` bytes long.
     pub fn decode(bytes: &[u8], file_length: u64) -> Result<Self, FileError> {
         if bytes.is_empty() {
             return Err(FileError::Empty);
@@ -78,7 +88,8 @@ impl Header {
                     .rfold(0, |high, &low| high << 8 | u64::from(low)),
             )
         };
-        // Before the checksum, since a later version may keep its own elsewhere.
+        // The version is checked before the checksum, because a later version may keep its
+        // checksum elsewhere.
         let version = field(VERSION)? as u32;
         if version > CURRENT_VERSION {
             return Err(FileError::NewerVersion { found: version });
@@ -116,6 +127,7 @@ fn checksum(bytes: &[u8]) -> u32 {
     crc32fast::hash(&bytes[..CHECKSUM.start])
 }
 
+/// Writes the checksum into a header.
 fn seal(bytes: &mut [u8; LENGTH]) {
     let checksum = checksum(bytes);
     bytes[CHECKSUM].copy_from_slice(&checksum.to_le_bytes());

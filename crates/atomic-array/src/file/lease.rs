@@ -1,8 +1,11 @@
 //! Telling the waiters of live processes from those of dead ones.
 //!
-//! Each process picks a random owner number and holds a lock named after it,
-//! which the system releases however the process ends. Process ids would not
-//! do: they are reused, and differ between containers.
+//! Each process that has a file open picks a random *owner* number, and holds a lock named
+//! after that number. This lock is its *lease*, and the system releases it however the process
+//! ends. Process ids would not do: they are reused, and differ between containers.
+//!
+//! A lease belongs to one process, and a forked child takes its own. That is the difference
+//! from the [use lock](super::users), which a child inherits.
 
 use std::collections::HashMap;
 use std::fs::File;
@@ -15,15 +18,16 @@ use std::{io, process};
 use crate::os::{self, CheckedFile, FileId};
 use crate::per_process::PerProcess;
 
-/// The leases that closing a descriptor can end.
+/// This process's *fragile* leases. They are POSIX record locks, which the system releases when
+/// the process closes any descriptor of the file.
 static FRAGILE: PerProcess<Mutex<Vec<Weak<Leases>>>> = PerProcess::new();
 
 fn lock<T: Default + Send>(state: &PerProcess<Mutex<T>>) -> MutexGuard<'_, T> {
     state.get().lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Renews fragile leases when dropped. Whatever opens an array file holds one
-/// until it has closed the file again.
+/// Takes the fragile leases again when it is dropped. Code that opens an array file keeps one
+/// of these until it has closed the file, because closing it ends those leases.
 #[derive(Debug)]
 pub struct RenewsLeases;
 
@@ -36,17 +40,20 @@ impl Drop for RenewsLeases {
     }
 }
 
+/// One open file's leases: taking this process's own, and testing those of others.
 pub struct Leases {
     file: CheckedFile,
-    /// Stands in for `file` once the program has closed that.
+    /// The file, opened again by its path after the program closed the descriptor of `file`.
     reopened: PerProcess<Mutex<Option<Arc<CheckedFile>>>>,
     path: PathBuf,
     holder: os::LeaseHolder,
     own: PerProcess<Mutex<Option<OwnLease>>>,
 }
 
+/// The lease that this process holds.
 struct OwnLease {
     owner: u32,
+    /// The process that took the lease. A child made without the fork handlers has another id.
     process: u32,
     lease: os::Lease,
 }
@@ -60,8 +67,8 @@ impl Leases {
             path: os::resolve(path),
             own: PerProcess::new(),
         });
-        // Taken now, while file I/O is expected. An array that is never waited
-        // on needs none, so a failure is left for the first wait to report.
+        // The lease is taken now, while the caller expects file I/O. An array that is never
+        // waited on needs no lease, so a failure is left for the first wait to report.
         _ = leases.own();
         leases
     }
@@ -70,6 +77,8 @@ impl Leases {
         self.file.id()
     }
 
+    /// Calls `call` with a descriptor of the file, opening the file again if the program has
+    /// closed the library's descriptor.
     pub fn with_file<T>(&self, call: impl FnOnce(&File) -> io::Result<T>) -> io::Result<T> {
         if let Some(file) = self.file.get() {
             return call(file);
@@ -90,7 +99,8 @@ impl Leases {
         call(file.get().ok_or_else(lost)?)
     }
 
-    /// This process's owner number, from 1 to 2^31 − 1, with its lease in force.
+    /// Returns this process's owner number, from 1 to 2^31 − 1, after making sure that the
+    /// process holds the lease for it.
     pub fn own(self: &Arc<Self>) -> io::Result<u32> {
         self.with_file(|file| {
             let (mut own, process) = (lock(&self.own), process::id());
@@ -126,7 +136,8 @@ impl Leases {
         if lock(&self.own).as_ref().is_some_and(is_own) {
             return true;
         }
-        // If that cannot be told, an owner lives: dropping its waiter would lose a wake-up.
+        // An owner whose lease cannot be tested counts as alive, because dropping a live waiter
+        // would lose its wake-up.
         let is_leased = self.with_file(|file| os::is_leased(file, &self.path, owner));
         let is_alive = is_leased.unwrap_or(true);
         if !is_alive {
@@ -135,7 +146,8 @@ impl Leases {
         is_alive
     }
 
-    /// Says whether an owner is alive, asking the system once for each.
+    /// Returns a function that says whether an owner is alive. It asks the system only once
+    /// about each owner, so use it for one operation and then drop it.
     pub fn liveness_cache(&self) -> impl FnMut(u32) -> bool {
         let mut known = HashMap::new();
         move |owner| *known.entry(owner).or_insert_with(|| self.is_alive(owner))

@@ -16,23 +16,26 @@ use crate::error::WaitError;
 use crate::os::{self, FileId};
 use crate::per_process::PerProcess;
 
-type Open = HashMap<(FileId, Header), Weak<Mapping>>;
+type OpenMappings = HashMap<(FileId, Header), Weak<Mapping>>;
 
-/// So that opening a file many times costs no more descriptors or threads.
-fn open_mappings() -> MutexGuard<'static, Open> {
-    static OPEN: PerProcess<Mutex<Open>> = PerProcess::new();
+/// The files that this process has mapped. Opening a file again reuses its mapping, and so
+/// costs no more descriptors or threads.
+fn open_mappings() -> MutexGuard<'static, OpenMappings> {
+    static OPEN: PerProcess<Mutex<OpenMappings>> = PerProcess::new();
     OPEN.get().lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// An array file that this process uses. All of its handles to the file share one of these.
 pub struct Mapping {
     memory: Arc<Memory>,
     leases: Arc<Leases>,
     pub(super) watched: WatchedWaiters,
+    /// This is the last field, so that it is dropped after the file has been closed.
     _after_closing: RenewsLeases,
 }
 
 impl Mapping {
-    /// Maps `file`, or gives the mapping that this process has of it already.
+    /// Maps `file`, or returns the mapping that this process has of it already.
     pub(super) fn shared(file: File, path: &Path, header: Header) -> io::Result<Arc<Self>> {
         let id = os::file_id(&file)?;
         let known = open_mappings().get(&(id, header)).and_then(Weak::upgrade);
@@ -43,7 +46,8 @@ impl Mapping {
         Ok(Self::adopt(memory, file, id, path))
     }
 
-    /// Takes over `memory`, unless another thread has mapped the file meanwhile.
+    /// Makes a mapping of `memory`, which maps `file`. If another thread has mapped the same
+    /// file meanwhile, returns that thread's mapping.
     pub(super) fn adopt(memory: Arc<Memory>, file: File, id: FileId, path: &Path) -> Arc<Self> {
         let key = (id, memory.header());
         let mapping = Arc::new(Self {
@@ -77,13 +81,16 @@ impl Mapping {
         self.memory.queue()
     }
 
+    /// Returns once every write so far is on the storage device.
     pub fn flush(&self) -> io::Result<()> {
         self.memory.flush()?;
-        // Windows and macOS reach the device only through the file.
+        // On Windows and macOS, flushing a mapping does not wait for the device, while syncing
+        // the file does.
         self.leases.with_file(File::sync_data)
     }
 
-    /// Takes a waiter slot, unless `holds` is false.
+    /// Adds a waiter on the cell at `index` to the file's queue. Returns `None` if
+    /// `is_expected` says that the cell does not hold the expected value.
     pub fn enqueue(
         &self,
         index: usize,
@@ -101,6 +108,7 @@ impl Mapping {
         Ok(queue.enqueue(slot.ok_or(WaitError::TooManyWaiters)?, futex, is_expected))
     }
 
+    /// Wakes up to `count` waiters on the cell at `index`, and returns how many it woke.
     pub fn notify(&self, index: usize, count: usize) -> usize {
         let mut is_held = self.leases.liveness_cache();
         self.queue().notify(index, count, |owner, entry| {

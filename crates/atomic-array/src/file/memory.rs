@@ -52,10 +52,12 @@ impl Memory {
         self.bytes.flush()
     }
 
+    /// The `count` values of type `T` that start `offset` bytes into the file.
+    ///
     /// # Safety
     ///
-    /// `T` must consist of atomics alone, and `count` of them must lie, aligned,
-    /// at `offset` within the header's file length.
+    /// `T` must consist of atomics alone. The values must be aligned, and must end within the
+    /// header's file length.
     unsafe fn part<T>(&self, offset: usize, count: usize) -> &[T] {
         // SAFETY: the mapping covers the header's file length and lives as long
         // as `self`. Atomics are valid whatever other processes write to them.

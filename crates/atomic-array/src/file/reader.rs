@@ -1,4 +1,4 @@
-//! Looking at a file with permission only to read it.
+//! Looking at a live file with permission only to read it, as a monitor or a backup does.
 
 use std::collections::{BTreeMap, HashMap};
 use std::fs::File;
@@ -19,10 +19,11 @@ use super::lease::RenewsLeases;
 use super::{check, queue};
 use crate::os;
 
-/// The most words that are mapped at once: 1 MiB.
+/// The most words that one window maps, which makes 1 MiB.
 const WINDOW: usize = 1 << 17;
 
-/// A live file, open for reading. It writes nothing and takes no lock.
+/// A live file, open for reading. A reader writes nothing and takes no lock, so it does not
+/// count as a user of the file.
 #[derive(Debug)]
 pub struct Reader {
     pub(super) file: File,
@@ -63,8 +64,8 @@ impl Reader {
         self.header.signedness
     }
 
-    /// The cells in `range`, a window at a time and each with its first index, so
-    /// that any size takes little memory.
+    /// Maps the cells in `range` one window at a time, so that an array of any size takes
+    /// little memory. Each window comes with the index of its first cell.
     pub fn windows(
         &self,
         range: Range<usize>,
@@ -83,11 +84,12 @@ impl Reader {
 
     /// The version of the file's format.
     pub fn version(&self) -> u32 {
-        // No other opens.
+        // This is the only version that can be opened.
         CURRENT_VERSION
     }
 
-    /// How many waiters of live processes each cell has, if it has any.
+    /// The number of waiters on each cell that has any, by the cell's index. Waiters of dead
+    /// processes are left out.
     pub fn waiters(&self) -> Result<BTreeMap<usize, usize>, FileError> {
         let window = self.window(self.header.slots_offset(), self.header.slots * 2)?;
         let (mut words, mut owners, mut cells) = (window.values(), HashMap::new(), BTreeMap::new());
@@ -103,7 +105,7 @@ impl Reader {
         Ok(cells)
     }
 
-    /// The first `count` cells, or all if there are fewer, for the core to read.
+    /// Maps the first `count` cells, or all of them if there are fewer, for the core to read.
     pub fn view(&self, count: usize) -> Result<View, FileError> {
         let mut options = self.part(CELLS_OFFSET, count.min(self.size()))?;
         // SAFETY: the bytes are only ever accessed as atomics.
@@ -111,7 +113,7 @@ impl Reader {
         Ok(View(memory.into(), self.signedness()))
     }
 
-    /// The values that a copy is to have, a window's worth at a time.
+    /// The values for a copy of the array, in order, up to [`WINDOW`] of them at a time.
     pub(crate) fn parts(
         &self,
     ) -> Result<impl Iterator<Item = Result<Vec<u64>, FileError>>, FileError> {
@@ -125,7 +127,8 @@ impl Reader {
         }))
     }
 
-    /// A registry's cells refer to each other, so it has a way of its own to be copied.
+    /// A consistent copy of the array if it holds a registry, and otherwise `None`. A
+    /// registry's cells refer to each other, so copying a live one cell by cell could break it.
     fn copy_of_registry(&self) -> Result<Option<View>, FileError> {
         if identify(self.view(1)?.cells()) != Ok(Kind::Metrics) {
             return Ok(None);
@@ -142,15 +145,18 @@ impl Reader {
         Ok(Some(copy))
     }
 
-    /// `read(2)` would not do: the kernel may copy a word in pieces.
+    /// Maps `words` words from the byte `offset`. `read(2)` would not do, because the kernel
+    /// may copy a word in several steps, and so tear it.
     fn window(&self, offset: usize, words: usize) -> Result<Window, FileError> {
         let memory = self.part(offset, words)?.map_raw_read_only(&self.file)?;
         os::load(&memory)?;
         Ok(Window(memory))
     }
 
+    /// The options that map `words` words from the byte `offset`.
     fn part(&self, offset: usize, words: usize) -> Result<MmapOptions, FileError> {
-        // A file cut short since it was opened is an error here, not a SIGBUS later.
+        // Checking the length makes a file that was truncated since it was opened an error
+        // here, and not a SIGBUS later.
         if self.file.metadata()?.len() < self.header.file_length() as u64 {
             return Err(FileError::Truncated);
         }
@@ -166,7 +172,7 @@ fn words(memory: &MmapRaw) -> &[AtomicU64] {
     unsafe { slice::from_raw_parts(memory.as_ptr().cast(), memory.len() / CELL_BYTES) }
 }
 
-/// Cells of a file, mapped copy-on-write: nothing done to them reaches the file.
+/// Cells of a file, mapped copy-on-write, so that nothing done to them reaches the file.
 #[derive(Debug)]
 pub struct View(MmapRaw, Signedness);
 
@@ -176,8 +182,9 @@ impl View {
         Cells::new(words(&self.0), self.1)
     }
 
-    /// Adds up `count` over the indexes from `start` on, a part at a time. Each
-    /// part's pages are then let go, so that any size takes little memory.
+    /// Divides the indexes from `start` on into ranges, and adds up what `count` returns for
+    /// each. The pages of each range are released afterwards, so that an array of any size
+    /// takes little memory.
     pub fn sum_by_parts(&self, start: usize, count: impl Fn(Range<usize>) -> u64) -> u64 {
         let size = self.cells().size();
         let count_part = |first: usize| {
@@ -199,8 +206,8 @@ pub struct Window(MmapRaw);
 impl Window {
     /// Loads each word, atomically, as the iterator reaches it.
     pub fn values(&self) -> impl ExactSizeIterator<Item = u64> {
-        // Only a relaxed load is sure not to write, which would fault here.
-        // Acquiring after it keeps the loads in order.
+        // The mapping is read-only, and only a relaxed load is sure not to be compiled to an
+        // instruction that writes. The acquire fence after each load keeps the loads in order.
         fence(SeqCst);
         words(&self.0).iter().map(|word| {
             let value = word.load(Relaxed);

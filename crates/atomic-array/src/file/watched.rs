@@ -1,4 +1,5 @@
-//! This process's waiters on a file that have no thread of their own.
+//! This process's waiters on a file that have no thread of their own, such as BEAM processes.
+//! The file's [watcher thread](super::watcher) sleeps for them.
 
 use std::collections::BTreeMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -11,7 +12,9 @@ pub struct WatchedWaiters(PerProcess<Mutex<State>>);
 
 #[derive(Default)]
 pub struct State {
+    /// Each waiter, by its entry in the file's queue.
     pub waiters: BTreeMap<Entry, Box<dyn Waiter>>,
+    /// Whether the watcher thread is running.
     pub running: bool,
 }
 
@@ -24,6 +27,7 @@ impl WatchedWaiters {
         self.0.get().lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// Whether `entry` belongs to one of these waiters, and that waiter has died.
     pub fn has_died(&self, entry: Entry) -> bool {
         self.lock()
             .waiters

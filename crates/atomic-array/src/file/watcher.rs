@@ -1,5 +1,8 @@
-//! One thread for each file that sleeps on behalf of all the waiters that
-//! cannot sleep themselves, such as BEAM processes.
+//! The watcher thread. A process has at most one for each file, which sleeps on behalf of all
+//! its waiters that cannot block a thread, such as BEAM processes.
+//!
+//! Those waiters all name the same futex in their slots. When a notify wakes that futex, the
+//! watcher looks at their slots, and wakes each waiter whose state has changed.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
@@ -15,19 +18,23 @@ use crate::wait::waiter::Waiter;
 /// How long the thread stays after its last waiter, in case another comes.
 const LINGER: Duration = Duration::from_millis(250);
 
-/// Any futex would be correct; spreading them spares other processes a wake-up.
+/// The futex that this process's watcher sleeps on. Any would be correct. Choosing by the
+/// process id spares most other watchers a needless wake-up.
 fn own_futex() -> u8 {
     FIRST_WATCHER_FUTEX | process::id() as u8
 }
 
 impl Mapping {
+    /// Adds `waiter` to the file's queue without blocking, and starts the watcher thread if it
+    /// is not running. Returns `None` if the cell does not hold the expected value.
     pub fn watch(
         self: &Arc<Self>,
         index: usize,
         is_expected: impl Fn() -> bool,
         waiter: Box<dyn Waiter>,
     ) -> Result<Option<Entry>, WaitError> {
-        // Held throughout, so the thread cannot look between enlisting and inserting.
+        // The lock is held throughout. Otherwise the watcher could handle this waiter's wake-up
+        // before the waiter is in the map, and so miss it.
         let mut state = self.watched.lock();
         if !state.running {
             let mapping = self.clone();
@@ -42,21 +49,22 @@ impl Mapping {
         Ok(entry)
     }
 
-    /// Takes a waiter out of line; `false` if a notify came first.
+    /// Takes a waiter out of the queue. Returns false if a notify has woken it first.
     pub fn unwatch(&self, entry: Entry) -> bool {
         let mut state = self.watched.lock();
         let withdrawn = self.queue().withdraw(entry);
         if withdrawn {
             state.waiters.remove(&entry);
         }
-        // The thread must learn that it is idle, or of a wake-up whose notifier
-        // may have died before ringing.
+        // The watcher is woken so that it can notice that it is idle, or deliver a wake-up
+        // whose notifier died before waking the futex.
         if !withdrawn || state.waiters.is_empty() {
             self.queue().wake(own_futex());
         }
         withdrawn
     }
 
+    /// The watcher thread's loop. It ends when there has been no waiter for [`LINGER`].
     fn deliver(&self) {
         let queue = self.queue();
         let futex = queue.futex(own_futex());

@@ -1,4 +1,5 @@
-//! Descriptors that the program around us may close.
+//! Identifying a file, and keeping a descriptor that the host program may close behind our
+//! back.
 
 use std::fs::File;
 use std::io;
@@ -6,7 +7,7 @@ use std::mem::ManuallyDrop;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
-/// A device, and a file's number on it.
+/// What identifies a file: the number of its device, and its own number on that device.
 pub type FileId = (u64, u64);
 
 #[cfg(unix)]
@@ -34,11 +35,12 @@ pub fn file_id_at(path: &Path) -> io::Result<FileId> {
     file_id(&File::open(path)?)
 }
 
-/// A file that stays open between calls. A daemon may close every descriptor and
-/// reuse the numbers, so this one is used or closed only while it names its file.
+/// A file that stays open between calls. A daemon may close every descriptor and reuse the
+/// numbers, so the descriptor is used or closed only while it still leads to the same file.
 pub struct CheckedFile {
     file: ManuallyDrop<File>,
     id: FileId,
+    /// Whether the descriptor has been closed, by the program or by [`close`](Self::close).
     is_lost: AtomicBool,
 }
 
@@ -48,6 +50,7 @@ impl CheckedFile {
         Ok(Self::known_as(file, id))
     }
 
+    /// As [`new`](Self::new), for a caller that has the file's identity already.
     pub fn known_as(file: File, id: FileId) -> Self {
         Self {
             file: ManuallyDrop::new(file),
@@ -60,6 +63,7 @@ impl CheckedFile {
         self.id
     }
 
+    /// The file, or `None` if its descriptor has been closed.
     pub fn get(&self) -> Option<&File> {
         if !self.is_lost.load(SeqCst) && file_id(&self.file).is_ok_and(|id| id == self.id) {
             return Some(&self.file);
@@ -68,9 +72,12 @@ impl CheckedFile {
         None
     }
 
+    /// Closes the descriptor, unless it has been closed already.
+    ///
     /// # Safety
     ///
-    /// Nothing that `get` gave may be used afterwards, and no other thread may be in `get`.
+    /// No reference that `get` returned may be used afterwards, and no other thread may be in
+    /// `get`.
     pub unsafe fn close(&self) {
         if let Some(file) = self.get() {
             self.is_lost.store(true, SeqCst);

@@ -1,4 +1,6 @@
-//! The system interface on std alone: it polls, and leases are small files.
+//! The generic back end's files and sleeping, built on the standard library. A waiter polls
+//! where Linux has a futex. The Linux back end reuses the functions that it has no better
+//! version of.
 
 use std::fs::{self, File, Metadata, OpenOptions};
 use std::io::{self, ErrorKind, Read};
@@ -16,6 +18,7 @@ use super::process::open;
 /// Windows sets its attributes, which Wine refuses for a mapped file.
 pub const CAN_NAME_MAPPED_FILE: bool = !cfg!(windows);
 
+/// How long a waiter sleeps before it looks at its slot again.
 const POLL: Duration = Duration::from_millis(1);
 
 /// The options that open, for reading, a file that should be a regular one. If the path
@@ -56,20 +59,24 @@ pub fn new_private_file() -> OpenOptions {
     options
 }
 
+/// Returns `None`, because only Linux can create a file without a name.
 pub fn unnamed_file(_: &Path) -> Option<File> {
     None
 }
 
+/// Always fails, because this back end has no unnamed files to link.
 pub fn link(_: &File, _: &Path) -> io::Result<()> {
     Err(ErrorKind::Unsupported.into())
 }
 
-/// Gives the file at `from` the name `to`, which must be free. It may keep both names.
+/// Gives the file at `from` the name `to`, and fails if that name is taken. The file may keep
+/// its old name too, so the caller removes that.
 pub fn rename_new(from: &Path, to: &Path) -> io::Result<()> {
     fs::hard_link(from, to)
 }
 
-/// Passing the process's limit on file size would end it with SIGXFSZ.
+/// Refuses a length above the process's limit on file size. Writing that much would end the
+/// process with SIGXFSZ.
 #[cfg(unix)]
 #[allow(clippy::unnecessary_cast, reason = "the limit's type varies")]
 pub fn check_length(length: u64) -> io::Result<()> {
@@ -90,13 +97,14 @@ pub fn check_length(_: u64) -> io::Result<()> {
     Ok(())
 }
 
-/// Extends a new file, positioned at its end, with zeros.
+/// Extends a file to `length` bytes by writing zeros. The file must be positioned at its end.
 pub fn reserve(mut file: &File, length: u64) -> io::Result<()> {
     let missing = length - file.metadata()?.len();
     io::copy(&mut io::repeat(0).take(missing), &mut file).map(drop)
 }
 
-/// Holes cannot be filled by writing, as that would race with other processes.
+/// Does nothing. The only portable way to fill a hole is to write to it, which would race with
+/// the other processes that use the file.
 pub fn own_blocks(_: &File) -> io::Result<()> {
     Ok(())
 }
@@ -106,12 +114,13 @@ pub fn set_permissions(file: &File, permissions: u32) -> io::Result<()> {
     file.set_permissions(std::os::unix::fs::PermissionsExt::from_mode(permissions))
 }
 
-/// A new file inherits its folder's access list.
+/// Does nothing. On these systems a new file inherits its folder's access list.
 #[cfg(not(unix))]
 pub fn set_permissions(_: &File, _: u32) -> io::Result<()> {
     Ok(())
 }
 
+/// Gives `file` the owner and the group of `model`.
 #[cfg(unix)]
 pub fn set_owner_as(file: &File, model: &Metadata) -> io::Result<()> {
     use std::os::unix::fs::{MetadataExt, fchown};
@@ -144,9 +153,10 @@ pub fn permissions(_metadata: &Metadata) -> u32 {
     0
 }
 
-/// Files may be deleted or renamed while in use, so the name is resolved when one is opened.
+/// The absolute path of a file, without symbolic links, so that the path still serves after the
+/// process changes its working directory.
 pub fn resolve(path: &Path) -> PathBuf {
-    // Only a path that leads to the file will do: a folder above may be closed to this user.
+    // If a folder above the file is closed to this user, only the path as it was given works.
     path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }
 
@@ -156,6 +166,7 @@ pub fn boot_id() -> Option<String> {
     None
 }
 
+/// Does nothing, because only Linux can report a page that cannot be read.
 pub fn load(_: &MmapRaw) -> io::Result<()> {
     Ok(())
 }
@@ -175,10 +186,13 @@ pub unsafe fn release_pages(_memory: &MmapRaw, _bytes: Range<usize>) {
     }
 }
 
+/// Sleeps for up to [`POLL`] if `word` holds `value`. The caller then checks its condition
+/// again.
 pub fn sleep_while(word: &AtomicU32, value: u32, timeout: Option<Duration>) {
     if word.load(SeqCst) == value {
         thread::sleep(timeout.map_or(POLL, |timeout| timeout.min(POLL)));
     }
 }
 
+/// Does nothing, because sleepers poll.
 pub fn wake_all(_: &AtomicU32) {}

@@ -1,4 +1,6 @@
-//! Locks on whole files, which every system has.
+//! The generic back end's locks. The standard library locks only whole files, so each lock
+//! needs a file of its own: the use lock is on the array's file, a name lock on its folder, and
+//! each lease on an empty file beside it.
 
 use std::ffi::OsStr;
 use std::fs::{self, File, TryLockError};
@@ -11,13 +13,14 @@ use super::generic::{regular_file, resolve, set_permissions};
 use super::process::{Unshared, open};
 use super::usage::Usage;
 
-/// The exclusive right to create a file, as a lock on its whole folder.
+/// The turn to create or open a file. It is a lock on the whole folder, whatever the file's
+/// name.
 pub struct NameLock {
     _folder: Unshared,
 }
 
 impl NameLock {
-    /// Gives `None` while another creator has the lock.
+    /// Returns `None` while another process or thread has the lock.
     pub fn try_take(folder: &Path, _name: &OsStr) -> io::Result<Option<Self>> {
         let folder = Unshared::new(|| File::open(folder), None)?;
         match folder.get().ok_or(ErrorKind::NotFound)?.try_lock() {
@@ -27,12 +30,14 @@ impl NameLock {
         }
     }
 
+    /// Returns false, because this back end cannot declare a [`Bypass`].
     pub fn is_bypassed(&self) -> bool {
         false
     }
 }
 
-/// A folder has only the one lock, so there is no way to declare one.
+/// On Linux, a sign that a creator has gone ahead without the name lock. Here a folder has only
+/// one lock, so no bypass can be declared.
 pub struct Bypass;
 
 impl Bypass {
@@ -41,7 +46,7 @@ impl Bypass {
     }
 }
 
-/// A locked, empty file beside the array's.
+/// A lock on an empty file beside the array, named `<file>.<owner>.lease`.
 pub struct Lease {
     lock: Unshared,
     path: PathBuf,
@@ -49,6 +54,7 @@ pub struct Lease {
 }
 
 impl Lease {
+    /// Returns false, because closing another descriptor does not end this kind of lock.
     pub fn is_fragile(&self) -> bool {
         false
     }
@@ -66,6 +72,7 @@ fn lease_path(path: &Path, owner: u32) -> PathBuf {
     path.with_added_extension(format!("{owner}.lease"))
 }
 
+/// Takes leases. It has no state on this back end, where each lease has its own file.
 pub struct LeaseHolder;
 
 impl LeaseHolder {
@@ -78,6 +85,7 @@ impl LeaseHolder {
         Self
     }
 
+    /// Takes the lease of `owner`, or returns `None` if the caller should try another number.
     pub fn take(&self, _: &File, path: &Path, owner: u32) -> io::Result<Option<Lease>> {
         let path = lease_path(path, owner);
         let lock = match Unshared::new(|| File::create_new(&path), None) {
@@ -91,7 +99,7 @@ impl LeaseHolder {
             process,
         };
         let lock = lease.lock.get().ok_or(ErrorKind::NotFound)?;
-        // Whatever the umask, since other users' processes must look at it.
+        // Other users' processes must be able to test the lock, whatever this one's umask.
         set_permissions(lock, 0o644)?;
         // Until the file is locked, another process may take it for a dead owner's and remove it.
         if !try_lock_exclusive(lock)? || file_id_at(&lease.path).ok() != Some(file_id(lock)?) {
@@ -101,11 +109,13 @@ impl LeaseHolder {
         Ok(Some(lease))
     }
 
+    /// Returns false if the lease has ended because the program closed its descriptor.
     pub fn renew(&self, lease: &Lease, _: &File, _: u32) -> bool {
         lease.lock.get().is_some()
     }
 }
 
+/// Whether a process holds the lease of `owner` on the array at `path`.
 pub fn is_leased(_: &File, path: &Path, owner: u32) -> io::Result<bool> {
     let lease = match open(|| regular_file().open(lease_path(path, owner))) {
         Err(error) if error.kind() == ErrorKind::NotFound => return Ok(false),

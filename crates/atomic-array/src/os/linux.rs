@@ -1,4 +1,4 @@
-//! The system interface on Linux: futexes, `O_TMPFILE` and `fallocate`.
+//! The Linux back end's files and sleeping, built on futexes, `O_TMPFILE` and `fallocate`.
 
 use std::ffi::CStr;
 use std::fs::File;
@@ -24,22 +24,23 @@ use super::process::open;
 
 const PAGE: u64 = 4096;
 
-/// Gives `call` a path to the very file that is open, even if it has another
-/// name or none. It does not allocate, so a forked child may use it.
+/// Calls `call` with a path under /proc that leads to `file`, even if the file has been renamed
+/// or has no name. This does not allocate, so the child of a `fork` may use it.
 fn with_path_of<T>(file: &File, call: impl FnOnce(&CStr) -> Result<T, Errno>) -> io::Result<T> {
     let mut path = [0; 32];
     write!(&mut path[..], "/proc/self/fd/{}", file.as_raw_fd())?;
     Ok(call(CStr::from_bytes_until_nul(&path).unwrap_or_default())?)
 }
 
-/// Another open file description of the same file.
+/// Opens `file` again, as a new open file description with locks of its own.
 pub(super) fn reopen(file: &File) -> io::Result<File> {
     let flags = OFlags::RDWR | OFlags::APPEND | OFlags::CLOEXEC;
     with_path_of(file, |path| rustix::fs::open(path, flags, Mode::empty())).map(File::from)
 }
 
-/// A file that vanishes with its creator unless [`link`] names it. Not every
-/// file system has them, and not every sandbox has the /proc that naming needs.
+/// Creates a file in `folder` that vanishes when it is closed, unless [`link`] names it.
+/// Returns `None` if the file system has no such files, or if /proc, which naming needs, is
+/// missing.
 pub fn unnamed_file(folder: &Path) -> Option<File> {
     let flags = OFlags::TMPFILE | OFlags::RDWR | OFlags::CLOEXEC;
     let file =
@@ -48,13 +49,14 @@ pub fn unnamed_file(folder: &Path) -> Option<File> {
     Some(file)
 }
 
+/// Gives a name to a file from [`unnamed_file`], and fails if that name is taken.
 pub fn link(file: &File, name: &Path) -> io::Result<()> {
     with_path_of(file, |path| {
         rustix::fs::linkat(CWD, path, CWD, name, AtFlags::SYMLINK_FOLLOW)
     })
 }
 
-/// As [`generic::rename_new`], also on a file system that has no hard links.
+/// As [`generic::rename_new`], but this also works on a file system without hard links.
 pub fn rename_new(from: &Path, to: &Path) -> io::Result<()> {
     match rustix::fs::renameat_with(CWD, from, CWD, to, RenameFlags::NOREPLACE) {
         Err(Errno::INVAL | Errno::NOSYS) => generic::rename_new(from, to),
@@ -80,10 +82,11 @@ pub fn copy_access_list(file: &File, model: &File) -> io::Result<()> {
     }
 }
 
-/// Gives `false` if the file system cannot allocate ahead in this way.
+/// Calls `fallocate` on the first `length` bytes. Returns false if the file system does not
+/// support it with these `flags`.
 ///
-/// Before Linux 6.11, tmpfs undoes a call that any signal interrupts. So each
-/// interruption halves the step, until a step fits between two signals.
+/// Before Linux 6.11, tmpfs undoes a call that any signal interrupts. So each interruption
+/// halves the step, until a step fits between two signals.
 fn allocate(file: &File, length: u64, flags: FallocateFlags) -> io::Result<bool> {
     let (mut done, mut step) = (0, length);
     while done < length {
@@ -98,6 +101,8 @@ fn allocate(file: &File, length: u64, flags: FallocateFlags) -> io::Result<bool>
     Ok(true)
 }
 
+/// Extends a file to `length` bytes and gives it all of its disk blocks. The file must be
+/// positioned at its end.
 pub fn reserve(file: &File, length: u64) -> io::Result<()> {
     if allocate(file, length, FallocateFlags::empty())? {
         Ok(())
@@ -106,15 +111,16 @@ pub fn reserve(file: &File, length: u64) -> io::Result<()> {
     }
 }
 
-/// Copying a file can leave it with holes, or with blocks that another file
-/// shares. Either would turn a full disk into SIGBUS at a later write.
+/// Makes sure that the file has all of its disk blocks, and shares none with another file.
+/// Copying a file can leave it with holes or with shared blocks, and either would turn a full
+/// disk into SIGBUS at a later write.
 pub fn own_blocks(file: &File) -> io::Result<()> {
     let metadata = file.metadata()?;
     if metadata.blocks() * 512 < metadata.len() {
         allocate(file, metadata.len(), FallocateFlags::empty())?;
     }
     match allocate(file, metadata.len(), FallocateFlags::UNSHARE_RANGE) {
-        // On a full disk XFS refuses even when there is nothing to do.
+        // On a full disk XFS refuses to unshare even a file that shares no blocks.
         Err(_) if shares_blocks(file).is_ok_and(|shares| !shares) => Ok(()),
         unshared => unshared.map(drop),
     }
@@ -137,6 +143,7 @@ struct ExtentQuery {
     extent_flags: [u32; 4],
 }
 
+/// Whether any of the file's extents is shared with another file.
 fn shares_blocks(file: &File) -> io::Result<bool> {
     const FIEMAP: Opcode = opcode::read_write::<[u64; 4]>(b'f', 11);
     const SHARED: u32 = 0x2000;
@@ -157,8 +164,8 @@ fn shares_blocks(file: &File) -> io::Result<bool> {
     }
 }
 
-/// Reads mapped pages in now, so that one which cannot be had is an error and no
-/// SIGBUS. Linux before 5.14 does not know the request.
+/// Reads mapped pages in now, so that a page which cannot be read gives an error and not
+/// SIGBUS. Linux before 5.14 does not know the request, and then this does nothing.
 pub fn load(memory: &MmapRaw) -> io::Result<()> {
     match memory.advise(Advice::PopulateRead) {
         Err(error) if error.raw_os_error() == Some(libc::EFAULT) => Err(io::Error::other(
@@ -175,12 +182,14 @@ pub fn boot_id() -> Option<String> {
     io::read_to_string(file).ok()
 }
 
-/// May return early for any reason; callers look again.
+/// Sleeps while `word` holds `value`, for at most `timeout`. It may return early for any
+/// reason, so the caller checks its condition again.
 pub fn sleep_while(word: &AtomicU32, value: u32, timeout: Option<Duration>) {
     let timeout = timeout.and_then(|timeout| futex::Timespec::try_from(timeout).ok());
     _ = futex::wait(word, futex::Flags::empty(), value, timeout.as_ref());
 }
 
+/// Wakes every thread, in any process, that sleeps on `word`.
 pub fn wake_all(word: &AtomicU32) {
     _ = futex::wake(word, futex::Flags::empty(), i32::MAX as u32);
 }

@@ -1,4 +1,15 @@
-//! Locks on single bytes, which Linux releases however a process ends.
+//! The Linux back end's locks. Each is a lock on one byte, which Linux releases however its
+//! holder ends. The byte need not exist, and the lock does not affect reading or writing it.
+//!
+//! | Lock | On | Byte |
+//! | --- | --- | --- |
+//! | A lease | the array's file | the owner's number, from 1 to 2^31 − 1 |
+//! | The use lock | the array's file | 2^31 |
+//! | A name lock | the file's folder | a hash of the file's name, below 2^30 |
+//! | A bypass | the file's folder | 2^30 plus that hash |
+//!
+//! They are open file description (OFD) locks, which belong to one opening of the file and not
+//! to a process.
 
 use std::ffi::OsStr;
 use std::fs::File;
@@ -16,6 +27,8 @@ use super::usage::Usage;
 /// The byte of an array file that carries its use lock. All leases lie below it.
 const USE_BYTE: i64 = 1 << 31;
 
+/// Sets or tests a lock on one byte below [`USE_BYTE`]. A test returns the kind of lock that
+/// conflicts.
 fn lock_byte(file: &File, command: c_int, kind: c_int, byte: u32) -> io::Result<c_int> {
     lock_bytes(file, command, kind, (byte & 0x7fff_ffff).into(), 1).map(|found| found.kind)
 }
@@ -34,8 +47,9 @@ fn lock_bytes(
     start: i64,
     length: i64,
 ) -> io::Result<Conflict> {
-    // The kernel wants 64-bit offsets for these commands. A 32-bit glibc's `fcntl`
-    // takes them before 2.28 and 32-bit ones since, so it is gone around.
+    // The kernel wants 64-bit offsets for the OFD commands. A 32-bit glibc's `fcntl` takes
+    // 64-bit offsets before version 2.28 and 32-bit ones since, so this makes the system call
+    // directly.
     #[cfg(any(
         target_pointer_width = "64",
         target_arch = "x86_64",
@@ -72,12 +86,13 @@ fn lock_bytes(
     }
 }
 
-/// Whether another description, or any process's own lock, has the byte.
+/// Whether the byte is locked by anything other than this open file description.
 fn is_locked(file: &File, byte: u32) -> io::Result<bool> {
     Ok(lock_byte(file, F_OFD_GETLK, F_WRLCK, byte)? != F_UNLCK)
 }
 
-/// Takes a lock that belongs to the process. C libraries agree on this command's structure.
+/// Takes a classic POSIX record lock, which belongs to the process. This can go through the C
+/// library, because every C library agrees with `libc::flock` for this command.
 fn lock_as_process(file: &File, byte: u32) -> io::Result<()> {
     // SAFETY: a lock is plain integers, for which zeros are valid.
     let mut lock: libc::flock = unsafe { std::mem::zeroed() };
@@ -94,21 +109,23 @@ fn lock_as_process(file: &File, byte: u32) -> io::Result<()> {
 /// A write lock on the byte at the owner's number.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Lease {
-    /// Held by a description that only this process has.
+    /// An OFD lock, held by an open file description that only this process has.
     Description,
-    /// Held by the process, for one that can no longer open the file. It ends
-    /// when the process closes any descriptor of that file.
+    /// A record lock, for a process that can no longer open the file. It ends when the process
+    /// closes any descriptor of that file.
     Process,
 }
 
 impl Lease {
+    /// Whether closing another descriptor of the file ends this lease.
     pub fn is_fragile(&self) -> bool {
         *self == Self::Process
     }
 }
 
-/// A description to hold leases. A forked child gets its own at once, before it
-/// can give up the right to open the file.
+/// An open file description of the array that only this process has, to hold its lease. A
+/// forked child gets its own during the `fork`, before it can give up the right to open the
+/// file.
 pub struct LeaseHolder(Option<Unshared>);
 
 impl LeaseHolder {
@@ -127,7 +144,7 @@ impl LeaseHolder {
         self.0.as_ref()?.get()
     }
 
-    /// Gives `None` if the byte is taken.
+    /// Takes the lease of `owner`, or returns `None` if another process holds it.
     pub fn take(&self, file: &File, _: &Path, owner: u32) -> io::Result<Option<Lease>> {
         let taken = match self.description() {
             Some(own) => lock_byte(own, F_OFD_SETLK, F_WRLCK, owner).map(|_| Lease::Description),
@@ -139,7 +156,7 @@ impl LeaseHolder {
         }
     }
 
-    /// Makes sure of a lease, or gives `false` if it is lost.
+    /// Makes sure that `lease` is still in force, and returns false if it has been lost.
     pub fn renew(&self, lease: &Lease, file: &File, owner: u32) -> bool {
         match lease {
             Lease::Description => self.description().is_some(),
@@ -148,6 +165,7 @@ impl LeaseHolder {
     }
 }
 
+/// Whether a process holds the lease of `owner` on `file`.
 pub fn is_leased(file: &File, _: &Path, owner: u32) -> io::Result<bool> {
     is_locked(file, owner)
 }
@@ -215,16 +233,19 @@ fn has_writer(file: &File) -> bool {
     is_refused
 }
 
+/// Does nothing, because a dead owner's lease leaves no trace on this back end.
 pub fn forget_lease(_: &Path, _: u32) {}
 
-/// Each name has a byte of its folder below this one for its [`NameLock`], and one
-/// above for a [`Bypass`]. A folder takes only shared locks.
+/// The first byte of a folder that stands for a [`Bypass`]. Those below stand for a
+/// [`NameLock`].
 const BYPASSES: u32 = 1 << 30;
 
 fn byte_of(name: &OsStr) -> u32 {
     crc32fast::hash(name.as_encoded_bytes()) % BYPASSES
 }
 
+/// Takes a shared lock on a byte of `folder`. An exclusive lock is impossible, because a folder
+/// cannot be opened for writing.
 fn mark(folder: &Path, byte: u32) -> io::Result<Unshared> {
     let folder = Unshared::new(|| File::open(folder), None)?;
     lock_byte(
@@ -236,15 +257,16 @@ fn mark(folder: &Path, byte: u32) -> io::Result<Unshared> {
     Ok(folder)
 }
 
-/// The exclusive right to create one name in a folder.
+/// The turn to create or open one name in a folder.
 pub struct NameLock {
     folder: Unshared,
     byte: u32,
 }
 
 impl NameLock {
-    /// Gives `None` while another creator has the lock or is asking for it. Each
-    /// marks before it looks, so two that ask at once cannot both find nobody.
+    /// Returns `None` while another process or thread has the lock, or is asking for it. Each
+    /// marks the byte before it looks for other marks, so two that ask at once cannot both
+    /// succeed.
     pub fn try_take(folder: &Path, name: &OsStr) -> io::Result<Option<Self>> {
         let byte = byte_of(name);
         let lock = Self {
@@ -254,16 +276,19 @@ impl NameLock {
         Ok((!lock.sees(byte)?).then_some(lock))
     }
 
+    /// Whether another creator has gone ahead without this lock.
     pub fn is_bypassed(&self) -> bool {
         self.sees(BYPASSES + self.byte).unwrap_or(false)
     }
 
+    /// Whether anybody else has marked this byte of the folder.
     fn sees(&self, byte: u32) -> io::Result<bool> {
         is_locked(self.folder.get().ok_or(ErrorKind::NotFound)?, byte)
     }
 }
 
-/// Tells whoever has the lock that a creator has gone ahead without it.
+/// Tells the holder of a [`NameLock`] that another creator has gone ahead without the lock, and
+/// may be using the disk space that the holder needs.
 pub struct Bypass {
     _folder: Unshared,
 }

@@ -1,4 +1,5 @@
-//! Living in a Unix process that closes its standard streams, and forks.
+//! Keeping the library's descriptors safe in a Unix program that closes its standard streams,
+//! or forks.
 
 use std::cell::Cell;
 use std::fs::{self, File};
@@ -10,13 +11,14 @@ use std::{io, mem, process};
 
 use super::checked_file::CheckedFile;
 
-/// The first descriptor that is no standard stream's.
+/// The lowest descriptor after those of the standard streams.
 const FIRST_FREE: libc::c_int = 3;
 
+/// How many forks lie between this process and the one that first used the library.
 static GENERATION: AtomicUsize = AtomicUsize::new(0);
 
-/// The one lock that a child inherits. `fork` takes it first, so it is never
-/// copied while another thread has it.
+/// The only mutex that a forked child goes on using. The fork handlers hold it across the
+/// `fork`, so it is never copied while another thread has it.
 static DESCRIPTORS: Mutex<Descriptors> = Mutex::new(Descriptors {
     openers: 0,
     placeholders: Vec::new(),
@@ -26,15 +28,18 @@ static DESCRIPTORS: Mutex<Descriptors> = Mutex::new(Descriptors {
 struct Descriptors {
     /// How many threads are in [`open`].
     openers: usize,
-    /// What stands in for closed streams until they have finished.
+    /// Descriptors that fill the numbers of closed standard streams while any thread is opening
+    /// a file.
     placeholders: Vec<CheckedFile>,
+    /// The files that a forked child must reopen or close.
     unshared: Vec<Arc<UnsharedFile>>,
 }
 
 type Locked = MutexGuard<'static, Descriptors>;
 
 thread_local! {
-    /// Without a destructor, so that a thread can fork while it ends.
+    /// The guard of [`DESCRIPTORS`] during a `fork`. It has no destructor, so that a thread can
+    /// fork even while its thread-local values are being destroyed.
     static HELD_OVER_FORK: Cell<Option<mem::ManuallyDrop<Locked>>> = const { Cell::new(None) };
 }
 
@@ -43,8 +48,10 @@ fn lock() -> Locked {
     DESCRIPTORS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// `Once` would be a lock that a child could inherit. Instead, threads that race
-/// here each register the handlers, which do their work once however often they run.
+/// Registers the fork handlers, if no thread has yet.
+///
+/// `Once` would not do, because a child could inherit it locked. So threads that race here may
+/// each register the handlers, which do their work once for each `fork` however often they run.
 #[inline]
 fn register_fork_handlers() {
     static IS_REGISTERED: AtomicBool = AtomicBool::new(false);
@@ -85,9 +92,9 @@ pub fn generation() -> usize {
     GENERATION.load(SeqCst)
 }
 
-/// Runs `opener` so that its file is never descriptor 0, 1 or 2, where a stray
-/// `printf` would overwrite it. Moving it afterwards would leave a moment for
-/// another thread to do that, so closed streams are filled meanwhile.
+/// Runs `opener` so that its file never gets descriptor 0, 1 or 2, where a stray `printf` would
+/// overwrite it. Moving the descriptor afterwards would leave a moment for another thread to
+/// print, so the numbers of closed streams are filled while `opener` runs.
 pub fn open(opener: impl FnOnce() -> io::Result<File>) -> io::Result<File> {
     lock().begin_opening();
     let file = opener();
@@ -101,7 +108,8 @@ impl Descriptors {
         // SAFETY: asking for a descriptor's flags has no effect, open or not.
         let is_closed = |stream| unsafe { libc::fcntl(stream, libc::F_GETFD) } == -1;
         for _ in (0..FIRST_FREE).filter(|&stream| is_closed(stream)) {
-            // Writing to a folder fails as writing to a closed stream does.
+            // A folder makes a good placeholder, because writing to it fails as writing to a
+            // closed stream does.
             self.placeholders
                 .extend(File::open("/").and_then(CheckedFile::new));
         }
@@ -115,7 +123,8 @@ impl Descriptors {
     }
 }
 
-/// For a stream that could not be filled, or was closed since.
+/// Moves a file off a standard stream's number. It can still get one if the stream could not be
+/// filled, or was closed in the meantime.
 fn above_streams(file: File) -> io::Result<File> {
     if file.as_raw_fd() < FIRST_FREE {
         // The standard library's duplicates start at 3.
@@ -125,11 +134,13 @@ fn above_streams(file: File) -> io::Result<File> {
     }
 }
 
-/// Opens a file anew. It runs in a forked child, so it may only make system calls.
+/// A function that opens a file again, as a new open file description. It runs in a forked
+/// child, so it may only make system calls.
 pub type Reopen = fn(&File) -> io::Result<File>;
 
 struct UnsharedFile {
     file: CheckedFile,
+    /// The process that this open file description belongs to.
     process: AtomicU32,
     reopen: Option<Reopen>,
     /// The path to remove when the process exits, if there is one.
@@ -137,6 +148,8 @@ struct UnsharedFile {
 }
 
 impl UnsharedFile {
+    /// Runs in a forked child. Replaces the inherited description with a new one under the same
+    /// number, or closes it if the file is not to be reopened or cannot be.
     fn detach_from_parent(&self) {
         let Some(inherited) = self.file.get() else {
             return;
@@ -159,8 +172,8 @@ impl UnsharedFile {
     }
 }
 
-/// An open file that no child shares, so that its locks end with this process.
-/// A forked child gets one of its own from `reopen`, or none.
+/// An open file that no child shares, so that its locks end with this process. A forked child
+/// gets a description of its own from `reopen`, or has the file closed.
 pub struct Unshared(Arc<UnsharedFile>);
 
 impl Unshared {
@@ -168,7 +181,8 @@ impl Unshared {
         opener: impl FnOnce() -> io::Result<File>,
         reopen: Option<Reopen>,
     ) -> io::Result<Self> {
-        // Held throughout, so that no fork comes between opening and listing.
+        // The lock is held throughout, so that no `fork` comes between opening the file and
+        // listing it.
         let mut descriptors = lock();
         descriptors.begin_opening();
         let file = opener();
@@ -211,7 +225,8 @@ impl Unshared {
         }
     }
 
-    /// Gives `None` also in a child that was made without the handlers, as by `clone`.
+    /// The file, or `None` if it has been closed. A child that was made without the fork
+    /// handlers, as by `clone`, also gets `None`.
     pub fn get(&self) -> Option<&File> {
         let is_ours = self.0.process.load(SeqCst) == process::id();
         self.0.file.get().filter(|_| is_ours)

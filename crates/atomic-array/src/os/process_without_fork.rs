@@ -1,4 +1,5 @@
-//! What `process.rs` offers, where there is no `fork` and streams have no numbers.
+//! The items of `process.rs` for a system such as Windows, which has no `fork` and does not
+//! reuse the numbers of closed streams.
 
 use std::fs::File;
 use std::io;

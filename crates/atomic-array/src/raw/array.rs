@@ -1,4 +1,4 @@
-//! The handle, and who owns its memory.
+//! The untyped handle to an array, and what keeps its memory alive.
 
 use std::alloc::{self, Layout};
 use std::io;
@@ -25,8 +25,10 @@ unsafe impl Send for RawArray {}
 // SAFETY: as for `Send`.
 unsafe impl Sync for RawArray {}
 
+/// What keeps the cells alive.
 #[derive(Clone)]
 enum Owner {
+    /// The caller of [`RawArray::borrowing`] does.
     Caller,
     Heap {
         _cells: Arc<Box<[AtomicU64]>>,

@@ -1,5 +1,5 @@
-//! wait and notify. An array in memory keeps its waiters in a queue of this
-//! process; an array in a file keeps them in the file.
+//! Waiting and notifying. An array in memory keeps its waiters in a queue of this process, and
+//! an array in a file keeps them in the file.
 
 use std::sync::Arc;
 use std::thread;
@@ -16,7 +16,9 @@ use crate::wait::queue::Queue;
 use crate::wait::signal::Signal;
 use crate::wait::waiter::Waiter;
 
-/// Cells share a few queues, so that an array pays no memory for waiting.
+/// The wait queues for arrays in memory. All cells share these few, chosen by address, so that
+/// an array needs no memory of its own for waiting. Their number is prime, to spread evenly
+/// spaced cells.
 struct Queues([Queue; 61]);
 
 impl Default for Queues {
@@ -31,7 +33,7 @@ fn queue_of(address: usize) -> &'static Queue {
     &queues[address / 8 % queues.len()]
 }
 
-/// A [`Waiter`]'s place in line.
+/// A [`Waiter`]'s position in a wait queue, by which its wait can be cancelled.
 pub struct Ticket(Position);
 
 enum Position {
@@ -40,8 +42,8 @@ enum Position {
 }
 
 impl Ticket {
-    /// Leaves the line. `false` means that a notify came first, and that the
-    /// waiter has been or is about to be woken.
+    /// Takes the waiter out of its queue. Returns false if a notify came first, in which case
+    /// the waiter has been woken or is about to be.
     pub fn cancel(self) -> bool {
         match self.0 {
             Position::Queue { address, number } => queue_of(address).cancel(address, number),
@@ -50,7 +52,7 @@ impl Ticket {
     }
 }
 
-/// A thread that is in line but not yet asleep.
+/// A thread that has joined a wait queue, but is not asleep yet.
 enum Sleeper {
     Queue(Ticket, Arc<Signal>),
     File(Arc<Mapping>, Entry),
@@ -70,7 +72,8 @@ impl Sleeper {
     }
 }
 
-/// A timeout too long for the clock is no timeout.
+/// The time at which a wait ends. A timeout too long for the clock to represent gives no
+/// deadline.
 fn deadline(timeout: Option<Duration>) -> Option<Instant> {
     timeout.and_then(|timeout| Instant::now().checked_add(timeout))
 }
@@ -80,8 +83,8 @@ impl RawArray {
         self.cells().cell(index).map_err(|_| WaitError::OutOfBounds)
     }
 
-    /// Puts `waiter` in line without blocking, or gives `None` if the cell does
-    /// not hold `expected`. Keep the array alive until the wait ends.
+    /// Adds `waiter` to the cell's wait queue without blocking, or returns `None` if the cell
+    /// does not hold `expected`. The caller must keep the array alive until the wait ends.
     pub fn enqueue(
         &self,
         index: usize,
@@ -101,6 +104,8 @@ impl RawArray {
         Ok(position.map(Ticket))
     }
 
+    /// Adds the calling thread to the cell's wait queue, or returns `None` if the cell does not
+    /// hold `expected`.
     fn enqueue_thread(&self, index: usize, expected: u64) -> Result<Option<Sleeper>, WaitError> {
         if let Some(mapping) = self.mapping() {
             let cell = self.cell_to_wait_on(index)?;
@@ -135,7 +140,8 @@ impl RawArray {
     ) -> Result<(), WaitError> {
         self.cell_to_wait_on(index)?;
         let (array, deadline) = (self.clone(), deadline(timeout));
-        // The thread lines itself up, so a failure to start it leaves no waiter.
+        // The new thread joins the queue itself, so a failure to start it leaves no waiter
+        // behind.
         let (report, enqueued) = std::sync::mpsc::sync_channel(1);
         let wait = move || match array.enqueue_thread(index, expected) {
             Ok(sleeper) => {

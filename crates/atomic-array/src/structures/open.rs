@@ -19,7 +19,7 @@ use crate::file::memory::Memory;
 use crate::file::{FileError, PRIVATE, create, fresh_start, open};
 use crate::raw::array::RawArray;
 
-/// Why a structure could not be opened by its path. A file that was there is as it was.
+/// Why a structure could not be opened by its path. An existing file is left as it was.
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum OpenError {
@@ -27,7 +27,8 @@ pub enum OpenError {
     File(FileError),
     /// A parameter is out of its range, or the file holds something else.
     Structure(StructureError),
-    /// The given rate was to replace the file's, and does not fit its table.
+    /// The given rate was to replace the file's rate, but the limiter in the file cannot be
+    /// changed to it.
     Rate(RateError),
 }
 
@@ -59,12 +60,12 @@ impl From<StructureError> for OpenError {
     }
 }
 
-/// Which rate holds when a limiter's file has another than the one given.
+/// Which rate applies when a limiter's file holds a different rate from the one given.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Prefer {
-    /// The file's, so that a restart does not undo an operator's change.
+    /// Keep the rate in the file, so that a restart does not undo an operator's change.
     StoredRate,
-    /// The given one, which then holds for every process.
+    /// Change the file to the given rate, which then applies to every process.
     GivenRate,
 }
 
@@ -152,13 +153,14 @@ fn initializer(
 }
 
 impl Limiter {
-    /// Opens the limiter at `path`, or creates it private to its owner. Every key keeps its
-    /// debt. Another rate is no error, but another number of `keys` is. Linear in the size.
+    /// Opens the limiter at `path`, or creates it private to its owner. Every key keeps the
+    /// tokens that it has spent. If the file holds a different rate, `prefer` says which one
+    /// applies. A different number of `keys` is an error. Takes time linear in the size.
     ///
     /// ```
     /// # use atomic_array::*;
     /// # let folder = tempfile::tempdir()?;
-    /// # let path = folder.path().join("file.aarray");
+    /// # let path = folder.path().open_with_other_rate("file.aarray");
     /// Limiter::open_file(&path, 100, Rate::per_hour(10), Prefer::GivenRate)?;
     /// let restarted = Limiter::open_file(&path, 100, Rate::per_hour(9), Prefer::StoredRate)?;
     /// assert_eq!(restarted.rate(), Rate::per_hour(10));
@@ -175,7 +177,7 @@ impl Limiter {
             Self::lay_over(array, keys, rate).map(drop)
         })?;
         let (limiter, has_rate) = match Self::lay_over(&array, keys, rate) {
-            Err(error) if is_about_rate(error) => join(&array, keys, rate)?,
+            Err(error) if is_about_rate(error) => open_with_other_rate(&array, keys, rate)?,
             laid => (laid?, true),
         };
         if prefer == Prefer::GivenRate || !has_rate {
@@ -185,12 +187,14 @@ impl Limiter {
     }
 }
 
+/// Whether `error` says that the file's limit, period or burst differs from the given one.
 fn is_about_rate(error: StructureError) -> bool {
     matches!(error, StructureError::Mismatch { parameter, .. } if parameter != Parameter::Keys)
 }
 
-/// Opens a limiter that was begun with another rate, and says whether that rate was ever whole.
-fn join(
+/// Opens a limiter whose header has a different rate from the given one. The flag is false if
+/// its creator died before it had written its whole rate, so the caller must set one.
+fn open_with_other_rate(
     array: &AtomicArray<u64>,
     keys: u64,
     rate: Rate,
@@ -201,7 +205,8 @@ fn join(
             opened => return Ok((opened?, true)),
         }
     }
-    // Its creator has died half way, so the header is finished with what it left.
+    // After 100 ms the header's creator is taken for dead. The header is finished with the
+    // fields that it wrote, and the given rate for the rest.
     let mixed = View::reopen(array.raw.cells()).begun_rate_or(rate);
     Ok((Limiter::lay_over(array, keys, mixed)?, false))
 }
@@ -212,7 +217,7 @@ impl Histogram {
     /// ```
     /// # use atomic_array::*;
     /// # let folder = tempfile::tempdir()?;
-    /// # let path = folder.path().join("file.aarray");
+    /// # let path = folder.path().open_with_other_rate("file.aarray");
     /// Histogram::open_file(&path, 2)?.record(250)?;
     /// assert_eq!(Histogram::open_file(&path, 2)?.count(), 1);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
@@ -227,12 +232,13 @@ impl Histogram {
 }
 
 impl Bloom {
-    /// Opens the filter at `path`, or creates it private to its owner. Linear in the size.
+    /// Opens the filter at `path`, or creates it private to its owner. Takes time linear
+    /// in the size.
     ///
     /// ```
     /// # use atomic_array::*;
     /// # let folder = tempfile::tempdir()?;
-    /// # let path = folder.path().join("file.aarray");
+    /// # let path = folder.path().open_with_other_rate("file.aarray");
     /// Bloom::open_file(&path, 1000, 0.01)?.insert("alice");
     /// assert!(Bloom::open_file(&path, 1000, 0.01)?.contains("alice"));
     /// # Ok::<(), Box<dyn std::error::Error>>(())

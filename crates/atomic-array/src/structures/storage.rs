@@ -1,11 +1,13 @@
+//! The memory beneath a structure.
+
 use atomic_array_core::Signedness;
 use atomic_array_core::structure::{Kind, StructureError, claim};
 
 use crate::array::AtomicArray;
 use crate::raw::array::RawArray;
 
-/// New cells of a size that the core has checked. They are claimed at once, so
-/// that laying out does not read them all.
+/// Allocates zeroed cells for a structure, whose `size` the core has checked. The cells are
+/// claimed for `kind` at once, so that laying the structure over them need not read them all.
 pub(crate) fn allocate(kind: Kind, size: usize) -> Result<RawArray, StructureError> {
     let raw = RawArray::new(size as u64, Signedness::Unsigned);
     let raw = raw.map_err(|_| StructureError::OutOfMemory)?;
@@ -13,8 +15,8 @@ pub(crate) fn allocate(kind: Kind, size: usize) -> Result<RawArray, StructureErr
     Ok(raw)
 }
 
-// With these two the C adapter passes an array of either signedness through a
-// structure and gets it back as it was.
+// These two conversions let the C adapter pass an array of either signedness through a
+// structure, and get it back unchanged.
 
 #[doc(hidden)]
 impl From<RawArray> for AtomicArray<u64> {

@@ -1,7 +1,7 @@
-//! First-come, first-served waiters, by cell address.
+//! A first-in, first-out queue of waiters for each cell, found by the cell's address.
 //!
-//! `parking_lot_core` has such queues, but only for threads. These also hold
-//! BEAM processes, which cannot be parked.
+//! `parking_lot_core` has such queues, but only for threads. These also hold BEAM processes,
+//! which cannot be parked.
 
 use std::collections::BTreeMap;
 use std::ops::DerefMut;
@@ -10,8 +10,8 @@ use std::sync::PoisonError;
 use super::waiter::Waiter;
 use crate::sync::Mutex;
 
-/// How many waiters a notify takes each time it holds the lock, so that waking
-/// a crowd never keeps other threads out for long.
+/// How many waiters a notify removes each time it holds the lock, so that waking thousands
+/// never keeps other threads out for long.
 const BATCH: usize = 64;
 
 #[derive(Default)]
@@ -20,6 +20,8 @@ pub struct Queue(Mutex<State>);
 #[derive(Default)]
 struct State {
     next_number: u64,
+    /// The waiters, by their cell's address and then by their number, which is their order of
+    /// arrival.
     waiters: BTreeMap<(usize, u64), Box<dyn Waiter>>,
 }
 
@@ -28,10 +30,11 @@ impl Queue {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Adds `waiter` if `holds` is true, and gives its number.
+    /// Adds `waiter` and returns its number, if `is_expected` says that the cell holds the
+    /// expected value.
     ///
-    /// `holds` runs under the lock. A write and notify therefore come either
-    /// before it, and it sees the write, or after the waiter is in line.
+    /// `is_expected` runs under the lock. So a write followed by a notify either comes early
+    /// enough for `is_expected` to see the write, or the notify finds the waiter in the queue.
     pub fn enqueue(
         &self,
         address: usize,
@@ -47,16 +50,17 @@ impl Queue {
         })
     }
 
-    /// Removes a waiter; `false` if a notify took it first.
+    /// Removes a waiter. Returns false if a notify has removed it first.
     pub fn cancel(&self, address: usize, number: u64) -> bool {
         let waiter = self.lock().waiters.remove(&(address, number));
         waiter.is_some()
     }
 
-    /// Wakes up to `count` live waiters, oldest first, and gives how many.
+    /// Wakes up to `count` live waiters on the cell at `address`, oldest first, and returns how
+    /// many it woke.
     pub fn notify(&self, address: usize, count: usize) -> usize {
-        // Those who line up after the first batch, perhaps because they were in
-        // it, belong to a later notify.
+        // Waiters that arrive after the first batch belong to a later notify. Without this
+        // limit, a waiter that is woken and waits again could be woken twice by one notify.
         let mut first_latecomer = None;
         let mut woken = 0;
         while woken < count {
@@ -85,6 +89,7 @@ impl Queue {
         woken
     }
 
+    /// Whether the cell at `address` has more than `limit` waiters.
     pub fn is_longer_than(&self, address: usize, limit: usize) -> bool {
         let waiters = (address, 0)..=(address, u64::MAX);
         self.lock().waiters.range(waiters).nth(limit).is_some()

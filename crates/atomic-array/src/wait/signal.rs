@@ -1,3 +1,5 @@
+//! How a thread sleeps in the wait queue of an array in memory.
+
 use std::sync::{Arc, PoisonError};
 use std::time::Instant;
 
@@ -12,7 +14,7 @@ pub struct Signal {
 }
 
 impl Signal {
-    /// Gives `false` if the deadline came first.
+    /// Sleeps until the signal is woken or the deadline passes. Returns true if it was woken.
     pub fn sleep(&self, deadline: Option<Instant>) -> bool {
         let woken = self.woken.lock().unwrap_or_else(PoisonError::into_inner);
         let asleep = |woken: &mut bool| !*woken;
