@@ -150,7 +150,8 @@ fn rpath_on_macos(project: &Project) -> Result<()> {
     let for_macos = [
         "-GUnix Makefiles",
         "-DCMAKE_SYSTEM_NAME=Darwin",
-        "-DCMAKE_SYSTEM_VERSION=23.0.0",
+        // On a Mac, CMake sets this flag itself, once `sw_vers` has told it the system's version.
+        "-DCMAKE_SHARED_LIBRARY_RUNTIME_C_FLAG=-Wl,-rpath,",
         // The test programs of the configure step are compiled, but cannot be linked.
         "-DCMAKE_TRY_COMPILE_TARGET_TYPE=STATIC_LIBRARY",
     ];
