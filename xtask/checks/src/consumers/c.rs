@@ -12,7 +12,7 @@ use xtask::process::{output, perform};
 use xtask::project::Project;
 use xtask::provision::debian;
 
-use super::{SOURCES, git_source, input};
+use super::sources::{SOURCES, git_source, input};
 use crate::expect::counts;
 use crate::list::List;
 use crate::programs::{enter_scratch, outside};
