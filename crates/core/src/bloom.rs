@@ -80,7 +80,11 @@ impl<'a> Bloom<'a> {
             }
             while step > 1 {
                 step /= 2;
-                fitting += if is_too_small(fitting + step) { step } else { 0 };
+                fitting += if is_too_small(fitting + step) {
+                    step
+                } else {
+                    0
+                };
             }
             fitting += 1;
         }
