@@ -147,11 +147,13 @@ fn rpath_on_macos(project: &Project) -> Result<()> {
     }
     sh.write_file(lib.join(library), "")?;
     sh.create_dir("prefix/include")?;
+    // On a Mac, CMake sets this flag itself, once `sw_vers` has told it the system's version.
+    let flag = "set(CMAKE_SHARED_LIBRARY_RUNTIME_C_FLAG -Wl,-rpath,)\n";
+    sh.write_file("rpath-flag.cmake", flag)?;
     let for_macos = [
         "-GUnix Makefiles",
         "-DCMAKE_SYSTEM_NAME=Darwin",
-        // On a Mac, CMake sets this flag itself, once `sw_vers` has told it the system's version.
-        "-DCMAKE_SHARED_LIBRARY_RUNTIME_C_FLAG=-Wl,-rpath,",
+        "-DCMAKE_USER_MAKE_RULES_OVERRIDE=rpath-flag.cmake",
         // The test programs of the configure step are compiled, but cannot be linked.
         "-DCMAKE_TRY_COMPILE_TARGET_TYPE=STATIC_LIBRARY",
     ];
