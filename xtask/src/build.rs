@@ -7,6 +7,7 @@ pub mod counters;
 pub mod foreign;
 pub mod generated;
 pub mod gleam;
+pub mod host_library;
 pub mod libraries;
-pub mod nif;
+pub mod library;
 pub mod servers;

@@ -66,8 +66,3 @@ pub fn nif_name(target: &str) -> String {
         _ => format!("atomic_array-{}-{cpu}.so", parts[parts.len() - 1]),
     }
 }
-
-/// Builds this machine's NIF from the source as it is now.
-pub fn nif(project: &Project) -> Result<PathBuf> {
-    Ok(release(project, "atomic-array-nif")?.join(shared_library("atomic_array_nif")))
-}

@@ -6,7 +6,8 @@ use anyhow::Result;
 use xshell::Cmd;
 
 use crate::adapter::{Adapter, Selection};
-use crate::build::nif;
+use crate::build::host_library;
+use crate::build::library::Library;
 use crate::process::perform;
 use crate::project::{Project, hash};
 use crate::provision::{self, npm::Runtime, otp::Otp, tools};
@@ -29,6 +30,14 @@ impl Target {
         })
     }
 
+    /// The native library that the package loads on this target.
+    fn library(self) -> Library {
+        match self {
+            Self::Erlang => Library::Nif,
+            Self::JavaScript => Library::Addon,
+        }
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Erlang => "erlang",
@@ -49,8 +58,8 @@ pub fn command(project: &Project, target: Target) -> Result<Cmd<'_>> {
 /// Builds the project in `folder`, with warnings as errors, and gives the
 /// folder that has one folder for each package.
 ///
-/// A project in the checkout gets the NIF of today's source. One outside
-/// it is a consumer, and keeps what its dependency came with.
+/// A project in the checkout gets the NIF or the addon of the source as it is now. A project
+/// outside the checkout is a consumer, and keeps what its dependency came with.
 pub fn compile(project: &Project, folder: impl AsRef<Path>, target: Target) -> Result<PathBuf> {
     let (folder, name) = (project.path(folder), target.name());
     let output = folder.join("build/dev").join(name);
@@ -70,8 +79,8 @@ pub fn compile(project: &Project, folder: impl AsRef<Path>, target: Target) -> R
             perform(&format!("compiling {} for {name}", folder.display()), build)?;
         }
         project.sh.write_file(stamp, "")?;
-        if target == Target::Erlang && folder.starts_with(&project.root) {
-            nif::put_into(project, &output.join("atomic_array"))?;
+        if folder.starts_with(&project.root) {
+            host_library::put_into(project, target.library(), &output.join("atomic_array"))?;
         }
         Ok(())
     })?;

@@ -1,4 +1,4 @@
-//! Building the NIFs that are committed in gleam/priv, and saying what decides their bytes.
+//! Building the NIFs and addons that are committed in gleam/priv, and recording their inputs.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use xshell::cmd;
 
-use crate::build::cargo::nif_name;
+use crate::build::library::Library;
 use crate::process::{output, perform};
 use crate::project::{Project, hash, install};
 use crate::provision::platform::{self, Platform};
@@ -22,10 +22,11 @@ pub const PLATFORMS: [Platform; 4] = [
 pub const FOLDER: &str = "gleam/priv";
 pub const RECORD: &str = "RECORD.txt";
 pub const NOTICES: &str = "NOTICES.txt";
-/// Where `cargo xtask libraries` keeps them until they have passed.
+/// Where `cargo xtask libraries` keeps the libraries until they have passed.
 pub const BUILT: &str = "target/libraries/built";
 
-const PACKAGE: &str = "--package=atomic-array-nif";
+/// The addon compiles this folder's files, though it does not depend on their crate.
+const SHARED_SOURCE: &str = "bindings/wasm/src";
 const SETTINGS: [&str; 5] = [
     "--release",
     "--config=profile.release.opt-level=3",
@@ -47,13 +48,18 @@ pub struct Crate {
     pub folder: Option<PathBuf>,
 }
 
-/// The crates that the NIF reaches by `edges`, as `cargo tree` names them.
+/// Cargo's options that choose both libraries.
+fn packages() -> [String; 2] {
+    Library::ALL.map(|library| format!("--package={}", library.package()))
+}
+
+/// The crates that the libraries reach by `edges`, as `cargo tree` names them.
 pub fn crates(project: &Project, edges: &str) -> Result<BTreeSet<Crate>> {
     let targets = PLATFORMS.map(|platform| format!("--target={}", platform.target));
-    let format = "{p}|{l}|{f}";
+    let (packages, format) = (packages(), "{p}|{l}|{f}");
     let tree = output(cmd!(
         project.sh,
-        "cargo tree --locked {PACKAGE} {targets...} --edges {edges} --no-dedupe --prefix none --format {format}"
+        "cargo tree --locked {packages...} {targets...} --edges {edges} --no-dedupe --prefix none --format {format}"
     ))?;
     let parse = |line: &str| {
         let [features, licence, package] = line.rsplitn(3, '|').collect::<Vec<_>>()[..] else {
@@ -88,6 +94,7 @@ pub fn inputs(project: &Project) -> Result<String> {
     .concat()
     .join("\n");
     all.extend(PLATFORMS.map(Platform::libc_suffix));
+    all += &project.fingerprint(&[SHARED_SOURCE])?;
     for each in crates(project, "normal,build")? {
         all += &format!("\n{} {} {}", each.name, each.version, each.features);
         if let Some(folder) = each.folder {
@@ -106,13 +113,19 @@ pub fn inputs(project: &Project) -> Result<String> {
     Ok(hash(all))
 }
 
-/// The hash of the inputs, and one of each file as it is in `folder`.
+/// Each library of each of `platforms`.
+pub fn files(platforms: &[Platform]) -> impl Iterator<Item = (Library, Platform)> {
+    let of_kind = move |library| platforms.iter().map(move |&platform| (library, platform));
+    Library::ALL.into_iter().flat_map(of_kind)
+}
+
+/// The text of the record: the hash of the inputs, and a hash of each file as it is in `folder`.
 pub fn record(project: &Project, folder: &Path, inputs: &str) -> Result<String> {
     let mut record =
         format!("# Written by `cargo xtask libraries`; do not edit.\n# Inputs {inputs}\n");
-    let names = PLATFORMS.map(|platform| nif_name(platform.target));
-    for name in names.iter().map(String::as_str).chain([NOTICES]) {
-        let bytes = project.sh.read_binary_file(folder.join(name))?;
+    let names = files(&PLATFORMS).map(|(library, platform)| library.file_name(platform.target));
+    for name in names.chain([NOTICES.to_owned()]) {
+        let bytes = project.sh.read_binary_file(folder.join(&name))?;
         record += &format!("{}  {name}\n", hash(bytes));
     }
     Ok(record)
@@ -145,11 +158,11 @@ pub fn registries(project: &Project) -> Result<Vec<PathBuf>> {
 pub fn build(project: &Project, platforms: &[Platform], folder: &Path) -> Result<()> {
     let (sh, cache) = (&project.sh, zig::cache(project).join("libraries"));
     let (_lock, copy) = (tools::lock(project, "libraries")?, tempfile::tempdir()?);
-    let files = output(cmd!(
+    let listed = output(cmd!(
         sh,
         "git ls-files -z --cached --others --exclude-standard"
     ))?;
-    for file in files
+    for file in listed
         .split('\0')
         .filter(|file| project.path(file).is_file())
     {
@@ -170,15 +183,13 @@ pub fn build(project: &Project, platforms: &[Platform], folder: &Path) -> Result
     perform(
         "building the libraries",
         cargo
-            .arg(PACKAGE)
+            .args(packages())
             .args(SETTINGS)
             .arg("--manifest-path")
             .arg(manifest),
     )?;
-    platforms.iter().try_for_each(|platform| {
-        let built = cache
-            .join(platform.target)
-            .join("release/libatomic_array_nif.so");
-        install(&built, &folder.join(nif_name(platform.target)))
+    files(platforms).try_for_each(|(library, Platform { target, .. })| {
+        let built = cache.join(format!("{target}/release/lib{}.so", library.crate_name()));
+        install(&built, &folder.join(library.file_name(target)))
     })
 }

@@ -27,6 +27,9 @@ exception that lets these files be linked into any program and distributed
 without restriction.
 ";
 
+/// The crates that only declare functions of the host, so that none of their code is in a library.
+const DECLARATIONS_ONLY: [&str; 1] = ["napi-sys"];
+
 /// Replaces gleam/priv by the libraries in `built`, which were made from `inputs`.
 pub fn write(project: &Project, built: &Path, inputs: &str) -> Result<()> {
     let sh = &project.sh;
@@ -54,7 +57,7 @@ fn notices(project: &Project) -> Result<String> {
         notices += &format!("\n== {title} ==\n\n{}\n", sh.read_file(file)?.trim());
     }
     for each in libraries::crates(project, "normal,no-proc-macro")? {
-        if each.folder.is_none() {
+        if each.folder.is_none() && !DECLARATIONS_ONLY.contains(&each.name.as_str()) {
             notices += &crate_notice(project, &each)?;
         }
     }

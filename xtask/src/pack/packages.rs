@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use xshell::cmd;
 
-use crate::build::{c, cargo, generated, libraries, nif};
+use crate::build::library::Library;
+use crate::build::{c, cargo, generated, host_library, libraries};
 use crate::process::{output, perform};
 use crate::project::{Project, VERSION, install};
 
@@ -16,16 +17,18 @@ fn write(project: &Project, name: &str, fill: impl FnOnce(&Path) -> Result<()>) 
     Ok(folder)
 }
 
-/// The package. Its NIFs are the committed ones if they are of today's source,
-/// and one is built for this machine if that leaves it without.
+/// The Gleam package, with the committed NIFs and addons if they are fresh. If the package then
+/// has no NIF or no addon for this machine, the missing library is built.
 pub fn gleam(project: &Project) -> Result<PathBuf> {
     write(project, "gleam", |folder| {
         project.copy_tree("gleam", folder)?;
         if libraries::check_fresh(project).is_err() {
-            eprintln!("gleam/priv is stale, so the package gets a library for this machine only");
+            eprintln!("gleam/priv is stale, so the package gets libraries for this machine only");
             project.sh.remove_path(folder.join("priv"))?;
         }
-        nif::put_into(project, folder)
+        Library::ALL
+            .into_iter()
+            .try_for_each(|library| host_library::put_into(project, library, folder))
     })
 }
 
