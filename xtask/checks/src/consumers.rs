@@ -10,7 +10,6 @@ mod sources;
 use xtask::adapter::Adapter;
 
 use crate::list::List;
-use sources::{SOURCES, git_source, input};
 
 pub fn add(list: &mut List) {
     gleam::add(list);
