@@ -1,8 +1,8 @@
 //! A registry of metrics: finding a series by its label values, and updating it.
 //!
-//! It is a [table](Registry::record) of records that only grows. A family's declaration
-//! is one record, and each of its series another. Writing declarations and reading
-//! them for an export takes an allocator, so that is left to the caller.
+//! A registry is a hash table of [records](Registry::record) that only grows. A family has
+//! a declaration record and a name record, and one more record for each of its series.
+//! Writing a declaration and making an export need an allocator, so the caller does those.
 //!
 //! ```
 //! use atomic_array_core::metrics::{DECLARATION, LABELS, Missing, Registry, Update, VALUE};
@@ -19,74 +19,39 @@
 //! # Ok::<(), StructureError>(())
 //! ```
 
-mod table;
+mod copy;
+mod log;
+mod record;
+mod repair;
 mod texts;
 
-pub use table::Record;
-use table::Table;
-pub use texts::{Texts, pack, unpack};
+pub use log::FIRST_RECORD;
+pub use record::{
+    BOUNDS, BUCKETS, COUNTS, DECLARATION, LABELS, Missing, NAME, PART_OF_DISTRIBUTION, Record,
+    Refusal, SUFFIXES, VALUE,
+};
+pub use texts::{
+    MAX_KEY_BYTES, MAX_LABELS, MAX_NAME_BYTES, MAX_VALUE_BYTES, Texts, pack, packed_length, unpack,
+};
+
+use log::{Allowance, IndexedLog, SEED};
+use record::REMOVED;
 
 use crate::structure::header::{self, Draft, checked_size, intact, read, require};
 use crate::structure::{Kind, Parameter, StructureError};
 use crate::{Cells, Operation};
 
-const SERIES: usize = 2;
-const SEED: usize = 3;
+/// The header cell that holds the number of series that the registry was sized for.
+const CAPACITY: usize = 2;
+/// The header cell that counts the dropped updates.
 const DROPPED: usize = 9;
-
-/// The tag of a record whose one text is a name, and whose value is the offset of
-/// the declaration that holds for it.
-pub const NAME: u64 = 1;
-/// The tag of a declaration. That of a series is its declaration's offset.
-pub const DECLARATION: u64 = 2;
-
-/// In a series, from its offset: the value, or a distribution's sum.
-pub const VALUE: usize = 1;
-/// Likewise, the first of a distribution's counts.
-pub const COUNTS: usize = 2;
-/// In a declaration, from its offset: the number of labels.
-pub const LABELS: usize = 1;
-/// Likewise, the number of buckets, which is zero or one more than that of the bounds.
-pub const BUCKETS: usize = 2;
-/// Likewise, the first of the bounds.
-pub const BOUNDS: usize = 3;
-
-/// The most labels that a family has.
-pub const MAX_LABELS: usize = 32;
-/// The most bytes in all the label values of one series.
-pub const MAX_VALUE_BYTES: usize = 4096;
-/// The most bytes in all the texts of any record.
-pub const MAX_KEY_BYTES: usize = 16_000;
-
-/// Why there is no record to give.
-///
-/// The numbers are the codes by which the adapters name one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Refusal {
-    /// It does not exist, and was not to be created.
-    Absent = 0,
-    /// There is no room for it.
-    Full = -1,
-    /// The family has another number of labels.
-    WrongValueCount = -2,
-    /// The texts pass their limit.
-    TooLong = -3,
-    /// A text is not UTF-8.
-    NotText = -4,
-}
-
-/// What to do about a record that does not exist.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Missing {
-    /// Change nothing.
-    Leave,
-    /// Add it, with values of zero.
-    Create,
-}
+/// The header cell in which the owner of a file may note when it last ran
+/// [`Registry::repair`]. The core neither reads nor writes it.
+pub const LAST_REPAIR: usize = 11;
 
 /// A change to a series.
 ///
-/// The numbers are the codes by which the adapters name one.
+/// The numbers are the codes by which the adapters name an update.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Update {
     /// Adds to a counter or a gauge, wrapping.
@@ -113,26 +78,26 @@ impl Update {
     }
 }
 
-/// An array seen as a registry. Records are named by their offsets in it.
+/// An array seen as a registry. A record is identified by its offset in the array.
 #[derive(Clone, Copy, Debug)]
 pub struct Registry<'a> {
     cells: Cells<'a>,
 }
 
 impl<'a> Registry<'a> {
-    /// The cells for so many series with 100 bytes of labels each.
+    /// The cells needed for `series` counters with 100 bytes of label values each.
     #[inline(always)]
     pub fn size_for(series: u64) -> Result<usize, StructureError> {
         require(series > 0, Parameter::Capacity)?;
-        checked_size(Table::size_for(series))
+        checked_size(IndexedLog::size_for(series))
     }
 
-    /// Lays a registry over zeroed cells, or checks the one that is there. The `seed`
-    /// should be random; the first caller's is kept.
+    /// Lays a registry over zeroed cells, or checks the registry that is there. The `seed`
+    /// of its hash should be random. If callers race, the first one's seed is kept.
     #[inline(always)]
     pub fn lay_over(cells: Cells<'a>, series: u64, seed: u64) -> Result<Self, StructureError> {
         let draft = Draft::begin(cells, Kind::Metrics, Self::size_for(series)?, SEED)?;
-        draft.agree(SERIES, Parameter::Capacity, series)?;
+        draft.agree(CAPACITY, Parameter::Capacity, series)?;
         draft.offer(SEED, u64::from(seed as u32).max(1));
         draft.seal()?;
         Self::open(cells)
@@ -147,8 +112,8 @@ impl<'a> Registry<'a> {
         Ok(registry)
     }
 
-    /// As [`open`](Self::open) without the checks, for cells that have passed
-    /// them. On other cells the answers mean nothing, but nothing panics.
+    /// Views cells that [`open`](Self::open) has accepted before, without checking them
+    /// again. On other cells the answers mean nothing, but nothing panics.
     #[inline(always)]
     pub const fn reopen(cells: Cells<'a>) -> Self {
         Self { cells }
@@ -160,25 +125,42 @@ impl<'a> Registry<'a> {
         self.cells
     }
 
-    /// The number of series that it was sized for.
+    /// The number of series that the registry was sized for.
     #[inline(always)]
     pub fn capacity(self) -> u64 {
-        read(self.cells, SERIES)
+        read(self.cells, CAPACITY)
     }
 
-    /// How often a series could not be created for lack of room.
+    /// How many updates were refused, for lack of room or for their data.
     #[inline(always)]
     pub fn dropped(self) -> u64 {
         read(self.cells, DROPPED)
     }
 
-    /// The share of its room that is in use, from 0 to 1.
-    pub fn used(self) -> f64 {
-        Table::over(self.cells).used()
+    /// Counts an update that an adapter has refused for its data, before it reached
+    /// [`series`](Self::series).
+    #[inline(always)]
+    pub fn count_dropped(self) {
+        if let Ok(dropped) = self.cells.cell(DROPPED) {
+            dropped.fetch(Operation::Add, 1);
+        }
     }
 
-    /// The record with this tag and these texts, and with so many `values`. Callers that
-    /// race to create it get the same one. Linear in the texts.
+    /// The share of the room for series that is in use, from 0 to 1.
+    #[inline(always)]
+    pub fn used(self) -> f64 {
+        self.log().share_in_use()
+    }
+
+    /// Moves the registry to layout 2, which a program that knows only layout 1 refuses to
+    /// open. Call this before giving a name to a counter or a gauge that has decimals.
+    #[inline(always)]
+    pub fn upgrade(self) {
+        header::upgrade_to(self.cells, Kind::Metrics, 2);
+    }
+
+    /// The offset of the record that has this tag, these texts and so many `values`. Callers
+    /// that race to create a record get the same one. The time is linear in the texts.
     #[inline(always)]
     pub fn record(
         self,
@@ -190,10 +172,14 @@ impl<'a> Registry<'a> {
         if texts.count() > MAX_LABELS || texts.bytes() > MAX_KEY_BYTES {
             return Err(Refusal::TooLong);
         }
-        Table::over(self.cells).record(read(self.cells, SEED), tag, texts, values, missing)
+        self.log()
+            .find(tag, texts, values, missing, Allowance::LeaveDeclarationRoom)
     }
 
-    /// The series that has these label `values` in the `family`. Linear in the values.
+    /// The offset of the series that has these label `values` in the `family`.
+    ///
+    /// With [`Missing::Create`], a removed series comes back, and every refusal but
+    /// [`Refusal::WrongValueCount`] counts as a [dropped](Self::dropped) update.
     #[inline(always)]
     pub fn series(
         self,
@@ -204,24 +190,28 @@ impl<'a> Registry<'a> {
         let declaration = self.cells.window(family, BOUNDS);
         if values.count() as u64 != read(declaration, LABELS) {
             return Err(Refusal::WrongValueCount);
-        } else if values.bytes() > MAX_VALUE_BYTES {
-            return Err(Refusal::TooLong);
         }
-        let cells = (read(declaration, BUCKETS) as usize).saturating_add(1);
-        let series = self.record(family as u64, values, cells, missing);
-        if series == Err(Refusal::Full)
-            && let Ok(dropped) = self.cells.cell(DROPPED)
-        {
-            dropped.fetch(Operation::Add, 1);
+        let value_cells = (read(declaration, BUCKETS) as usize).saturating_add(1);
+        let found = if values.bytes() > MAX_VALUE_BYTES {
+            Err(Refusal::TooLong)
+        } else {
+            self.record(family as u64, values, value_cells, missing)
+        };
+        if missing == Missing::Create {
+            match found {
+                Ok(series) => self.revive(series),
+                Err(_) => self.count_dropped(),
+            }
         }
-        series
+        found
     }
 
-    /// Changes a `series` of the `family`. The `amount` is signed wherever it is compared.
+    /// Changes a `series` of the `family`, and brings the series back if it was removed.
+    /// The `amount` is signed wherever it is compared.
     #[inline(always)]
     pub fn update(self, family: usize, series: usize, update: Update, amount: u64) {
-        let series = self.cells.window(series, usize::MAX);
-        let Ok(value) = series.cell(VALUE) else {
+        let record = self.cells.window(series, usize::MAX);
+        let Ok(value) = record.cell(VALUE) else {
             return;
         };
         match update {
@@ -232,31 +222,89 @@ impl<'a> Registry<'a> {
                 _ = value.try_update(|old| if is_below(old) { Ok(amount) } else { Err(()) });
             }
             Update::Observe => {
-                if let Ok(count) = series.cell(COUNTS + self.bucket(family, amount.cast_signed())) {
+                if let Ok(count) = record.cell(COUNTS + self.bucket(family, amount.cast_signed())) {
                     count.fetch(Operation::Add, 1);
                 }
                 value.fetch(Operation::Add, amount);
             }
         }
+        // A removal sets its mark before it zeroes the values, and an update looks for the
+        // mark after it has changed them. So a change that escapes the zeroing sees the mark.
+        self.revive(series);
+    }
+
+    /// Takes a `series` out of the export and zeroes its values. The series keeps its room,
+    /// and its next update brings it back. Returns false if it was already removed.
+    #[inline(always)]
+    pub fn remove_series(self, series: usize) -> bool {
+        let head = self.log().head(series);
+        let Ok(head_cell) = self.cells.cell(series) else {
+            return false;
+        };
+        self.upgrade();
+        let was_exported = head_cell.fetch(Operation::Or, REMOVED) & REMOVED == 0;
+        // A series that is already marked is zeroed too, in case its remover was killed.
+        for value in self.cells.window(series + VALUE, head.value_cells()).each() {
+            if value.get() != 0 {
+                value.set(0);
+            }
+        }
+        was_exported
+    }
+
+    /// Whether a `series` is removed. An export should ask after it has read the series'
+    /// values, so that it does not show values that a removal has zeroed in part.
+    #[inline(always)]
+    pub fn is_removed(self, series: usize) -> bool {
+        read(self.cells, series) & REMOVED != 0
+    }
+
+    #[inline(always)]
+    fn revive(self, series: usize) {
+        if let Ok(head) = self.cells.cell(series)
+            && head.get() & REMOVED != 0
+        {
+            head.fetch(Operation::And, !REMOVED);
+        }
     }
 
     /// The record at `offset`, if it is finished.
+    #[inline]
     pub fn record_at(self, offset: usize) -> Option<Record<'a>> {
-        Table::over(self.cells).record_at(offset)
+        self.log().record_at(offset)
     }
 
-    /// Every finished record, oldest first.
+    /// The offset that follows the record at `offset`, or `None` if the log ends at `offset`.
+    /// Starting from [`FIRST_RECORD`], this walks the log in steps that a caller can pause.
+    #[inline]
+    pub fn offset_after(self, offset: usize) -> Option<usize> {
+        let head = self.log().head(offset);
+        (head.0 != 0).then(|| offset + head.length())
+    }
+
+    /// Every finished record, oldest first. Removed series are among them.
     pub fn records(self) -> impl Iterator<Item = Record<'a>> {
-        Table::over(self.cells).records()
+        self.log().records()
     }
 
-    /// Makes zeroed cells of the same size a working copy, while others write. Going cell by
-    /// cell would not do: records that appear meanwhile would be copied in part.
+    /// Copies the registry into zeroed cells of the same size, while others may write to it.
+    /// The copy leaves out the removed series, so their room is free there.
     pub fn copy_into(self, target: Cells<'_>) {
-        Table::over(self.cells).copy_into(Table::over(target));
+        copy::copy(self.log(), IndexedLog::over(target));
     }
 
-    /// The number of bounds that are below `value`.
+    /// Mends what a power loss has left, and says whether any cell had to change. Nobody
+    /// else may write to the registry meanwhile. The repair reads every cell.
+    pub fn repair(self) -> bool {
+        repair::repair(self.log())
+    }
+
+    #[inline(always)]
+    fn log(self) -> IndexedLog<'a> {
+        IndexedLog::over(self.cells)
+    }
+
+    /// The index of the bucket for `value`, which is the number of bounds below `value`.
     #[inline(always)]
     fn bucket(self, family: usize, value: i64) -> usize {
         let declaration = self.cells.window(family, usize::MAX);

@@ -1,9 +1,9 @@
-//! What the structures have in common: the header
-//! that says what an array holds, and the errors.
+//! What the structures have in common: the header that says what an array holds, and
+//! the errors.
 //!
-//! Everything in them that takes or gives more than one number is
-//! `#[inline(always)]`, and none of them has a table of constants, because the
-//! wasm build must keep all of its values in locals.
+//! The wasm build has no stack and no static data, so it must keep every value in a local.
+//! For that reason, each function of a structure that the wasm calls is `#[inline(always)]`
+//! if it takes or returns more than one number, and no structure has a table of constants.
 
 mod error;
 pub(crate) mod header;

@@ -5,7 +5,7 @@ use crate::Error;
 
 /// An argument that an error is about.
 ///
-/// The numbers are the codes by which the adapters name one.
+/// The numbers are the codes by which the adapters name a parameter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Parameter {
@@ -19,7 +19,7 @@ pub enum Parameter {
     Burst = 3,
     /// A histogram's significant digits.
     Digits = 4,
-    /// How many keys a Bloom filter is sized for, or how many series a registry is.
+    /// How many keys a Bloom filter is sized for, or how many series a registry is sized for.
     Capacity = 5,
     /// A Bloom filter's rate of false positives.
     ErrorRate = 6,
@@ -83,9 +83,9 @@ pub enum StructureError {
     Mismatch {
         /// The first parameter that differs.
         parameter: Parameter,
-        /// What was asked for, or what the target of a merge has.
+        /// The value that was asked for, or that the target of a merge has.
         expected: u64,
-        /// What the array holds, or the source of a merge.
+        /// The value that the array holds, or that the source of a merge has.
         actual: u64,
     },
     /// The layout is from a later release.

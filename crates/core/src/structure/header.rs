@@ -1,9 +1,12 @@
 //! A structure's first cells: its identity, a seal, and then its fields.
 //!
-//! Each goes from zero to its value once, by compare-and-swap: the identity
-//! first, the fields in order, the seal last. A caller stops at the first cell
-//! that disagrees with it, so the header is always one caller's whole choice,
-//! and whoever agrees with a caller that died finishes its work.
+//! The identity holds the structure's kind and the version of its layout. The fields
+//! hold its parameters. The seal is a checksum of both, and shows that the header is complete.
+//!
+//! Each of these cells goes from zero to its value by one compare-and-swap: the identity
+//! first, the fields in order, and the seal last. A caller stops at the first cell that
+//! differs from its own parameters. So racing callers never leave a mixture of their
+//! parameters, and if a caller dies half way, the next one that agrees finishes the header.
 
 use super::error::{Parameter, StructureError};
 use super::kind::Kind;
@@ -16,9 +19,7 @@ const FIRST_FIELD: usize = 2;
 
 /// "AARR", in the identity's upper half.
 const MAGIC: u64 = 0x4141_5252;
-const VERSION: u16 = 1;
-/// That of a limiter whose rate has changed, or whose debts can pass its first burst.
-const UPGRADED: u16 = 2;
+const FIRST_VERSION: u16 = 1;
 
 /// The cell at `index`, or zero if the array is too short to have one.
 #[inline(always)]
@@ -26,6 +27,7 @@ pub(crate) fn read(cells: Cells<'_>, index: usize) -> u64 {
     cells.cell(index).map_or(0, |cell| cell.get())
 }
 
+/// Fails with `TooLarge` if no array can have `size` cells.
 #[inline(always)]
 pub(crate) fn checked_size(size: u64) -> Result<usize, StructureError> {
     if size <= MAX_SIZE as u64 {
@@ -35,6 +37,7 @@ pub(crate) fn checked_size(size: u64) -> Result<usize, StructureError> {
     }
 }
 
+/// Fails with `Invalid` unless the condition on the `parameter` holds.
 #[inline(always)]
 pub(crate) fn require(holds: bool, parameter: Parameter) -> Result<(), StructureError> {
     if holds {
@@ -44,6 +47,7 @@ pub(crate) fn require(holds: bool, parameter: Parameter) -> Result<(), Structure
     }
 }
 
+/// Fails with `Mismatch` unless the two values of the `parameter` are equal.
 #[inline(always)]
 pub(crate) fn same(parameter: Parameter, expected: u64, actual: u64) -> Result<(), StructureError> {
     if expected == actual {
@@ -57,6 +61,7 @@ pub(crate) fn same(parameter: Parameter, expected: u64, actual: u64) -> Result<(
     }
 }
 
+/// Fails with `Damaged` unless the condition on the header holds.
 #[inline(always)]
 pub(crate) fn intact(holds: bool) -> Result<(), StructureError> {
     if holds {
@@ -84,27 +89,24 @@ pub fn identify(cells: Cells<'_>) -> Result<Kind, StructureError> {
         return Err(StructureError::Occupied);
     }
     intact(kind != 0 && version != 0)?;
-    let newest = if kind == Kind::Limiter as u16 {
-        UPGRADED
-    } else {
-        VERSION
-    };
-    if version > newest || kind > Kind::Metrics as u16 {
-        return Err(StructureError::NewerVersion);
-    }
-    Ok(match kind {
+    let kind = match kind {
         1 => Kind::Limiter,
         2 => Kind::Histogram,
         3 => Kind::Bloom,
-        _ => Kind::Metrics,
-    })
+        4 => Kind::Metrics,
+        _ => return Err(StructureError::NewerVersion),
+    };
+    if version > kind.newest_version() {
+        return Err(StructureError::NewerVersion);
+    }
+    Ok(kind)
 }
 
 #[inline(always)]
 fn check_kind(cells: Cells<'_>, kind: Kind) -> Result<(), StructureError> {
     match identify(cells)? {
         found if found == kind => Ok(()),
-        // Gleam's `Kind` is closed, and has no name for it.
+        // Gleam's `Kind` is closed, and has no variant for a registry.
         Kind::Metrics => Err(StructureError::Occupied),
         found => Err(StructureError::WrongKind(found)),
     }
@@ -112,8 +114,8 @@ fn check_kind(cells: Cells<'_>, kind: Kind) -> Result<(), StructureError> {
 
 #[inline(always)]
 fn seal_of(cells: Cells<'_>, last_field: usize) -> u64 {
-    // An upgrade leaves the seal as it is.
-    let mut seal = read(cells, IDENTITY) & !0xFFFF | u64::from(VERSION);
+    // The seal always covers the first version, so an upgrade changes only one cell.
+    let mut seal = read(cells, IDENTITY) & !0xFFFF | u64::from(FIRST_VERSION);
     for index in FIRST_FIELD..last_field + 1 {
         seal = round(seal, read(cells, index));
     }
@@ -125,15 +127,28 @@ fn identity(kind: Kind, version: u16) -> u64 {
     MAGIC << 32 | (kind as u64) << 16 | u64::from(version)
 }
 
-/// Keeps the releases that know only a limiter's first layout from opening it.
+/// Raises the layout of a structure of this `kind` to at least `version`, so that a program
+/// which knows only older layouts refuses to open it. Returns true if this call raised it.
+#[inline(always)]
+pub(crate) fn upgrade_to(cells: Cells<'_>, kind: Kind, version: u16) -> bool {
+    let Ok(cell) = cells.cell(IDENTITY) else {
+        return false;
+    };
+    let (first, wanted) = (identity(kind, FIRST_VERSION), identity(kind, version));
+    let raise = |old| {
+        if first <= old && old < wanted {
+            Ok(wanted)
+        } else {
+            Err(())
+        }
+    };
+    cell.try_update(raise).is_ok()
+}
+
+/// Raises a limiter's layout to version 2.
 #[inline(always)]
 pub(crate) fn upgrade(cells: Cells<'_>) {
-    if let Ok(cell) = cells.cell(IDENTITY) {
-        _ = cell.compare_exchange(
-            identity(Kind::Limiter, VERSION),
-            identity(Kind::Limiter, UPGRADED),
-        );
-    }
+    upgrade_to(cells, Kind::Limiter, 2);
 }
 
 /// Checks that `cells` have a finished, undamaged header of this kind.
@@ -154,9 +169,10 @@ fn check_size(cells: Cells<'_>, expected: usize) -> Result<(), StructureError> {
     }
 }
 
-/// Marks `cells` as a structure of `size` cells, unless they have a mark. It is
-/// the first step of laying one over, for a caller that has itself found out
-/// whether they are zeroed. The rest then takes constant time.
+/// Writes the identity of a structure of `size` cells, unless `cells` have an identity.
+///
+/// This is the first step of laying a structure over an array, for a caller that has found
+/// out for itself whether the cells are zeroed. The other steps then take constant time.
 #[inline(always)]
 pub fn claim(
     cells: Cells<'_>,
@@ -164,7 +180,8 @@ pub fn claim(
     size: usize,
     is_zeroed: bool,
 ) -> Result<(), StructureError> {
-    // What the caller's scan met may be the work of a rival that has claimed them since.
+    // The identity comes first, because a cell that the caller's scan found in use may have
+    // been written by a rival that claimed the array during the scan.
     if read(cells, IDENTITY) != 0 {
         return Ok(());
     } else if !is_zeroed {
@@ -172,7 +189,7 @@ pub fn claim(
     }
     check_size(cells, size)?;
     if let Ok(cell) = cells.cell(IDENTITY) {
-        _ = cell.compare_exchange(0, identity(kind, VERSION));
+        _ = cell.compare_exchange(0, identity(kind, FIRST_VERSION));
     }
     Ok(())
 }
@@ -187,8 +204,8 @@ pub(crate) struct Draft<'a> {
 }
 
 impl<'a> Draft<'a> {
-    /// Claims a zeroed array of `size` cells, or joins whoever has. Linear in
-    /// the size if nobody has.
+    /// Claims a zeroed array of `size` cells, or joins the caller that has claimed it. The
+    /// first claim reads every cell.
     #[inline(always)]
     pub(crate) fn begin(
         cells: Cells<'a>,
@@ -239,6 +256,7 @@ impl<'a> Draft<'a> {
         }
     }
 
+    /// Completes the header, once every field has been offered.
     #[inline(always)]
     pub(crate) fn seal(self) -> Result<(), StructureError> {
         check_size(self.cells, self.size)?;

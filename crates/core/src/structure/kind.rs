@@ -16,6 +16,19 @@ pub enum Kind {
     Metrics = 4,
 }
 
+impl Kind {
+    /// The newest version of this kind's layout. Every structure starts at version 1, and
+    /// moves on only when it needs something that an older program would misread.
+    #[inline(always)]
+    pub(crate) const fn newest_version(self) -> u16 {
+        match self {
+            Self::Limiter => 3,
+            Self::Histogram | Self::Bloom => 1,
+            Self::Metrics => 2,
+        }
+    }
+}
+
 impl fmt::Display for Kind {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(match self {

@@ -3,11 +3,11 @@ use std::collections::HashMap;
 use crate::cells::Cells;
 use crate::explorer::{alone, explore, explore_with};
 use crate::hash::round;
-use crate::source::metrics::{Missing, Registry, pack};
+use crate::source::metrics::{Missing, NAME, Registry, Update, VALUE, pack};
 
 /// A log of ten short records. The seed is zero.
 const SIZE: usize = 16 + 2 * 48;
-const TAG: u64 = 7;
+const TAG: u64 = NAME;
 
 fn registry() -> Registry<'static> {
     Registry::reopen(Cells::all(SIZE))
@@ -121,4 +121,58 @@ fn one_that_goes_cell_by_cell_is_not() {
             .zip(Cells::all(SIZE).values())
             .for_each(|(cell, value)| cell.set(value));
     }));
+}
+
+/// The offset of the one record, which has the value 1 at first.
+const SERIES: usize = 16;
+
+/// Runs each thread's work on that record. Gives every way in which the race can end: the
+/// threads' results, whether the record is removed, and its value.
+fn endings(threads: usize, work: impl Fn(usize) -> bool) -> Vec<(Vec<bool>, bool, u64)> {
+    let (_, memory) = alone(&[0; SIZE], || add(create("a"), 1));
+    let endings = explore(&memory, threads, work).endings.into_iter();
+    Vec::from_iter(endings.map(|(results, memory)| {
+        let is_removed = alone(&memory, || registry().is_removed(SERIES)).0;
+        (results, is_removed, memory[SERIES + VALUE])
+    }))
+}
+
+fn add(series: usize, amount: u64) {
+    registry().update(0, series, Update::Add, amount);
+}
+
+/// Whether the old value is always gone, and a value that stays is always in the export.
+fn no_update_is_hidden(update: impl Fn(u64)) -> bool {
+    let endings = endings(3, |thread| {
+        match thread {
+            0 => _ = registry().remove_series(SERIES),
+            _ => update(10 * thread as u64),
+        }
+        true
+    });
+    let is_right =
+        |&(_, is_removed, value): &(_, bool, u64)| value % 10 == 0 && !(is_removed && value != 0);
+    endings.iter().all(is_right)
+}
+
+#[test]
+fn an_update_that_races_with_a_removal_is_exported_or_removed() {
+    assert!(no_update_is_hidden(|amount| add(SERIES, amount)));
+}
+
+/// The negative control of the test above.
+#[test]
+fn an_update_that_looks_for_the_mark_first_can_be_hidden() {
+    assert!(!no_update_is_hidden(|amount| {
+        add(SERIES, 0);
+        let value = Cells::all(SIZE).cell(SERIES + VALUE).unwrap();
+        value.fetch(crate::Operation::Add, amount);
+    }));
+}
+
+#[test]
+fn of_two_racing_removals_one_counts_the_series() {
+    for (counted, is_removed, value) in endings(2, |_| registry().remove_series(SERIES)) {
+        assert!(counted[0] != counted[1] && is_removed && value == 0);
+    }
 }

@@ -40,7 +40,7 @@ fn a_bad_parameter_is_named() {
     }
 }
 
-/// The text of the error, once it is sure that the call changed nothing.
+/// The text of the error, after checking that the call changed nothing.
 fn refusal<T>(
     cells: Cells<'static>,
     call: impl Fn(Cells<'static>) -> Result<T, StructureError>,
@@ -112,16 +112,20 @@ fn every_flipped_bit_of_a_header_is_noticed() {
         for index in 0..64 * fixed as u64 {
             let bit = cells.bits().bit(index).unwrap();
             bit.toggle();
-            let error = open(kind, cells).unwrap_err();
-            assert!(
-                index < 64 || error == Damaged,
-                "{kind}, bit {index}: {error}"
-            );
+            let outcome = open(kind, cells);
+            let is_noticed = match (kind, index) {
+                // This bit turns version 1 into version 3, which a limiter may have.
+                (Kind::Limiter, 1) => outcome.is_ok(),
+                (_, ..64) => outcome.is_err(),
+                _ => outcome == Err(Damaged),
+            };
+            assert!(is_noticed, "{kind}, bit {index}: {outcome:?}");
             bit.toggle();
         }
         assert_eq!(open(kind, cells), Ok(()));
         assert_eq!(open(kind, cells.window(0, cells.size() - 4)), Err(Damaged));
-        cells.bits().bit(1).unwrap().set();
+        // Version 5.
+        cells.bits().bit(2).unwrap().set();
         assert_eq!(open(kind, cells), Err(NewerVersion));
     }
 }

@@ -29,7 +29,7 @@ fn there_is_room_for_the_series_that_were_asked_for() {
 }
 
 #[test]
-fn the_shortest_series_fill_the_whole_log() {
+fn the_shortest_series_fill_all_of_the_room_for_series() {
     let (registry, family) = with_family(20_000, 1);
     for number in 0.. {
         if registry
@@ -63,7 +63,10 @@ fn nothing_panics_or_hangs_whatever_the_cells_hold() {
             let update = Update::from_code(turn as u64 % 4).unwrap();
             registry.update(family, found.unwrap_or(random() as usize), update, random());
             _ = registry.record_at(random() as usize);
+            _ = registry.remove_series(found.unwrap_or(random() as usize));
         }
         assert!(registry.records().count() <= cells.size() / 8);
+        registry.copy_into(zeroed(cells.size()));
+        registry.repair();
     }
 }
