@@ -11,13 +11,24 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! A series appears when it is first updated, and stays. An update takes no lock, and
-//! is linear in its label values.
+//! A *family* is a name with its labels, and a *series* is one combination of label values.
+//! A series appears when it is first updated, and stays until [`Registry::remove`] removes
+//! it. An update takes no lock, and takes time in proportion to its label values.
+//!
+//! Several processes share a registry through a file. A service should open that file with
+//! [`Registry::open_transient`], so that a restart gives it an empty registry.
 
 pub(crate) mod declaration;
 mod error;
+mod export;
 mod handles;
+mod labels;
+mod merged;
+#[doc(hidden)]
+pub mod raw;
 mod registry;
+mod removal;
+mod run;
 pub(crate) mod snapshot;
 pub(crate) mod text;
 

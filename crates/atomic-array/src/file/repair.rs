@@ -1,24 +1,49 @@
-//! Repairing a registry of metrics whose pages a power loss left at different ages.
+//! When the first user of a file checks its registry for the damage of a power loss.
 
 use std::io;
 
 use atomic_array_core::Cells;
-use atomic_array_core::metrics::Registry;
+use atomic_array_core::hash::xxh64;
+use atomic_array_core::metrics::{LAST_REPAIR, Registry};
 
-use super::header::Header;
-use super::memory::Memory;
+use crate::os;
 
-/// Makes the registry in `cells` consistent again. No other process has the file open.
-pub fn repair(cells: Cells<'_>) -> io::Result<()> {
-    let Ok(registry) = Registry::open(cells) else {
-        return Ok(());
+/// A registry of up to 8 MiB is checked in milliseconds, so its first user always checks it.
+const ALWAYS_CHECKED_CELLS: usize = 1 << 20;
+
+/// How often a large registry is checked. A lost page can be anywhere, so a check reads them all.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[allow(dead_code, reason = "the callers choose")]
+pub enum Check {
+    /// At every first open.
+    Always,
+    /// Only if it has not been checked since the system started, which a power loss implies.
+    /// This suits a short program that changes one series of a million.
+    OncePerBoot,
+}
+
+/// Repairs the registry in `cells`, whose file no other process has open. Returns true if
+/// any cell had to change. A registry with a damaged header is left alone.
+pub fn check_and_repair(cells: Cells<'_>, check: Check) -> bool {
+    let (Ok(registry), Ok(last_repair)) = (Registry::open(cells), cells.cell(LAST_REPAIR)) else {
+        return false;
     };
-    let copy = Memory::anonymous(Header::new(cells.size(), cells.signedness()))?;
-    registry.copy_into(copy.cells());
-    for (index, (found, right)) in cells.values().zip(copy.cells().values()).enumerate() {
-        if found != right {
-            _ = cells.cell(index).map(|cell| cell.set(right));
-        }
+    let boot = (cells.size() > ALWAYS_CHECKED_CELLS)
+        .then(os::boot_id)
+        .flatten()
+        .map(|id| xxh64(id.as_bytes(), 0));
+    if check == Check::OncePerBoot && boot == Some(last_repair.get()) {
+        return false;
     }
+    let has_changed = registry.repair();
+    if let Some(boot) = boot {
+        last_repair.set(boot);
+    }
+    has_changed
+}
+
+/// Runs [`check_and_repair`] with [`Check::Always`].
+pub fn repair(cells: Cells<'_>) -> io::Result<()> {
+    check_and_repair(cells, Check::Always);
     Ok(())
 }

@@ -1,29 +1,30 @@
 //! Checking a family's declaration, and agreeing on it with every other process.
+//!
+//! Processes that declare one name in different ways each write a declaration record. The
+//! first to put its record's offset into the name record wins, and that declaration is then
+//! *in force*. The others compare theirs with it, and fail if they differ.
 
 use atomic_array_core::metrics::{
-    DECLARATION, LABELS, Missing, NAME, Refusal, Registry, VALUE, unpack,
+    DECLARATION, LABELS, Missing, NAME, PART_OF_DISTRIBUTION, Refusal, Registry, SUFFIXES, VALUE,
+    unpack,
 };
 use atomic_array_core::{Cell, Cells};
 
 use super::error::{Difference, Extent, MetricsError};
 
-/// What a name holds in place of a declaration, when a distribution exports it.
-const PART: u64 = 1;
-const SUFFIXES: [&str; 3] = ["_bucket", "_sum", "_count"];
-
-/// What a family's series are.
+/// The type of a family.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Shape {
-    /// They only rise.
+    /// Each series is an unsigned number that only rises.
     Counter,
-    /// They are signed, and move either way.
+    /// Each series is a signed number that moves either way.
     Gauge,
-    /// They have a sum, and a count for each bucket.
+    /// Each series has a sum, and a count for each bucket.
     Distribution,
 }
 
 impl Shape {
-    /// Prometheus's word for it.
+    /// Prometheus's name for this type.
     pub fn name(self) -> &'static str {
         match self {
             Self::Counter => "counter",
@@ -31,18 +32,26 @@ impl Shape {
             Self::Distribution => "histogram",
         }
     }
+
+    /// The number that the `bits` of a series' value or sum stand for.
+    pub(super) fn value_of(self, bits: u64) -> i128 {
+        match self {
+            Self::Counter => bits.into(),
+            Self::Gauge | Self::Distribution => bits.cast_signed().into(),
+        }
+    }
 }
 
-/// All that is said of a family once.
+/// What all the series of a family have in common.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Declaration {
-    /// Its name.
+    /// The family's name.
     pub name: String,
-    /// Its help text.
+    /// The help text.
     pub help: String,
-    /// What its series are.
+    /// The family's type.
     pub shape: Shape,
-    /// Its labels' names.
+    /// The names of the labels.
     pub labels: Vec<String>,
     /// A distribution's bounds.
     pub bounds: Vec<i64>,
@@ -51,7 +60,7 @@ pub struct Declaration {
 }
 
 impl Declaration {
-    /// Checks it. The limits come first, so that what is too large is refused quickly.
+    /// Checks a declaration. The limits come first, so that a huge input is refused quickly.
     pub(super) fn new(
         shape: Shape,
         name: &str,
@@ -97,7 +106,15 @@ impl Declaration {
         self.bounds.len() + usize::from(self.shape == Shape::Distribution)
     }
 
-    /// Those of its record.
+    /// The names other than its own under which the family exports samples.
+    pub(super) fn parts(&self) -> impl Iterator<Item = String> {
+        let suffixes = SUFFIXES
+            .iter()
+            .filter(|_| self.shape == Shape::Distribution);
+        suffixes.map(|suffix| format!("{}{suffix}", self.name))
+    }
+
+    /// The texts of the declaration's record.
     fn texts(&self) -> [String; 6] {
         let bounds: Vec<_> = self.bounds.iter().map(i64::to_string).collect();
         [
@@ -110,7 +127,7 @@ impl Declaration {
         ]
     }
 
-    /// The declaration in a record's texts, unless they were overwritten.
+    /// Parses the texts of a declaration record. Only overwritten cells fail to parse.
     pub(super) fn read(texts: Cells<'_>) -> Option<Self> {
         let [name, help, shape, labels, bounds, decimals] = read_texts(texts).try_into().ok()?;
         let shapes = [Shape::Counter, Shape::Gauge, Shape::Distribution];
@@ -128,14 +145,14 @@ impl Declaration {
         })
     }
 
-    /// Gives the offset of the declaration that holds for its name: this one, or one
-    /// that was there first and differs at most in its help.
+    /// Gives the offset of the declaration in force for the name. That is this declaration,
+    /// or an earlier one that differs from it in the help text at most.
     pub(super) fn declare(&self, registry: Registry<'_>) -> Result<usize, MetricsError> {
         let family = match holder(registry, &self.name) {
             0 => self.propose(registry)?,
             family => family,
         };
-        if family == PART {
+        if family == PART_OF_DISTRIBUTION {
             return Err(MetricsError::NameCollision(self.name.clone()));
         }
         let found = registry
@@ -166,30 +183,34 @@ impl Declaration {
         }
     }
 
-    /// The name is given its declaration last, so a caller that dies leaves no family.
+    /// Offers this declaration for its name, and gives what the name then holds. The name is
+    /// claimed last, so a caller that dies on the way leaves no half-made family.
     fn propose(&self, registry: Registry<'_>) -> Result<u64, MetricsError> {
-        let suffixes = SUFFIXES
+        let parts: Vec<_> = self.parts().collect();
+        // Check every part before claiming any, so that a refusal leaves no name taken.
+        if let Some(taken) = parts
             .iter()
-            .filter(|_| self.shape == Shape::Distribution);
-        let parts: Vec<_> = suffixes
-            .map(|suffix| format!("{}{suffix}", self.name))
-            .collect();
-        // It looks before it claims, so that a refusal leaves no name taken.
-        if let Some(taken) = parts.iter().find(|part| holder(registry, part) > PART) {
+            .find(|part| holder(registry, part) > PART_OF_DISTRIBUTION)
+        {
             return Err(MetricsError::NameCollision(taken.clone()));
         }
         let family = self
             .write(registry)
             .map_err(|_| MetricsError::RegistryFull)?;
         for part in parts {
-            if claim(registry, &part, PART)? != PART {
+            if claim(registry, &part, PART_OF_DISTRIBUTION)? != PART_OF_DISTRIBUTION {
                 return Err(MetricsError::NameCollision(part));
             }
+        }
+        // A program that knows only layout 1 would export such a family without its point.
+        if self.decimals > 0 && self.shape != Shape::Distribution {
+            registry.upgrade();
         }
         claim(registry, &self.name, family as u64)
     }
 
-    /// Whoever has these texts writes the same values.
+    /// Creates the declaration's record. Racing writers that have the same texts share the
+    /// record, and all write the same values into it.
     fn write(&self, registry: Registry<'_>) -> Result<usize, Refusal> {
         let counts = [self.labels.len() as u64, self.buckets() as u64];
         let bounds = self.bounds.iter().map(|bound| bound.cast_unsigned());
@@ -203,11 +224,17 @@ impl Declaration {
     }
 }
 
-fn is_identifier(text: &str, marks: &str) -> bool {
+/// The declaration in force for `name`. This is one lookup, which reads no series.
+pub fn find_declaration(registry: Registry<'_>, name: &str) -> Option<Declaration> {
+    let offset = Some(holder(registry, name)).filter(|&offset| offset > PART_OF_DISTRIBUTION)?;
+    Declaration::read(registry.record_at(offset as usize)?.texts)
+}
+
+fn is_identifier(text: &str, punctuation: &str) -> bool {
     text.starts_with(|first: char| !first.is_ascii_digit())
         && text
             .chars()
-            .all(|letter| letter.is_ascii_alphanumeric() || marks.contains(letter))
+            .all(|letter| letter.is_ascii_alphanumeric() || punctuation.contains(letter))
 }
 
 fn name_cell<'a>(registry: Registry<'a>, name: &str, missing: Missing) -> Option<Cell<'a>> {
@@ -215,17 +242,19 @@ fn name_cell<'a>(registry: Registry<'a>, name: &str, missing: Missing) -> Option
     registry.cells().cell(record + VALUE).ok()
 }
 
-/// What the name holds, or zero.
-fn holder(registry: Registry<'_>, name: &str) -> u64 {
+/// The offset of the declaration in force for `name`, or `PART_OF_DISTRIBUTION`, or zero
+/// if the name is free.
+pub(super) fn holder(registry: Registry<'_>, name: &str) -> u64 {
     name_cell(registry, name, Missing::Leave).map_or(0, Cell::get)
 }
 
-/// Gives the name a holder unless it has one, and says which it has.
+/// Gives the name to `holder` if the name is free, and returns whichever holder it then has.
 fn claim(registry: Registry<'_>, name: &str, holder: u64) -> Result<u64, MetricsError> {
     let cell = name_cell(registry, name, Missing::Create).ok_or(MetricsError::RegistryFull)?;
     Ok(cell.compare_exchange(0, holder).err().unwrap_or(holder))
 }
 
+/// Unpacks the texts of a record.
 pub(super) fn read_texts(cells: Cells<'_>) -> Vec<String> {
     let (mut texts, mut text) = (Vec::new(), Vec::new());
     for (bytes, is_last) in cells.values().map(unpack) {

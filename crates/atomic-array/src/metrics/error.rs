@@ -1,31 +1,33 @@
+//! Why a registry refuses a declaration or an update.
+
 use std::{error, fmt};
 
-use atomic_array_core::metrics::{MAX_LABELS, MAX_VALUE_BYTES};
+use atomic_array_core::metrics::{MAX_LABELS, MAX_NAME_BYTES, MAX_VALUE_BYTES};
 
-/// Something that has a limit.
+/// A length or a number that has a limit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Extent {
     /// A name has at most 256 bytes.
     NameBytes,
-    /// A help text has at most 2,048.
+    /// A help text has at most 2,048 bytes.
     HelpBytes,
-    /// A label's name has at most 128.
+    /// A label's name has at most 128 bytes.
     LabelBytes,
-    /// A series has at most 4,096 in all of its label values.
+    /// A series has at most 4,096 bytes in all of its label values.
     ValueBytes,
     /// A family has at most 32 labels.
     LabelCount,
     /// A distribution has at most 256 bounds.
     BoundCount,
-    /// It has at most 18 decimals.
+    /// A family has at most 18 decimals.
     Decimals,
 }
 
 impl Extent {
     fn limit_and_unit(self) -> (usize, &'static str) {
         match self {
-            Self::NameBytes => (256, "bytes in a name"),
+            Self::NameBytes => (MAX_NAME_BYTES, "bytes in a name"),
             Self::HelpBytes => (2048, "bytes in a help text"),
             Self::LabelBytes => (128, "bytes in a label's name"),
             Self::ValueBytes => (MAX_VALUE_BYTES, "bytes in the label values"),
@@ -48,13 +50,13 @@ impl Extent {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Difference {
-    /// Whether it is a counter, a gauge or a distribution.
+    /// Whether the family is a counter, a gauge or a distribution.
     Type,
     /// The labels' names, or their order.
     Labels,
     /// A distribution's bounds.
     Bounds,
-    /// Its decimals.
+    /// The number of decimals.
     Decimals,
 }
 
@@ -74,7 +76,7 @@ pub enum MetricsError {
     RepeatedLabel(String),
     /// A bound is not above the one before it.
     InvalidBounds,
-    /// Something is larger than it may be.
+    /// A length or a number is past its limit.
     PastLimit(Extent),
     /// This name would be both a family's, and that of a distribution's `_bucket`, `_sum` or `_count`.
     NameCollision(String),
@@ -84,7 +86,7 @@ pub enum MetricsError {
         name: String,
         /// The first thing that differs.
         difference: Difference,
-        /// What the registry has for it.
+        /// The registry's version of that thing, such as `gauge` or `method,status`.
         found: String,
     },
     /// There must be one value for each label, and none for a bound handle.
@@ -94,7 +96,7 @@ pub enum MetricsError {
         /// The values given.
         actual: usize,
     },
-    /// There is no room for another family or series. Those that exist go on.
+    /// There is no room for another family or series. The existing ones can still be updated.
     RegistryFull,
 }
 

@@ -9,12 +9,15 @@ use super::error::{Extent, MetricsError};
 use super::snapshot::read_figures;
 use crate::raw::array::RawArray;
 
+/// What counters, gauges and distributions have in common.
 #[derive(Clone)]
 pub(super) struct Metric {
     raw: RawArray,
+    /// The offset of the family's declaration.
     family: usize,
-    /// The one series of a bound handle.
+    /// The offset of a bound handle's series.
     bound: Option<usize>,
+    /// How many label values a call must give, which is none for a bound handle.
     labels: usize,
     buckets: usize,
 }
@@ -66,7 +69,7 @@ impl Metric {
         Ok(())
     }
 
-    /// One that does not exist reads as zeros.
+    /// A series that does not exist reads as zeros.
     fn read(&self, shape: Shape, values: &[&str]) -> Result<(i128, Vec<u64>), MetricsError> {
         let length = 1 + self.buckets;
         let cells = match self.series(values, Missing::Leave) {
@@ -96,6 +99,27 @@ impl Metric {
     }
 }
 
+/// Lets an adapter count an update that it has itself refused for its data, such as a
+/// label value that is not UTF-8.
+pub trait CountDropped {
+    /// Counts a dropped update, unless the update had the wrong number of label values.
+    fn count_dropped(&self, value_count: usize);
+}
+
+macro_rules! count_dropped {
+    ($($handle:ty),*) => {$(
+        impl CountDropped for $handle {
+            fn count_dropped(&self, value_count: usize) {
+                if value_count == self.0.labels {
+                    Registry::reopen(self.0.raw.cells()).count_dropped();
+                }
+            }
+        }
+    )*};
+}
+
+count_dropped!(Counter, Gauge, Distribution);
+
 impl fmt::Debug for Metric {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter
@@ -111,7 +135,7 @@ impl fmt::Debug for Metric {
 pub struct Counter(pub(super) Metric);
 
 impl Counter {
-    /// Adds to a series, which appears if it is new.
+    /// Adds to a series. A new or removed series starts from zero.
     ///
     /// ```
     /// # use atomic_array::metrics::*;
@@ -125,8 +149,9 @@ impl Counter {
         self.0.update(values, Update::Add, by)
     }
 
-    /// A handle to one series, which appears at zero if it is new. It takes no label
-    /// values, and needs no lookup.
+    /// Gives a handle to one series, which appears at zero if it is new. The handle takes no
+    /// label values and needs no lookup. If its series is [removed](super::Registry::remove),
+    /// the handle's next update brings the series back.
     ///
     /// ```
     /// # use atomic_array::metrics::*;
@@ -140,7 +165,7 @@ impl Counter {
         self.0.bind(values).map(Self)
     }
 
-    /// Reads a series. One that does not exist is zero, and is not created.
+    /// Reads a series. A series that does not exist reads as zero, and is not created.
     ///
     /// ```
     /// # use atomic_array::metrics::*;
@@ -161,7 +186,7 @@ impl Counter {
 pub struct Gauge(pub(super) Metric);
 
 impl Gauge {
-    /// Writes a series.
+    /// Sets a series to `value`.
     ///
     /// ```
     /// # use atomic_array::metrics::*;
@@ -175,7 +200,7 @@ impl Gauge {
         self.0.update(values, Update::Set, value.cast_unsigned())
     }
 
-    /// Moves a series up or down.
+    /// Adds `amount` to a series. A negative amount lowers it.
     ///
     /// ```
     /// # use atomic_array::metrics::*;
@@ -189,7 +214,7 @@ impl Gauge {
         self.0.update(values, Update::Add, amount.cast_unsigned())
     }
 
-    /// Raises a series to `value`, if it is below that.
+    /// Raises a series to `value`, if the series is below that.
     ///
     /// ```
     /// # use atomic_array::metrics::*;
@@ -205,7 +230,7 @@ impl Gauge {
         self.0.update(values, Update::SetMax, value.cast_unsigned())
     }
 
-    /// As [`Counter::bind`].
+    /// Gives a handle to one series, in the same way as [`Counter::bind`].
     ///
     /// ```
     /// # use atomic_array::metrics::*;
@@ -218,7 +243,7 @@ impl Gauge {
         self.0.bind(values).map(Self)
     }
 
-    /// As [`Counter::value`].
+    /// Reads a series. A series that does not exist reads as zero, and is not created.
     ///
     /// ```
     /// # use atomic_array::metrics::*;
@@ -240,16 +265,16 @@ pub struct Distribution(pub(super) Metric);
 /// What a distribution's series has seen.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Totals {
-    /// How many values there were.
+    /// The number of observations.
     pub count: u64,
-    /// Their sum, modulo 2^64.
+    /// The sum of the observations, modulo 2^64.
     pub sum: i64,
-    /// For each bound, how many were at most that.
+    /// For each bound, how many observations were at most that bound.
     pub buckets: Vec<u64>,
 }
 
 impl Distribution {
-    /// Counts a value, and then adds it to the sum.
+    /// Counts `value` in its bucket, and then adds it to the sum.
     ///
     /// ```
     /// # use atomic_array::metrics::*;
@@ -264,7 +289,7 @@ impl Distribution {
             .update(values, Update::Observe, value.cast_unsigned())
     }
 
-    /// As [`Counter::bind`].
+    /// Gives a handle to one series, in the same way as [`Counter::bind`].
     ///
     /// ```
     /// # use atomic_array::metrics::*;
@@ -277,7 +302,7 @@ impl Distribution {
         self.0.bind(values).map(Self)
     }
 
-    /// Reads a series. One that does not exist has zeros, and is not created.
+    /// Reads a series. A series that does not exist reads as zeros, and is not created.
     ///
     /// ```
     /// # use atomic_array::metrics::*;

@@ -1,77 +1,155 @@
-//! Prometheus's text format, version 0.0.4.
+//! The lines of Prometheus's text format, version 0.0.4.
 
 use std::fmt::{self, Write};
 
-use super::declaration::Shape;
+use super::declaration::{Declaration, Shape};
+use super::labels::escape_help;
 use super::snapshot::Family;
 
 /// `number` divided by 10 to the power of `decimals`, exactly and with no trailing zeros.
-pub fn with_point(mut number: i128, mut decimals: u32) -> impl fmt::Display {
-    while decimals > 0 && number % 10 == 0 {
-        (number, decimals) = (number / 10, decimals - 1);
-    }
-    fmt::from_fn(move |out| {
-        if decimals == 0 {
-            return write!(out, "{number}");
-        }
-        let sign = if number < 0 { "-" } else { "" };
-        let (size, scale) = (number.unsigned_abs(), 10_u128.pow(decimals));
-        let width = decimals as usize;
-        write!(out, "{sign}{}.{:0width$}", size / scale, size % scale)
-    })
-}
-
-fn escape(text: &mut String, raw: &str, is_quoted: bool) {
-    for letter in raw.chars() {
-        match letter {
-            '\\' => text.push_str(r"\\"),
-            '\n' => text.push_str(r"\n"),
-            '"' if is_quoted => text.push_str("\\\""),
-            _ => text.push(letter),
-        }
-    }
-}
-
-/// What stands between a series' braces.
-pub(super) fn labels_text(labels: &[String], values: &[String]) -> String {
-    let unescaped = labels.iter().chain(values).map(|text| text.len() + 2);
-    let mut text = String::with_capacity(unescaped.sum());
-    for (label, value) in labels.iter().zip(values) {
-        text.extend([if text.is_empty() { "" } else { "," }, label, "=\""]);
-        escape(&mut text, value, true);
-        text.push('"');
-    }
+pub fn with_point(number: i128, decimals: u32) -> impl fmt::Display {
+    let mut text = String::new();
+    push_number(&mut text, number, decimals);
     text
+}
+
+/// Appends `number` as [`with_point`] shows it.
+fn push_number(out: &mut String, number: i128, decimals: u32) {
+    if number < 0 {
+        out.push('-');
+    }
+    let mut buffer = itoa::Buffer::new();
+    // Every number in a registry fits 64 bits, which are quicker to format than 128.
+    let digits = match u64::try_from(number.unsigned_abs()) {
+        Ok(magnitude) => buffer.format(magnitude),
+        Err(_) => buffer.format(number.unsigned_abs()),
+    };
+    if decimals == 0 {
+        return out.push_str(digits);
+    }
+    let decimals = decimals as usize;
+    let (whole, fraction) = digits.split_at(digits.len().saturating_sub(decimals));
+    out.push_str(if whole.is_empty() { "0" } else { whole });
+    let significant = fraction.trim_end_matches('0');
+    if !significant.is_empty() {
+        out.push('.');
+        out.extend(std::iter::repeat_n('0', decimals - fraction.len()));
+        out.push_str(significant);
+    }
+}
+
+/// What the lines of one series show.
+#[derive(Clone, Copy)]
+pub(super) struct Sample<'a> {
+    /// The text between the braces.
+    pub labels: &'a str,
+    /// The value, or a distribution's sum.
+    pub value: i128,
+    /// A distribution's cumulative bucket counts.
+    pub counts: &'a [u64],
+}
+
+/// Writes the lines of one family.
+pub(super) struct LineWriter {
+    /// The family's `HELP` and `TYPE` lines.
+    pub comments: String,
+    name: String,
+    decimals: u32,
+    /// For each bucket of a distribution, what follows the other labels: `le="0.1"} `.
+    bucket_labels: Vec<String>,
+}
+
+impl LineWriter {
+    pub(super) fn new(declaration: &Declaration) -> Self {
+        let (name, decimals) = (declaration.name.clone(), declaration.decimals);
+        let (help, shape) = (escape_help(&declaration.help), declaration.shape.name());
+        let mut bucket_labels = Vec::new();
+        if declaration.shape == Shape::Distribution {
+            let label = |&bound: &i64| format!("le=\"{}\"}} ", with_point(bound.into(), decimals));
+            bucket_labels.extend(declaration.bounds.iter().map(label));
+            bucket_labels.push("le=\"+Inf\"} ".into());
+        }
+        Self {
+            comments: format!("# HELP {name} {help}\n# TYPE {name} {shape}\n"),
+            name,
+            decimals,
+            bucket_labels,
+        }
+    }
+
+    /// A counter or a gauge has one line. A distribution has its buckets, a sum and a count.
+    pub(super) fn lines_per_series(&self) -> usize {
+        match self.bucket_labels.len() {
+            0 => 1,
+            buckets => buckets + 2,
+        }
+    }
+
+    /// The most bytes in one line of `sample`.
+    pub(super) fn room_for(&self, sample: Sample<'_>) -> usize {
+        // A suffix, a bound and a value of 22 characters each at most, and punctuation.
+        const MOST_OTHER_BYTES: usize = 80;
+        self.name.len() + sample.labels.len() + MOST_OTHER_BYTES
+    }
+
+    /// Appends the line of `sample` that has this `index`.
+    #[inline]
+    pub(super) fn push_line(&self, out: &mut String, sample: Sample<'_>, index: usize) {
+        let buckets = self.bucket_labels.len();
+        let count = |bucket: usize| sample.counts.get(bucket).copied().unwrap_or(0).into();
+        out.push_str(&self.name);
+        if buckets == 0 {
+            push_labels(out, sample.labels);
+            push_number(out, sample.value, self.decimals);
+        } else if index < buckets {
+            out.push_str("_bucket{");
+            if !sample.labels.is_empty() {
+                out.push_str(sample.labels);
+                out.push(',');
+            }
+            out.push_str(&self.bucket_labels[index]);
+            push_number(out, count(index), 0);
+        } else if index == buckets {
+            out.push_str("_sum");
+            push_labels(out, sample.labels);
+            push_number(out, sample.value, self.decimals);
+        } else {
+            out.push_str("_count");
+            push_labels(out, sample.labels);
+            push_number(out, count(buckets - 1), 0);
+        }
+        out.push('\n');
+    }
+}
+
+/// Appends the labels in braces, if there are any, and the space before the value.
+#[inline]
+fn push_labels(out: &mut String, labels: &str) {
+    if labels.is_empty() {
+        out.push(' ');
+    } else {
+        out.push('{');
+        out.push_str(labels);
+        out.push_str("} ");
+    }
 }
 
 /// Writes a family's comments and samples.
 pub fn write_family(out: &mut impl Write, family: &Family) -> fmt::Result {
-    let declaration = &family.declaration;
-    let (name, shape) = (&declaration.name, declaration.shape);
-    let scaled = |number| with_point(number, declaration.decimals);
-    let mut help = String::new();
-    escape(&mut help, &declaration.help, false);
-    writeln!(out, "# HELP {name} {help}\n# TYPE {name} {}", shape.name())?;
-
-    let bounds = declaration.bounds.iter();
-    let bounds = bounds.map(|&bound| scaled(bound.into()).to_string());
-    let bounds: Vec<_> = bounds.chain(["+Inf".into()]).collect();
+    let writer = LineWriter::new(&family.declaration);
+    out.write_str(&writer.comments)?;
+    let mut lines = String::new();
     for series in &family.series {
-        let (labels, value) = (&series.labels, scaled(series.value));
-        let (open, comma, close) = match labels.is_empty() {
-            true => ("", "", ""),
-            false => ("{", ",", "}"),
+        let sample = Sample {
+            labels: &series.labels,
+            value: series.value,
+            counts: &series.counts,
         };
-        if shape != Shape::Distribution {
-            writeln!(out, "{name}{open}{labels}{close} {value}")?;
-            continue;
+        lines.clear();
+        for index in 0..writer.lines_per_series() {
+            writer.push_line(&mut lines, sample, index);
         }
-        for (le, count) in bounds.iter().zip(&series.counts) {
-            writeln!(out, "{name}_bucket{{{labels}{comma}le=\"{le}\"}} {count}")?;
-        }
-        let count = series.counts.last().unwrap_or(&0);
-        writeln!(out, "{name}_sum{open}{labels}{close} {value}")?;
-        writeln!(out, "{name}_count{open}{labels}{close} {count}")?;
+        out.write_str(&lines)?;
     }
     Ok(())
 }
