@@ -19,7 +19,7 @@
  * @typedef {{
  *   connect(scratch: Uint8Array, refuse: () => void, checkpoint: () => void): void,
  *   connect_structures(page: Uint8Array, next: () => number, answer: (n: number) => void): void,
- *   library_id(): unknown,
+ *   file_share(handle: number): unknown,
  *   file_open(path: string, size: number, signed: number, permissions: number): Opened | Failure,
  *   file_open_existing(path: string): Opened | Failure,
  *   file_read(path: string): Opened | Failure,

@@ -105,26 +105,19 @@ export function flush(array) {
 }
 
 /**
- * The files that this thread has shared, by handle. A message cannot hold a file open, and the
- * sender cannot know when it has been received, so these stay open until the thread ends.
- * @type {Map<number, AtomicArray>}
- */
-const sharedFiles = new Map();
-
-/**
- * The message for an array, if the array is in a file.
+ * The message for an array, if the array is in a file. A message cannot hold a file open, and the
+ * sender cannot know when it has been received, so the file stays open until the process ends.
  * @param {AtomicArray} array
  * @returns {SharedFile | undefined}
  */
 export function shareFile(array) {
   const { arena, base } = locationOf(array);
   if (!(arena instanceof FileArena)) return undefined;
-  sharedFiles.set(base, array);
-  return { handle: base, library: arena.addon.library_id() };
+  return { handle: base, library: arena.addon.file_share(base) };
 }
 
 /**
- * The array that a message from `shareFile` names, if some thread still has the file open.
+ * The array that a message from `shareFile` names, or nothing if it names none.
  * @param {SharedFile} message
  * @returns {AtomicArray | undefined}
  */
