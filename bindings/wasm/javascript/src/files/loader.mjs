@@ -31,10 +31,12 @@ const host = /** @type {any} */ (globalThis);
  */
 function ownPath() {
   try {
-    // A bundle that is not an ES module has no `import.meta`. Bundlers warn about that, unless
-    // the use is inside a `try`.
-    const url = new URL(import.meta.url);
-    if (url.protocol !== "file:") return undefined;
+    // A bundle that is not an ES module has no `import.meta`, and bundlers warn of that. esbuild
+    // keeps quiet inside a `try`. Vite does if the use is dead code, which this test of its
+    // documented constant makes it in a build for browsers.
+    // @ts-expect-error: only Vite defines `env`.
+    const url = import.meta.env?.SSR === false ? undefined : new URL(import.meta.url);
+    if (url?.protocol !== "file:") return undefined;
     // On Windows, the path in a URL has a slash before its drive letter.
     return decodeURIComponent(url.pathname).replace(/^\/(?=[A-Za-z]:\/)/, "");
   } catch {
