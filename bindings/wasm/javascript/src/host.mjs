@@ -1,9 +1,12 @@
-// What the wasm module imports.
+// The function that the arrays' wasm module imports.
+//
+// `add_within` returns a number whether or not it added: the new value, or the current one. It
+// calls `refuse` to say which of the two the number is.
 
 let refused = false;
 
 /**
- * Marks the result of the running `add_within` as its error.
+ * Records that the running `add_within` added nothing, because the sum was out of range.
  * @returns {void}
  */
 export function refuse() {
@@ -11,7 +14,7 @@ export function refuse() {
 }
 
 /**
- * Whether the last call was refused. Asking clears the mark.
+ * Whether the last `add_within` added nothing. Asking clears the record.
  * @returns {boolean}
  */
 export function wasRefused() {

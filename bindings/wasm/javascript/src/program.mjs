@@ -1,16 +1,17 @@
-// Compiling an embedded wasm module, and saying why a host will not.
+// Compiles a wasm module that is embedded in the JavaScript, and explains why a host will not.
 
 /**
- * What bindings/wasm/embed writes.
+ * A wasm module in the form that bindings/wasm/embed writes.
  * @typedef {object} Embedded
  * @property {string} base64
  * @property {(memory: WebAssembly.Memory) => WebAssembly.Imports} imports
  */
 
-const DIGITS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+const BASE64_DIGITS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 
 /**
- * Not `atob`, which an AudioWorklet lacks and Node 20 takes milliseconds over.
+ * Decodes base64. `atob` would not do: an AudioWorklet lacks it, and on Node 20 it takes
+ * milliseconds.
  * @param {string} base64
  * @returns {Uint8Array<ArrayBuffer>}
  */
@@ -18,19 +19,23 @@ function decode(base64) {
   const { Buffer, Uint8Array: Bytes } = /** @type {any} */ (globalThis);
   if (Bytes.fromBase64) return Bytes.fromBase64(base64);
   if (Buffer) return Buffer.from(base64, "base64");
-  const digits = Array.from(base64.replaceAll("=", ""), (digit) => DIGITS.indexOf(digit));
+  const digits = Array.from(base64.replaceAll("=", ""), (digit) => BASE64_DIGITS.indexOf(digit));
   return new Uint8Array((digits.length * 3) >> 2).map((_, index) => {
     const first = Math.floor((index * 4) / 3);
     return ((digits[first] << 6) | digits[first + 1]) >> (4 - 2 * (index % 3));
   });
 }
 
-/** The host will not run wasm. */
+/** The error for a host that will not run WebAssembly. Its message has the remedy. */
 export class WasmUnavailable extends Error {}
 
-/** The host ran out of memory, for which most engines throw a `RangeError`, and Firefox a string. */
+/**
+ * The error for a lack of memory. Most hosts throw a `RangeError` then, but Firefox throws a
+ * string, so the engine wraps either in this class.
+ */
 export class NoMemory extends RangeError {
   /**
+   * Wraps what the host threw. The advice is added to the message.
    * @param {unknown} cause
    * @param {string} advice
    */
@@ -40,10 +45,11 @@ export class NoMemory extends RangeError {
 }
 
 /**
+ * The error for a failure to compile, with the likely cause and its remedy.
  * @param {unknown} cause
  * @returns {WasmUnavailable}
  */
-function refusal(cause) {
+function unavailable(cause) {
   const reason =
     typeof WebAssembly === "undefined"
       ? "this runtime has WebAssembly switched off. Run Node or Deno without --jitless, " +
@@ -56,8 +62,9 @@ function refusal(cause) {
 }
 
 /**
- * Make one while the module loads, the only time at which workerd compiles. If
- * that fails, the import still succeeds, and using the program throws.
+ * A compiled wasm module. Construct it while the JavaScript module loads, because workerd allows
+ * compiling at no other time. If compiling fails, the import still succeeds, and the first use
+ * throws `WasmUnavailable`.
  * @template Exports
  */
 export class EmbeddedModule {
@@ -65,18 +72,21 @@ export class EmbeddedModule {
   #compiled;
   #imports;
 
-  /** @param {Embedded} embedded */
+  /**
+   * Compiles the module, or records why it could not be compiled.
+   * @param {Embedded} embedded
+   */
   constructor({ base64, imports }) {
     this.#imports = imports;
     try {
       this.#compiled = new WebAssembly.Module(decode(base64));
     } catch (cause) {
-      this.#compiled = refusal(cause);
+      this.#compiled = unavailable(cause);
     }
   }
 
   /**
-   * Throws if the host would not compile it.
+   * The compiled module. Throws `WasmUnavailable` if the host would not compile it.
    * @returns {WebAssembly.Module}
    */
   compiled() {
@@ -85,6 +95,7 @@ export class EmbeddedModule {
   }
 
   /**
+   * Makes an instance of the module over a memory, and gives its exports.
    * @param {WebAssembly.Memory} memory
    * @returns {Exports}
    */
@@ -95,8 +106,8 @@ export class EmbeddedModule {
       // Engines find a name faster in an ordinary object.
       return /** @type {Exports} */ ({ ...exports });
     } catch (cause) {
-      // WebKit applies a Content Security Policy only now.
-      if (cause instanceof WebAssembly.CompileError) throw refusal(cause);
+      // WebKit applies a Content Security Policy when it instantiates, and not when it compiles.
+      if (cause instanceof WebAssembly.CompileError) throw unavailable(cause);
       if (cause instanceof WebAssembly.LinkError) throw cause;
       throw new NoMemory(cause);
     }

@@ -1,5 +1,5 @@
-// Everything that the Gleam modules of the structures call. Each is
-// passed as its array.
+// The entry point of the bundle behind the limiter, the histogram, the Bloom filter and metrics.
+// A structure is only its cells, so these functions take and give it as an `AtomicArray`.
 
 export * from "./structures/bloom.mjs";
 export { array, decimal, identity } from "./structures/constructors.mjs";

@@ -5,8 +5,8 @@
 const CELLS_SHOWN = 10;
 
 /**
- * The size, the signedness and the first cells.
- * @param {ArrayLocation} location in a memory
+ * A text with the size, the signedness and the first ten cells.
+ * @param {ArrayLocation} location from `locate`
  * @returns {string}
  */
 export function summary({ adapter, base, size, signed }) {
@@ -20,15 +20,15 @@ export function summary({ adapter, base, size, signed }) {
 }
 
 /**
- * The summary, and a checksum of the cells that it leaves out.
- * @param {ArrayLocation} location in a memory
+ * The summary, followed by a checksum of the cells that the summary leaves out.
+ * @param {ArrayLocation} location from `locate`
  * @returns {string}
  */
 export function digest(location) {
   const { adapter, base, size, signed } = location;
   let sum = 0n;
   for (let index = CELLS_SHOWN; index < size; index++) {
-    // Each step is one to one, so a difference in a single cell always shows.
+    // Each step is a one-to-one function, so a difference in a single cell always shows.
     const mixed = (sum ^ adapter.exact_get(base, size, signed, index)) * 0x9e3779b97f4a7c15n;
     sum = BigInt.asUintN(64, mixed);
     sum ^= sum >> 32n;

@@ -1,24 +1,27 @@
 // The JavaScript value of an `AtomicArray`.
 //
-// The wasm trusts the address and size that it is given, so they are behind a
-// private field. Reading it from anything but a real handle throws a `TypeError`.
+// The wasm trusts the address and the size that it is given, so the handle keeps them in a private
+// field that no caller can forge. Reading that field of anything but a real handle throws a
+// `TypeError`.
 
 import { admit, bringIn, cacheWithRoom } from "./cache.mjs";
 import { digest, summary } from "./display.mjs";
 import { ArrayLocation } from "./location.mjs";
 
-/** @type {(array: AtomicArray) => ArrayLocation} */
+/** @type {(array: AtomicArray) => ArrayLocation} reads the private field; the class sets it */
 let privateLocation;
 
 /**
- * An array's place, wherever its cells are.
- * @type {(array: AtomicArray) => ArrayLocation}
+ * An array's location as it is now. The cells may be evicted, so use this for the size and the
+ * signedness, and `locate` to work on the cells.
+ * @param {AtomicArray} array
+ * @returns {ArrayLocation}
  */
 export const locationOf = (array) => privateLocation(array);
 
 /**
- * An array's place, with its cells in a memory. Doing this for another array
- * may move them again, so nothing may keep the address.
+ * An array's location, after bringing its cells into the cache if they were evicted. Locating
+ * another array may evict them again, so do not keep the address across any code that could.
  * @param {AtomicArray} array
  * @returns {ArrayLocation}
  */
@@ -29,7 +32,7 @@ export const locate = (array) => {
 };
 
 /**
- * As `locate`, for two arrays at once.
+ * The locations of two arrays, after bringing both into memory without either evicting the other.
  * @param {AtomicArray} first
  * @param {AtomicArray} second
  * @returns {[ArrayLocation, ArrayLocation]}
@@ -51,7 +54,10 @@ export function locateBoth(first, second) {
  */
 export const isShared = (array) => privateLocation(array).arena?.isShared === true;
 
-/** `echo`, browsers' consoles and deep comparisons read only an object's own properties. */
+/**
+ * The `cells` property of every handle. It is an own property, because Gleam's `echo`, browsers'
+ * consoles and deep comparisons read no others.
+ */
 const CELLS = {
   enumerable: true,
   /** @this {AtomicArray} */
@@ -63,7 +69,10 @@ const CELLS = {
 export class AtomicArray {
   #location;
 
-  /** @param {ArrayLocation} location */
+  /**
+   * Makes the handle for a location. Only the engine can, since only it has locations.
+   * @param {ArrayLocation} location
+   */
   constructor(location) {
     if (!(location instanceof ArrayLocation))
       throw new TypeError("atomic_array: use new to make an array");
@@ -72,7 +81,7 @@ export class AtomicArray {
   }
 
   /**
-   * Gleam's `==`: whether both are the same cells.
+   * Implements Gleam's `==`, which asks whether two handles refer to the same cells.
    * @param {AtomicArray} array
    * @returns {boolean}
    */
@@ -101,7 +110,10 @@ export class AtomicArray {
     return `AtomicArray(${summary(locate(this))})`;
   }
 
-  /** @returns {{ cells: string }} */
+  /**
+   * What `JSON.stringify` writes for an array.
+   * @returns {{ cells: string }}
+   */
   toJSON() {
     return { cells: summary(locate(this)) };
   }

@@ -1,25 +1,32 @@
-// Every message brings a new object for the same memory. This finds the instance
-// that the thread already has for it, which saves making another.
+// The pools that this thread has sent or received.
+//
+// Every message brings a new `WebAssembly.Memory` object, even for a memory that the thread already
+// has. Each pool therefore carries a random identity in its header, by which this module finds the
+// wasm instance that the thread already has for it. That saves making an instance for each message.
 
 import { Pool } from "./pool.mjs";
 
-// The latest pools are simply kept. A new `WeakRef` would hold its target until
-// the running synchronous code ends, and a loop that sends or receives may never end.
+// The most recent pools are held by ordinary references, up to these limits. Weak references
+// would be worse: a new `WeakRef` holds its target until the running synchronous code ends, and a
+// loop that sends or receives arrays may never end.
 const MAX_KEPT_POOLS = 64;
 const MAX_KEPT_BYTES = 2 ** 26;
 /** @type {Map<number, Pool>} by identity, oldest first */
 const kept = new Map();
 let keptBytes = 0;
 
-/** @type {Map<number, WeakRef<Pool>>} those that are too large to keep */
+/** @type {Map<number, WeakRef<Pool>>} by identity, the pools that are too large to keep */
 const watched = new Map();
 
-/** @type {number | undefined} */
+/** @type {number | undefined} a thread's identities count up from a random start */
 let lastIdentity;
 
-/** @returns {number} */
+/**
+ * A random whole number below 2^52.
+ * @returns {number}
+ */
 function newIdentity() {
-  // `Math.random` only where there is no other: a seed makes it the same in every thread.
+  // `Math.random` is the last resort: under a fixed seed it gives every thread the same numbers.
   const [high, low] =
     globalThis.crypto?.getRandomValues(new Uint32Array(2)) ??
     [Math.random(), Math.random()].map((fraction) => (fraction * 2 ** 32) ^ Date.now());
@@ -27,6 +34,7 @@ function newIdentity() {
 }
 
 /**
+ * Adds a pool to those that this thread knows, and forgets the oldest if there are too many.
  * @param {Pool} pool
  * @returns {void}
  */
@@ -46,20 +54,20 @@ function remember(pool) {
 }
 
 /**
- * Readies a pool for other threads. Only the thread that made it can have one
- * that has no identity.
+ * Gives a pool its identity before it is first sent. A pool that has none was made by this thread,
+ * so no other thread can race with this.
  * @param {Pool} pool
  * @returns {void}
  */
 export function publish(pool) {
   if (pool.identity !== 0) return;
   lastIdentity = (lastIdentity ?? newIdentity()) + 1;
-  pool.name(lastIdentity);
+  pool.setIdentity(lastIdentity);
   remember(pool);
 }
 
 /**
- * The pool over a memory that has arrived, if it is a pool's.
+ * The pool in a memory that has arrived in a message, or nothing if the memory is not a pool.
  * @param {WebAssembly.Memory} memory
  * @returns {Pool | undefined}
  */

@@ -1,4 +1,5 @@
-// Where an array's cells are, and how they leave a wasm memory and come back.
+// Where an array's cells are now, and how they are copied out of a wasm memory and back in.
+// cache.mjs explains why they move.
 
 import { NoMemory } from "../program.mjs";
 
@@ -8,32 +9,33 @@ import { NoMemory } from "../program.mjs";
 /** Up to this many 32-bit words, a plain array is smaller and quicker to make than a typed one. */
 const MAX_PLAIN_WORDS = 16;
 
-/** What `arena` and `adapter` hold while the cells are in no memory. */
+/** The value of a location's `arena` and `adapter` while its cells are evicted. */
 const NOWHERE = /** @type {never} */ (undefined);
 
 export class ArrayLocation {
   /**
-   * Makes one that is in no memory yet, and all zeros.
+   * Makes the location of an array of zeros that is in no arena yet.
    * @param {number} size
    * @param {number} signed 1 or 0
-   * @param {number} serial its number among the arrays of the thread that made it
+   * @param {number} serial the array's number in order of creation, which is also its hash code
    */
   constructor(size, signed, serial) {
-    /** The cells' address, or 0 while they are in no memory. */
+    /** The cells' address in wasm memory, or a file's handle. It is 0 while they are evicted. */
     this.base = 0;
     this.size = size;
     this.signed = signed;
     /** @type {Arena} */
     this.arena = NOWHERE;
-    /** @type {Exports} those of the arena */
+    /** @type {Exports} the arena's functions, kept here to save a step in every operation */
     this.adapter = NOWHERE;
-    /** Its number in the arena's list of arrays. */
+    /** The array's position in its region of the cache, or in its pool's directory. */
     this.entry = 0;
     this.serial = serial;
     /**
-     * While in no memory: the 32-bit words from the first cell that is not zero to
-     * the last, or the value of a single small one. Nothing if it never was in one.
-     * During a short stay it is kept, to be written over when the cells leave.
+     * The evicted cells as 32-bit words, without the zero cells at either end. If only one cell
+     * is left and it fits in 32 bits, this is its value. For an array that was never used it is
+     * undefined. A young array keeps this copy while it is in the cache, so that its next
+     * eviction can write over the copy and allocate nothing.
      * @type {number | number[] | Int32Array | undefined}
      */
     this.saved = undefined;
@@ -42,15 +44,15 @@ export class ArrayLocation {
   }
 
   /**
-   * Puts the cells at `base`, where there are zeros.
+   * Copies the cells into a wasm memory at `base`, where the memory must hold zeros.
    * @param {Arena} arena
-   * @param {Int32Array} words all of its memory
+   * @param {Int32Array} words a view of the arena's whole memory
    * @param {number} base
    * @param {number} entry
-   * @param {boolean} isShortStay
+   * @param {boolean} isYoung
    * @returns {void}
    */
-  enter(arena, words, base, entry, isShortStay = false) {
+  enter(arena, words, base, entry, isYoung = false) {
     const { saved } = this;
     const at = (base >>> 2) + this.savedAt * 2;
     if (typeof saved === "number") {
@@ -59,7 +61,7 @@ export class ArrayLocation {
     } else if (saved !== undefined) {
       words.set(saved, at);
     }
-    if (!isShortStay) this.saved = undefined;
+    if (!isYoung) this.saved = undefined;
     this.moveTo(arena, base);
     this.entry = entry;
   }
@@ -77,9 +79,9 @@ export class ArrayLocation {
   }
 
   /**
-   * Takes the cells out of a memory that no other thread has, and leaves zeros.
-   * If there is no room for the copy, it throws and changes nothing.
-   * @param {Int32Array} words all of that memory
+   * Copies the cells out of the cache, and leaves zeros in their place. If there is no memory for
+   * the copy, this throws `NoMemory` and changes nothing.
+   * @param {Int32Array} words a view of the cache's whole memory
    * @returns {void}
    */
   leave(words) {
@@ -104,10 +106,11 @@ export class ArrayLocation {
 }
 
 /**
+ * Copies `count` words, starting at the word `at`, to a value on the JavaScript heap.
  * @param {Int32Array} words
  * @param {number} at
  * @param {number} count
- * @param {unknown} earlier the last copy, which is used again if it is as long
+ * @param {unknown} earlier the previous copy, which is written over if it has the same length
  * @returns {number[] | Int32Array}
  */
 function copy(words, at, count, earlier) {

@@ -1,17 +1,20 @@
-// A memory whose arrays never move: those that other threads may use, and very large ones.
+// A pool is a wasm memory whose arrays never move. It holds arrays that other threads may use or
+// that have waiters, or else one array that is too large for the cache.
 //
-// Chromium allows only 124 live memories, so an array cannot have its own. No
-// thread knows when the others have done with an array, so none is freed singly:
-// the engine collects a pool when no thread refers to any of its arrays.
+// Chromium allows only 124 live memories, so shared arrays cannot each have their own. No thread
+// knows when the others have finished with an array, so arrays are not freed one by one. The host
+// collects the whole pool once no thread refers to any of its arrays.
 //
 //   | header | cells, growing up ... directory, growing down | scratch pages |
 //
-// Only the thread that made a pool carves from it, so there is no lock.
+// The directory has an entry for each array. Only the thread that made a pool allocates in it, so
+// allocation needs no lock.
 
 import { PAGE_BYTES, reserve, Scratch, WasmArena } from "./arena.mjs";
 import { ArrayLocation } from "./location.mjs";
 
-// The header, in 32-bit words. The magic number changes with the layout.
+// The positions of the header's fields, in 32-bit words. `DIRECTORY_END` is an address in bytes.
+// Change `MAGIC_NUMBER` whenever the layout changes, so that other releases refuse the pool.
 const MAGIC = 0;
 const DIRECTORY_END = 1;
 const ENTRY_COUNT = 2;
@@ -20,15 +23,15 @@ const IDENTITY_LOW = 4;
 const HEADER_BYTES = 64;
 const MAGIC_NUMBER = 0x61617232;
 
-// A directory entry: address, size × 2 + signed, serial, and a random token.
+/** A directory entry has four words: address, size × 2 + signed, serial, and a random token. */
 const ENTRY_WORDS = 4;
 
-// A thread claims a scratch page for the length of one bulk operation. A worker
-// that is terminated meanwhile keeps its page for good, so the memory may grow.
+// A thread claims a scratch page for the length of one bulk operation. A worker that is terminated
+// in the middle of one never releases its page, so the memory may grow by this many pages.
 const MAX_SCRATCH_PAGES = 8192;
 
 /**
- * The pages that a pool needs in order to hold one array.
+ * The number of pages that a pool needs in order to hold one array of `size` cells.
  * @param {number} size
  * @returns {number}
  */
@@ -37,14 +40,17 @@ export function pagesFor(size) {
 }
 
 export class Pool extends WasmArena {
-  /** The address of the next cell to carve. */
+  /** The address of the next free cell. */
   #top = HEADER_BYTES;
-  /** @type {Scratch[]} */
+  /** @type {Scratch[]} the scratch pages that this thread has seen */
   #scratch = [];
   #words;
   #directoryEnd;
 
-  /** @param {WebAssembly.Memory} memory a memory whose header is written */
+  /**
+   * Opens the pool in a memory whose header has been written, by this thread or another.
+   * @param {WebAssembly.Memory} memory
+   */
   constructor(memory) {
     super(memory);
     this.#words = new Int32Array(memory.buffer);
@@ -54,7 +60,7 @@ export class Pool extends WasmArena {
   }
 
   /**
-   * Throws `NoMemory` if there is none.
+   * Makes an empty pool. Throws `NoMemory` if the host refuses.
    * @param {number} pages
    * @returns {Pool}
    */
@@ -67,7 +73,7 @@ export class Pool extends WasmArena {
   }
 
   /**
-   * The identity of a memory, or 0 if it is no shared pool's.
+   * The identity in a memory's header, or 0 if the memory is not a pool that has been shared.
    * @param {WebAssembly.Memory} memory
    * @returns {number}
    */
@@ -80,25 +86,27 @@ export class Pool extends WasmArena {
   }
 
   /**
-   * For the thread that made the pool, before it first shares it.
+   * Writes the pool's identity. The thread that made the pool calls this before it first shares it.
    * @param {number} identity a whole number from 1 to 2^53
    * @returns {void}
    */
-  name(identity) {
+  setIdentity(identity) {
     this.identity = identity;
     this.#words[IDENTITY_HIGH] = identity / 2 ** 32;
     this.#words[IDENTITY_LOW] = identity;
   }
 
   /**
+   * The position, in 32-bit words, at which a directory entry starts.
    * @param {number} entry
-   * @returns {number} the word at which that directory entry starts
+   * @returns {number}
    */
   #entryAt(entry) {
     return this.#directoryEnd / 4 - (entry + 1) * ENTRY_WORDS;
   }
 
   /**
+   * Whether there is room for one more array of `size` cells, and for its directory entry.
    * @param {number} size
    * @returns {boolean}
    */
@@ -107,7 +115,7 @@ export class Pool extends WasmArena {
   }
 
   /**
-   * Takes in an array that fits and is in no memory.
+   * Gives an evicted or new array a place in the pool. The array must fit.
    * @param {ArrayLocation} location
    * @returns {void}
    */
@@ -125,8 +133,9 @@ export class Pool extends WasmArena {
   }
 
   /**
-   * Reads the directory. A message names an entry and never an address, so a
-   * forged one cannot reach outside an array.
+   * The location of the array at a directory entry, or nothing if the entry or the token is wrong.
+   * A message names an entry and never an address, so a forged message cannot reach outside an
+   * array.
    * @param {number} entry
    * @param {number} token
    * @returns {ArrayLocation | undefined}
@@ -145,14 +154,19 @@ export class Pool extends WasmArena {
   }
 
   /**
+   * An entry's random number, which a message must repeat.
    * @param {number} entry
-   * @returns {number} the random number that a message must repeat
+   * @returns {number}
    */
   token(entry) {
     return this.#words[this.#entryAt(entry) + 3];
   }
 
-  /** @override */
+  /**
+   * Claims the first scratch page that no thread is using.
+   * @override
+   * @returns {Scratch}
+   */
   claim() {
     for (let page = 0; ; page++) {
       const scratch = this.#scratch[page] ?? this.#openScratch(page);
@@ -161,13 +175,14 @@ export class Pool extends WasmArena {
   }
 
   /**
+   * Makes this thread's views of a scratch page, and grows the memory if the page is new.
    * @param {number} page
    * @returns {Scratch}
    */
   #openScratch(page) {
     const start = this.#directoryEnd + page * PAGE_BYTES;
     const isBeyond = () => start >= this.memory.buffer.byteLength;
-    // Growing by nothing shows this thread what the others have added.
+    // Growing by 0 pages refreshes `memory.buffer` with the pages that other threads have added.
     if (isBeyond()) this.memory.grow(0);
     if (isBeyond()) this.memory.grow(1);
     this.#scratch[page] = new Scratch(this.memory.buffer, start);

@@ -1,4 +1,4 @@
-// The array as bits.
+// Operations on an array's bits. A bit's index can exceed 32 bits, so it is passed as a double.
 
 import { Result$Ok } from "gleam";
 import { locate } from "../memory/handle.mjs";
@@ -8,10 +8,11 @@ import { FAILED, prependBooleans, strict } from "./values.mjs";
 /** @import { List, Result } from "gleam" */
 /** @import { AtomicArray } from "../memory/handle.mjs" */
 
-/** @type {Result<boolean, undefined>[]} by the wasm's result */
+/** @type {Result<boolean, undefined>[]} indexed by the adapter's result; 2 means out of bounds */
 const RESULTS = [Result$Ok(false), Result$Ok(true), FAILED];
 
 /**
+ * Reads a bit.
  * @param {AtomicArray} array
  * @param {number} index
  * @returns {Result<boolean, undefined>}
@@ -22,6 +23,7 @@ export function get_bit(array, index) {
 }
 
 /**
+ * Sets a bit, and gives its old value.
  * @param {AtomicArray} array
  * @param {number} index
  * @returns {Result<boolean, undefined>}
@@ -32,6 +34,7 @@ export function set_bit(array, index) {
 }
 
 /**
+ * Clears a bit, and gives its old value.
  * @param {AtomicArray} array
  * @param {number} index
  * @returns {Result<boolean, undefined>}
@@ -42,6 +45,7 @@ export function clear_bit(array, index) {
 }
 
 /**
+ * Flips a bit, and gives its old value.
  * @param {AtomicArray} array
  * @param {number} index
  * @returns {Result<boolean, undefined>}
@@ -52,6 +56,7 @@ export function toggle_bit(array, index) {
 }
 
 /**
+ * Sets the bit at each index, or none if any index is out of bounds.
  * @param {AtomicArray} array
  * @param {List<number>} indexes
  * @returns {Result<undefined, undefined>}
@@ -62,6 +67,7 @@ export function set_bits(array, indexes) {
 }
 
 /**
+ * Reads the bit at each index.
  * @param {AtomicArray} array
  * @param {List<number>} indexes
  * @returns {Result<List<boolean>, undefined>}
@@ -72,6 +78,7 @@ export function test_bits(array, indexes) {
 }
 
 /**
+ * The number of bits that are set.
  * @param {AtomicArray} array
  * @returns {number}
  */

@@ -23,6 +23,8 @@ import { DONE, hasItems, ListReader, MAX_SIZE, prependNumbers, whole } from "./v
 const SIZE_MISMATCH = 1;
 
 /**
+ * Makes an array with a list's values. The list is read twice: first to check and count the values,
+ * and then to copy them.
  * @param {List<number>} values
  * @param {Signedness$} signedness
  * @returns {Result<AtomicArray, NewError$>}
@@ -51,6 +53,7 @@ export function from_list(values, signedness) {
 }
 
 /**
+ * Reads up to `count` cells, starting at `start`.
  * @param {AtomicArray} array
  * @param {number} start
  * @param {number} count
@@ -62,6 +65,7 @@ export function window(array, start, count) {
 }
 
 /**
+ * Swaps every cell with zero, and gives the old values.
  * @param {AtomicArray} array
  * @returns {List<number>}
  */
@@ -71,6 +75,7 @@ export function drain(array) {
 }
 
 /**
+ * Writes a value to every cell.
  * @param {AtomicArray} array
  * @param {number} value
  * @returns {undefined}
@@ -81,6 +86,7 @@ export function fill(array, value) {
 }
 
 /**
+ * The sum of all cells, modulo 2^64.
  * @param {AtomicArray} array
  * @returns {number}
  */
@@ -90,6 +96,7 @@ export function sum(array) {
 }
 
 /**
+ * Reads the cell at each index.
  * @param {AtomicArray} array
  * @param {List<number>} indexes
  * @returns {Result<List<number>, undefined>}
@@ -100,6 +107,7 @@ export function get_many(array, indexes) {
 }
 
 /**
+ * Adds each amount to the cell at its index, or none if any pair is invalid.
  * @param {AtomicArray} array
  * @param {List<[number, number]>} amounts
  * @returns {Result<undefined, undefined>}
@@ -110,17 +118,18 @@ export function add_many(array, amounts) {
 }
 
 /**
+ * Combines each cell of `array` with the cell at the same index of `source`.
  * @param {AtomicArray} array
  * @param {AtomicArray} source
- * @param {number} operation
+ * @param {number} operation the core's code for the operation
  * @returns {Result<undefined, MergeError$>}
  */
 export function merge(array, source, operation) {
   const [to, from] = locateBoth(array, source);
   const { adapter, base, size, signed, arena } = to;
-  const refusal = adapter.check_merge(size, signed, from.size, from.signed);
-  if (refusal === SIZE_MISMATCH) return Result$Error(MergeError$SizeMismatch());
-  if (refusal !== 0) return Result$Error(MergeError$SignednessMismatch());
+  const mismatch = adapter.check_merge(size, signed, from.size, from.signed);
+  if (mismatch === SIZE_MISMATCH) return Result$Error(MergeError$SizeMismatch());
+  if (mismatch !== 0) return Result$Error(MergeError$SignednessMismatch());
   if (arena === from.arena) {
     adapter.merge(base, size, signed, 0, from.base, from.size, operation);
   } else {
@@ -130,29 +139,30 @@ export function merge(array, source, operation) {
 }
 
 /**
- * An instance sees one memory, so the source is copied over page by page.
+ * Merges two arrays that are in different arenas. An adapter sees only its own arena, so the source
+ * is copied into the target's scratch page, a page at a time.
  * @param {ArrayLocation} to
  * @param {ArrayLocation} from
- * @param {number} operation
+ * @param {number} operation the core's code for the operation
  * @returns {void}
  */
 function mergeAcrossArenas(to, from, operation) {
   const { adapter, base, size, signed, arena } = to;
-  arena.withScratch((here) =>
-    from.arena.withScratch((there) => {
+  arena.withScratch((toScratch) =>
+    from.arena.withScratch((fromScratch) => {
       for (let start = 0; start < from.size; start += SCRATCH_ITEMS) {
         const count = Math.min(from.size - start, SCRATCH_ITEMS);
-        const bytes = here.bytes.subarray(0, count * 8);
+        const bytes = toScratch.bytes.subarray(0, count * 8);
         from.adapter.export_bytes(
           from.base,
           from.size,
           from.signed,
-          there.address,
+          fromScratch.address,
           start,
           bytes,
           0,
         );
-        adapter.merge(base, size, signed, start, here.address, count, operation);
+        adapter.merge(base, size, signed, start, toScratch.address, count, operation);
       }
     }),
   );

@@ -1,4 +1,4 @@
-// Arrays to and from bit arrays.
+// Converts arrays to and from Gleam's bit arrays.
 
 import { BitArrayError$CannotCreate, BitArrayError$PartialCell } from "atomic_array";
 import { BitArray$BitArray, Result$Error, Result$Ok } from "gleam";
@@ -12,6 +12,7 @@ import { bigEndianFlag, signedFlag } from "./variants.mjs";
 /** @import { BitArrayError$, ByteOrder$, Signedness$ } from "atomic_array" */
 
 /**
+ * Copies all cells to `bytes` or from them, a scratch page at a time.
  * @param {AtomicArray} array
  * @param {Uint8Array} bytes
  * @param {number} bigEndian
@@ -30,6 +31,7 @@ function transfer(array, bytes, bigEndian, copy) {
 }
 
 /**
+ * Every cell as 8 bytes.
  * @param {AtomicArray} array
  * @param {ByteOrder$} order
  * @returns {BitArray}
@@ -42,6 +44,7 @@ export function to_bit_array(array, order) {
 }
 
 /**
+ * Makes an array with one cell for every 8 bytes.
  * @param {BitArray} bits
  * @param {Signedness$} signedness
  * @param {ByteOrder$} order

@@ -1,4 +1,8 @@
-// Operations on one cell. The `exact_` forms take and give the bits of a word.
+// Operations on one cell.
+//
+// The plain forms take and give numbers, and the adapter reports a bad argument as NaN. The
+// `exact_` forms serve `atomic_array/word`, and take and give all 64 bits as a BigInt. Every BigInt
+// is a possible value, so those forms check the index first.
 
 import {
   AddError$AddOutOfBounds,
@@ -16,6 +20,7 @@ import { bitsOf, cellIndex, DONE, FAILED, numberResult, strict } from "./values.
 /** @import { AtomicArray } from "../memory/handle.mjs" */
 
 /**
+ * Reads a cell.
  * @param {AtomicArray} array
  * @param {number} index
  * @returns {Result<number, undefined>}
@@ -26,6 +31,7 @@ export function get(array, index) {
 }
 
 /**
+ * Reads all 64 bits of a cell.
  * @param {AtomicArray} array
  * @param {number} index
  * @returns {Result<bigint, undefined>}
@@ -37,6 +43,7 @@ export function exact_get(array, index) {
 }
 
 /**
+ * Reads a cell, or gives `fallback` if the index is out of bounds.
  * @param {AtomicArray} array
  * @param {number} index
  * @param {number} fallback
@@ -49,6 +56,7 @@ export function get_or(array, index, fallback) {
 }
 
 /**
+ * Writes a cell.
  * @param {AtomicArray} array
  * @param {number} index
  * @param {number} value
@@ -60,6 +68,7 @@ export function set(array, index, value) {
 }
 
 /**
+ * Adds to a cell.
  * @param {AtomicArray} array
  * @param {number} index
  * @param {number} amount
@@ -71,6 +80,7 @@ export function add(array, index, amount) {
 }
 
 /**
+ * Subtracts from a cell.
  * @param {AtomicArray} array
  * @param {number} index
  * @param {number} amount
@@ -82,6 +92,7 @@ export function subtract(array, index, amount) {
 }
 
 /**
+ * Adds to a cell, and gives the new value.
  * @param {AtomicArray} array
  * @param {number} index
  * @param {number} amount
@@ -93,6 +104,7 @@ export function add_get(array, index, amount) {
 }
 
 /**
+ * Writes a cell, and gives the old value.
  * @param {AtomicArray} array
  * @param {number} index
  * @param {number} value
@@ -104,6 +116,7 @@ export function exchange(array, index, value) {
 }
 
 /**
+ * Writes a cell, and gives the old bits.
  * @param {AtomicArray} array
  * @param {number} index
  * @param {bigint} value
@@ -116,10 +129,11 @@ export function exact_exchange(array, index, value) {
 }
 
 /**
+ * Combines a cell with a value, and gives the old value.
  * @param {AtomicArray} array
  * @param {number} index
  * @param {number} value
- * @param {number} operation
+ * @param {number} operation the core's code for the operation
  * @returns {Result<number, undefined>}
  */
 export function fetch(array, index, value, operation) {
@@ -130,10 +144,11 @@ export function fetch(array, index, value, operation) {
 }
 
 /**
+ * Combines a cell with a value, and gives the old bits.
  * @param {AtomicArray} array
  * @param {number} index
  * @param {bigint} value
- * @param {number} operation
+ * @param {number} operation the core's code for the operation
  * @returns {Result<bigint, undefined>}
  */
 export function exact_fetch(array, index, value, operation) {
@@ -143,6 +158,7 @@ export function exact_fetch(array, index, value, operation) {
 }
 
 /**
+ * Writes a cell if it holds `expected`.
  * @param {AtomicArray} array
  * @param {number} index
  * @param {number} expected
@@ -159,12 +175,15 @@ export function compare_exchange(array, index, expected, value) {
     strict(expected),
     strict(value),
   );
+  // The adapter gives infinity for success, which no cell can hold.
   if (actual === Number.POSITIVE_INFINITY) return DONE;
   if (Number.isNaN(actual)) return Result$Error(CompareError$ComparisonOutOfBounds());
   return Result$Error(CompareError$ComparisonFailed(actual));
 }
 
 /**
+ * Writes a cell if it holds `expected`. Gives the bits that it found, which are `expected` if it
+ * wrote.
  * @param {AtomicArray} array
  * @param {number} index
  * @param {bigint} expected
@@ -180,6 +199,7 @@ export function exact_compare_exchange(array, index, expected, value) {
 }
 
 /**
+ * Adds to a cell if the sum is within the bounds, and gives the new value.
  * @param {AtomicArray} array
  * @param {number} index
  * @param {number} amount
@@ -203,6 +223,8 @@ export function add_within(array, index, amount, minimum, maximum) {
 }
 
 /**
+ * Adds to a cell if the sum is within the bounds. The inner result is `Ok` with the new bits, or
+ * `Error` with the current ones. The outer result is an error for a bad index.
  * @param {AtomicArray} array
  * @param {number} index
  * @param {bigint} amount

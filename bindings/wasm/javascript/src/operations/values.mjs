@@ -1,4 +1,4 @@
-// Gleam values on their way to and from wasm.
+// Checks and converts Gleam values on their way to an adapter and back.
 
 import {
   List$Empty,
@@ -13,27 +13,29 @@ import {
 
 /** @import { List, Result } from "gleam" */
 
-/** The core's limit where addresses have 32 bits. */
+/** The most cells that an array in wasm memory can have, which is 1 GiB of them. */
 export const MAX_SIZE = 2 ** 27;
 
-// Building a result costs many times what an operation does, so the constant
-// ones are built once.
+// Building a `Result` costs many times what an operation does, so `Ok(Nil)` and `Error(Nil)` are
+// built once.
 /** @type {Result<undefined, any>} */
 export const DONE = Result$Ok(undefined);
 /** @type {Result<any, undefined>} */
 export const FAILED = Result$Error(undefined);
 
 /**
- * Wasm would turn "1" or `true` into a number. NaN is refused everywhere.
+ * Gives a number as it is, and NaN for any other value. Wasm would convert "1" or `true` to a
+ * number, whereas every adapter function refuses NaN.
  * @param {unknown} value
  * @returns {number}
  */
 export const strict = (value) => (typeof value === "number" ? value : Number.NaN);
 
 /**
- * An index as wasm's 32 bits. What is not one becomes 2^32 - 1, which no array
- * has. Engines drop this test for small integers; in wasm it would cost more
- * than a read does.
+ * Gives an index that fits in 32 bits as it is, and -1 for any other value. Wasm reads -1 as 2^32 -
+ * 1, which is beyond any array in its memory, and the addon refuses it too. The test is made here
+ * because JavaScript engines optimise it away for small integers, while in wasm it would cost more
+ * than the read itself.
  * @param {unknown} index
  * @returns {number}
  */
@@ -41,7 +43,8 @@ export const cellIndex = (index) =>
   typeof index === "number" && index >>> 0 === index ? index : -1;
 
 /**
- * A word's bits. Wasm would call an object's `valueOf`, which could move the array.
+ * Gives a word's bits, and throws for anything but a BigInt. Given an object, wasm would call its
+ * `valueOf`, and that code could move the array.
  * @param {unknown} value
  * @returns {bigint}
  */
@@ -51,7 +54,8 @@ export function bitsOf(value) {
 }
 
 /**
- * For the functions that have no error to give.
+ * Gives a whole number as it is, and throws for any other value. This check is for the functions
+ * that have no error to return.
  * @param {number} value
  * @returns {number}
  */
@@ -61,12 +65,14 @@ export function whole(value) {
 }
 
 /**
- * @param {number} value NaN for a bad argument
+ * The `Result` for a number from an adapter, where NaN means that an argument was invalid.
+ * @param {number} value
  * @returns {Result<number, undefined>}
  */
 export const numberResult = (value) => (Number.isNaN(value) ? FAILED : Result$Ok(value));
 
 /**
+ * Whether a Gleam list has a first item. Throws for a value that is not a list.
  * @param {List<any>} list
  * @returns {boolean}
  */
@@ -76,14 +82,19 @@ export function hasItems(list) {
   throw new TypeError("atomic_array: expected a Gleam list");
 }
 
-/** Copies a list into a scratch page, a pageful at a time. */
+/** Copies a list into a scratch page, as many items at a time as fit. */
 export class ListReader {
-  /** @param {List<any>} list */
+  /**
+   * Starts at the head of a list.
+   * @param {List<any>} list
+   */
   constructor(list) {
+    /** The items that have not been copied yet. */
     this.rest = list;
   }
 
   /**
+   * Copies the next numbers of the list into `page`.
    * @param {Float64Array} page
    * @returns {number} how many numbers were written
    */
@@ -98,7 +109,8 @@ export class ListReader {
   }
 
   /**
-   * As `numbers`, for a list of pairs.
+   * Copies the next pairs of the list into `page`, as two numbers each, and gives how many numbers
+   * it wrote.
    * @param {Float64Array} page
    * @returns {number}
    */
@@ -129,7 +141,7 @@ export function prependNumbers(page, count, tail = List$Empty()) {
 }
 
 /**
- * As `prependNumbers`, for a page of zeros and ones.
+ * Puts the first `count` numbers of a page in front of a list, with 0 as false and 1 as true.
  * @param {Float64Array} page
  * @param {number} count
  * @param {List<boolean>} tail

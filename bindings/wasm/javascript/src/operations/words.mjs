@@ -1,4 +1,5 @@
-// Arithmetic on exact 64-bit values, which are signed BigInts.
+// Arithmetic for `atomic_array/word`. A word's 64 bits are held as a signed BigInt. These functions
+// touch no array, and use the cache only for its wasm instance.
 
 import { cache } from "../memory/cache.mjs";
 import { whole } from "./values.mjs";
@@ -7,6 +8,7 @@ import { signedFlag } from "./variants.mjs";
 /** @import { Signedness$ } from "atomic_array" */
 
 /**
+ * The bits of a whole number, modulo 2^64.
  * @param {number} value
  * @returns {bigint}
  */
@@ -15,6 +17,7 @@ export function from_int(value) {
 }
 
 /**
+ * The number that the bits stand for, rounded if it is beyond 2^53.
  * @param {bigint} bits
  * @param {Signedness$} signedness
  * @returns {number}
@@ -24,6 +27,7 @@ export function to_int(bits, signedness) {
 }
 
 /**
+ * The exact number that the bits stand for, in decimal.
  * @param {bigint} bits
  * @param {Signedness$} signedness
  * @returns {string}
@@ -33,6 +37,7 @@ export function to_string(bits, signedness) {
 }
 
 /**
+ * A number in decimal, with all of its digits and no exponent.
  * @param {number} value
  * @returns {string}
  */
@@ -41,9 +46,10 @@ export function decimal(value) {
 }
 
 /**
+ * Combines two words.
  * @param {bigint} left
  * @param {bigint} right
- * @param {number} operation
+ * @param {number} operation the core's code for the operation
  * @param {Signedness$} signedness
  * @returns {bigint}
  */
@@ -52,6 +58,7 @@ export function apply(left, right, operation, signedness) {
 }
 
 /**
+ * The product of two words, modulo 2^64.
  * @param {bigint} left
  * @param {bigint} right
  * @returns {bigint}
@@ -61,6 +68,7 @@ export function multiply(left, right) {
 }
 
 /**
+ * Shifts the bits left, or right if `places` is negative.
  * @param {bigint} bits
  * @param {number} locations
  * @param {Signedness$} signedness
@@ -71,6 +79,8 @@ export function shift(bits, locations, signedness) {
 }
 
 /**
+ * Gives the bits as they are. Gleam types the result as an `Int`, so that a word can be passed to
+ * the waits, which accept a BigInt.
  * @param {bigint} bits
  * @returns {bigint}
  */

@@ -1,4 +1,4 @@
-// The Bloom filter.
+// The Bloom filter. keys.mjs explains the length and the four words by which a key is passed.
 
 import { locate, locateBoth } from "engine";
 import { BitArray$BitArray, Result$isOk, Result$Ok$0 } from "gleam";
@@ -18,42 +18,82 @@ import { itemsOf, listOf } from "./lists.mjs";
 
 const CELL_BYTES = 8;
 
-/** @type {(capacity: number, errorRate: number) => Measure} */
+/**
+ * How to compute the size of a filter with these parameters.
+ * @param {number} capacity
+ * @param {number} errorRate
+ * @returns {Measure}
+ */
 const measure = (capacity, errorRate) => (adapter) =>
   adapter.bloom_size_for(strict(capacity), strict(errorRate));
 
-/** @type {(capacity: number, errorRate: number) => Check} */
+/**
+ * How to lay a filter with these parameters over an array.
+ * @param {number} capacity
+ * @param {number} errorRate
+ * @returns {Check}
+ */
 const layOver = (capacity, errorRate) => (adapter, base, size) =>
   adapter.bloom_lay_over(base, size, strict(capacity), strict(errorRate));
 
-/** @type {(capacity: number, errorRate: number) => Result<number, StructureError$>} */
+/**
+ * The size of the array that a filter needs.
+ * @param {number} capacity
+ * @param {number} errorRate
+ * @returns {Result<number, StructureError$>}
+ */
 export function bloom_size_for(capacity, errorRate) {
   return sizeFor(measure(capacity, errorRate));
 }
 
-/** @type {(capacity: number, errorRate: number) => Result<number, StructureError$>} */
+/**
+ * A capacity of at least `capacity` whose bitset has a length that is a power of two.
+ * @param {number} capacity
+ * @param {number} errorRate
+ * @returns {Result<number, StructureError$>}
+ */
 export function bloom_power_of_two_capacity(capacity, errorRate) {
   return sizeFor((adapter) =>
     adapter.bloom_power_of_two_capacity(strict(capacity), strict(errorRate)),
   );
 }
 
-/** @type {(capacity: number, errorRate: number) => Result<AtomicArray, StructureError$>} */
+/**
+ * Makes an empty filter in memory.
+ * @param {number} capacity
+ * @param {number} errorRate
+ * @returns {Result<AtomicArray, StructureError$>}
+ */
 export function bloom_new(capacity, errorRate) {
   return make(measure(capacity, errorRate), layOver(capacity, errorRate));
 }
 
-/** @type {(array: AtomicArray, capacity: number, errorRate: number) => Result<AtomicArray, StructureError$>} */
+/**
+ * Lays a filter over an array of zeros, or checks the filter that is there.
+ * @param {AtomicArray} array
+ * @param {number} capacity
+ * @param {number} errorRate
+ * @returns {Result<AtomicArray, StructureError$>}
+ */
 export function bloom_lay_over(array, capacity, errorRate) {
   return view(array, layOver(capacity, errorRate));
 }
 
-/** @type {(array: AtomicArray) => Result<AtomicArray, StructureError$>} */
+/**
+ * Checks that an array holds a filter.
+ * @param {AtomicArray} array
+ * @returns {Result<AtomicArray, StructureError$>}
+ */
 export function bloom_open(array) {
   return view(array, (adapter, base, size) => adapter.bloom_open(base, size));
 }
 
-/** @type {(bloom: AtomicArray, key: Key) => undefined} */
+/**
+ * Adds a key.
+ * @param {AtomicArray} bloom
+ * @param {Key} key
+ * @returns {undefined}
+ */
 export function bloom_insert(bloom, key) {
   const length = putKey(key);
   const { 0: a, 1: b, 2: c, 3: d } = page.words;
@@ -61,7 +101,12 @@ export function bloom_insert(bloom, key) {
   adapterOf(arena).bloom_insert(base, size, length, a, b, c, d);
 }
 
-/** @type {(bloom: AtomicArray, key: Key) => boolean} */
+/**
+ * Adds a key, and says whether it was new.
+ * @param {AtomicArray} bloom
+ * @param {Key} key
+ * @returns {boolean}
+ */
 export function bloom_insert_new(bloom, key) {
   const length = putKey(key);
   const { 0: a, 1: b, 2: c, 3: d } = page.words;
@@ -69,7 +114,12 @@ export function bloom_insert_new(bloom, key) {
   return adapterOf(arena).bloom_insert_new(base, size, length, a, b, c, d) !== 0;
 }
 
-/** @type {(bloom: AtomicArray, key: Key) => boolean} */
+/**
+ * Whether a key may have been added.
+ * @param {AtomicArray} bloom
+ * @param {Key} key
+ * @returns {boolean}
+ */
 export function bloom_contains(bloom, key) {
   const length = putKey(key);
   const { 0: a, 1: b, 2: c, 3: d } = page.words;
@@ -77,54 +127,84 @@ export function bloom_contains(bloom, key) {
   return adapterOf(arena).bloom_contains(base, size, length, a, b, c, d) !== 0;
 }
 
-/** @type {(bloom: AtomicArray, list: List<Key>) => undefined} */
+/**
+ * Adds each key, after checking that all of them are keys.
+ * @param {AtomicArray} bloom
+ * @param {List<Key>} list
+ * @returns {undefined}
+ */
 export function bloom_insert_all(bloom, list) {
   for (const key of itemsOf(list, checkedKey)) bloom_insert(bloom, key);
 }
 
-/** @type {(bloom: AtomicArray, list: List<Key>) => List<boolean>} */
+/**
+ * Whether each key may have been added.
+ * @param {AtomicArray} bloom
+ * @param {List<Key>} list
+ * @returns {List<boolean>}
+ */
 export function bloom_contains_each(bloom, list) {
   const found = itemsOf(list, (key) => bloom_contains(bloom, key));
   return listOf(found.length, (index) => found[index]);
 }
 
-/** @type {(bloom: AtomicArray) => undefined} */
+/**
+ * Forgets every key.
+ * @param {AtomicArray} bloom
+ * @returns {undefined}
+ */
 export function bloom_clear(bloom) {
   const { arena, base, size } = locate(bloom);
   adapterOf(arena).bloom_clear(base, size);
 }
 
-/** @type {(bloom: AtomicArray) => number} */
+/**
+ * About how many different keys were added.
+ * @param {AtomicArray} bloom
+ * @returns {number}
+ */
 export function bloom_estimate_count(bloom) {
   const { arena, base, size } = locate(bloom);
   return adapterOf(arena).bloom_estimate_count(base, size);
 }
 
 /**
+ * Adds the keys of `source` to `target`. If the two are in different arenas, the source's
+ * parameters and then its cells travel through the key page.
  * @param {AtomicArray} target
  * @param {AtomicArray} source
- * @returns {number} 0 or an error
+ * @returns {number} 0, or a negative number for an error
  */
 function mergeInto(target, source) {
   const [to, from] = locateBoth(target, source);
-  const [here, there] = [adapterOf(to.arena), adapterOf(from.arena)];
-  if (here === there) return here.bloom_merge(to.base, to.size, from.base, from.size);
-  there.bloom_send_parameters(from.base, from.size);
-  const outcome = here.bloom_check_merge(to.base, to.size);
+  const [toAdapter, fromAdapter] = [adapterOf(to.arena), adapterOf(from.arena)];
+  if (toAdapter === fromAdapter)
+    return toAdapter.bloom_merge(to.base, to.size, from.base, from.size);
+  fromAdapter.bloom_send_parameters(from.base, from.size);
+  const outcome = toAdapter.bloom_check_merge(to.base, to.size);
   for (let start = 0, count = 1; outcome === 0 && count > 0; start += count) {
-    count = there.bloom_send(from.base, from.size, start);
-    here.bloom_receive(to.base, to.size, start, count);
+    count = fromAdapter.bloom_send(from.base, from.size, start);
+    toAdapter.bloom_receive(to.base, to.size, start, count);
   }
   return outcome;
 }
 
-/** @type {(bloom: AtomicArray, source: AtomicArray) => Result<undefined, StructureError$>} */
+/**
+ * Adds the keys of `source`, which must have the same parameters.
+ * @param {AtomicArray} bloom
+ * @param {AtomicArray} source
+ * @returns {Result<undefined, StructureError$>}
+ */
 export function bloom_merge(bloom, source) {
   const outcome = mergeInto(bloom, source);
   return outcome < 0 ? structureFailure(outcome) : DONE;
 }
 
-/** @type {(bloom: AtomicArray) => BitArray} */
+/**
+ * The filter's bitset, copied out through the key page.
+ * @param {AtomicArray} bloom
+ * @returns {BitArray}
+ */
 export function bloom_to_bit_array(bloom) {
   const { arena, base, size } = locate(bloom);
   const [adapter, { bytes }] = [adapterOf(arena), page];
@@ -136,7 +216,11 @@ export function bloom_to_bit_array(bloom) {
   return BitArray$BitArray(bitset, bitset.length * 8, 0);
 }
 
-/** @type {(bits: BitArray) => Result<AtomicArray, StructureError$>} */
+/**
+ * Makes a filter from a bitset, which is copied in through the key page.
+ * @param {BitArray} bits
+ * @returns {Result<AtomicArray, StructureError$>}
+ */
 export function bloom_from_bit_array(bits) {
   const bitset = bytesOf(bits);
   const length = bitSizeOf(bits) / 8;

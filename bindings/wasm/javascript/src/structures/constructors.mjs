@@ -93,7 +93,10 @@ export function make(measure, layOver) {
   return view(made, layOver);
 }
 
-/** @returns {bigint} */
+/**
+ * A random seed for a new structure's hash function.
+ * @returns {bigint}
+ */
 export function randomSeed() {
   try {
     return crypto.getRandomValues(new BigUint64Array(1))[0];
@@ -104,6 +107,7 @@ export function randomSeed() {
 }
 
 /**
+ * The array beneath a structure, which is the same value. Throws for a value that is not a handle.
  * @param {AtomicArray} structure
  * @returns {AtomicArray}
  */
@@ -113,6 +117,7 @@ export function array(structure) {
 }
 
 /**
+ * A number as text.
  * @param {number} value
  * @returns {string}
  */
@@ -121,6 +126,7 @@ export function decimal(value) {
 }
 
 /**
+ * Gives a value as it is. Gleam uses this to pass a string or a bit array as one type of key.
  * @template T
  * @param {T} value
  * @returns {T}

@@ -1,4 +1,8 @@
-// Puts a key's bytes in this thread's page.
+// Puts a key's bytes in this thread's key page, for an adapter to hash.
+//
+// The adapter is given the key's length and the page's first four 32-bit words. Most keys are at
+// most 16 bytes long, and are hashed from those arguments alone. A longer key is read from the
+// page, and one that exceeds the page's 16 KiB is fed through it in chunks.
 
 import { bytesOf, isBitArray } from "../bit_array.mjs";
 import { supply } from "./host.mjs";
@@ -9,11 +13,12 @@ import { encode, encodeQuickly, MOST_BYTES } from "./utf8.mjs";
 
 /** @typedef {string | BitArray} Key */
 
-/** Up to this length, a loop copies a string sooner than the host's encoder is called. */
+/** Up to this length, copying a string in a loop is quicker than calling the host's encoder. */
 const MAX_SHORT_KEY = 40;
 
 /**
- * Puts each piece of a long key in the page as the wasm asks for it.
+ * An iterator that copies the next chunk of a long key into the page at each step, and gives the
+ * chunk's length. The first chunk that does not fill the page is the last.
  * @param {Uint8Array} key
  * @param {Uint8Array} bytes
  * @returns {Iterator<number>}
@@ -31,6 +36,7 @@ function chunks(key, bytes) {
 }
 
 /**
+ * Puts bytes in the page, or arranges for them to be fed through it, and gives their number.
  * @param {Uint8Array} key
  * @returns {number}
  */
@@ -43,6 +49,7 @@ function putBytes(key) {
 }
 
 /**
+ * Does the work of `putKey` for every key but a short ASCII string.
  * @param {Key} key
  * @returns {number}
  */
@@ -56,15 +63,17 @@ function putAnyKey(key) {
 }
 
 /**
- * Call it before `locate`, since reading a forged bit array could move the array.
+ * Puts a key in the page, and gives its length in bytes. Call this before `locate`, because reading
+ * a forged bit array could run code that moves the array.
  * @param {Key} key
- * @returns {number} the key's length, which the wasm takes with the page's first four words
+ * @returns {number}
  */
 export const putKey = (key) => {
   const { words } = page;
   if (typeof key !== "string" || key.length > MAX_SHORT_KEY || words === undefined)
     return putAnyKey(key);
-  // Copies it as if it were ASCII, four bytes at a time, from the end.
+  // The string is copied as if it were ASCII, four bytes at a time, from its end. `all` collects
+  // the bits of every code unit, and so shows afterwards whether it really was ASCII.
   const { length } = key;
   let at = length & ~3;
   const first = length > at ? key.charCodeAt(at) : 0;
@@ -84,6 +93,7 @@ export const putKey = (key) => {
 };
 
 /**
+ * Gives a key as it is, and throws for a value that is neither a string nor a bit array.
  * @template {Key} K
  * @param {K} key
  * @returns {K}

@@ -1,4 +1,4 @@
-// Gleam lists as arrays, and back.
+// Converts between Gleam lists and JavaScript arrays.
 
 import { List$Empty, List$NonEmpty, List$NonEmpty$first, List$NonEmpty$rest } from "gleam";
 import { hasItems } from "../operations/values.mjs";
@@ -6,7 +6,7 @@ import { hasItems } from "../operations/values.mjs";
 /** @import { List } from "gleam" */
 
 /**
- * Whether `test` holds for every item. It stops at the first for which it does not.
+ * Whether `test` holds for every item of a list. The first item that fails ends the loop.
  * @template T
  * @param {List<T>} list
  * @param {(item: T) => unknown} test
@@ -19,6 +19,7 @@ export function every(list, test) {
 }
 
 /**
+ * A list's items as a JavaScript array, each passed through `convert`.
  * @template T, U
  * @param {List<T>} list
  * @param {(item: T) => U} convert
@@ -32,9 +33,10 @@ export function itemsOf(list, convert) {
 }
 
 /**
+ * Builds a Gleam list of `length` items.
  * @template T
  * @param {number} length
- * @param {(index: number) => T} item called from the last index down
+ * @param {(index: number) => T} item gives the item at an index, and is called from the last down
  * @returns {List<T>}
  */
 export function listOf(length, item) {
