@@ -1,38 +1,27 @@
 //! Opening an existing file as a mapped array.
 
-use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
-use atomic_array_core::{Cells, Signedness};
+use atomic_array_core::Signedness;
 
 use super::error::FileError;
 use super::header::Header;
 use super::lease::RenewsLeases;
 use super::mapping::Mapping;
 use super::memory::Memory;
-use super::repair;
+use super::repair::{Check, check_and_repair};
 use super::users::{self, ExclusiveLock};
 use crate::os;
 
 /// Opens the array at `path`. If a `size` or a `signedness` is given, the array must have it.
 ///
-/// A registry that nobody else has open is repaired first, because a power loss may have
-/// left some of its pages older than others.
+/// A registry that nobody else has open is repaired first, because a power loss may have left
+/// some of its pages older than others. A large one is checked only once after each boot.
 pub fn existing(
     path: &Path,
     size: Option<usize>,
     signedness: Option<Signedness>,
-) -> Result<Arc<Mapping>, FileError> {
-    existing_with_repair(path, size, signedness, repair::repair)
-}
-
-/// As [`existing`], with another function to repair a registry.
-pub fn existing_with_repair(
-    path: &Path,
-    size: Option<usize>,
-    signedness: Option<Signedness>,
-    repair: impl Fn(Cells<'_>) -> io::Result<()>,
 ) -> Result<Arc<Mapping>, FileError> {
     let check = |header: Header| {
         if size.is_some_and(|size| size != header.size) {
@@ -46,10 +35,33 @@ pub fn existing_with_repair(
     };
     open_and_map(path, check, |lock, header| {
         check(header)?;
-        let file = lock.reopen(path)?;
-        os::own_blocks(&file)?;
-        Ok(repair(Memory::map(&file, header, false)?.cells())?)
+        repair(lock, path, header, Check::OncePerBoot)
     })
+}
+
+/// Opens the array at `path`, whatever its size and signedness. Unlike [`existing`], this
+/// checks even a large registry whenever nobody else has it open.
+pub fn existing_fully_checked(path: &Path) -> Result<Arc<Mapping>, FileError> {
+    let prepare = |lock: &ExclusiveLock, header| repair(lock, path, header, Check::Always);
+    open_and_map(path, |_| Ok(()), prepare)
+}
+
+fn repair(
+    lock: &ExclusiveLock,
+    path: &Path,
+    header: Header,
+    check: Check,
+) -> Result<(), FileError> {
+    let file = lock.reopen(path)?;
+    os::own_blocks(&file)?;
+    let memory = Memory::map(&file, header, false)?;
+    if check_and_repair(memory.cells(), check) {
+        // The repair must be on the device before new records are written over what it
+        // erased. Otherwise a second power loss could mix the two.
+        memory.flush()?;
+        file.sync_data()?;
+    }
+    Ok(())
 }
 
 /// Becomes a user of the file as [`users::open`] does, and maps it if its header passes `check`.

@@ -161,7 +161,6 @@ pub fn resolve(path: &Path) -> PathBuf {
 }
 
 /// A text that is different after each start of the system, where it has one.
-#[allow(dead_code, reason = "a registry's repair is its caller")]
 pub fn boot_id() -> Option<String> {
     None
 }

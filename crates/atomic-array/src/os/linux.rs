@@ -176,7 +176,6 @@ pub fn load(memory: &MmapRaw) -> io::Result<()> {
 }
 
 /// A text that is different after each start of the system, if /proc is mounted.
-#[allow(dead_code, reason = "a registry's repair is its caller")]
 pub fn boot_id() -> Option<String> {
     let file = open(|| File::open("/proc/sys/kernel/random/boot_id")).ok()?;
     io::read_to_string(file).ok()

@@ -69,17 +69,6 @@ pub enum Prefer {
     GivenRate,
 }
 
-/// An existing array comes as it is, so that laying over it can name what differs.
-pub(crate) fn array_at(path: &Path, size: usize) -> Result<AtomicArray<u64>, OpenError> {
-    let opened = match RawArray::open(path, size as u64, Signedness::Unsigned, PRIVATE) {
-        Err(FileError::WrongSize { .. } | FileError::WrongSignedness { .. }) => {
-            RawArray::open_existing(path)
-        }
-        opened => opened,
-    };
-    Ok(opened?.into())
-}
-
 /// Opens the array at `path` as it is, or creates one with a structure laid over it.
 ///
 /// A new file has `size` cells and these `permissions`. `lay_out` writes its header before the
@@ -96,14 +85,13 @@ pub fn open_structure(
 ) -> Result<AtomicArray<u64>, OpenError> {
     let initialize = initializer(kind, lay_out);
     let contents = Contents::new(size as u64, Signedness::Unsigned, Some(&initialize))?;
-    let existing = || open::existing(path, None, None);
+    let existing = || open::existing_fully_checked(path);
     let mapping = create::open_or_create(path, &contents, permissions, existing)?;
     Ok(RawArray::mapped(mapping).into())
 }
 
 /// As [`open_structure`] for a private registry, except that an existing registry which
 /// nobody has open is first emptied and given `size` cells.
-#[allow(dead_code, reason = "the registry's constructor is its caller")]
 pub(crate) fn open_transient_registry(
     path: &Path,
     size: usize,
@@ -118,7 +106,6 @@ pub(crate) fn open_transient_registry(
 
 /// Empties the registry at `path` and gives it `size` cells. If any process has the file open,
 /// this one included, nothing changes and the error's kind is [`ErrorKind::ResourceBusy`].
-#[allow(dead_code, reason = "the registry's constructor is its caller")]
 pub(crate) fn clear_registry(
     path: &Path,
     size: usize,
