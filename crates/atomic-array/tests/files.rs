@@ -1,9 +1,11 @@
 //! Arrays in files, within one process. The conformance suite has the rest.
 
 use std::fs;
+use std::path::Path;
 
 use atomic_array::file::FileError;
-use atomic_array::{AnyArray, AtomicArray, Signedness};
+use atomic_array::metrics::Registry;
+use atomic_array::{AnyArray, AtomicArray, Bloom, Histogram, Limiter, Prefer, Rate, Signedness};
 
 #[cfg(target_endian = "little")]
 const SAMPLE: &[u8] = include_bytes!("../../conformance/cases/version-1.aarray");
@@ -138,4 +140,44 @@ fn reading_beside_a_writer_sees_only_whole_values() {
         }
         assert!(reader.join().unwrap());
     });
+}
+
+/// Reads each new file as soon as it has a name, which is what a crash at that moment would leave.
+fn is_always_whole(create: fn(&Path), is_whole: fn(&AtomicArray<u64>) -> bool) -> bool {
+    let folder = tempfile::tempdir().unwrap();
+    (0..10).all(|round| {
+        let path = folder.path().join(round.to_string());
+        std::thread::scope(|scope| {
+            let creator = scope.spawn(|| create(&path));
+            while !path.exists() && !creator.is_finished() {
+                std::thread::yield_now();
+            }
+            is_whole(&AtomicArray::read(&path).unwrap())
+        })
+    })
+}
+
+#[test]
+fn a_structures_file_has_its_header_as_soon_as_it_has_a_name() {
+    assert!(is_always_whole(
+        |path| drop(Limiter::open_file(
+            path,
+            100,
+            Rate::per_hour(1),
+            Prefer::StoredRate
+        )),
+        |array| Limiter::open(array).is_ok(),
+    ));
+    assert!(is_always_whole(
+        |path| drop(Histogram::open_file(path, 2)),
+        |array| Histogram::open(array).is_ok(),
+    ));
+    assert!(is_always_whole(
+        |path| drop(Bloom::open_file(path, 1000, 0.01)),
+        |array| Bloom::open(array).is_ok(),
+    ));
+    assert!(is_always_whole(
+        |path| drop(Registry::open_file(path, 10)),
+        |array| Registry::open(array).is_ok(),
+    ));
 }
