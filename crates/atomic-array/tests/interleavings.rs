@@ -4,6 +4,8 @@
 //! the order of every atomic step and reports a sleeper that nobody will wake.
 //! An `AARRAY_SCALE` above 1 explores far more schedules.
 
+// These tests bring their own futex, so the generic back end would only repeat them.
+#![cfg(not(atomic_array_generic_os))]
 #![allow(dead_code, reason = "only part of each included file is explored")]
 
 #[path = "../src/file/queue.rs"]
