@@ -84,6 +84,11 @@ export! {
         Ok(Opened::new(Registry::open_file(path, parameter(series))?.array()))
     }
 
+    /// Opens the transient registry at `path`, which starts empty unless another process has it open.
+    pub fn metrics_open_transient(path: String, series: f64) -> Result<Opened, Failure> {
+        Ok(Opened::new(Registry::open_transient(path, parameter(series))?.array()))
+    }
+
     /// Prepares a handle to be sent to another thread, and returns the `library_id` to send with
     /// it. The array stays open until the process ends, because nobody can tell when the last
     /// message that names it has been read.
