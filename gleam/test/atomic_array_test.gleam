@@ -1,16 +1,31 @@
-//// A quick check under `gleam test`. The conformance suite, which needs the
-//// whole repository, is the thorough one.
+//// Quick tests under `gleam test`, with one file for each public module. Run one
+//// file with `gleam run --module bloom_test`. The conformance suite is the
+//// thorough check, and needs the whole repository.
 
 import atomic_array
-import atomic_array/bit
-import atomic_array/word
+import bit_test
+import bloom_test
+import file_test
+import histogram_test
+import limiter_test
+import metrics_test
 import structure_test
+import word_test
+import worker_test
 
 pub fn main() -> Nil {
   version_1_api()
-  exact_words()
   retry_after_a_conflict()
+  errors_carry_their_fields()
+  bit_test.main()
+  bloom_test.main()
+  file_test.main()
+  histogram_test.main()
+  limiter_test.main()
+  metrics_test.main()
   structure_test.main()
+  word_test.main()
+  worker_test.main()
 }
 
 /// Every function, label and constructor of atomic_array 1.0.
@@ -36,25 +51,7 @@ fn version_1_api() -> Nil {
   assert atomic_array.to_list(array) == [-2, 1]
 }
 
-fn exact_words() -> Nil {
-  let array = atomic_array.new_unsigned(size: 1)
-  assert bit.set_many(array, [0, 63]) == Ok(Nil)
-  assert word.get(array, 0) == word.from_string("+9223372036854775809")
-  assert word.from_string("") == Error(Nil)
-  assert word.from_string("-") == Error(Nil)
-  assert word.from_string("--1") == Error(Nil)
-  assert word.from_string("1 ") == Error(Nil)
-  assert word.from_string("１") == Error(Nil)
-  assert word.from_string("+") == Error(Nil)
-  assert word.from_string("-0") == Ok(word.from_int(0))
-  assert word.from_string("-999999999999999")
-    == Ok(word.from_int(-999_999_999_999_999))
-  assert word.from_string("999999999999999x") == Error(Nil)
-  assert word.from_string("000000000000000000000000000042")
-    == Ok(word.from_int(42))
-}
-
-/// The callback itself plays the other process, once.
+/// The callback writes to the cell on its first run, as another process might.
 fn retry_after_a_conflict() -> Nil {
   let array = atomic_array.new_signed(size: 2)
   let updated = {
@@ -69,4 +66,24 @@ fn retry_after_a_conflict() -> Nil {
   }
   assert updated == Ok(101)
   assert atomic_array.to_list(array) == [101, 2]
+}
+
+fn errors_carry_their_fields() -> Nil {
+  let array = atomic_array.new_signed(size: 1)
+  assert atomic_array.new(0, atomic_array.Signed)
+    == Error(atomic_array.InvalidSize(0))
+  assert atomic_array.add_within(array, 0, 5, 0, 4)
+    == Error(atomic_array.OutOfRange(current: 0))
+  assert atomic_array.try_update(array, 0, fn(_) { Error("no") })
+    == Error(atomic_array.UpdateRejected("no"))
+  assert atomic_array.try_update(array, 1, Ok)
+    == Error(atomic_array.UpdateOutOfBounds)
+  assert atomic_array.merge(
+      array,
+      atomic_array.new_unsigned(1),
+      atomic_array.Add,
+    )
+    == Error(atomic_array.SignednessMismatch)
+  assert atomic_array.wait(array, 1, 0, 0)
+    == Error(atomic_array.WaitOutOfBounds)
 }
