@@ -10,16 +10,20 @@
 //// These rules hold on both targets:
 ////
 //// - Cells start at zero, indexes start at zero, and the size never changes.
-//// - Each operation on one cell is atomic, and all of them fall in one order
-////   that every process agrees on.
-//// - Every value going in is reduced modulo 2^64. Indexes and sizes are not.
-//// - A bulk operation is atomic cell by cell; it is not a snapshot.
-//// - An error changes nothing.
+//// - Each operation on one cell is atomic. The operations are sequentially
+////   consistent: all processes see them happen in the same order.
+//// - Values wrap around. Adding 1 to the largest value gives the smallest, and
+////   a value that does not fit is reduced modulo 2^64. Indexes and sizes never
+////   wrap: one that is out of range is an error.
+//// - An operation on many cells is atomic for each cell, but is not a snapshot.
+////   Other processes may write between two of its cells.
+//// - A call that returns an error has changed nothing.
 //// - Functions take constant time unless they say otherwise.
 ////
-//// On JavaScript an `Int` beyond 2^53 is rounded on the way out only;
-//// `atomic_array/word` gives exact values. A number that is not whole gives the
-//// function's out-of-bounds error there, or throws where it has none.
+//// On JavaScript a cell still holds all 64 bits, but an `Int` that is read from
+//// it is rounded if it is beyond 2^53. `atomic_array/word` gives exact values.
+//// If JavaScript code passes a number that is not whole, a function returns its
+//// out-of-bounds error, or throws if it returns no `Result`.
 
 /// A fixed number of 64-bit cells. Copies of this value, in any process, refer
 /// to the same cells, which are freed when nothing refers to them.
@@ -34,9 +38,10 @@ pub type Signedness {
   Unsigned
 }
 
-/// What runs the operations.
+/// Which implementation runs the operations. Both give the same results, but
+/// only `Native` has files.
 pub type Engine {
-  /// The Rust core, as a NIF or as WebAssembly.
+  /// The Rust core: a NIF on Erlang, and WebAssembly on JavaScript.
   Native
   /// OTP's `atomics`, used on Erlang where the NIF cannot be loaded.
   Portable
@@ -46,7 +51,8 @@ pub type Engine {
 pub type NewError {
   /// The size is below 1.
   InvalidSize(size: Int)
-  /// The limit is 2^32 cells on Erlang and 2^27 on JavaScript.
+  /// The limit is 2^32 cells on Erlang and in a file, and 2^27 cells (1 GiB) in
+  /// memory on JavaScript.
   SizeTooLarge(size: Int, limit: Int)
   /// The size is legal, but there is no memory for it.
   OutOfMemory(size: Int)
@@ -54,41 +60,51 @@ pub type NewError {
 
 /// Why `compare_exchange` wrote nothing.
 pub type CompareError {
+  /// There is no cell at the index.
   ComparisonOutOfBounds
+  /// The cell held `actual`, and not the expected value.
   ComparisonFailed(actual: Int)
 }
 
 /// Why `add_within` added nothing.
 pub type AddError {
+  /// There is no cell at the index.
   AddOutOfBounds
+  /// The sum would have been outside the bounds. The cell holds `current`.
   OutOfRange(current: Int)
 }
 
 /// Why `try_update` wrote nothing.
 pub type UpdateError(reason) {
+  /// There is no cell at the index.
   UpdateOutOfBounds
+  /// The callback returned this error.
   UpdateRejected(reason: reason)
 }
 
 /// How a wait ended.
 pub type WaitOutcome {
-  /// A `notify` chose this waiter.
+  /// A call of `notify` or `notify_all` woke this waiter.
   Woken
   /// The cell did not hold the expected value, so there was no wait.
   NotEqual
+  /// The timeout passed with no notify.
   TimedOut
 }
 
 /// Why a wait could not begin.
 pub type WaitError {
+  /// There is no cell at the index.
   WaitOutOfBounds
-  /// This thread, such as a browser's main one, may not block. Use `wait_async`.
+  /// This thread may not block, as a browser's main thread may not. Use
+  /// `wait_async` there.
   CannotBlock
   /// The engine cannot wait now. The reason says what to do about it.
   WaitUnavailable(reason: String)
 }
 
-/// How `merge` combines two cells.
+/// How `merge` combines two cells: by adding them, by a bitwise operation, or
+/// by keeping the smaller or the larger.
 pub type MergeOperation {
   Add
   And
@@ -100,7 +116,9 @@ pub type MergeOperation {
 
 /// Why two arrays could not be merged.
 pub type MergeError {
+  /// The arrays have different sizes.
   SizeMismatch
+  /// One array is signed and the other is unsigned.
   SignednessMismatch
 }
 
@@ -114,16 +132,19 @@ pub type ByteOrder {
 pub type BitArrayError {
   /// The length is not a multiple of 8 bytes.
   PartialCell(bit_size: Int)
+  /// The bit array is empty or too large, or there is no memory for the array.
   CannotCreate(NewError)
 }
 
-/// Whether `fold_until` goes on.
+/// What the callback of `fold_until` returns, to go on to the next cell or to
+/// stop.
 pub type Step(accumulator) {
   Continue(accumulator)
   Stop(accumulator)
 }
 
-// The codes by which the Rust core names its operations.
+// The codes by which the engines' `fetch` and `merge` are told which operation
+// to apply. They are the numbers of `Operation` in the Rust core.
 
 @internal
 pub const add_code: Int = 0
@@ -148,7 +169,8 @@ pub const max_code: Int = 6
 
 // Making arrays
 
-/// Makes an array of zeros. At most linear in the size.
+/// Makes an array of `size` cells, all zero. The time taken is at most linear
+/// in the size.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.new(2, atomic_array.Unsigned)
@@ -163,12 +185,12 @@ pub fn new(
   signedness signedness: Signedness,
 ) -> Result(AtomicArray, NewError)
 
-/// Makes a signed array of zeros. A size below 1 gives size 1. At most linear
-/// in the size.
+/// Makes a signed array of zeros, with no `Result` to unwrap. A size below 1
+/// gives an array of one cell. The time taken is at most linear in the size.
 ///
-/// Where `new` would give an error, this raises one with the words of
-/// `describe_new_error`: `{atomic_array, Text}` on Erlang, and a `RangeError`
-/// on JavaScript.
+/// If the size is too large, or there is no memory, this raises an exception
+/// with the text of `describe_new_error`: `{atomic_array, Text}` on Erlang, and
+/// a `RangeError` on JavaScript. Use `new` to handle those cases.
 ///
 /// ```gleam
 /// let array = atomic_array.new_signed(size: 2)
@@ -178,7 +200,8 @@ pub fn new_signed(size size: Int) -> AtomicArray {
   new_or_raise(at_least_one(size), Signed, describe_new_error)
 }
 
-/// As `new_signed`, but unsigned.
+/// Makes an unsigned array of zeros, with no `Result` to unwrap. It treats a
+/// bad size as `new_signed` does.
 ///
 /// ```gleam
 /// let array = atomic_array.new_unsigned(size: 0)
@@ -203,7 +226,7 @@ fn new_or_raise(
   describe: fn(NewError) -> String,
 ) -> AtomicArray
 
-/// Says in words why an array could not be made.
+/// Describes why an array could not be made, for a log or an error message.
 ///
 /// ```gleam
 /// assert atomic_array.describe_new_error(atomic_array.InvalidSize(0))
@@ -227,7 +250,8 @@ pub fn describe_new_error(error: NewError) -> String {
   }
 }
 
-/// The cause and the remedy, where a JavaScript host gives no wasm memory at all.
+/// The text to add to `OutOfMemory` when a JavaScript host refuses all wasm
+/// memory, with the cause and the remedy. It is empty otherwise.
 @external(javascript, "./atomic_array/internal/javascript/engine.mjs", "memory_advice")
 fn memory_advice() -> String {
   ""
@@ -237,7 +261,8 @@ fn memory_advice() -> String {
 @external(javascript, "./atomic_array/internal/javascript/engine.mjs", "decimal")
 fn decimal(value: Int) -> String
 
-/// Makes an array of these values. Linear in the list.
+/// Makes an array with one cell for each value. The time taken is linear in the
+/// length of the list.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
@@ -250,7 +275,8 @@ pub fn from_list(
   signedness signedness: Signedness,
 ) -> Result(AtomicArray, NewError)
 
-/// Makes an array of one cell for every 8 bytes. Linear in the bytes.
+/// Makes an array with one cell for every 8 bytes. The time taken is linear in
+/// the number of bytes.
 ///
 /// ```gleam
 /// let read = atomic_array.from_bit_array(_, atomic_array.Signed, atomic_array.BigEndian)
@@ -266,7 +292,7 @@ pub fn from_bit_array(
   order order: ByteOrder,
 ) -> Result(AtomicArray, BitArrayError)
 
-// Facts
+// Properties of an array, and of the engine
 
 /// The number of cells.
 ///
@@ -298,8 +324,10 @@ pub fn signedness(array: AtomicArray) -> Signedness
 @external(javascript, "./atomic_array/internal/javascript/engine.mjs", "is_lock_free")
 pub fn is_lock_free() -> Bool
 
-/// Which engine is in use. On Erlang, setting `ATOMIC_ARRAY_ENGINE` to `native`
-/// or `portable` forces one. JavaScript always has the native one.
+/// Which engine is in use. JavaScript always has the native engine. Erlang has
+/// it on the platforms for which the package ships a NIF, and the portable
+/// engine elsewhere. To force one, set the environment variable
+/// `ATOMIC_ARRAY_ENGINE` to `native` or `portable` before the VM starts.
 ///
 /// ```gleam
 /// assert atomic_array.engine() == atomic_array.Native
@@ -311,7 +339,7 @@ pub fn engine() -> Engine {
 
 // One cell
 
-/// Reads a cell.
+/// Reads a cell. An index that is out of bounds is an error.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
@@ -322,8 +350,8 @@ pub fn engine() -> Engine {
 @external(javascript, "./atomic_array/internal/javascript/engine.mjs", "get")
 pub fn get(array: AtomicArray, index: Int) -> Result(Int, Nil)
 
-/// Reads a cell, or gives `default` if there is none at `index`. It builds no
-/// `Result`, which makes it the fastest read.
+/// Reads a cell, or gives `default` if the index is out of bounds. This is the
+/// fastest read, because it builds no `Result`.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
@@ -345,7 +373,7 @@ pub fn get_or(in array: AtomicArray, at index: Int, default default: Int) -> Int
 @external(javascript, "./atomic_array/internal/javascript/engine.mjs", "set")
 pub fn set(array: AtomicArray, index: Int, value: Int) -> Result(Nil, Nil)
 
-/// Adds to a cell, wrapping.
+/// Adds to a cell. The sum wraps around if it does not fit.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
@@ -356,7 +384,7 @@ pub fn set(array: AtomicArray, index: Int, value: Int) -> Result(Nil, Nil)
 @external(javascript, "./atomic_array/internal/javascript/engine.mjs", "add")
 pub fn add(array: AtomicArray, index: Int, amount: Int) -> Result(Nil, Nil)
 
-/// Subtracts from a cell, wrapping.
+/// Subtracts from a cell. The difference wraps around if it does not fit.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
@@ -371,7 +399,8 @@ pub fn subtract(
   amount amount: Int,
 ) -> Result(Nil, Nil)
 
-/// Adds to a cell, wrapping, and gives the new value.
+/// Adds to a cell, and gives the new value. The sum wraps around if it does not
+/// fit.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
@@ -399,7 +428,8 @@ pub fn exchange(
   replace_with value: Int,
 ) -> Result(Int, Nil)
 
-/// Writes a cell if it holds `expected`, comparing all 64 bits.
+/// Writes a cell only if it holds `expected`. Otherwise the error has the value
+/// that the cell does hold. All 64 bits are compared, on JavaScript too.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
@@ -416,7 +446,8 @@ pub fn compare_exchange(
   replace_with value: Int,
 ) -> Result(Nil, CompareError)
 
-/// Adds to a cell, wrapping, and gives the old value.
+/// Adds to a cell, and gives the old value. The sum wraps around if it does not
+/// fit.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
@@ -431,7 +462,8 @@ pub fn fetch_add(
   fetch(array, index, amount, add_code)
 }
 
-/// Subtracts from a cell, wrapping, and gives the old value.
+/// Subtracts from a cell, and gives the old value. The difference wraps around
+/// if it does not fit.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
@@ -530,9 +562,12 @@ fn fetch(
   operation: Int,
 ) -> Result(Int, Nil)
 
-/// Adds only if the true, unwrapped sum is from `minimum` to `maximum` and fits
-/// the cell, and gives the new value. The three numbers are taken as they are,
-/// not reduced.
+/// Adds to a cell only if the sum is from `minimum` to `maximum`, both
+/// included, and gives the new value. Use it for a stock that must not go below
+/// zero, or a count that must not pass a cap.
+///
+/// Nothing wraps here. The amount and the bounds are taken at their full value,
+/// and a sum that does not fit the cell is out of range.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
@@ -550,9 +585,10 @@ pub fn add_within(
   maximum maximum: Int,
 ) -> Result(Int, AddError)
 
-/// Replaces a value with what `change` makes of it, and gives the new value.
-/// `change` runs again whenever another process writes first, so it should have
-/// no effects.
+/// Passes a cell's value to `change`, writes the result, and gives the new
+/// value, as one atomic step. If another process writes the cell in the
+/// meantime, `change` is called again with the newer value, so it should have
+/// no side effects.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
@@ -570,7 +606,9 @@ pub fn update(
   }
 }
 
-/// As `update`, but an error from `change` leaves the cell alone.
+/// Updates a cell as `update` does, except that `change` may refuse. If it
+/// returns an error, the cell is left alone and the error comes back inside
+/// `UpdateRejected`.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
@@ -593,12 +631,17 @@ pub fn try_update(
 
 // Waiting
 
-/// If the cell holds `expected`, sleeps until a `notify` or the timeout. A
-/// write alone wakes nobody, and there are no spurious wake-ups. A negative
-/// timeout counts as zero.
+/// If the cell holds `expected`, sleeps until `notify` is called on that cell
+/// or the timeout passes. The comparison and going to sleep are one atomic
+/// step, so a notify that follows a write is never missed. A write alone wakes
+/// nobody, and there are no spurious wake-ups. A negative timeout counts as
+/// zero.
 ///
-/// On Erlang only the calling process sleeps. Logarithmic in the waiters, or
-/// linear for an array in a file.
+/// On Erlang only the calling process sleeps. On JavaScript the whole thread
+/// does, so use `wait_async` on a thread that serves requests.
+///
+/// Joining the waiters takes time logarithmic in their number, or linear for an
+/// array in a file.
 ///
 /// ```gleam
 /// let array = atomic_array.new_signed(size: 3)
@@ -614,7 +657,7 @@ pub fn wait(
   milliseconds milliseconds: Int,
 ) -> Result(WaitOutcome, WaitError)
 
-/// As `wait`, with no timeout.
+/// Waits as `wait` does, but with no timeout.
 ///
 /// ```gleam
 /// let array = atomic_array.new_signed(size: 3)
@@ -629,12 +672,15 @@ pub fn wait_forever(
   wait(array, index, expected, forever)
 }
 
-/// JavaScript takes a timeout of centuries as none.
+/// The timeout that stands for none on JavaScript: 2^53 - 1 milliseconds, which
+/// is over 285,000 years.
 const forever: Int = 9_007_199_254_740_991
 
-/// Joins the cell's waiters and returns at once. Unless this gives an error,
-/// `callback` later gets the outcome: in a new, unlinked process on Erlang, and
-/// from the event loop on JavaScript, which stays alive until then.
+/// Starts a wait as `wait` does, but returns at once. If the result is `Ok`,
+/// `callback` is later called once with the outcome.
+///
+/// On Erlang the callback runs in a new, unlinked process. On JavaScript it
+/// runs from the event loop, and the program stays alive until then.
 ///
 /// ```gleam
 /// let array = atomic_array.new_signed(size: 3)
@@ -654,7 +700,7 @@ pub fn wait_async(
   then callback: fn(WaitOutcome) -> anything,
 ) -> Result(Nil, WaitError)
 
-/// As `wait_async`, with no timeout.
+/// Waits as `wait_async` does, but with no timeout.
 ///
 /// ```gleam
 /// let array = atomic_array.new_signed(size: 3)
@@ -671,9 +717,9 @@ pub fn wait_forever_async(
   wait_async(array, index, expected, forever, callback)
 }
 
-/// Wakes up to `count` of the cell's waiters, oldest first, and gives how many.
-/// A negative count wakes none. Linear in those woken, or in all waiters for an
-/// array in a file.
+/// Wakes up to `count` of the cell's waiters, oldest first, and gives how many
+/// it woke. A negative count wakes none. The time taken is linear in the number
+/// woken, or in the number of all waiters for an array in a file.
 ///
 /// ```gleam
 /// let array = atomic_array.new_signed(size: 3)
@@ -688,36 +734,39 @@ pub fn notify(
   count count: Int,
 ) -> Result(Int, Nil)
 
-/// Wakes all of the cell's waiters and gives how many. Linear in them.
+/// Wakes all of the cell's waiters, and gives how many it woke.
 ///
 /// ```gleam
 /// let array = atomic_array.new_signed(size: 3)
 /// assert atomic_array.notify_all(array, 0) == Ok(0)
 /// ```
 pub fn notify_all(in array: AtomicArray, at index: Int) -> Result(Int, Nil) {
-  notify(array, index, everything)
+  notify(array, index, no_limit)
 }
 
-/// No fewer than the cells of any array, or the waiters on any cell.
-const everything: Int = 4_294_967_296
+/// A count that covers all the cells of any array, and all the waiters on any
+/// cell.
+const no_limit: Int = 4_294_967_296
 
 // Many cells
 
-/// Reads every cell. Linear in the size.
+/// Reads every cell. The time taken is linear in the size.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
 /// assert atomic_array.to_list(array) == [10, 20, 30]
 /// ```
 pub fn to_list(array: AtomicArray) -> List(Int) {
-  window(array, 0, everything)
+  window(array, 0, no_limit)
 }
 
+/// Reads up to `count` cells, starting at the index `start`.
 @external(erlang, "atomic_array_ffi", "window")
 @external(javascript, "./atomic_array/internal/javascript/engine.mjs", "window")
 fn window(array: AtomicArray, start: Int, count: Int) -> List(Int)
 
-/// Every cell as 8 bytes. Linear in the size.
+/// Gives every cell as 8 bytes, in the given byte order. The time taken is
+/// linear in the size.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([258], atomic_array.Signed)
@@ -728,7 +777,7 @@ fn window(array: AtomicArray, start: Int, count: Int) -> List(Int)
 @external(javascript, "./atomic_array/internal/javascript/engine.mjs", "to_bit_array")
 pub fn to_bit_array(array: AtomicArray, order order: ByteOrder) -> BitArray
 
-/// Writes `value` to every cell. Linear in the size.
+/// Writes `value` to every cell. The time taken is linear in the size.
 ///
 /// ```gleam
 /// let array = atomic_array.new_signed(size: 3)
@@ -739,8 +788,11 @@ pub fn to_bit_array(array: AtomicArray, order order: ByteOrder) -> BitArray
 @external(javascript, "./atomic_array/internal/javascript/engine.mjs", "fill")
 pub fn fill(array: AtomicArray, with value: Int) -> Nil
 
-/// Folds over the cells in order. Linear in the size, in constant memory: cells
-/// are read 1,024 at a time, ahead of `combine`.
+/// Folds over the cells in order, without building a list of them all. The time
+/// taken is linear in the size.
+///
+/// The cells are read 1,024 at a time, so `combine` may not see a write that it
+/// makes to a later cell.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
@@ -755,7 +807,8 @@ pub fn fold(
   Continue(combine(accumulator, value))
 }
 
-/// As `fold`, but it ends at the first `Stop`. Linear in the cells visited.
+/// Folds over the cells as `fold` does, until `combine` returns `Stop`. The
+/// time taken is linear in the number of cells visited.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
@@ -776,11 +829,13 @@ pub fn fold_until(
   fold_from(array, 0, [], initial, combine)
 }
 
-const fold_window: Int = 1024
+const fold_chunk_size: Int = 1024
 
+/// Folds over `values`, which have been read already, and then over the cells
+/// from `next_index` on.
 fn fold_from(
   array: AtomicArray,
-  unread: Int,
+  next_index: Int,
   values: List(Int),
   accumulator: accumulator,
   combine: fn(accumulator, Int) -> Step(accumulator),
@@ -788,19 +843,26 @@ fn fold_from(
   case values {
     [value, ..rest] ->
       case combine(accumulator, value) {
-        Continue(next) -> fold_from(array, unread, rest, next, combine)
+        Continue(next) -> fold_from(array, next_index, rest, next, combine)
         Stop(last) -> last
       }
     [] ->
-      case window(array, unread, fold_window) {
+      case window(array, next_index, fold_chunk_size) {
         [] -> accumulator
         more ->
-          fold_from(array, unread + fold_window, more, accumulator, combine)
+          fold_from(
+            array,
+            next_index + fold_chunk_size,
+            more,
+            accumulator,
+            combine,
+          )
       }
   }
 }
 
-/// The sum of all cells, wrapping. Linear in the size.
+/// The sum of all cells, which wraps around as a cell's value does. The time
+/// taken is linear in the size.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
@@ -810,7 +872,8 @@ fn fold_from(
 @external(javascript, "./atomic_array/internal/javascript/engine.mjs", "sum")
 pub fn sum(array: AtomicArray) -> Int
 
-/// Reads the cells at `indexes`. Linear in the list.
+/// Reads the cell at each index. If any index is out of bounds, the result is
+/// an error. The time taken is linear in the length of the list.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
@@ -824,8 +887,9 @@ pub fn get_many(
   at indexes: List(Int),
 ) -> Result(List(Int), Nil)
 
-/// Adds each amount to the cell at its index, or nothing if an index is out of
-/// bounds. Linear in the list.
+/// Takes pairs of an index and an amount, and adds each amount to its cell. If
+/// any index is out of bounds, nothing is added. The time taken is linear in
+/// the length of the list.
 ///
 /// ```gleam
 /// let array = atomic_array.new_signed(size: 3)
@@ -840,8 +904,9 @@ pub fn add_many(
   amounts amounts: List(#(Int, Int)),
 ) -> Result(Nil, Nil)
 
-/// Swaps every cell with zero and gives the old values. A concurrent add is
-/// either among them or stays in its cell. Linear in the size.
+/// Sets every cell to zero, and gives the old values. No concurrent add is
+/// lost: it is either in the list, or stays in its cell for the next drain. The
+/// time taken is linear in the size.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
@@ -852,9 +917,9 @@ pub fn add_many(
 @external(javascript, "./atomic_array/internal/javascript/engine.mjs", "drain")
 pub fn drain(array: AtomicArray) -> List(Int)
 
-/// Combines each cell of `array` with the one at the same index of `source`,
-/// which has the same size and signedness and may be `array` itself. Linear in
-/// the size.
+/// Combines each cell of `array` with the cell at the same index of `source`,
+/// and leaves the result in `array`. The two must have the same size and
+/// signedness, and may be the same array. The time taken is linear in the size.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)

@@ -16,7 +16,8 @@ import atomic_array.{type AtomicArray}
 @external(javascript, "./internal/javascript/engine.mjs", "get_bit")
 pub fn get(in array: AtomicArray, at index: Int) -> Result(Bool, Nil)
 
-/// Sets a bit and gives the old one.
+/// Sets a bit to 1, and gives its old value. If several processes set one bit
+/// at once, only one of them gets `False`.
 ///
 /// ```gleam
 /// let array = atomic_array.new_unsigned(size: 2)
@@ -27,7 +28,7 @@ pub fn get(in array: AtomicArray, at index: Int) -> Result(Bool, Nil)
 @external(javascript, "./internal/javascript/engine.mjs", "set_bit")
 pub fn set(in array: AtomicArray, at index: Int) -> Result(Bool, Nil)
 
-/// Clears a bit and gives the old one.
+/// Sets a bit to 0, and gives its old value.
 ///
 /// ```gleam
 /// let array = atomic_array.new_unsigned(size: 2)
@@ -38,7 +39,7 @@ pub fn set(in array: AtomicArray, at index: Int) -> Result(Bool, Nil)
 @external(javascript, "./internal/javascript/engine.mjs", "clear_bit")
 pub fn clear(in array: AtomicArray, at index: Int) -> Result(Bool, Nil)
 
-/// Flips a bit and gives the old one.
+/// Flips a bit, and gives its old value.
 ///
 /// ```gleam
 /// let array = atomic_array.new_unsigned(size: 2)
@@ -49,8 +50,8 @@ pub fn clear(in array: AtomicArray, at index: Int) -> Result(Bool, Nil)
 @external(javascript, "./internal/javascript/engine.mjs", "toggle_bit")
 pub fn toggle(in array: AtomicArray, at index: Int) -> Result(Bool, Nil)
 
-/// Sets the bits at `indexes`, or none if one is out of bounds. Linear in the
-/// list.
+/// Sets the bit at each index. If any index is out of bounds, no bit is set.
+/// The time taken is linear in the length of the list.
 ///
 /// ```gleam
 /// let array = atomic_array.new_unsigned(size: 2)
@@ -65,7 +66,8 @@ pub fn set_many(
   at indexes: List(Int),
 ) -> Result(Nil, Nil)
 
-/// Reads the bits at `indexes`. Linear in the list.
+/// Reads the bit at each index. If any index is out of bounds, the result is an
+/// error. The time taken is linear in the length of the list.
 ///
 /// ```gleam
 /// let array = atomic_array.new_unsigned(size: 2)
@@ -79,7 +81,7 @@ pub fn test_many(
   at indexes: List(Int),
 ) -> Result(List(Bool), Nil)
 
-/// The number of bits that are set. Linear in the size.
+/// The number of bits that are set. The time taken is linear in the size.
 ///
 /// ```gleam
 /// let array = atomic_array.new_unsigned(size: 2)

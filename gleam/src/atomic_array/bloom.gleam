@@ -7,23 +7,27 @@
 //// assert bloom.contains(seen, "alice")
 //// ```
 ////
-//// It never misses a key that was inserted, but may find one that was not. It is
-//// Parquet's split-block filter, with XXH64 and seed 0.
+//// A filter never misses a key that was inserted. It may report a key that was
+//// not, which is called a false positive. Single keys cannot be removed. The
+//// filter is Parquet's split-block Bloom filter, hashed with XXH64 and seed 0.
 ////
-//// A key is its UTF-8 bytes. A bit array that is not whole bytes is padded with
-//// zero bits. Calls are linear in the key.
+//// A string and its UTF-8 bytes are the same key. A bit array that is not a
+//// whole number of bytes is padded with zero bits. A call takes time linear in
+//// the length of its keys.
 
 import atomic_array.{type AtomicArray}
 import atomic_array/structure.{type OpenError, type StructureError}
 
-/// A view over an array. Copies of this value, in any process, are one filter.
+/// A Bloom filter, which is stored in one array. Copies of this value, in any
+/// process, refer to the same filter.
 @external(javascript, "./internal/typescript/handles.d.ts", "Bloom")
 pub type Bloom
 
 // Making and sharing
 
-/// Makes a filter whose rate of false positives stays under `error_rate` until
-/// it holds `capacity` keys. At most linear in the size.
+/// Makes an empty filter in memory. Its rate of false positives stays under
+/// `error_rate` until it holds `capacity` keys, and rises after that. A filter
+/// for 1,000 keys at a rate of 0.01 takes 1,600 bytes.
 ///
 /// ```gleam
 /// let assert Ok(_) = bloom.new(capacity: 1000, error_rate: 0.01)
@@ -37,7 +41,7 @@ pub fn new(
   error_rate error_rate: Float,
 ) -> Result(Bloom, StructureError)
 
-/// The size of the array that `lay_over` needs for these parameters.
+/// The number of cells that `lay_over` needs for these parameters.
 ///
 /// ```gleam
 /// assert bloom.size_for(capacity: 1000, error_rate: 0.01) == Ok(200)
@@ -49,8 +53,9 @@ pub fn size_for(
   error_rate error_rate: Float,
 ) -> Result(Int, StructureError)
 
-/// A capacity, no less than the one given, for which the bitset's length is a
-/// power of two. Arrow reads no other.
+/// Rounds a capacity up to one whose bitset has a length that is a power of
+/// two. Use it if Apache Arrow will read the result of `to_bit_array`, because
+/// Arrow accepts no other length.
 ///
 /// ```gleam
 /// let assert Ok(capacity) = bloom.power_of_two_capacity(1000, 0.01)
@@ -64,9 +69,10 @@ pub fn power_of_two_capacity(
   error_rate error_rate: Float,
 ) -> Result(Int, StructureError)
 
-/// Lays a filter over an array of zeros, or checks that the one which is there
-/// has these parameters. Any number of programs may race to do so, as when each
-/// opens one file. Linear in the size the first time.
+/// Sets up a filter in an array of zeros that you made or opened yourself. The
+/// array must have the size that `size_for` gives. If it already holds a
+/// filter, this checks that the filter has these parameters, so any number of
+/// programs may call it on one array at once.
 ///
 /// ```gleam
 /// let assert Ok(size) = bloom.size_for(1000, 0.01)
@@ -82,7 +88,8 @@ pub fn lay_over(
   error_rate error_rate: Float,
 ) -> Result(Bloom, StructureError)
 
-/// The filter that was laid over an array, whatever its parameters.
+/// Gives the filter that an array already holds, whatever its parameters. Use
+/// it on an array from `worker.attach` or `file.open_existing`.
 ///
 /// ```gleam
 /// let assert Ok(seen) = bloom.new(1000, 0.01)
@@ -113,8 +120,8 @@ pub fn open_file(
   error_rate error_rate: Float,
 ) -> Result(Bloom, OpenError)
 
-/// The array beneath a filter, to share with a worker or to flush. Writing to it
-/// spoils the filter.
+/// The array that stores a filter, to pass to `worker.share` or `file.flush`.
+/// Do not write to its cells, as that would corrupt the filter.
 ///
 /// ```gleam
 /// let assert Ok(seen) = bloom.new(1000, 0.01)
@@ -126,7 +133,8 @@ pub fn array(bloom: Bloom) -> AtomicArray
 
 // Keys
 
-/// Adds a key. Once this returns, every process finds it.
+/// Adds a key. Once this has returned, `contains` finds the key in every
+/// process.
 ///
 /// ```gleam
 /// let assert Ok(seen) = bloom.new(1000, 0.01)
@@ -137,7 +145,7 @@ pub fn array(bloom: Bloom) -> AtomicArray
 @external(javascript, "./internal/javascript/structures.mjs", "bloom_insert")
 pub fn insert(into bloom: Bloom, key key: String) -> Nil
 
-/// As `insert`, for a key of bytes.
+/// Adds a key that is given as bytes.
 ///
 /// ```gleam
 /// let assert Ok(seen) = bloom.new(1000, 0.01)
@@ -148,8 +156,9 @@ pub fn insert(into bloom: Bloom, key key: String) -> Nil
 @external(javascript, "./internal/javascript/structures.mjs", "bloom_insert")
 pub fn insert_bits(into bloom: Bloom, key key: BitArray) -> Nil
 
-/// Adds a key, and says whether it was new. Of callers that race with one key, at
-/// most one gets `True`. A new key gets `False` at the rate of false positives.
+/// Adds a key, and returns `True` if the filter did not contain it before. If
+/// several callers insert the same key at once, at most one gets `True`. A key
+/// that really is new gets `False` when it is a false positive.
 ///
 /// ```gleam
 /// let assert Ok(seen) = bloom.new(1000, 0.01)
@@ -160,7 +169,7 @@ pub fn insert_bits(into bloom: Bloom, key key: BitArray) -> Nil
 @external(javascript, "./internal/javascript/structures.mjs", "bloom_insert_new")
 pub fn insert_new(into bloom: Bloom, key key: String) -> Bool
 
-/// As `insert_new`, for a key of bytes.
+/// Does what `insert_new` does, for a key that is given as bytes.
 ///
 /// ```gleam
 /// let assert Ok(seen) = bloom.new(1000, 0.01)
@@ -170,7 +179,7 @@ pub fn insert_new(into bloom: Bloom, key key: String) -> Bool
 @external(javascript, "./internal/javascript/structures.mjs", "bloom_insert_new")
 pub fn insert_new_bits(into bloom: Bloom, key key: BitArray) -> Bool
 
-/// Adds each key. Linear in the list.
+/// Adds each key of a list.
 ///
 /// ```gleam
 /// let assert Ok(seen) = bloom.new(1000, 0.01)
@@ -181,7 +190,7 @@ pub fn insert_new_bits(into bloom: Bloom, key key: BitArray) -> Bool
 @external(javascript, "./internal/javascript/structures.mjs", "bloom_insert_all")
 pub fn insert_all(into bloom: Bloom, keys keys: List(String)) -> Nil
 
-/// As `insert_all`, for keys of bytes.
+/// Adds each key of a list, where the keys are given as bytes.
 ///
 /// ```gleam
 /// let assert Ok(seen) = bloom.new(1000, 0.01)
@@ -192,7 +201,8 @@ pub fn insert_all(into bloom: Bloom, keys keys: List(String)) -> Nil
 @external(javascript, "./internal/javascript/structures.mjs", "bloom_insert_all")
 pub fn insert_all_bits(into bloom: Bloom, keys keys: List(BitArray)) -> Nil
 
-/// Whether a key may have been added. `False` is certain.
+/// Whether a key may have been added. `False` is certain, while `True` may be a
+/// false positive.
 ///
 /// ```gleam
 /// let assert Ok(seen) = bloom.new(1000, 0.01)
@@ -202,7 +212,7 @@ pub fn insert_all_bits(into bloom: Bloom, keys keys: List(BitArray)) -> Nil
 @external(javascript, "./internal/javascript/structures.mjs", "bloom_contains")
 pub fn contains(in bloom: Bloom, key key: String) -> Bool
 
-/// As `contains`, for a key of bytes.
+/// Does what `contains` does, for a key that is given as bytes.
 ///
 /// ```gleam
 /// let assert Ok(seen) = bloom.new(1000, 0.01)
@@ -213,7 +223,7 @@ pub fn contains(in bloom: Bloom, key key: String) -> Bool
 @external(javascript, "./internal/javascript/structures.mjs", "bloom_contains")
 pub fn contains_bits(in bloom: Bloom, key key: BitArray) -> Bool
 
-/// The answer of `contains` for each key. Linear in the list.
+/// Gives the answer of `contains` for each key of a list, in the same order.
 ///
 /// ```gleam
 /// let assert Ok(seen) = bloom.new(1000, 0.01)
@@ -224,7 +234,7 @@ pub fn contains_bits(in bloom: Bloom, key key: BitArray) -> Bool
 @external(javascript, "./internal/javascript/structures.mjs", "bloom_contains_each")
 pub fn contains_each(in bloom: Bloom, keys keys: List(String)) -> List(Bool)
 
-/// As `contains_each`, for keys of bytes.
+/// Does what `contains_each` does, for keys that are given as bytes.
 ///
 /// ```gleam
 /// let assert Ok(seen) = bloom.new(1000, 0.01)
@@ -238,10 +248,11 @@ pub fn contains_each_bits(
   keys keys: List(BitArray),
 ) -> List(Bool)
 
-// The whole filter. These are linear in its size, and atomic cell by cell.
+// The whole filter
 
-/// Adds the keys of `source`. The two must have the same parameters or, if
-/// either came from a bit array, the same length.
+/// Adds all the keys of `source` to a filter. The two filters must have been
+/// made with the same parameters. If either came from `from_bit_array`, they
+/// need only bitsets of the same length. The time taken is linear in the size.
 ///
 /// ```gleam
 /// let assert Ok(seen) = bloom.new(1000, 0.01)
@@ -257,7 +268,8 @@ pub fn merge(
   from source: Bloom,
 ) -> Result(Nil, StructureError)
 
-/// Forgets every key. One that is added meanwhile may be forgotten too.
+/// Forgets every key. A key that another process adds during the call may be
+/// forgotten too. The time taken is linear in the size.
 ///
 /// ```gleam
 /// let assert Ok(seen) = bloom.new(1000, 0.01)
@@ -269,7 +281,8 @@ pub fn merge(
 @external(javascript, "./internal/javascript/structures.mjs", "bloom_clear")
 pub fn clear(bloom: Bloom) -> Nil
 
-/// About how many different keys were added.
+/// Estimates how many different keys were added, from the number of bits that
+/// are set. The time taken is linear in the size.
 ///
 /// ```gleam
 /// let assert Ok(seen) = bloom.new(1000, 0.01)
@@ -280,7 +293,8 @@ pub fn clear(bloom: Bloom) -> Nil
 @external(javascript, "./internal/javascript/structures.mjs", "bloom_estimate_count")
 pub fn estimate_count(bloom: Bloom) -> Int
 
-/// The filter's bits: exactly Parquet's bitset, with no header.
+/// The filter's bits, exactly as Parquet stores its bitset, with no header. The
+/// time taken is linear in the size.
 ///
 /// ```gleam
 /// let assert Ok(tiny) = bloom.new(1, 0.01)
@@ -290,7 +304,8 @@ pub fn estimate_count(bloom: Bloom) -> Int
 @external(javascript, "./internal/javascript/structures.mjs", "bloom_to_bit_array")
 pub fn to_bit_array(bloom: Bloom) -> BitArray
 
-/// Makes a filter from a Parquet bitset, such as `to_bit_array` gives.
+/// Makes a filter from a Parquet bitset, such as `to_bit_array` gives. The
+/// length must be a positive multiple of 32 bytes.
 ///
 /// ```gleam
 /// let assert Ok(seen) = bloom.new(1000, 0.01)

@@ -23,27 +23,38 @@ import atomic_array.{
 pub type FileError {
   /// The folder exists, but the file does not.
   NotFound
+  /// The folder that should hold the file does not exist. It is never created.
   MissingFolder
+  /// This user may not open the file, or may not create it in its folder.
   PermissionDenied
+  /// The path names a folder.
   IsDirectory
   /// The path names a FIFO, a socket or a device.
   NotRegularFile
+  /// The file exists but has no bytes, as after `touch`. Delete it.
   Empty
+  /// The file is shorter than its header says.
   Truncated
+  /// The file holds something other than an array.
   NotArrayFile
+  /// The file's header fails its checks.
   DamagedHeader
   /// A later release wrote the file, in this format version.
   NewerVersion(found: Int)
   /// A machine with the other byte order wrote the file.
   ForeignByteOrder
+  /// The file's array has this many cells, and not the number asked for.
   WrongSize(found: Int)
+  /// The file's array has the other signedness.
   WrongSignedness(found: Signedness)
   /// The disk or a quota has no room for the array.
   NoSpace
+  /// The size is out of range, or there is no memory for the array.
   CannotCreate(NewError)
   /// Any other failure of the system.
   SystemError(reason: String)
-  /// This target or engine has no files. The reason says what to do about it.
+  /// This platform or engine has no files. The reason says why, and what to do.
+  /// `structure.or_in_memory` falls back to memory on this error.
   Unsupported(reason: String)
 }
 
@@ -52,9 +63,10 @@ pub const erlang_only: FileError = Unsupported(
   "atomic_array/file is for Erlang only: WebAssembly cannot map files",
 )
 
-/// Opens the array at `path`, or creates it full of zeros and private to its
-/// owner. An existing one must have this size and signedness. Programs that
-/// race to create a path all get the same array. Linear in the size.
+/// Opens the array at `path`, or creates it full of zeros in a file that only
+/// its owner can use. An existing array must have this size and signedness. If
+/// several programs race to create one path, they all get the same array. The
+/// time taken is linear in the size.
 ///
 /// ```gleam
 /// let assert Ok(hits) = file.open("hits.aarray", 16, atomic_array.Unsigned)
@@ -70,8 +82,9 @@ pub fn open(
   open_with_permissions(path, size, signedness, 0o600)
 }
 
-/// As `open`, but a new file gets exactly these Unix permission bits, whatever
-/// the umask. An existing file keeps its own.
+/// Opens or creates an array as `open` does, but gives a new file exactly these
+/// Unix permission bits, whatever the umask is. An existing file keeps the
+/// permissions that it has.
 ///
 /// ```gleam
 /// let assert Ok(_for_the_group) =
@@ -86,8 +99,8 @@ pub fn open_with_permissions(
   permissions permissions: Int,
 ) -> Result(AtomicArray, FileError)
 
-/// Opens the array at `path`, whatever its size and signedness. Linear in the
-/// size.
+/// Opens the array at `path`, whatever its size and signedness. It never
+/// creates a file. The time taken is linear in the size.
 ///
 /// ```gleam
 /// assert file.open_existing("absent.aarray") == Error(file.NotFound)
@@ -96,9 +109,13 @@ pub fn open_with_permissions(
 @external(javascript, "./internal/javascript/files.mjs", "open_existing")
 pub fn open_existing(path: String) -> Result(AtomicArray, FileError)
 
-/// Copies the cells of the array at `path` into a new array in memory. It needs
-/// only permission to read, and writes nothing. Each cell is loaded atomically
-/// while others go on writing, so the copy is not a snapshot. Linear in the size.
+/// Copies the cells of the array at `path` into a new array in memory. This
+/// needs only permission to read the file. Each cell is read atomically, but
+/// other programs may write between two cells, so the copy is not a snapshot.
+/// The time taken is linear in the size.
+///
+/// On JavaScript the copy can have at most 2^27 cells. Use `open_existing` for
+/// a larger file.
 ///
 /// ```gleam
 /// let assert Ok(live) = file.open("seen.aarray", 2, atomic_array.Unsigned)
@@ -112,9 +129,10 @@ pub fn open_existing(path: String) -> Result(AtomicArray, FileError)
 @external(javascript, "./internal/javascript/files.mjs", "read")
 pub fn read(path: String) -> Result(AtomicArray, FileError)
 
-/// Returns once every write so far is on the storage device, where it survives
-/// a power loss. Surviving a crash of the program needs no flush. Does nothing
-/// for an array in memory. Linear in the changed pages.
+/// Waits until every write so far is on the storage device, where it survives a
+/// power loss. Writes survive a crash of the program without a flush. For an
+/// array in memory this does nothing. The time taken is linear in the number of
+/// changed pages, and on JavaScript the thread is blocked meanwhile.
 ///
 /// ```gleam
 /// let assert Ok(hits) = file.open("hits.aarray", 16, atomic_array.Unsigned)
@@ -124,7 +142,7 @@ pub fn read(path: String) -> Result(AtomicArray, FileError)
 @external(javascript, "./internal/javascript/files.mjs", "flush")
 pub fn flush(array: AtomicArray) -> Result(Nil, FileError)
 
-/// Says in words why a file could not be used.
+/// Describes why a file could not be used, for a log or an error message.
 ///
 /// ```gleam
 /// assert file.describe_error(file.Empty) == "the file is empty"

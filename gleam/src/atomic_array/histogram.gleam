@@ -7,9 +7,11 @@
 //// assert histogram.percentile(latency, 99.0) == Ok(42)
 //// ```
 ////
-//// It keeps a count for each of HdrHistogram's buckets, and nothing else. So
-//// recording is one atomic add, and a reading is as exact as a bucket is narrow.
-//// Readings are linear in the buckets, and may run while others record.
+//// As in HdrHistogram, values are grouped into buckets whose width grows with
+//// the value. With 2 digits, each value below 256 has a bucket to itself, while
+//// 1000 to 1003 share one, so a reading is within 1% of the true value. Only a
+//// count is kept for each bucket, which makes recording one atomic add. A
+//// reading visits every bucket, and may run while other processes record.
 ////
 //// On JavaScript a result beyond 2^53 is rounded, and a value that is not whole
 //// is an error.
@@ -17,8 +19,8 @@
 import atomic_array.{type AtomicArray}
 import atomic_array/structure.{type OpenError, type StructureError}
 
-/// A view over an array. Copies of this value, in any process, are one
-/// histogram.
+/// A histogram, which is stored in one array. Copies of this value, in any
+/// process, refer to the same histogram.
 @external(javascript, "./internal/typescript/handles.d.ts", "Histogram")
 pub type Histogram
 
@@ -29,8 +31,9 @@ pub type Bucket {
 
 // Making and sharing
 
-/// Makes a histogram that keeps 1, 2 or 3 significant digits of each value. They
-/// take 8, 58 and 442 kB.
+/// Makes an empty histogram in memory, which keeps 1, 2 or 3 significant digits
+/// of each value. Those take 8, 58 and 442 kB, however many values are
+/// recorded.
 ///
 /// ```gleam
 /// let assert Ok(_within_one_percent) = histogram.new(digits: 2)
@@ -41,7 +44,7 @@ pub type Bucket {
 @external(javascript, "./internal/javascript/structures.mjs", "histogram_new")
 pub fn new(digits digits: Int) -> Result(Histogram, StructureError)
 
-/// The size of the array that `lay_over` needs for these digits.
+/// The number of cells that `lay_over` needs for these digits.
 ///
 /// ```gleam
 /// assert histogram.size_for(digits: 2) == Ok(7304)
@@ -50,9 +53,10 @@ pub fn new(digits digits: Int) -> Result(Histogram, StructureError)
 @external(javascript, "./internal/javascript/structures.mjs", "histogram_size_for")
 pub fn size_for(digits digits: Int) -> Result(Int, StructureError)
 
-/// Lays a histogram over an array of zeros, or checks that the one which is
-/// there has these digits. Any number of programs may race to do so, as when
-/// each opens one file.
+/// Sets up a histogram in an array of zeros that you made or opened yourself.
+/// The array must have the size that `size_for` gives. If it already holds a
+/// histogram, this checks that the histogram has these digits, so any number of
+/// programs may call it on one array at once.
 ///
 /// ```gleam
 /// let assert Ok(size) = histogram.size_for(digits: 2)
@@ -68,7 +72,8 @@ pub fn lay_over(
   digits digits: Int,
 ) -> Result(Histogram, StructureError)
 
-/// The histogram that was laid over an array, whatever its digits.
+/// Gives the histogram that an array already holds, whatever its digits. Use it
+/// on an array from `worker.attach` or `file.open_existing`.
 ///
 /// ```gleam
 /// let assert Ok(latency) = histogram.new(digits: 2)
@@ -96,8 +101,9 @@ pub fn open_file(
   digits digits: Int,
 ) -> Result(Histogram, OpenError)
 
-/// The array beneath a histogram, to share with a worker or to flush. Writing to
-/// it spoils the histogram.
+/// The array that stores a histogram, to pass to `worker.share` or
+/// `file.flush`. Do not write to its cells, as that would corrupt the
+/// histogram.
 ///
 /// ```gleam
 /// let assert Ok(latency) = histogram.new(digits: 2)
@@ -119,7 +125,7 @@ pub fn digits(histogram: Histogram) -> Int
 
 // Recording
 
-/// Counts a value. One that is negative, or 2^63 or more, is an error.
+/// Counts a value. A value that is negative, or 2^63 or more, is an error.
 ///
 /// ```gleam
 /// let assert Ok(latency) = histogram.new(digits: 2)
@@ -130,7 +136,8 @@ pub fn digits(histogram: Histogram) -> Int
 @external(javascript, "./internal/javascript/structures.mjs", "histogram_record")
 pub fn record(in histogram: Histogram, value value: Int) -> Result(Nil, Nil)
 
-/// Counts a value several times, in one step. `times` has the range of a value.
+/// Counts a value several times, in one atomic step. Both `value` and `times`
+/// must be from 0 to 2^63 - 1.
 ///
 /// ```gleam
 /// let assert Ok(latency) = histogram.new(digits: 2)
@@ -146,7 +153,7 @@ pub fn record_times(
   times times: Int,
 ) -> Result(Nil, Nil)
 
-/// Counts each value, or none if one is out of range. Linear in the list.
+/// Counts each value of a list. If any value is out of range, none is counted.
 ///
 /// ```gleam
 /// let assert Ok(latency) = histogram.new(digits: 2)
@@ -161,7 +168,8 @@ pub fn record_all(
   values values: List(Int),
 ) -> Result(Nil, Nil)
 
-/// Forgets every value. One that is recorded meanwhile may be forgotten too.
+/// Forgets every value. A value that another process records during the call
+/// may be forgotten too; `drain` loses none.
 ///
 /// ```gleam
 /// let assert Ok(latency) = histogram.new(digits: 2)
@@ -175,7 +183,7 @@ pub fn clear(histogram: Histogram) -> Nil
 
 // Reading
 
-/// How many values were recorded: the sum of the buckets, modulo 2^64.
+/// How many values were recorded, modulo 2^64.
 ///
 /// ```gleam
 /// let assert Ok(latency) = histogram.new(digits: 2)
@@ -186,7 +194,8 @@ pub fn clear(histogram: Histogram) -> Nil
 @external(javascript, "./internal/javascript/structures.mjs", "histogram_count")
 pub fn count(histogram: Histogram) -> Int
 
-/// The bottom of the first bucket in use. An error if there is none.
+/// The smallest value recorded, rounded down to the bottom of its bucket. An
+/// empty histogram gives an error.
 ///
 /// ```gleam
 /// let assert Ok(latency) = histogram.new(digits: 2)
@@ -198,7 +207,8 @@ pub fn count(histogram: Histogram) -> Int
 @external(javascript, "./internal/javascript/structures.mjs", "histogram_minimum")
 pub fn minimum(histogram: Histogram) -> Result(Int, Nil)
 
-/// The top of the last bucket in use. An error if there is none.
+/// The largest value recorded, rounded up to the top of its bucket. An empty
+/// histogram gives an error.
 ///
 /// ```gleam
 /// let assert Ok(latency) = histogram.new(digits: 2)
@@ -209,8 +219,8 @@ pub fn minimum(histogram: Histogram) -> Result(Int, Nil)
 @external(javascript, "./internal/javascript/structures.mjs", "histogram_maximum")
 pub fn maximum(histogram: Histogram) -> Result(Int, Nil)
 
-/// The mean, with each value taken as the middle of its bucket. An error if the
-/// histogram is empty.
+/// The mean, with each value taken as the middle of its bucket. An empty
+/// histogram gives an error.
 ///
 /// ```gleam
 /// let assert Ok(latency) = histogram.new(digits: 2)
@@ -221,10 +231,14 @@ pub fn maximum(histogram: Histogram) -> Result(Int, Nil)
 @external(javascript, "./internal/javascript/structures.mjs", "histogram_mean")
 pub fn mean(histogram: Histogram) -> Result(Float, Nil)
 
-/// The value that `percent` of those recorded do not exceed: the top of the
-/// bucket with the ⌈percent × count / 100⌉th smallest, the first at least. The
-/// float nearest to 100k / count means the kth. An error if the histogram is
-/// empty, or the percent is not from 0 to 100.
+/// The value that `percent` of the recorded values do not exceed, rounded up to
+/// the top of its bucket. An empty histogram gives an error, and so does a
+/// percent that is not from 0 to 100.
+///
+/// This is the nearest-rank method. Of 1,000 values, 99.0 gives the 990th
+/// smallest, 99.05 gives the 991st, and 0.0 gives the smallest. A float such as
+/// 99.9 is not exact, so the float that is nearest to a rank's percent counts
+/// as that rank: 99.9 gives the 999th.
 ///
 /// ```gleam
 /// let assert Ok(latency) = histogram.new(digits: 2)
@@ -240,8 +254,9 @@ pub fn percentile(
   percent percent: Float,
 ) -> Result(Int, Nil)
 
-/// Several percentiles for the price of one, in the order asked for. A higher
-/// percent never gives a lower value, even while others record.
+/// Gives several percentiles, in the order asked for, in about the time that
+/// one takes. A higher percent never gives a lower value, even while other
+/// processes record.
 ///
 /// ```gleam
 /// let assert Ok(latency) = histogram.new(digits: 2)
@@ -255,7 +270,7 @@ pub fn percentiles(
   percents percents: List(Float),
 ) -> Result(List(Int), Nil)
 
-/// The buckets in use, from the lowest up.
+/// The buckets that hold any values, from the lowest up.
 ///
 /// ```gleam
 /// let assert Ok(latency) = histogram.new(digits: 2)
@@ -269,7 +284,8 @@ pub fn buckets(histogram: Histogram) -> List(Bucket)
 
 // Moving counts
 
-/// Adds the counts of `source`, which must have the same digits.
+/// Adds the counts of `source` to a histogram. The two must have the same
+/// digits.
 ///
 /// ```gleam
 /// let assert Ok(latency) = histogram.new(digits: 2)
@@ -285,10 +301,12 @@ pub fn merge(
   from source: Histogram,
 ) -> Result(Nil, StructureError)
 
-/// Moves the counts into a new histogram, as at the end of a reporting period. A
-/// value that is recorded meanwhile either moves or stays, so none is lost
-/// unless the caller is killed, which loses what it had taken. It fails only for
-/// lack of memory.
+/// Moves all counts into a new histogram in memory, and leaves this one empty.
+/// Call it at the end of each reporting period.
+///
+/// A value that another process records during the call either moves or stays,
+/// so none is lost. If the caller is killed during the call, the counts that it
+/// had already taken are lost. The only error is `OutOfMemory`.
 ///
 /// ```gleam
 /// let assert Ok(latency) = histogram.new(digits: 2)

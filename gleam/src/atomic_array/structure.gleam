@@ -1,9 +1,10 @@
-//// The errors of the structures: `atomic_array/limiter`,
-//// `atomic_array/histogram`, `atomic_array/bloom` and `atomic_array/metrics`.
+//// What the structures have in common: their errors, and `or_in_memory`. The
+//// structures are `atomic_array/limiter`, `atomic_array/metrics`,
+//// `atomic_array/histogram` and `atomic_array/bloom`.
 ////
-//// Each structure is a view over one ordinary array, whose first cells say
-//// what it is. So it is shared as an array is: between processes, with
-//// workers, or in a file with C and Rust.
+//// Each structure is stored in one ordinary array, whose first cells are a
+//// header that says what the array holds. A structure is therefore shared as an
+//// array is: between processes, with workers, or in a file with C and Rust.
 
 import atomic_array/file.{type FileError}
 
@@ -19,7 +20,7 @@ pub type Parameter {
   /// A limiter's `keys`: at least 1.
   Keys
   /// A limiter's `limit`: from 1 to 10^15, and at most 10^8 for each
-  /// millisecond.
+  /// millisecond of the period.
   Limit
   /// A limiter's `per_milliseconds`: from 1 to 10^12.
   Period
@@ -46,18 +47,18 @@ pub type StructureError {
   OutOfMemory
   /// The array does not have the size that `size_for` gives.
   WrongSize(expected: Int, actual: Int)
-  /// Nothing has been laid over the array yet.
+  /// The array holds no structure yet. Set one up with `lay_over`.
   NotLaidOut
-  /// The array holds data that is no structure, or a registry where another
-  /// kind was wanted.
+  /// The array holds data that is not a structure, or it holds a registry of
+  /// metrics where another kind of structure was wanted.
   Occupied
   /// The array holds another kind of structure.
   WrongKind(found: Kind)
   /// The structure was made with another value of this parameter.
   Mismatch(parameter: Parameter)
-  /// A later release laid the array out.
+  /// A later release of this package wrote the structure. Upgrade to open it.
   NewerVersion
-  /// The first cells fail their check, or do not fit the array's size.
+  /// The structure's header fails its check, or does not match the array's size.
   Damaged
 }
 
@@ -65,38 +66,45 @@ pub type StructureError {
 pub type RateError {
   /// The parameter is out of its range for any limiter.
   InvalidRate(parameter: Parameter)
-  /// The table counts time too coarsely: rounding would take over a tenth off
-  /// the rate.
+  /// The limiter counts time in ticks that suit the rate it was made with, and
+  /// they are too coarse for this rate. Any rate up to ten times the first is
+  /// accepted. A faster one is refused if its whole burst would refill in under
+  /// 100 ticks, and a tick is at most a microsecond in most limiters. Make a new
+  /// limiter, or a new file, with this rate.
   TooFast
-  /// The table counts time too finely for a burst that takes so long to refill.
+  /// The limiter counts time in ticks that suit the rate it was made with, and
+  /// this burst would take too many of them to refill. Lower the burst, or make
+  /// a new limiter, or a new file, with this rate.
   TooLong
 }
 
-/// Why a structure could not be opened by its path. A file that was there is as
-/// it was.
+/// Why a structure could not be opened by its path. An existing file is left
+/// unchanged.
 pub type OpenError {
+  /// The file could not be opened or created.
   CannotUseFile(FileError)
   /// A parameter is out of its range, or the file holds something else.
   CannotLayOver(StructureError)
-  /// The given rate was to replace the file's, and does not fit its table.
+  /// A limiter was opened with `GivenRate`, and the limiter in the file cannot
+  /// take that rate.
   CannotSetRate(RateError)
 }
 
-/// Something in a registry that has a limit.
+/// Which of a registry's limits was passed.
 pub type Extent {
   /// A name has at most 256 bytes.
   NameBytes
-  /// A help text has at most 2,048.
+  /// A help text has at most 2,048 bytes.
   HelpBytes
-  /// A label's name has at most 128.
+  /// A label's name has at most 128 bytes.
   LabelBytes
-  /// A series has at most 4,096 in all of its label values.
+  /// The label values of one series have at most 4,096 bytes in all.
   ValueBytes
   /// A family has at most 32 labels.
   LabelCount
   /// A distribution has at most 256 bounds.
   BoundCount
-  /// It has from 0 to 18 decimals.
+  /// A family has from 0 to 18 decimals.
   Decimals
 }
 
@@ -120,22 +128,25 @@ pub type MetricsError {
   ReservedLabel(label: String)
   /// The label is given twice.
   RepeatedLabel(label: String)
-  /// A bound is not above the one before it, or is no signed 64-bit integer.
+  /// A bound is not above the one before it, or is not a signed 64-bit integer.
   InvalidBounds
   /// A text from Erlang is not UTF-8.
   InvalidText
-  /// Something is larger than it may be.
+  /// A text is too long, or a count is too large. `Extent` has the limits.
   PastLimit(extent: Extent)
-  /// This name would be both a family's, and that of a distribution's
-  /// `_bucket`, `_sum` or `_count`.
+  /// Two families would export the same name. For example, a distribution
+  /// `latency` exports `latency_count`, so no counter can have that name.
   NameCollision(name: String)
-  /// The name was declared in another way. `found` is what the registry has.
+  /// The name is already declared with another type, labels, bounds or decimals.
+  /// `found` is what the registry has for the part that differs.
   Redeclared(name: String, difference: Difference, found: String)
-  /// There must be one value for each label, and none for a bound handle.
+  /// A call must give one value for each of the family's labels, or no values
+  /// if the handle is already bound to a series.
   WrongValueCount(expected: Int, actual: Int)
   /// An increment is negative, or on JavaScript a number is not whole.
   InvalidAmount
-  /// There is no room for another family or series. Those that exist go on.
+  /// There is no room for another family or series. The series that exist can
+  /// still be updated.
   RegistryFull
 }
 
@@ -172,7 +183,7 @@ pub fn or_in_memory(
   }
 }
 
-/// Says in words why a structure could not be made, opened or merged.
+/// Describes why a structure could not be made, opened or merged.
 ///
 /// ```gleam
 /// let assert Error(error) = histogram.new(digits: 4)
@@ -198,22 +209,27 @@ pub fn describe_error(error: StructureError) -> String {
   }
 }
 
-/// Says in words why a limiter cannot take a rate.
+/// Describes why a limiter cannot take a rate.
 ///
 /// ```gleam
-/// assert structure.describe_rate_error(structure.TooFast)
-///   == "the rate is too fast for this table; make a new limiter with that rate"
+/// assert structure.describe_rate_error(structure.InvalidRate(structure.Period))
+///   == "the period must be a whole number of milliseconds from 1 to 10^12"
 /// ```
 pub fn describe_rate_error(error: RateError) -> String {
-  let remedy = " for this table; make a new limiter with that rate"
+  let ticks =
+    "the limiter counts time in ticks that suit the rate it was made with, and "
+  let remedy = "make a new limiter, or a new file, with this rate"
   case error {
     InvalidRate(parameter) -> describe_error(InvalidParameter(parameter))
-    TooFast -> "the rate is too fast" <> remedy
-    TooLong -> "the burst takes too long to refill" <> remedy
+    TooFast -> ticks <> "they are too coarse for this one; " <> remedy
+    TooLong ->
+      ticks
+      <> "this burst would take too many of them to refill; lower the burst, or "
+      <> remedy
   }
 }
 
-/// Says in words why a structure could not be opened by its path.
+/// Describes why a structure could not be opened by its path.
 ///
 /// ```gleam
 /// let error = structure.CannotLayOver(structure.Mismatch(structure.Keys))
@@ -232,7 +248,7 @@ pub fn describe_open_error(error: OpenError) -> String {
   }
 }
 
-/// Says in words why a registry refused a declaration or an update.
+/// Describes why a registry refused a declaration or an update.
 ///
 /// ```gleam
 /// assert structure.describe_metrics_error(structure.RepeatedLabel("path"))
@@ -282,6 +298,7 @@ pub fn describe_metrics_error(error: MetricsError) -> String {
   }
 }
 
+/// The largest value that an extent may have, and what that value counts.
 @internal
 pub fn limit_and_unit(extent: Extent) -> #(Int, String) {
   case extent {
@@ -298,7 +315,8 @@ pub fn limit_and_unit(extent: Extent) -> #(Int, String) {
 @internal
 pub const no_files: OpenError = CannotUseFile(file.erlang_only)
 
-/// The cause and the remedy, where a JavaScript host gives no wasm memory at all.
+/// The text to add to `OutOfMemory` when a JavaScript host refuses all wasm
+/// memory, with the cause and the remedy. It is empty otherwise.
 @external(javascript, "./internal/javascript/engine.mjs", "memory_advice")
 fn memory_advice() -> String {
   ""

@@ -1,8 +1,9 @@
 //// Exact 64-bit values, and the operations on one cell in terms of them.
 ////
 //// An `Int` on JavaScript is exact only up to 2^53. A `Word` holds all 64 bits
-//// on both targets. It has no sign of its own: the functions that need one take
-//// a `Signedness`. Words can be compared with `==`.
+//// on both targets, so use this module for hashes, bit masks and other values
+//// that may be larger. A word has no sign of its own: the functions that need
+//// one take a `Signedness`. Words can be compared with `==`.
 
 import atomic_array.{
   type AtomicArray, type Signedness, type UpdateError, type WaitError,
@@ -10,12 +11,13 @@ import atomic_array.{
   add_code, and_code, max_code, min_code, or_code, subtract_code, xor_code,
 }
 
-/// 64 bits.
+/// A 64-bit value that is exact on both targets.
 pub opaque type Word {
   Word(bits: Bits)
 }
 
-/// How one word stands to another.
+/// Whether the first word of a comparison is less than, equal to or greater
+/// than the second.
 pub type Ordering {
   Less
   Equal
@@ -24,19 +26,23 @@ pub type Ordering {
 
 /// Why `compare_exchange` wrote nothing.
 pub type CompareError {
+  /// There is no cell at the index.
   ComparisonOutOfBounds
+  /// The cell held `actual`, and not the expected word.
   ComparisonFailed(actual: Word)
 }
 
 /// Why `add_within` added nothing.
 pub type AddError {
+  /// There is no cell at the index.
   AddOutOfBounds
+  /// The sum would have been outside the bounds. The cell holds `current`.
   OutOfRange(current: Word)
 }
 
 // Conversions
 
-/// The word for an integer modulo 2^64.
+/// The word for an integer, reduced modulo 2^64.
 ///
 /// ```gleam
 /// assert word.to_halves(word.from_int(-1)) == #(0xffffffff, 0xffffffff)
@@ -45,8 +51,8 @@ pub fn from_int(value: Int) -> Word {
   Word(bits_from_int(value))
 }
 
-/// The integer that a word stands for. On JavaScript one beyond 2^53 is
-/// rounded.
+/// The integer that a word stands for. On JavaScript an integer beyond 2^53 is
+/// rounded; `to_string` and `to_halves` are always exact.
 ///
 /// ```gleam
 /// assert word.to_int(word.from_int(-1), atomic_array.Signed) == -1
@@ -55,7 +61,7 @@ pub fn to_int(word: Word, signedness: Signedness) -> Int {
   bits_to_int(word.bits, signedness)
 }
 
-/// The word with these halves, each reduced modulo 2^32.
+/// The word with these high and low 32 bits. Each half is reduced modulo 2^32.
 ///
 /// ```gleam
 /// assert word.from_halves(high: 1, low: 2) == word.from_int(4_294_967_298)
@@ -78,8 +84,8 @@ fn low_half(word: Word) -> Word {
   bitwise_and(word, from_int(0xffffffff))
 }
 
-/// Reads decimal digits, with an optional sign, modulo 2^64. Linear in the
-/// text.
+/// Parses decimal digits, with an optional sign. A number that does not fit is
+/// reduced modulo 2^64.
 ///
 /// ```gleam
 /// assert word.from_string("18446744073709551615") == Ok(word.from_int(-1))
@@ -95,8 +101,9 @@ pub fn from_string(text: String) -> Result(Word, Nil) {
   }
 }
 
-/// Arithmetic on words is slow, so up to 15 digits gather in `group`, which is
-/// exact on both targets. `scale` is 10 to the power of their number.
+/// Parses the digits from the byte `at` on. Arithmetic on words is slow, so up
+/// to 15 digits at a time are gathered in the `Int` `group`, which is exact on
+/// both targets. `scale` is 10 to the power of the number of digits in `group`.
 fn read_digits(
   bytes: BitArray,
   at: Int,
@@ -107,8 +114,8 @@ fn read_digits(
 ) -> Result(Word, Nil) {
   case bytes {
     _ if scale == 1_000_000_000_000_000 ->
-      read_digits(bytes, at, append(so_far, group, scale), 0, 1, sign)
-    <<_:bytes-size(at)>> -> Ok(append(so_far, group, scale))
+      read_digits(bytes, at, append_digits(so_far, group, scale), 0, 1, sign)
+    <<_:bytes-size(at)>> -> Ok(append_digits(so_far, group, scale))
     <<_:bytes-size(at), digit, _:bytes>> if digit >= 0x30 && digit <= 0x39 -> {
       let group = group * 10 + sign * { digit - 0x30 }
       read_digits(bytes, at + 1, so_far, group, scale * 10, sign)
@@ -117,7 +124,7 @@ fn read_digits(
   }
 }
 
-fn append(so_far: Word, group: Int, scale: Int) -> Word {
+fn append_digits(so_far: Word, group: Int, scale: Int) -> Word {
   add(multiply(so_far, from_int(scale)), from_int(group))
 }
 
@@ -133,7 +140,7 @@ pub fn to_string(word: Word, signedness: Signedness) -> String {
 
 // Arithmetic
 
-/// The sum, wrapping.
+/// The sum of two words, modulo 2^64. To add to a cell, use `add_to`.
 ///
 /// ```gleam
 /// assert word.add(word.from_int(-1), word.from_int(3)) == word.from_int(2)
@@ -142,7 +149,7 @@ pub fn add(left: Word, right: Word) -> Word {
   Word(bits_apply(left.bits, right.bits, add_code, Signed))
 }
 
-/// The difference, wrapping.
+/// The difference of two words, modulo 2^64.
 ///
 /// ```gleam
 /// assert word.subtract(word.from_int(0), word.from_int(1)) == word.from_int(-1)
@@ -151,7 +158,7 @@ pub fn subtract(left: Word, right: Word) -> Word {
   Word(bits_apply(left.bits, right.bits, subtract_code, Signed))
 }
 
-/// The product, wrapping.
+/// The product of two words, modulo 2^64.
 ///
 /// ```gleam
 /// assert word.multiply(word.from_int(-2), word.from_int(3)) == word.from_int(-6)
@@ -160,7 +167,7 @@ pub fn multiply(left: Word, right: Word) -> Word {
   Word(bits_multiply(left.bits, right.bits))
 }
 
-/// The bits that are in both.
+/// The bits that are set in both words.
 ///
 /// ```gleam
 /// assert word.bitwise_and(word.from_int(6), word.from_int(3)) == word.from_int(2)
@@ -169,7 +176,7 @@ pub fn bitwise_and(left: Word, right: Word) -> Word {
   Word(bits_apply(left.bits, right.bits, and_code, Signed))
 }
 
-/// The bits that are in either.
+/// The bits that are set in either word.
 ///
 /// ```gleam
 /// assert word.bitwise_or(word.from_int(6), word.from_int(3)) == word.from_int(7)
@@ -178,7 +185,7 @@ pub fn bitwise_or(left: Word, right: Word) -> Word {
   Word(bits_apply(left.bits, right.bits, or_code, Signed))
 }
 
-/// The bits that are in exactly one.
+/// The bits that are set in exactly one of the two words.
 ///
 /// ```gleam
 /// assert word.bitwise_xor(word.from_int(6), word.from_int(3)) == word.from_int(5)
@@ -187,7 +194,7 @@ pub fn bitwise_xor(left: Word, right: Word) -> Word {
   Word(bits_apply(left.bits, right.bits, xor_code, Signed))
 }
 
-/// Every bit flipped.
+/// The word with every bit flipped.
 ///
 /// ```gleam
 /// assert word.bitwise_not(word.from_int(0)) == word.from_int(-1)
@@ -196,8 +203,8 @@ pub fn bitwise_not(word: Word) -> Word {
   bitwise_xor(word, from_int(-1))
 }
 
-/// Shifts towards the high end. 64 places or more give zero, and a negative
-/// number shifts right, unsigned.
+/// Shifts the bits towards the high end. Shifting by 64 places or more gives
+/// zero. A negative number of places shifts right, and fills with zeros.
 ///
 /// ```gleam
 /// assert word.to_halves(word.shift_left(word.from_int(1), 63)) == #(0x80000000, 0)
@@ -206,8 +213,8 @@ pub fn shift_left(word: Word, by places: Int) -> Word {
   Word(bits_shift(word.bits, places, Unsigned))
 }
 
-/// Shifts towards the low end, keeping the sign if `Signed`. A negative number
-/// shifts left.
+/// Shifts the bits towards the low end. `Signed` fills with copies of the sign
+/// bit, and `Unsigned` with zeros. A negative number of places shifts left.
 ///
 /// ```gleam
 /// assert word.shift_right(word.from_int(-8), 1, atomic_array.Signed)
@@ -238,7 +245,7 @@ pub fn compare(left: Word, right: Word, signedness: Signedness) -> Ordering {
 
 // One cell
 
-/// The exact form of `atomic_array.get`.
+/// Reads all 64 bits of a cell.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
@@ -246,24 +253,24 @@ pub fn compare(left: Word, right: Word, signedness: Signedness) -> Ordering {
 /// assert word.get(array, 3) == Error(Nil)
 /// ```
 pub fn get(in array: AtomicArray, at index: Int) -> Result(Word, Nil) {
-  wrap(bits_get(array, index))
+  to_word_result(bits_get(array, index))
 }
 
-fn wrap(result: Result(Bits, error)) -> Result(Word, error) {
+fn to_word_result(result: Result(Bits, error)) -> Result(Word, error) {
   case result {
     Ok(bits) -> Ok(Word(bits))
     Error(error) -> Error(error)
   }
 }
 
-fn discard(result: Result(Word, Nil)) -> Result(Nil, Nil) {
+fn without_value(result: Result(Word, Nil)) -> Result(Nil, Nil) {
   case result {
     Ok(_) -> Ok(Nil)
     Error(Nil) -> Error(Nil)
   }
 }
 
-/// The exact form of `atomic_array.get_or`.
+/// Reads a cell, or gives `default` if the index is out of bounds.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
@@ -280,7 +287,7 @@ pub fn get_or(
   }
 }
 
-/// The exact form of `atomic_array.set`.
+/// Writes a word to a cell.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
@@ -291,10 +298,10 @@ pub fn set(
   at index: Int,
   to value: Word,
 ) -> Result(Nil, Nil) {
-  discard(exchange(array, index, value))
+  without_value(exchange(array, index, value))
 }
 
-/// The exact form of `atomic_array.add`. (`add` here is the sum of two words.)
+/// Adds a word to a cell. The sum wraps around if it does not fit.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
@@ -305,10 +312,11 @@ pub fn add_to(
   at index: Int,
   amount amount: Word,
 ) -> Result(Nil, Nil) {
-  discard(fetch_add(array, index, amount))
+  without_value(fetch_add(array, index, amount))
 }
 
-/// The exact form of `atomic_array.subtract`.
+/// Subtracts a word from a cell. The difference wraps around if it does not
+/// fit.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
@@ -319,10 +327,10 @@ pub fn subtract_from(
   at index: Int,
   amount amount: Word,
 ) -> Result(Nil, Nil) {
-  discard(fetch_subtract(array, index, amount))
+  without_value(fetch_subtract(array, index, amount))
 }
 
-/// The exact form of `atomic_array.add_get`.
+/// Adds a word to a cell, and gives the new value.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
@@ -339,7 +347,7 @@ pub fn add_get(
   }
 }
 
-/// The exact form of `atomic_array.exchange`.
+/// Writes a word to a cell, and gives the old value.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
@@ -350,10 +358,11 @@ pub fn exchange(
   at index: Int,
   replace_with value: Word,
 ) -> Result(Word, Nil) {
-  wrap(bits_exchange(array, index, value.bits))
+  to_word_result(bits_exchange(array, index, value.bits))
 }
 
-/// The exact form of `atomic_array.compare_exchange`.
+/// Writes a cell only if it holds `expected`. Otherwise the error has the word
+/// that the cell does hold.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
@@ -373,7 +382,7 @@ pub fn compare_exchange(
   }
 }
 
-/// The exact form of `atomic_array.fetch_add`.
+/// Adds a word to a cell, and gives the old value.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
@@ -384,10 +393,10 @@ pub fn fetch_add(
   at index: Int,
   amount amount: Word,
 ) -> Result(Word, Nil) {
-  wrap(bits_fetch(array, index, amount.bits, add_code))
+  to_word_result(bits_fetch(array, index, amount.bits, add_code))
 }
 
-/// The exact form of `atomic_array.fetch_subtract`.
+/// Subtracts a word from a cell, and gives the old value.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
@@ -398,10 +407,11 @@ pub fn fetch_subtract(
   at index: Int,
   amount amount: Word,
 ) -> Result(Word, Nil) {
-  wrap(bits_fetch(array, index, amount.bits, subtract_code))
+  to_word_result(bits_fetch(array, index, amount.bits, subtract_code))
 }
 
-/// The exact form of `atomic_array.fetch_and`.
+/// Keeps the bits of a cell that are also set in `value`, and gives the old
+/// value.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
@@ -412,10 +422,10 @@ pub fn fetch_and(
   at index: Int,
   value value: Word,
 ) -> Result(Word, Nil) {
-  wrap(bits_fetch(array, index, value.bits, and_code))
+  to_word_result(bits_fetch(array, index, value.bits, and_code))
 }
 
-/// The exact form of `atomic_array.fetch_or`.
+/// Sets the bits of `value` in a cell, and gives the old value.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
@@ -426,10 +436,10 @@ pub fn fetch_or(
   at index: Int,
   value value: Word,
 ) -> Result(Word, Nil) {
-  wrap(bits_fetch(array, index, value.bits, or_code))
+  to_word_result(bits_fetch(array, index, value.bits, or_code))
 }
 
-/// The exact form of `atomic_array.fetch_xor`.
+/// Flips the bits of `value` in a cell, and gives the old value.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
@@ -440,10 +450,11 @@ pub fn fetch_xor(
   at index: Int,
   value value: Word,
 ) -> Result(Word, Nil) {
-  wrap(bits_fetch(array, index, value.bits, xor_code))
+  to_word_result(bits_fetch(array, index, value.bits, xor_code))
 }
 
-/// The exact form of `atomic_array.fetch_min`.
+/// Lowers a cell to `value` if that is smaller, and gives the old value. The
+/// array's signedness decides the comparison.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
@@ -454,10 +465,11 @@ pub fn fetch_min(
   at index: Int,
   value value: Word,
 ) -> Result(Word, Nil) {
-  wrap(bits_fetch(array, index, value.bits, min_code))
+  to_word_result(bits_fetch(array, index, value.bits, min_code))
 }
 
-/// The exact form of `atomic_array.fetch_max`.
+/// Raises a cell to `value` if that is larger, and gives the old value. The
+/// array's signedness decides the comparison.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
@@ -468,11 +480,12 @@ pub fn fetch_max(
   at index: Int,
   value value: Word,
 ) -> Result(Word, Nil) {
-  wrap(bits_fetch(array, index, value.bits, max_code))
+  to_word_result(bits_fetch(array, index, value.bits, max_code))
 }
 
-/// The exact form of `atomic_array.add_within`. The amount is read as signed,
-/// and the bounds as the array's cells are.
+/// Adds to a cell only if the sum is from `minimum` to `maximum`, both
+/// included, and gives the new value. The amount is always read as signed, so
+/// that it can be negative. The bounds are read with the array's signedness.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
@@ -494,7 +507,8 @@ pub fn add_within(
   }
 }
 
-/// The exact form of `atomic_array.update`.
+/// Updates a cell as `atomic_array.update` does, but with exact words. `change`
+/// may be called more than once.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
@@ -511,7 +525,7 @@ pub fn update(
   }
 }
 
-/// The exact form of `atomic_array.try_update`.
+/// Updates a cell as `atomic_array.try_update` does, but with exact words.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
@@ -523,10 +537,12 @@ pub fn try_update(
   at index: Int,
   with change: fn(Word) -> Result(Word, reason),
 ) -> Result(Word, UpdateError(reason)) {
-  retry(array, index, bits_get(array, index), change)
+  update_loop(array, index, bits_get(array, index), change)
 }
 
-fn retry(
+/// The compare-exchange loop of `try_update`. `seen` is the cell's latest known
+/// value.
+fn update_loop(
   array: AtomicArray,
   index: Int,
   seen: Result(Bits, Nil),
@@ -540,13 +556,14 @@ fn retry(
         Ok(new) ->
           case bits_compare_exchange(array, index, old, new.bits) {
             Ok(found) if found == old -> Ok(new)
-            seen -> retry(array, index, seen, change)
+            seen -> update_loop(array, index, seen, change)
           }
       }
   }
 }
 
-/// The exact form of `atomic_array.wait`.
+/// Waits as `atomic_array.wait` does, but for a cell that holds exactly this
+/// word.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
@@ -561,7 +578,8 @@ pub fn wait(
   atomic_array.wait(array, index, unrounded(expected.bits), milliseconds)
 }
 
-/// The exact form of `atomic_array.wait_forever`.
+/// Waits as `atomic_array.wait_forever` does, but for a cell that holds exactly
+/// this word.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
@@ -576,7 +594,8 @@ pub fn wait_forever(
   atomic_array.wait_forever(array, index, unrounded(expected.bits))
 }
 
-/// The exact form of `atomic_array.wait_async`.
+/// Waits as `atomic_array.wait_async` does, but for a cell that holds exactly
+/// this word.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
@@ -593,7 +612,8 @@ pub fn wait_async(
   atomic_array.wait_async(array, index, expected, milliseconds, callback)
 }
 
-/// The exact form of `atomic_array.wait_forever_async`.
+/// Waits as `atomic_array.wait_forever_async` does, but for a cell that holds
+/// exactly this word.
 ///
 /// ```gleam
 /// let assert Ok(array) = atomic_array.from_list([10, 20, 30], atomic_array.Signed)
@@ -611,10 +631,12 @@ pub fn wait_forever_async(
   atomic_array.wait_forever_async(array, index, expected, callback)
 }
 
-// The engines. An `Int` is exact on Erlang, so there the cell's operations are
-// those of `atomic_array`. JavaScript's engine has forms that take bits.
+// The engines. A function below that has both a JavaScript external and a body
+// runs the body on Erlang. An `Int` is exact there, so the body can use the plain
+// operations of `atomic_array`.
 
-/// An unsigned integer on Erlang, and a signed `BigInt` on JavaScript.
+/// A word's bits: an unsigned integer on Erlang, and a signed `BigInt` on
+/// JavaScript.
 type Bits
 
 @external(javascript, "./internal/javascript/engine.mjs", "exact_get")
@@ -649,7 +671,8 @@ fn erlang_fetch(
   operation: Int,
 ) -> Result(Int, Nil)
 
-/// Gives the value that was found, which is `expected` on success.
+/// Gives the value that was in the cell, which is `expected` if it was
+/// replaced.
 @external(javascript, "./internal/javascript/engine.mjs", "exact_compare_exchange")
 fn bits_compare_exchange(
   array: AtomicArray,
@@ -665,7 +688,8 @@ fn bits_compare_exchange(
   }
 }
 
-/// The inner result is the new value or the current one.
+/// The outer result is an error for a bad index. The inner result is `Ok` with
+/// the new value, or `Error` with the current value if nothing was added.
 @external(javascript, "./internal/javascript/engine.mjs", "exact_add_within")
 fn bits_add_within(
   array: AtomicArray,
@@ -700,7 +724,8 @@ fn bits_from_int(value: Int) -> Bits
 @external(javascript, "./internal/javascript/engine.mjs", "multiply")
 fn bits_multiply(left: Bits, right: Bits) -> Bits
 
-/// The bits as an `Int`. On JavaScript only the waits may be given it.
+/// The bits, typed as an `Int`. On JavaScript the value is still a `BigInt`, so
+/// there it may be passed only to the waits, which accept one.
 @external(javascript, "./internal/javascript/engine.mjs", "unrounded")
 fn unrounded(bits: Bits) -> Int {
   bits_to_int(bits, Unsigned)

@@ -9,20 +9,24 @@
 
 import atomic_array.{type AtomicArray}
 
-/// An array in the form that crosses to another thread.
+/// An array in a form that can be sent to another thread.
 @external(javascript, "./internal/typescript/handles.d.ts", "Shared")
 pub type Shared
 
-/// Why an array could not cross.
+/// Why an array could not be shared or attached.
 pub type ShareError {
-  /// The page is not cross-origin isolated. The reason names the two headers
-  /// that it needs.
+  /// The browser page is not cross-origin isolated, so it may not share memory.
+  /// The reason names the two HTTP headers that the page must be served with.
   NotIsolated(reason: String)
-  /// The value did not come from `share`.
+  /// The value did not come from `share`, or came from another process.
   InvalidMessage
 }
 
-/// Makes the value to send to a worker. It keeps the cells alive.
+/// Makes the value to send to a worker. The cells stay alive as long as that
+/// value does.
+///
+/// On JavaScript, sharing an array that is in a file keeps the file open until
+/// the process ends. To avoid that, let each worker open the path itself.
 ///
 /// ```gleam
 /// let array = atomic_array.new_signed(size: 3)
@@ -32,8 +36,8 @@ pub type ShareError {
 @external(javascript, "./internal/javascript/workers.mjs", "share")
 pub fn share(array: AtomicArray) -> Result(Shared, ShareError)
 
-/// Gives the array in a value from `share`. The value is checked, so anything
-/// that arrives may be passed.
+/// Gives the array in a value from `share`. The value is checked, so it is safe
+/// to pass whatever message arrives.
 ///
 /// ```gleam
 /// let array = atomic_array.new_signed(size: 3)
