@@ -15,7 +15,8 @@ use crate::runners::page;
 
 const TESTS: &str = "bindings/wasm/tests";
 
-/// Each with the share of its length that `ci` runs, if any, and whether it does so on Node 20 alone.
+/// The scenarios of memory_test.mjs. A scenario that `ci` runs has the share of its full length
+/// to run, and a flag: true to run it on Node 20 alone, false to run it on the other runtimes.
 const MEMORY_SCENARIOS: [(&str, Option<(&str, bool)>); 10] = [
     ("survivors", Some(("0.06", false))),
     ("survivors, in turns", Some(("0.06", true))),
@@ -29,9 +30,15 @@ const MEMORY_SCENARIOS: [(&str, Option<(&str, bool)>); 10] = [
     ("giving back", Some(("1", true))),
 ];
 
+/// The command that runs the test file for `subject`.
 fn test<'a>(project: &'a Project, runtime: Runtime, subject: &str) -> Result<Cmd<'a>> {
     gleam::compile(project, "gleam", Target::JavaScript)?;
-    let flag = (subject == "realm").then_some("--experimental-vm-modules");
+    let flag = match (subject, runtime) {
+        ("realm", _) => Some("--experimental-vm-modules"),
+        ("files", Runtime::Deno) => Some("--v8-flags=--expose-gc"),
+        ("files", Runtime::Node20 | Runtime::Node26) => Some("--expose-gc"),
+        _ => None,
+    };
     Ok(runtime
         .command(project)?
         .args(flag)
@@ -58,6 +65,14 @@ pub fn add(list: &mut List) {
         );
         Ok(())
     });
+    list.suite("hosts and bundles without the addon", |project| {
+        let mut test = test(project, Runtime::Node20, "file_hosts")?.arg(npm::tools(project)?);
+        for runtime in [Runtime::Node26, Runtime::Deno, Runtime::Bun] {
+            test = test.arg(runtime.program(project)?);
+        }
+        Ok(test)
+    });
+    list.add("TypeScript refuses a Result for a handle", declarations);
     list.add("workerd", workerd);
     add_browser(list, Browser::Chromium);
 }
@@ -73,6 +88,7 @@ fn add_runtime(list: &mut List, runtime: Runtime) {
         ("display", vec![]),
         ("guest", vec![]),
         ("prelude", vec![]),
+        ("files", vec![]),
         ("structures", vec![]),
         ("structure_loading", vec![]),
         ("workers", vec![terminated]),
@@ -116,6 +132,17 @@ fn add_memory(list: &mut List, runtime: Runtime) {
             });
         }
     }
+}
+
+fn declarations(project: &Project) -> Result<()> {
+    gleam::compile(project, "gleam", Target::JavaScript)?;
+    let modules = npm::tools(project)?;
+    output(cmd!(
+        project.sh,
+        "{modules}/.bin/tsc --ignoreConfig --noEmit --strict --target es2024 --module nodenext
+            {TESTS}/declarations_test.mts"
+    ))
+    .map(drop)
 }
 
 fn workerd(project: &Project) -> Result<()> {

@@ -1,5 +1,6 @@
 // What differs in a browser. The same file is the worker.
 
+import { hasNoFiles } from "../files/support.mjs";
 import { tour } from "../structures/support.mjs";
 import {
   array,
@@ -81,6 +82,8 @@ const PLAIN = {
 if (globalThis.document) {
   await run({
     "the structures work": tour,
+
+    "opening a file gives the cause": () => hasNoFiles(/Only Node, Deno and Bun/),
 
     "a blocking wait is an error"() {
       same(errorName(array.wait(array.new_signed(1), 0, 0, 10)), "CannotBlock");

@@ -31,6 +31,12 @@ export function tour() {
   same(bloom.contains_each(copy, list([long, `${long}!`])), [true, false]);
 
   const registry = ok(metrics.new$(10));
-  ok(metrics.increment(ok(metrics.counter(registry, "c", "Help.", list(["l"]))), list(["v"]), 2));
-  same(metrics.to_prometheus(registry), '# HELP c Help.\n# TYPE c counter\nc{l="v"} 2\n');
+  ok(
+    metrics.increment(
+      ok(metrics.counter(registry, "c", "Wait in µs", list(["l"]))),
+      list(["v"]),
+      2,
+    ),
+  );
+  same(metrics.to_prometheus(registry), '# HELP c Wait in µs\n# TYPE c counter\nc{l="v"} 2\n');
 }

@@ -1,5 +1,6 @@
 // Cloudflare's runtime, which compiles wasm only while modules load.
 
+import { hasNoFiles } from "../files/support.mjs";
 import { limiter, show, tour } from "../structures/support.mjs";
 import {
   array,
@@ -48,6 +49,8 @@ const ALLOWED = {
     same(show(limiter.take(limits, "a", 1)), "Allowed 2");
     tour();
   },
+
+  "opening a file gives the cause": () => hasNoFiles(/Only Node, Deno and Bun/),
 
   "a blocking wait is an error"() {
     same(errorName(array.wait(early, 0, 5, 10)), "CannotBlock");
