@@ -107,7 +107,7 @@ pub const WASM_ARGUMENTS: [&str; 5] = [
     "bindings/wasm/wasm.toml",
 ];
 
-/// The files that belong to the selected adapters, each after those that it is made from.
+/// The files that belong to the selected adapters, each after the files that it is made from.
 pub fn of(selection: Selection) -> impl Iterator<Item = Generated> {
     let all = [
         (Adapter::C, HEADER),
@@ -122,7 +122,8 @@ pub fn of(selection: Selection) -> impl Iterator<Item = Generated> {
         .filter_map(move |(adapter, file)| selection.has(adapter).then_some(file))
 }
 
-/// Every command but `ci` works on the source as it is now.
+/// Regenerates the stale files. Every command but `ci` does this, so that it works on the source as
+/// it is now.
 pub fn refresh(project: &Project, selection: Selection) -> Result<()> {
     of(selection).try_for_each(|file| file.refresh(project))
 }
@@ -135,7 +136,7 @@ impl Generated {
         ))
     }
 
-    /// The file, less its stamp.
+    /// The file's text, without the first line, which has the hashes.
     pub fn text(&self, project: &Project) -> String {
         let file = project.sh.read_file(self.path).unwrap_or_default();
         file.split_once('\n').unwrap_or_default().1.to_owned()

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use xshell::{Cmd, cmd};
 use xtask::adapter::Adapter;
 use xtask::build::gleam::{self, Target};
@@ -17,6 +17,16 @@ use crate::list::List;
 use crate::programs::{enter_scratch, outside};
 use crate::runners::page;
 use crate::samples;
+
+/// A program that takes the only token of a limiter in a file, and echoes the decision.
+const SHARED_LIMIT: &str = r#"import atomic_array/limiter
+
+pub fn main() {
+  let assert Ok(limits) =
+    limiter.open_file("limits.aarray", 10, 1, 3_600_000, 1, limiter.StoredRate)
+  echo limiter.take(limits, "key", 1)
+}
+"#;
 
 pub fn add(list: &mut List) {
     for target in Target::of(list.selection) {
@@ -36,6 +46,11 @@ pub fn add(list: &mut List) {
                         let abilities = main("abilities")?;
                         enter_scratch(project, source)?;
                         prints(abilities, "native {ok,woken} [7]")?;
+                    } else {
+                        let (first, second) = (main("shared_limit")?, main("shared_limit")?);
+                        enter_scratch(project, &format!("{source} on Node"))?;
+                        decides(first, "Allowed")?;
+                        decides(second, "Denied")?;
                     }
                     Ok(())
                 },
@@ -57,6 +72,13 @@ pub fn add(list: &mut List) {
         );
         list.add("Gleam consumer in Chromium through Vite", through_vite);
     }
+}
+
+/// Runs [`SHARED_LIMIT`], which must echo this decision.
+fn decides(program: Cmd<'_>, decision: &str) -> Result<()> {
+    let said = program.ignore_status().read_stderr()?;
+    ensure!(said.contains(&format!("{decision}(")), "it said {said}");
+    Ok(())
 }
 
 /// Runs `gleam` on a copy of the packed package.
@@ -98,12 +120,16 @@ fn write_project(project: &Project, source: &str) -> Result<PathBuf> {
         ] {
             project.copy_tree(from, &into)?;
         }
+        project
+            .sh
+            .write_file(into.join("shared_limit.gleam"), SHARED_LIMIT)?;
         gleam::write_manifest(project, &folder, "examples", &requirement)
     })?;
     Ok(folder)
 }
 
-/// The README's line. A Gleam that is too old for it gets a repository made from gleam/.
+/// The dependency as the README gives it. A Gleam that cannot take a package from a folder of a
+/// repository gets a new repository, whose root is a copy of gleam/.
 fn gleam_from_git(project: &Project) -> Result<String> {
     let (sh, (url, commit)) = (&project.sh, git_source(project)?);
     if provision::gleam::has_git_paths(project)? {
