@@ -49,10 +49,14 @@ async function ask(thread, task, argument) {
   return (await once(thread, "message"))[0];
 }
 
+/** Opens a file in a frame of its own, since a suspended test would keep the array alive. */
+const openAndDrop = (path, use = () => {}) => use(ok(file.open(path, 2, SIGNED)));
+
 /** Collects garbage until `isDone` holds. A test that never gets there fails. */
 async function collectUntil(isDone) {
   for (let round = 0; round < 500 && !isDone(); round++) {
-    (globalThis.Bun?.gc ?? globalThis.gc)(true);
+    if (globalThis.Bun) Bun.gc(true);
+    else globalThis.gc();
     await sleep(10);
   }
   assert(isDone(), "the files were never closed");
@@ -211,8 +215,9 @@ await run({
 
   async "a worker gets a file's array, though the file was deleted and the array dropped"() {
     const [thread, path, witness] = [start(), newPath(), newPath()];
-    const message = ok(worker.share(ok(file.open(path, 2, SIGNED))));
-    ok(file.open(witness, 2, SIGNED));
+    const message = openAndDrop(path, (cells) => ok(worker.share(cells)));
+    // Once this file has been closed, the first one would have been too, had it not been shared.
+    openAndDrop(witness);
     unlinkSync(path);
     writeFileSync(path, "another file");
     await collectUntil(() => !isMapped(witness));
@@ -290,9 +295,9 @@ await run({
   async "a file is closed once its last array is collected, and not before"() {
     const descriptors = () => readdirSync("/proc/self/fd").length;
     const [path, dropped] = [newPath(), Array.from({ length: 50 }, newPath)];
-    const kept = ok(file.open(path, 1, SIGNED));
+    const kept = ok(file.open(path, 2, SIGNED));
     const before = descriptors();
-    for (const each of [path, path, ...dropped]) ok(file.open(each, 1, SIGNED));
+    for (const each of [path, path, ...dropped]) openAndDrop(each);
     assert(dropped.every(isMapped), "the test cannot see the files");
     // A conservative collector, such as Bun's, may find the last one or two on its stack.
     await collectUntil(() => dropped.filter(isMapped).length <= 2 && descriptors() <= before + 4);

@@ -55,8 +55,8 @@ function givenPath() {
   if (permission !== undefined && permission.state !== "granted") return undefined;
   const path = host.process.env[PATH_VARIABLE];
   if (!path) return undefined;
-  // The system's loader would look for a bare name among the system's libraries.
-  return /[\\/]/.test(path) ? path : `./${path}`;
+  // Deno refuses a relative path, and Node looks for a bare name among the system's libraries.
+  return /^([A-Za-z]:)?[\\/]/.test(path) ? path : `${host.process.cwd()}/${path}`;
 }
 
 /**
