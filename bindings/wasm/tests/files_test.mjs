@@ -258,8 +258,9 @@ await run({
       await sleep(20);
       await victim.terminate();
     }
-    // Deno's `terminate` returns before the worker has ended, so a notify may still count it.
-    if (!globalThis.Deno) same(ok(array.notify_all(cells, 0)), 0);
+    // Deno does not stop a worker in synchronous code, so there the blocked one is still waiting.
+    const stillWaiting = ok(array.notify_all(cells, 0));
+    assert(stillWaiting <= (globalThis.Deno ? 1 : 0), `${stillWaiting} are still waiting`);
     let outcome;
     ask(survivor, "wait", message).then((reply) => {
       outcome = reply;
