@@ -12,7 +12,7 @@ with_counter(Series) ->
     Registry = ok(?METRICS:new(Series)),
     {Registry, ok(?METRICS:counter(Registry, <<"hits_total">>, <<>>, [<<"path">>]))}.
 
-bad_terms_change_nothing_test() ->
+bad_terms_change_only_the_count_of_dropped_updates_test() ->
     support:on_both_engines(fun() ->
         {Registry, Hits} = with_counter(5),
         Before = atomic_array:to_list(Registry),
@@ -30,7 +30,9 @@ bad_terms_change_nothing_test() ->
         ?assertEqual({error, {wrong_value_count, 1, 1000}}, ?METRICS:increment(Hits, lists:duplicate(1000, <<>>), 1)),
         [?assertError(_, ?METRICS:increment(Hits, Values, 1)) || Values <- [["a"], [1], [<<1:3>>], [<<"a">> | tail], nil]],
         [?assertError(_, ?METRICS:increment(Hits, [<<"a">>], Amount)) || Amount <- [1.0, one]],
-        ?assertEqual(Before, atomic_array:to_list(Registry))
+        %% Four texts were refused in an increment and in a bind, and one text was too long.
+        ?assertEqual(9, ?METRICS:dropped_updates(Registry)),
+        ?assertEqual(1, length([changed || {Old, New} <- lists:zip(Before, atomic_array:to_list(Registry)), Old =/= New]))
     end).
 
 amounts_are_reduced_and_a_zero_byte_is_text_test() ->
@@ -49,21 +51,80 @@ a_handle_outlasts_its_cells_being_overwritten_test() ->
                 atomic_array:fill(Registry, Value),
                 _ = [?METRICS:increment(Hits, [<<"a">>], 1), ?METRICS:observe(Waits, [], 1), ?METRICS:totals(Waits, [])],
                 _ = ?METRICS:gauge(Registry, <<"a">>, <<>>, []),
-                ?assert(is_binary(?METRICS:to_prometheus(Registry)))
+                _ = [?METRICS:remove(Registry, [{<<"path">>, <<"a">>}]), ?METRICS:share_in_use(Registry)],
+                ?assert(is_binary(unicode:characters_to_binary(?METRICS:to_prometheus(Registry))))
             end
          || Value <- [0, 1, 2, 16, 1025, 3000, 1 bsl 40, 1 bsl 63, -1]
         ]
     end).
 
-an_export_yields_as_erlang_code_does_test() ->
-    {Registry, Hits} = with_counter(20000),
-    [ok(?METRICS:increment(Hits, [integer_to_binary(Number)], 1)) || Number <- lists:seq(1, 20000)],
-    {Pid, Monitor} = spawn_monitor(fun() -> receive go -> exit(?METRICS:to_prometheus(Registry)) end end),
-    erlang:trace(Pid, true, [running]),
+a_wrong_number_of_values_is_not_a_dropped_update_test() ->
+    support:on_both_engines(fun() ->
+        {Registry, Hits} = with_counter(5),
+        Huge = binary:copy(<<"a">>, 1 bsl 20),
+        ?assertEqual({error, {wrong_value_count, 1, 2}}, ?METRICS:increment(Hits, [Huge, Huge], 1)),
+        ?assertEqual({error, {wrong_value_count, 1, 0}}, ?METRICS:increment(Hits, [], -1)),
+        ?assertEqual({error, {past_limit, value_bytes}}, ?METRICS:counter_value(Hits, [Huge])),
+        ?assertEqual(0, ?METRICS:dropped_updates(Registry))
+    end).
+
+a_label_that_no_series_can_have_removes_nothing_test() ->
+    support:on_both_engines(fun() ->
+        {Registry, Hits} = with_counter(5),
+        ok(?METRICS:increment(Hits, [<<16#FFFD/utf8>>], 1)),
+        Pairs = [{<<"path">>, <<255>>}, {<<255>>, <<>>}, {<<"path">>, binary:copy(<<"a">>, 1 bsl 24)}],
+        ?assertEqual([0, 0, 0], [?METRICS:remove(Registry, [Pair]) || Pair <- Pairs]),
+        ?assertEqual(1, ?METRICS:remove(Registry, [{<<"path">>, <<16#FFFD/utf8>>}]))
+    end).
+
+%% The result of `Work`, and the scheduler of each turn that it took. A dirty scheduler's id is 0.
+turns(Work) ->
+    {Pid, Monitor} = spawn_monitor(fun() -> receive go -> exit({done, Work()}) end end),
+    erlang:trace(Pid, true, [running, scheduler_id]),
     Pid ! go,
-    Text = receive {'DOWN', Monitor, _, _, Reason} -> Reason end,
+    {done, Result} = receive {'DOWN', Monitor, _, _, Reason} -> Reason end,
     Delivered = erlang:trace_delivered(Pid),
     receive {trace_delivered, Pid, Delivered} -> ok end,
-    {messages, Traces} = process_info(self(), messages),
+    {Result, [Scheduler || {trace, _, in, _, Scheduler} <- support:flush()]}.
+
+with_many_series() ->
+    {Registry, Hits} = with_counter(20000),
+    [ok(?METRICS:increment(Hits, [integer_to_binary(Number)], 1)) || Number <- lists:seq(1, 20000)],
+    Registry.
+
+export_many_series() ->
+    Registry = with_many_series(),
+    turns(fun() -> ?METRICS:to_prometheus(Registry) end).
+
+a_long_export_yields_and_is_the_same_on_both_engines_test() ->
+    {Text, NativeTurns} = export_many_series(),
+    {PortableText, PortableTurns} = support:on_engine(portable, #{}, fun export_many_series/0),
     ?assertEqual(20002, length(binary:matches(Text, <<"\n">>))),
-    ?assert(length([out || {trace, _, out, _} <- Traces]) > 200).
+    ?assert(Text =:= PortableText),
+    ?assert(length(PortableTurns) > 200, length(PortableTurns)),
+    ?assert(length(NativeTurns) > 20, length(NativeTurns)),
+    ?assertNot(lists:member(0, NativeTurns)).
+
+a_long_removal_yields_test() ->
+    Registry = with_many_series(),
+    {Count, Turns} = turns(fun() -> ?METRICS:remove(Registry, [{<<"__name__">>, <<"hits_total">>}]) end),
+    ?assertEqual(20000, Count),
+    ?assert(length(Turns) > 20, length(Turns)).
+
+a_transient_registry_starts_empty_once_its_users_are_gone_test() ->
+    support:with_folder(fun(Folder) ->
+        Path = list_to_binary(Folder ++ "/metrics"),
+        Count = fun(Series) ->
+            Registry = ok(?METRICS:open_transient(Path, Series)),
+            Hits = ok(?METRICS:counter(Registry, <<"hits_total">>, <<>>, [])),
+            ok(?METRICS:increment(Hits, [], 1)),
+            {Hits, {?METRICS:capacity(Registry), ok(?METRICS:counter_value(Hits, []))}}
+        end,
+        InAnotherVm = fun(Series) -> support:in_new_vm(#{}, fun() -> element(2, Count(Series)) end) end,
+        ?assertEqual({10, 1}, InAnotherVm(10)),
+        %% The first VM may still be exiting, and then this one would join its registry.
+        support:eventually(fun() -> InAnotherVm(20) =:= {20, 1} end),
+        {Hits, {Capacity, Mine}} = Count(20),
+        ?assertEqual({Capacity, Mine + 1}, InAnotherVm(30)),
+        ?assertEqual({ok, Mine + 1}, ?METRICS:counter_value(Hits, []))
+    end).

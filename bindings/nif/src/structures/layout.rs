@@ -18,11 +18,11 @@ use super::atoms;
 use super::error::{open_error, refuse, reply};
 use super::limiter::read_rate;
 use crate::array::{read_size, subject};
-use crate::call::{Call, Reply, Stop, Table, cost, nifs};
+use crate::call::{Call, NifTable, Reply, Stop, cost, nifs};
 use crate::file;
 use crate::job::{self, Job};
 
-pub const FUNCTIONS: Table = nifs! {
+pub const FUNCTIONS: NifTable = nifs! {
     c"structure_size" / 1 => |call| reply(call, Plan::read(call.argument(0))?.size(call)),
     c"structure_lay_over" / 3 => |call| job::run(call, lay_over),
     c"structure_open" / 2 => open,
@@ -98,9 +98,15 @@ impl Plan {
         }
     }
 
-    fn open_file(self, path: &Path, prefer: Prefer) -> Result<RawArray, OpenError> {
+    /// The `mode` is `given_rate` for a limiter, `transient` for a registry, or else `stored_rate`.
+    fn open_file(self, path: &Path, mode: Term<'_>) -> Result<RawArray, OpenError> {
         let array = match self {
             Self::Limiter(keys, rate) => {
+                let prefer = if atoms::given_rate() == mode {
+                    Prefer::GivenRate
+                } else {
+                    Prefer::StoredRate
+                };
                 atomic_array::Limiter::open_file(path, keys, rate, prefer)?.array()
             }
             Self::Histogram(digits) => {
@@ -108,6 +114,9 @@ impl Plan {
             }
             Self::Bloom(capacity, rate) => {
                 atomic_array::Bloom::open_file(path, capacity, rate)?.array()
+            }
+            Self::Metrics(series) if atoms::transient() == mode => {
+                atomic_array::metrics::Registry::open_transient(path, series)?.array()
             }
             Self::Metrics(series) => {
                 atomic_array::metrics::Registry::open_file(path, series)?.array()
@@ -162,12 +171,7 @@ fn open<'a>(call: &Call<'a>) -> Reply<'a> {
 
 fn open_file<'a>(call: &Call<'a>) -> Reply<'a> {
     let (path, plan) = (file::path(call)?, Plan::read(call.argument(1))?);
-    let prefer = if atoms::given_rate() == call.argument(2) {
-        Prefer::GivenRate
-    } else {
-        Prefer::StoredRate
-    };
-    match file::mapped(call, || plan.open_file(path, prefer)) {
+    match file::mapped(call, || plan.open_file(path, call.argument(2))) {
         Ok(array) => call.ok(array),
         Err(error) => call.error(open_error(call, error)?),
     }

@@ -1,4 +1,5 @@
-// The registry's table. Each lookup gives a record's offset, or the code of a refusal.
+// Makes a registry, and finds, creates and changes its records. A lookup returns a record's
+// offset, or the code of a refusal. internal/table.gleam declares the functions on records.
 
 import { locate } from "engine";
 import { List$NonEmpty$first, List$NonEmpty$rest } from "gleam";
@@ -12,9 +13,9 @@ import { encode } from "./utf8.mjs";
 /** @import { AtomicArray } from "../memory/handle.mjs" */
 /** @import { Check, Measure } from "./constructors.mjs" */
 
-/** UTF-8 has no such byte. */
+/** The byte that follows each text in the page. It never occurs in UTF-8. */
 const END_OF_TEXT = 0xff;
-/** One more than any record has. */
+/** One text more than any record has. A longer list is not read further. */
 const TOO_MANY = 33;
 
 /**
@@ -72,10 +73,11 @@ export function metrics_open(array) {
 }
 
 /**
- * Puts texts in this thread's page. Call it before `locate`, since reading a forged list
- * could move the array. What does not fit is lost, but is past the core's limit too.
+ * Packs texts into this thread's page, as the cells of a key. Call it before `locate`, because
+ * reading a forged list could run code that moves the array. Bytes that do not fit the page are
+ * counted but lost, which is harmless because the core refuses so many.
  * @param {List<string>} texts
- * @returns {{ count: number, bytes: number, length: number }}
+ * @returns {{ count: number, bytes: number, length: number }} how many texts, bytes and cells
  */
 function pack(texts) {
   openPage();
@@ -92,7 +94,15 @@ function pack(texts) {
   return { count, bytes: end - count, length: page.adapter.page_pack(end) };
 }
 
-/** @type {(registry: AtomicArray, tag: number, texts: List<string>, values: number, creates: boolean) => number} */
+/**
+ * Finds or creates the record that has this tag and these texts.
+ * @param {AtomicArray} registry
+ * @param {number} tag
+ * @param {List<string>} texts
+ * @param {number} values how many value cells the record has
+ * @param {boolean} creates
+ * @returns {number}
+ */
 export function metrics_record(registry, tag, texts, values, creates) {
   const { count, bytes, length } = pack(texts);
   const { arena, base, size } = locate(registry);
@@ -108,7 +118,14 @@ export function metrics_record(registry, tag, texts, values, creates) {
   );
 }
 
-/** @type {(registry: AtomicArray, family: number, values: List<string>, creates: boolean) => number} */
+/**
+ * Finds or creates the family's series that has these label values.
+ * @param {AtomicArray} registry
+ * @param {number} family
+ * @param {List<string>} values
+ * @param {boolean} creates
+ * @returns {number}
+ */
 export function metrics_series(registry, family, values, creates) {
   const { count, bytes, length } = pack(values);
   const { arena, base, size } = locate(registry);
@@ -123,19 +140,90 @@ export function metrics_series(registry, family, values, creates) {
   );
 }
 
-/** @type {(registry: AtomicArray, family: number, series: number, values: List<string>, update: number, amount: number) => number} */
-export function metrics_update(registry, family, series, values, update, amount) {
+/**
+ * Finds or creates the family's series that has these label values, and updates it.
+ * @param {AtomicArray} registry
+ * @param {number} family
+ * @param {List<string>} values
+ * @param {number} update the code of one of the core's `Update` variants
+ * @param {number} amount
+ * @returns {number}
+ */
+export function metrics_update(registry, family, values, update, amount) {
   const { count, bytes, length } = pack(values);
   const { arena, base, size } = locate(registry);
   return adapterOf(arena).metrics_update(
     base,
     size,
     strict(family),
-    strict(series),
     count,
     bytes,
     length,
     strict(update),
     strict(amount),
   );
+}
+
+/**
+ * Updates the series at a known offset.
+ * @param {AtomicArray} registry
+ * @param {number} family
+ * @param {number} series
+ * @param {number} update the code of one of the core's `Update` variants
+ * @param {number} amount
+ * @returns {boolean} false if the amount is not a whole number
+ */
+export function metrics_update_bound(registry, family, series, update, amount) {
+  const { arena, base, size } = locate(registry);
+  return Boolean(
+    adapterOf(arena).metrics_update_bound(
+      base,
+      size,
+      strict(family),
+      strict(series),
+      strict(update),
+      strict(amount),
+    ),
+  );
+}
+
+/**
+ * Zeroes the series at this offset, and hides it from exports.
+ * @param {AtomicArray} registry
+ * @param {number} series
+ * @returns {boolean} false if the series had been removed already
+ */
+export function metrics_remove_series(registry, series) {
+  const { arena, base, size } = locate(registry);
+  return Boolean(adapterOf(arena).metrics_remove_series(base, size, strict(series)));
+}
+
+/**
+ * Moves the registry to layout 2.
+ * @param {AtomicArray} registry
+ * @returns {void}
+ */
+export function metrics_upgrade(registry) {
+  const { arena, base, size } = locate(registry);
+  adapterOf(arena).metrics_upgrade(base, size);
+}
+
+/**
+ * Adds one to the count of dropped updates.
+ * @param {AtomicArray} registry
+ * @returns {void}
+ */
+export function metrics_count_dropped(registry) {
+  const { arena, base, size } = locate(registry);
+  adapterOf(arena).metrics_count_dropped(base, size);
+}
+
+/**
+ * Gives the share of the room for series that is in use, from 0 to 1.
+ * @param {AtomicArray} registry
+ * @returns {number}
+ */
+export function metrics_share_in_use(registry) {
+  const { arena, base, size } = locate(registry);
+  return adapterOf(arena).metrics_share_in_use(base, size);
 }

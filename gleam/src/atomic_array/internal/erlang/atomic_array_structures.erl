@@ -8,7 +8,7 @@
 -export([histogram_percentile/2, histogram_percentiles/2, histogram_drain/1]).
 -export([bloom_size_for/2, bloom_power_of_two_capacity/2, bloom_new/2, bloom_lay_over/3, bloom_open/1, bloom_open_file/3]).
 -export([bloom_insert_all/2, bloom_contains_each/2, bloom_to_bit_array/1, bloom_from_bit_array/1]).
--export([metrics_size_for/1, metrics_new/1, metrics_lay_over/2, metrics_open/1, metrics_open_file/2]).
+-export([metrics_size_for/1, metrics_new/1, metrics_lay_over/2, metrics_open/1, metrics_open_file/2, metrics_open_transient/2]).
 
 -import(atomic_array_ffi, [structure_size/1, structure_lay_over/3, structure_open/2, structure_open_file/3]).
 -include("atomic_array_chunks.hrl").
@@ -175,3 +175,6 @@ metrics_open(Array) -> structure_open(Array, metrics).
 
 -spec metrics_open_file(binary(), integer()) -> result(array()).
 metrics_open_file(Path, Series) -> structure_open_file(Path, {metrics, Series}, stored_rate).
+
+-spec metrics_open_transient(binary(), integer()) -> result(array()).
+metrics_open_transient(Path, Series) -> structure_open_file(Path, {metrics, Series}, transient).

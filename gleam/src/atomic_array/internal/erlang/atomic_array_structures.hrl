@@ -7,7 +7,8 @@
     limiter_parameters/2, limiter_set_rate/4, limiter_with_rate/4, limiter_clear/1, limiter_active_keys/2,
     histogram_digits/1, histogram_record_all/2, histogram_clear/1, histogram_count/1, histogram_minimum/1, histogram_maximum/1,
     histogram_mean/1, histogram_percentiles/2, histogram_buckets/1, histogram_merge/2, histogram_drain_into/2,
-    bloom_insert_all/2, bloom_contains_each/2, bloom_merge/2, bloom_clear/1, bloom_estimate_count/1, bloom_write/2
+    bloom_insert_all/2, bloom_contains_each/2, bloom_merge/2, bloom_clear/1, bloom_estimate_count/1, bloom_write/2,
+    metrics_update_bound/5, metrics_remove_series/2, metrics_upgrade/1, metrics_count_dropped/1, metrics_share_in_use/1, metrics_export/2
 ]).
 -export(?STRUCTURES).
 -nifs(?STRUCTURES).
@@ -16,12 +17,12 @@
 -export([
     limiter_decide/6, limiter_reserve/6, limiter_refund/5, limiter_reset/2,
     histogram_record/2, histogram_record_times/3, bloom_key/1, bloom_insert/2, bloom_insert_new/2, bloom_contains/2,
-    metrics_record/5, metrics_series/4, metrics_update/6
+    metrics_record/5, metrics_series/4, metrics_update/5
 ]).
 -nifs([
     hash/2, limiter_decide_nif/6, limiter_reserve_nif/6, limiter_refund_nif/5, limiter_reset_nif/2,
     histogram_record_nif/4, bloom_insert_nif/2, bloom_insert_new_nif/2, bloom_contains_nif/2,
-    metrics_record_nif/5, metrics_series_nif/4, metrics_update_nif/6
+    metrics_record_nif/5, metrics_series_nif/4, metrics_update_nif/5
 ]).
 
 -include("atomic_array_chunks.hrl").
@@ -51,8 +52,9 @@ structure_lay_over(Array, Plan, IsNew) -> atomic_array_layout:lay_over(Array, Pl
 -spec structure_open(array(), atomic_array_layout:kind()) -> laid_out().
 structure_open(Array, Kind) -> atomic_array_layout:open(Array, Kind).
 
--spec structure_open_file(binary(), atomic_array_layout:plan(), stored_rate | given_rate) -> created().
-structure_open_file(_Path, _Plan, _Prefer) ->
+%% The mode `given_rate` is for a limiter and `transient` for a registry. `stored_rate` is the default for every kind.
+-spec structure_open_file(binary(), atomic_array_layout:plan(), stored_rate | given_rate | transient) -> created().
+structure_open_file(_Path, _Plan, _Mode) ->
     {error, Reason} = atomic_array_loader:no_files(),
     {error, {cannot_use_file, Reason}}.
 
@@ -189,33 +191,56 @@ bloom_estimate_count(Bloom) -> atomic_array_bloom:estimate_count(Bloom).
 -spec bloom_write(array(), [binary()]) -> nil.
 bloom_write(Bloom, Chunks) -> atomic_array_bloom:write(Bloom, Chunks).
 
-%% Registry of metrics. Each function gives a record's offset, or the code of a refusal.
+%% Registry of metrics. These functions are documented where table.gleam declares them.
 
--define(TOO_LONG, -3).
+%% The native engine cannot learn a binary's length without reading it, and may have to copy
+%% it to do so. Texts that are past every limit of a registry are therefore cut short first.
+%% They stay past the limit, so the engine refuses them as it would have refused the whole.
+-define(MAX_TEXTS, 32).
+-define(MAX_KEY_BYTES, 16000).
+-define(BOUNDED(Texts), case are_within(Texts, ?MAX_TEXTS, ?MAX_KEY_BYTES) of true -> Texts; false -> cut_short(Texts) end).
 
-%% The NIF cannot learn a binary's length without reading it, so it gets only what is few and short.
--define(IF_SHORT(Texts, Call), case are_short(Texts, 32, 16000) of true -> Call; false -> ?TOO_LONG end).
+-spec are_within([binary()], integer(), integer()) -> boolean().
+are_within([], _, Bytes) -> Bytes >= 0;
+are_within([Text | Texts], Count, Bytes) when is_binary(Text), Count > 0 -> are_within(Texts, Count - 1, Bytes - byte_size(Text));
+are_within(_, _, _) -> false.
 
--spec are_short([binary()], integer(), integer()) -> boolean().
-are_short([], _, Bytes) -> Bytes >= 0;
-are_short([Text | Texts], Count, Bytes) -> Count > 0 andalso are_short(Texts, Count - 1, Bytes - byte_size(Text)).
+-spec cut_short([binary()]) -> [binary()].
+cut_short(Texts) -> [binary:part(Text, 0, min(byte_size(Text), ?MAX_KEY_BYTES + 1)) || Text <- lists:sublist(Texts, ?MAX_TEXTS + 1)].
 
 -spec metrics_record(array(), pos_integer(), [binary()], pos_integer(), boolean()) -> integer().
-metrics_record(Registry, Tag, Texts, Values, Creates) -> ?IF_SHORT(Texts, metrics_record_nif(Registry, Tag, Texts, Values, Creates)).
+metrics_record(Registry, Tag, Texts, Values, Creates) -> metrics_record_nif(Registry, Tag, ?BOUNDED(Texts), Values, Creates).
 
 -spec metrics_record_nif(array(), pos_integer(), [binary()], pos_integer(), boolean()) -> integer().
 metrics_record_nif(Registry, Tag, Texts, Values, Creates) -> atomic_array_table:record(Registry, Tag, Texts, Values, Creates).
 
 -spec metrics_series(array(), pos_integer(), [binary()], boolean()) -> integer().
-metrics_series(Registry, Family, Values, Creates) -> ?IF_SHORT(Values, metrics_series_nif(Registry, Family, Values, Creates)).
+metrics_series(Registry, Family, Values, Creates) -> metrics_series_nif(Registry, Family, ?BOUNDED(Values), Creates).
 
 -spec metrics_series_nif(array(), pos_integer(), [binary()], boolean()) -> integer().
 metrics_series_nif(Registry, Family, Values, Creates) -> atomic_array_metrics:series(Registry, Family, Values, Creates).
 
--spec metrics_update(array(), pos_integer(), non_neg_integer(), [binary()], 0..3, integer()) -> integer().
-metrics_update(Registry, Family, Series, Values, Update, Amount) ->
-    ?IF_SHORT(Values, metrics_update_nif(Registry, Family, Series, Values, Update, Amount)).
+-spec metrics_update(array(), pos_integer(), [binary()], 0..3, integer()) -> integer().
+metrics_update(Registry, Family, Values, Update, Amount) -> metrics_update_nif(Registry, Family, ?BOUNDED(Values), Update, Amount).
 
--spec metrics_update_nif(array(), pos_integer(), non_neg_integer(), [binary()], 0..3, integer()) -> integer().
-metrics_update_nif(Registry, Family, Series, Values, Update, Amount) ->
-    atomic_array_metrics:update(Registry, Family, Series, Values, Update, Amount).
+-spec metrics_update_nif(array(), pos_integer(), [binary()], 0..3, integer()) -> integer().
+metrics_update_nif(Registry, Family, Values, Update, Amount) -> atomic_array_metrics:update(Registry, Family, Values, Update, Amount).
+
+-spec metrics_update_bound(array(), pos_integer(), pos_integer(), 0..3, integer()) -> true.
+metrics_update_bound(Registry, Family, Series, Update, Amount) -> atomic_array_metrics:update_bound(Registry, Family, Series, Update, Amount).
+
+-spec metrics_remove_series(array(), pos_integer()) -> boolean().
+metrics_remove_series(Registry, Series) -> atomic_array_metrics:remove_series(Registry, Series).
+
+-spec metrics_upgrade(array()) -> nil.
+metrics_upgrade(Registry) -> atomic_array_metrics:upgrade(Registry).
+
+-spec metrics_count_dropped(array()) -> nil.
+metrics_count_dropped(Registry) -> atomic_array_metrics:count_dropped(Registry).
+
+-spec metrics_share_in_use(array()) -> float().
+metrics_share_in_use(Registry) -> atomic_array_table:share_in_use(Registry).
+
+%% The portable engine calls the exporter that is written in Gleam. The native one has its own.
+-spec metrics_export(array(), fun((array()) -> binary())) -> binary().
+metrics_export(Registry, ExportInGleam) -> ExportInGleam(Registry).

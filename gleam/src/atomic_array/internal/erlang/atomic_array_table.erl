@@ -1,68 +1,104 @@
-%% The portable engine's port of the registry's table. docs/layouts.md has the steps.
+%% The registry's hash table on the portable engine. It follows the core's `metrics::log`,
+%% which explains the algorithm with an example, and docs/layouts.md specifies the steps.
+%%
+%% The table is a log of records that only grows, and slots that hold the records' offsets. A
+%% process claims a record by writing its head at the log's end. Any process that finds a head
+%% there puts the record in a slot and moves the end past it. Any process whose key could still
+%% match a record writes the rest of that key. Racing processes therefore build one record
+%% together, and a process that dies blocks nobody.
 -module(atomic_array_table).
 
--export([size_for/1, record/5, read/2]).
+-export([size_for/1, share_in_use/1, record/5, read/2]).
 
 -include("atomic_array_cells.hrl").
+-include("atomic_array_metrics.hrl").
 
--define(SEED, 3).
--define(END, 8).
--define(HEADER, 16).
--define(LOG, 40).
--define(SLOTS, 8).
--define(SPARE, 64).
--define(PROBES, 256).
-
--define(ABSENT, 0).
--define(FULL, -1).
--define(NOT_TEXT, -4).
+%% The cells of log, and the slots, that a registry has for each series of its capacity.
+-define(LOG_CELLS_PER_SERIES, 40).
+-define(SLOTS_PER_SERIES, 8).
+%% A registry has the room of this many more series, for names and declarations.
+-define(SPARE_SERIES, 64).
+%% Labelled series stay out of the last cells of the log, so that a family can be declared
+%% after a flood of labels. That reserve has 4 cells for each series, up to 1,280.
+-define(RESERVE_PER_SERIES, 4).
+-define(MAX_RESERVE, 1280).
+%% Every record's length is a multiple of this many cells.
+-define(RECORD_ALIGNMENT, 8).
+%% The most slots that one search tries.
+-define(MAX_PROBES, 256).
+%% Greater tags are those of series.
+-define(DECLARATION_TAG, 2).
 
 -type cells() :: atomic_array_cells:cells().
 -type count() :: non_neg_integer().
-%% The log ends where the slots start.
--record(table, {cells :: cells(), log :: count(), slots :: count()}).
+%% The slots start at the index `first_slot`, just after the log.
+-record(table, {cells :: cells(), first_slot :: count(), slot_count :: count()}).
 
 -spec size_for(pos_integer()) -> pos_integer().
-size_for(Series) -> ?HEADER + (Series + ?SPARE) * (?LOG + ?SLOTS).
+size_for(Series) -> ?HEADER_CELLS + (Series + ?SPARE_SERIES) * (?LOG_CELLS_PER_SERIES + ?SLOTS_PER_SERIES).
 
-%% A record's offset, or the code of a refusal.
+%% The table's bounds follow from the array's size alone, so no write to a cell can change them.
+-spec table(cells()) -> #table{}.
+table(#atomic_array{size = Size} = Cells) ->
+    Series = max(0, Size - ?HEADER_CELLS) div (?LOG_CELLS_PER_SERIES + ?SLOTS_PER_SERIES),
+    FirstSlot = ?HEADER_CELLS + Series * ?LOG_CELLS_PER_SERIES,
+    #table{cells = Cells, first_slot = FirstSlot, slot_count = max(0, Size - FirstSlot)}.
+
+%% The two limits on labelled series: how many cells they may take in all, and how far into the
+%% log they may reach.
+-spec series_limits(#table{}) -> {Budget :: count(), MaxEnd :: count()}.
+series_limits(#table{first_slot = FirstSlot}) ->
+    LogCells = FirstSlot - ?HEADER_CELLS,
+    Capacity = max(0, LogCells div ?LOG_CELLS_PER_SERIES - ?SPARE_SERIES),
+    {Capacity * ?LOG_CELLS_PER_SERIES, LogCells - min(?MAX_RESERVE, Capacity * ?RESERVE_PER_SERIES)}.
+
+-spec share_in_use(cells()) -> float().
+share_in_use(Cells) ->
+    {Budget, MaxEnd} = series_limits(table(Cells)),
+    min(1.0, max(read(Cells, ?SERIES_CELLS_CELL) / max(1, Budget), read(Cells, ?LOG_END_CELL) / max(1, MaxEnd))).
+
+%% Finds the record that has this tag and these texts, or creates it if `Creates` is true.
+%% The result is the record's offset, or the code of a refusal.
 -spec record(cells(), pos_integer(), [binary()], pos_integer(), boolean()) -> integer().
-record(#atomic_array{size = Size} = Cells, Tag, Texts, Values, Creates) ->
-    Log = ?HEADER + max(0, Size - ?HEADER) div (?LOG + ?SLOTS) * ?LOG,
-    Table = #table{cells = Cells, log = Log, slots = max(0, Size - Log)},
+record(Cells, Tag, Texts, ValueCells, Creates) ->
+    Table = table(Cells),
     Key = [Tag | pack(Texts)],
-    {High, _} = atomic_array_hash:mix_all(read(Cells, ?SEED), Key),
-    Head = ((High bsr 4) bsl 22) bor (length(Key) bsl 10) bor min(Values, 1023),
+    {HighHalf, _} = atomic_array_hash:mix_all(read(Cells, ?SEED_CELL), Key),
+    Head =
+        ((HighHalf bsr (32 - ?HASH_BITS)) bsl ?HASH_SHIFT) bor (length(Key) bsl ?VALUE_CELLS_BITS) bor
+            min(ValueCells, ?MASK(?VALUE_CELLS_BITS)),
     case search(Table, Head, Key, false, 0) of
         Offset when Offset > 0 ->
             Offset;
         _ ->
-            case lists:all(fun atomic_array_text:is_text/1, Texts) of
-                false -> ?NOT_TEXT;
+            case lists:all(fun atomic_array_text:is_utf8/1, Texts) of
+                false -> ?NOT_UTF8;
                 true when Creates -> create(Table, Head, Key);
                 true -> ?ABSENT
             end
     end.
 
+%% Cuts texts into the cells of a key.
 -spec pack([binary()]) -> [pos_integer()].
 pack([]) -> [];
 pack([Text | Texts]) -> pack(Text, Texts).
 
 -spec pack(binary(), [binary()]) -> [pos_integer()].
-pack(<<Piece:48/little, Rest/binary>>, Texts) ->
-    [Piece bor (1 bsl 48) | pack(Rest, Texts)];
+pack(<<Chunk:?CHUNK_BITS/little, Rest/binary>>, Texts) ->
+    [Chunk bor ?FULL_CHUNK | pack(Rest, Texts)];
 pack(<<Rest/binary>>, Texts) ->
     Bits = bit_size(Rest),
-    <<Piece:Bits/little>> = Rest,
-    [Piece bor (1 bsl Bits) | pack(Texts)].
+    <<Chunk:Bits/little>> = Rest,
+    [Chunk bor (1 bsl Bits) | pack(Texts)].
 
--spec create(#table{}, count(), [count()]) -> integer().
-create(#table{cells = Cells} = Table, Head, Key) ->
-    %% Every record before this end has its slot, so the search misses none.
-    End = read(Cells, ?END),
+-spec create(#table{}, count(), [count(), ...]) -> integer().
+create(#table{cells = Cells} = Table, Head, [Tag | PackedTexts] = Key) ->
+    %% The end is read before the search. Every record before that end is in a slot, so the search misses none.
+    End = read(Cells, ?LOG_END_CELL),
     case search(Table, Head, Key, true, 0) of
         ?ABSENT ->
-            case append(Table, Head, End) of
+            IsLabelledSeries = Tag > ?DECLARATION_TAG andalso PackedTexts =/= [],
+            case append(Table, Head, End, IsLabelledSeries) of
                 true -> create(Table, Head, Key);
                 false -> ?FULL
             end;
@@ -70,58 +106,74 @@ create(#table{cells = Cells} = Table, Head, Key) ->
             Found
     end.
 
+%% Gives the record's offset, `ABSENT` on reaching an empty slot, or `FULL` if there is none.
 -spec search(#table{}, count(), [count()], boolean(), count()) -> integer().
-search(#table{slots = Slots}, _, _, _, Probe) when Probe >= ?PROBES; Probe >= Slots ->
+search(#table{slot_count = SlotCount}, _, _, _, Probe) when Probe >= ?MAX_PROBES; Probe >= SlotCount ->
     ?FULL;
-search(#table{cells = Cells, log = Log} = Table, Head, Key, Creates, Probe) ->
+search(#table{cells = Cells, first_slot = FirstSlot} = Table, Head, Key, Creates, Probe) ->
     case read(Cells, slot(Table, Head, Probe)) of
         0 ->
             ?ABSENT;
         Offset ->
-            IsSame = Offset + span(Head) =< Log andalso read(Cells, Offset) =:= Head andalso
-                holds(Cells, Offset + 1 + (Head band 1023), Key, Creates),
+            IsSame =
+                Offset + record_cells(Head) =< FirstSlot andalso read(Cells, Offset) band (?REMOVED - 1) =:= Head andalso
+                    has_key(Cells, Offset + ?FIRST_VALUE + ?VALUE_CELLS(Head), Key, Creates),
             if IsSame -> Offset; true -> search(Table, Head, Key, Creates, Probe + 1) end
     end.
 
-%% Whether the cells from `Index` on have the key, which a creator writes where they have none.
--spec holds(cells(), count(), [count()], boolean()) -> boolean().
-holds(_, _, [], _) ->
+%% Whether the cells from `Index` on hold the key. If `Creates` is true, each cell that is still
+%% zero is first given the key's value.
+-spec has_key(cells(), count(), [count()], boolean()) -> boolean().
+has_key(_, _, [], _) ->
     true;
-holds(Cells, Index, [Wanted | Rest], Creates) ->
+has_key(Cells, Index, [Wanted | Rest], Creates) ->
     _ = Creates andalso atomic_array_cells:swap_bits(Cells, Index, 0, Wanted),
-    ?ATOMICS(get, Cells, Index, []) =:= Wanted andalso holds(Cells, Index + 1, Rest, Creates).
+    ?ATOMICS(get, Cells, Index, []) =:= Wanted andalso has_key(Cells, Index + 1, Rest, Creates).
 
-%% Claims the cells at the log's end, unless a rival has, and moves the end past whichever record is there.
--spec append(#table{}, count(), count()) -> boolean().
-append(#table{cells = Cells, log = Log} = Table, Head, End) ->
-    Offset = ?HEADER + End,
-    _ = Offset + span(Head) =< Log andalso atomic_array_cells:swap_bits(Cells, Offset, 0, Head),
+%% Writes the head at the log's end, if the record fits and no other process has written one.
+%% Whichever record is then there is put in a slot, and the end is moved past it. The result is
+%% false if the table is full.
+-spec append(#table{}, count(), count(), boolean()) -> boolean().
+append(#table{cells = Cells, first_slot = FirstSlot} = Table, Head, End, IsLabelledSeries) ->
+    {Offset, Length} = {?HEADER_CELLS + End, record_cells(Head)},
+    IsClaimed = fits(Table, End, Length, IsLabelledSeries) andalso atomic_array_cells:swap_bits(Cells, Offset, 0, Head),
+    _ = IsClaimed andalso IsLabelledSeries andalso atomic_array_cells:increase(Cells, ?SERIES_CELLS_CELL, Length),
     case read(Cells, Offset) of
-        Found when Found =/= 0, Offset < Log ->
-            IsEntered = enter(Table, Found, Offset, 0),
-            _ = atomic_array_cells:swap_bits(Cells, ?END, End, End + span(Found)),
-            IsEntered;
+        Found when Found =/= 0, Offset < FirstSlot ->
+            HasSlot = put_in_slot(Table, Found, Offset, 0),
+            _ = atomic_array_cells:swap_bits(Cells, ?LOG_END_CELL, End, End + record_cells(Found)),
+            HasSlot;
         _ ->
             false
     end.
 
--spec enter(#table{}, count(), count(), count()) -> boolean().
-enter(_, _, _, ?PROBES) ->
+-spec fits(#table{}, count(), pos_integer(), boolean()) -> boolean().
+fits(#table{first_slot = FirstSlot}, End, Length, false) ->
+    ?HEADER_CELLS + End + Length =< FirstSlot;
+fits(#table{cells = Cells} = Table, End, Length, true) ->
+    {Budget, MaxEnd} = series_limits(Table),
+    read(Cells, ?SERIES_CELLS_CELL) + Length =< Budget andalso End + Length =< MaxEnd.
+
+%% Writes a record's offset to the first of its slots that is empty, unless an earlier one has it.
+-spec put_in_slot(#table{}, count(), count(), count()) -> boolean().
+put_in_slot(_, _, _, ?MAX_PROBES) ->
     false;
-enter(#table{cells = Cells} = Table, Head, Offset, Probe) ->
+put_in_slot(#table{cells = Cells} = Table, Head, Offset, Probe) ->
     lists:member(atomic_array_cells:swap(Cells, slot(Table, Head, Probe), 0, Offset), [ok, Offset]) orelse
-        enter(Table, Head, Offset, Probe + 1).
+        put_in_slot(Table, Head, Offset, Probe + 1).
 
+%% The index of the slot that a search tries after `Probe` others.
 -spec slot(#table{}, count(), count()) -> count().
-slot(#table{log = Log, slots = Slots}, Head, Probe) ->
-    Hash = (Head bsr 22) band 16#fffffff,
-    Log + (((Hash * Slots) bsr 28) + Probe) rem Slots.
+slot(#table{first_slot = FirstSlot, slot_count = SlotCount}, Head, Probe) ->
+    FirstSlot + (((?HASH(Head) * SlotCount) bsr ?HASH_BITS) + Probe) rem SlotCount.
 
-%% The cells of the record that has this head.
--spec span(count()) -> pos_integer().
-span(Head) -> ((Head band 1023) + ((Head bsr 10) band 4095) + 8) div 8 * 8.
+%% The length of the record that has this head, padding included.
+-spec record_cells(count()) -> pos_integer().
+record_cells(Head) ->
+    Cells = ?FIRST_VALUE + ?VALUE_CELLS(Head) + ?KEY_CELLS(Head),
+    (Cells + ?RECORD_ALIGNMENT - 1) div ?RECORD_ALIGNMENT * ?RECORD_ALIGNMENT.
 
-%% Zero past the end.
+%% Reads a cell as unsigned. An index past the array's end gives zero.
 -spec read(cells(), count()) -> count().
 read(#atomic_array{size = Size} = Cells, Index) when Index < Size -> atomic_array_cells:load_bits(Cells, Index);
 read(#atomic_array{}, _) -> 0.

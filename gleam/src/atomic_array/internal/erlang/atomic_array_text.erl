@@ -1,57 +1,90 @@
-%% What the Gleam code of the registry needs of strings and lists, on either engine.
+%% The string and collection functions that the registry's Gleam modules call, on either
+%% engine. Their Gleam declarations, in `basics`, `registry_bytes` and `registry_groups`,
+%% say what each one does.
 -module(atomic_array_text).
 
--export([is_text/1, unpack/1, replace/3, split/1, join/2, sort/1, group/1, slice/3]).
+-export([is_utf8/1, split/1, join/2, slice/3]).
+-export([identity/1, from_cell/1, decode/1, append/2, escape/2]).
+-export([add_to_group/3, fold_group/4, fold_sorted_group/5]).
 
--spec is_text(binary()) -> boolean().
-is_text(Bytes) -> is_binary(unicode:characters_to_binary(Bytes)).
+-include("atomic_array_metrics.hrl").
 
-%% The texts in a key's cells. Those of overwritten cells are left empty.
--spec unpack([integer()]) -> [binary()].
-unpack(Cells) -> unpack(Cells, []).
+-type groups() :: #{Tag :: integer() => [Offset :: integer()]}.
 
--spec unpack([integer()], iodata()) -> [binary()].
-unpack([], _) ->
-    [];
-unpack([Cell | Cells], Start) when Cell >= 1 bsl 48 ->
-    unpack(Cells, [Start, <<Cell:48/little>>]);
-unpack([Cell | Cells], Start) ->
-    Text = iolist_to_binary([Start | bytes(Cell)]),
-    [case is_text(Text) of true -> Text; false -> <<>> end | unpack(Cells, [])].
+%% Strings
 
--spec bytes(integer()) -> [byte()].
-bytes(Cell) when Cell < 256 -> [];
-bytes(Cell) -> [Cell band 255 | bytes(Cell bsr 8)].
-
-%% The pattern is one byte. Few texts have it, and looking costs less than compiling it.
--spec replace(binary(), binary(), binary()) -> binary().
-replace(Text, <<Byte>> = Pattern, Replacement) ->
-    case has(Text, Byte) of
-        true -> binary:replace(Text, Pattern, Replacement, [global]);
-        false -> Text
-    end.
-
--spec has(binary(), byte()) -> boolean().
-has(<<First, Rest/binary>>, Byte) -> First =:= Byte orelse has(Rest, Byte);
-has(<<>>, _) -> false.
+-spec is_utf8(binary()) -> boolean().
+is_utf8(Bytes) -> is_binary(unicode:characters_to_binary(Bytes)).
 
 -spec split(binary()) -> [binary()].
 split(Text) -> binary:split(Text, <<",">>, [global, trim_all]).
 
 -spec join([binary()], binary()) -> binary().
-join([], _) -> <<>>;
-join([First | Rest], Separator) ->
-    iolist_to_binary(lists:reverse(lists:foldl(fun(Text, Done) -> [Text, Separator | Done] end, [First], Rest))).
+join(Texts, Separator) -> iolist_to_binary(lists:join(Separator, Texts)).
 
--spec sort([{binary(), Value}]) -> [{binary(), Value}].
-sort(Pairs) -> lists:keysort(1, Pairs).
-
--spec group([{integer(), Value}]) -> fun((integer()) -> [Value]).
-group(Pairs) ->
-    Add = fun({Key, Value}, Groups) -> Groups#{Key => [Value | maps:get(Key, Groups, [])]} end,
-    Groups = lists:foldl(Add, #{}, Pairs),
-    fun(Key) -> maps:get(Key, Groups, []) end.
-
-%% Of ASCII.
 -spec slice(binary(), non_neg_integer(), non_neg_integer()) -> binary().
-slice(Text, Start, End) -> binary:part(Text, Start, End - Start).
+slice(Ascii, Start, End) -> binary:part(Ascii, Start, End - Start).
+
+%% Strings of bytes
+
+-spec identity(binary()) -> iodata().
+identity(Text) -> Text.
+
+-spec from_cell(integer()) -> iodata().
+from_cell(Cell) when Cell >= ?FULL_CHUNK -> <<Cell:?CHUNK_BITS/little>>;
+from_cell(Cell) -> bytes_below_marker(Cell).
+
+%% The highest byte of a key's cell is a 1 that marks where its bytes end.
+-spec bytes_below_marker(integer()) -> [byte()].
+bytes_below_marker(Cell) when Cell < 256 -> [];
+bytes_below_marker(Cell) -> [Cell band 255 | bytes_below_marker(Cell bsr 8)].
+
+-spec decode(iodata()) -> binary().
+decode(Bytes) -> decode(iolist_to_binary(Bytes), []).
+
+-spec decode(binary(), iodata()) -> binary().
+decode(Bytes, Decoded) ->
+    case unicode:characters_to_binary(Bytes) of
+        Valid when is_binary(Valid), Decoded =:= [] -> Valid;
+        Valid when is_binary(Valid) -> iolist_to_binary([Decoded, Valid]);
+        {_, Valid, Invalid} ->
+            <<_, Rest/binary>> = iolist_to_binary(Invalid),
+            decode(Rest, [Decoded, Valid, <<16#FFFD/utf8>>])
+    end.
+
+-spec append(iodata(), iodata()) -> iodata().
+append(First, Second) -> [First, Second].
+
+%% Few texts need escaping, and looking costs much less than rebuilding.
+-spec escape(iodata(), boolean()) -> iodata().
+escape(Bytes, Quotes) ->
+    Text = iolist_to_binary(Bytes),
+    case is_plain(Text) of
+        true -> Text;
+        false -> [escape_byte(Byte, Quotes) || <<Byte>> <= Text]
+    end.
+
+-spec is_plain(binary()) -> boolean().
+is_plain(<<Byte, _/binary>>) when Byte =:= $\\; Byte =:= $\n; Byte =:= $" -> false;
+is_plain(<<_, Rest/binary>>) -> is_plain(Rest);
+is_plain(<<>>) -> true.
+
+-spec escape_byte(byte(), boolean()) -> byte() | binary().
+escape_byte($\\, _) -> <<"\\\\">>;
+escape_byte($\n, _) -> <<"\\n">>;
+escape_byte($", true) -> <<"\\\"">>;
+escape_byte(Byte, _) -> Byte.
+
+%% Groups of offsets
+
+-spec add_to_group(groups(), integer(), integer()) -> groups().
+add_to_group(Groups, Tag, Offset) -> Groups#{Tag => [Offset | maps:get(Tag, Groups, [])]}.
+
+-spec fold_group(groups(), integer(), State, fun((State, integer()) -> State)) -> State.
+fold_group(Groups, Tag, Initial, Step) ->
+    lists:foldl(fun(Offset, State) -> Step(State, Offset) end, Initial, maps:get(Tag, Groups, [])).
+
+-spec fold_sorted_group(groups(), integer(), fun((integer()) -> binary()), State, fun((State, binary(), integer()) -> State)) -> State.
+fold_sorted_group(Groups, Tag, SortKey, Initial, Step) ->
+    Keyed = fold_group(Groups, Tag, [], fun(Pairs, Offset) -> [{SortKey(Offset), Offset} | Pairs] end),
+    lists:foldl(fun({Key, Offset}, State) -> Step(State, Key, Offset) end, Initial, lists:keysort(1, Keyed)).
