@@ -18,12 +18,15 @@ pub type State {
     previous: AtomicArray,
     woken: AtomicArray,
     folder: String,
+    /// The handle that the last `metrics_keep` step bound.
+    kept: families.Kept,
   )
 }
 
 pub fn start(folder: String) -> State {
   let none = atomic_array.new_signed(1)
-  State(none, none, woken: atomic_array.new_signed(1), folder:)
+  let kept = fn(_) { Error("no handle was kept") }
+  State(none, none, woken: atomic_array.new_signed(1), folder:, kept:)
 }
 
 pub fn current(state: State) -> AtomicArray {
@@ -49,6 +52,15 @@ pub fn step(state: State, line: String) -> #(State, String) {
     "word_" <> name -> {
       let assert Ok(reply) = steps.perform(Call(..call, name:, is_exact: True))
       #(state, text.line(reply))
+    }
+    "metrics_keep" ->
+      case families.keep(array, text.map(words, text.parse)) {
+        Ok(kept) -> #(State(..state, kept:), "ok")
+        Error(reply) -> #(state, text.line(reply))
+      }
+    "metrics_kept" -> {
+      let amount = text.parse(text.at(words, 0))
+      #(state, text.line(state.kept(amount)))
     }
     _ -> step_on_ints(state, call, text.map(words, text.parse))
   }

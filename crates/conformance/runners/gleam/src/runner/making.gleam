@@ -73,6 +73,8 @@ pub fn perform(
       |> by_path(bloom.array)
     "metrics_open_file", [number, series] ->
       by_path(metrics.open_file(path(number), series), metrics.array)
+    "metrics_open_transient", [number, series] ->
+      by_path(metrics.open_transient(path(number), series), metrics.array)
     "metrics_new", [series] ->
       Ok(replies.made(metrics.new(series), metrics.array))
     _, _ -> structures.make(name, numbers)
