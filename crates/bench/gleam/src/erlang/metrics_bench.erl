@@ -1,4 +1,4 @@
-%% The registry against ETS, with three labels. Both sides have the same loop.
+%% Times the registry against ETS, with three labels. Both sides of a case run the same loop.
 -module(metrics_bench).
 
 -export([run/3]).
@@ -7,7 +7,8 @@
 -define(BOUNDS, [5, 10, 25, 50, 100, 250, 500, 1000, 2500, 5000, 10000]).
 -define(SERIES, 256).
 
-%% A side that makes `Call`, which may use `Item` and `Count`, for each of `Items`.
+%% One side of a case. In each round it makes `Call` for each of `Items`, and matches the result
+%% against `Pattern`. `Call` may use `Item`, and `Count`, which is the number of rounds left.
 -define(SIDE(Pattern, Call, Items), fun(Rounds) ->
     (fun
         Loop(_, 0) -> ok;
@@ -19,7 +20,7 @@ end).
 -type side() :: fun((pos_integer()) -> term()).
 -type pair() :: fun((string(), pos_integer(), pos_integer(), side(), side()) -> ok).
 
-%% The exports, of `Few` series and of ten times as many, are long and get fewer samples.
+%% The exports have `Few` series, or ten times as many. `LongPair` takes fewer samples than `Pair`.
 -spec run(pair(), pair(), pos_integer()) -> ok.
 run(Pair, LongPair, Few) ->
     {{ok, Registry}, All} = {atomic_array@metrics:new(1000), values(?SERIES)},
@@ -36,10 +37,12 @@ run(Pair, LongPair, Few) ->
     Both("metrics observe", ?SIDE({ok, _}, atomic_array@metrics:observe(Waits, Item, 10 * Count), All), ?SIDE(ok, observe(Histograms, Item, 10 * Count), All)),
     {{ok, Bound}, Array, Ones} = {atomic_array@metrics:bind_counter(Hits, hd(All)), atomic_array:new_unsigned(1), [1 || _ <- All]},
     Pair("metrics increment, bound", 1000, ?SERIES, ?SIDE({ok, _}, atomic_array@metrics:increment(Bound, [], Item), Ones), ?SIDE({ok, _}, atomic_array_ffi:add(Array, 0, Item), Ones)),
-    [{Small, SmallPeer}, {Large, LargePeer}] = [exports(Series) || Series <- [Few, 10 * Few]],
+    [{Small, SmallPeer}, {Large, LargePeer}] = [counter_exports(Series) || Series <- [Few, 10 * Few]],
     Pair("export of 10,000 series", 1, Few, Small, SmallPeer),
     LongPair("export of 100,000 series", 1, 10 * Few, Large, LargePeer),
-    LongPair("export of 100,000 series, against 10,000", 1, 10 * Few, Large, fun(Count) -> Small(10 * Count) end).
+    LongPair("export of 100,000 series, against 10,000", 1, 10 * Few, Large, fun(Count) -> Small(10 * Count) end),
+    {Distributions, DistributionsPeer} = distribution_exports(Few),
+    LongPair("export of 10,000 distributions", 1, Few, Distributions, DistributionsPeer).
 
 -spec values(pos_integer()) -> [[binary()]].
 values(Count) ->
@@ -49,7 +52,7 @@ values(Count) ->
      || Number <- lists:seq(0, Count - 1)
     ].
 
-%% It must run long enough for the BEAM to move one of the two to another scheduler.
+%% Runs a side in two processes. They must run long enough for the BEAM to move one to another scheduler.
 -spec twice(side()) -> side().
 twice(Side) ->
     fun(Count) ->
@@ -72,17 +75,49 @@ observe(Table, Values, Value) ->
 bucket([Bound | Bounds], Value, Index) when Bound < Value -> bucket(Bounds, Value, Index + 1);
 bucket(_, _, Index) -> Index.
 
-%% Each export has a process of its own, as a request would. The peer sorts, and escapes nothing.
--spec exports(pos_integer()) -> {side(), side()}.
-exports(Series) ->
+%% Our side and the peer's. The peer sorts its series as we do, but escapes nothing.
+-spec counter_exports(pos_integer()) -> {side(), side()}.
+counter_exports(Series) ->
     {{ok, Registry}, Table} = {atomic_array@metrics:new(Series), ets:new(counters, [public])},
     {ok, Hits} = atomic_array@metrics:counter(Registry, <<"hits_total">>, <<>>, ?LABELS),
     _ = [{{ok, _} = atomic_array@metrics:increment(Hits, Values, 1), increment(Table, Values)} || Values <- values(Series)],
     Line = fun({{_, [Method, Path, Status], _}, Count}) ->
         [<<"hits_total{method=\"">>, Method, <<"\",path=\"">>, Path, <<"\",status=\"">>, Status, <<"\"} ">>, integer_to_binary(Count), $\n]
     end,
-    Apart = fun(Export) ->
-        Once = fun() -> {_, Monitor} = spawn_monitor(Export), receive {'DOWN', Monitor, _, _, Reason} -> normal = Reason end end,
-        fun(Count) -> [Once() || _ <- lists:seq(1, Count)] end
+    export_sides(Registry, Table, Line).
+
+-spec distribution_exports(pos_integer()) -> {side(), side()}.
+distribution_exports(Series) ->
+    {{ok, Registry}, Table} = {atomic_array@metrics:new(Series), ets:new(histograms, [public])},
+    {ok, Waits} = atomic_array@metrics:distribution(Registry, <<"wait_milliseconds">>, <<>>, ?LABELS, ?BOUNDS, 0),
+    true = ets:insert(Table, [{{wait_seconds, Values}, atomics:new(13, [])} || Values <- values(Series)]),
+    _ = [{{ok, _} = atomic_array@metrics:observe(Waits, Values, 42), observe(Table, Values, 42)} || Values <- values(Series)],
+    Buckets = lists:enumerate(2, [integer_to_binary(Bound) || Bound <- ?BOUNDS] ++ [<<"+Inf">>]),
+    Lines = fun({{_, [Method, Path, Status]}, Cells}) ->
+        Labels = <<"{method=\"", Method/binary, "\",path=\"", Path/binary, "\",status=\"", Status/binary, "\"">>,
+        BucketLine = fun({Index, Bound}, Earlier) ->
+            Total = Earlier + atomics:get(Cells, Index),
+            {[<<"wait_milliseconds_bucket">>, Labels, <<",le=\"">>, Bound, <<"\"} ">>, integer_to_binary(Total), $\n], Total}
+        end,
+        {BucketLines, Count} = lists:mapfoldl(BucketLine, 0, Buckets),
+        iolist_to_binary([
+            BucketLines,
+            [<<"wait_milliseconds_sum">>, Labels, <<"} ">>, integer_to_binary(atomics:get(Cells, 1)), $\n],
+            [<<"wait_milliseconds_count">>, Labels, <<"} ">>, integer_to_binary(Count), $\n]
+        ])
     end,
-    {Apart(fun() -> atomic_array@metrics:to_prometheus(Registry) end), Apart(fun() -> iolist_to_binary(lists:map(Line, lists:sort(ets:tab2list(Table)))) end)}.
+    export_sides(Registry, Table, Lines).
+
+%% `Format` gives the text of one row of the peer's table.
+-spec export_sides(atomic_array@metrics:registry(), ets:table(), fun((tuple()) -> iodata())) -> {side(), side()}.
+export_sides(Registry, Table, Format) ->
+    {
+        in_new_processes(fun() -> atomic_array@metrics:to_prometheus(Registry) end),
+        in_new_processes(fun() -> iolist_to_binary(lists:map(Format, lists:sort(ets:tab2list(Table)))) end)
+    }.
+
+%% Each export has a process of its own, as a request would.
+-spec in_new_processes(fun(() -> binary())) -> side().
+in_new_processes(Export) ->
+    Once = fun() -> {_, Monitor} = spawn_monitor(Export), receive {'DOWN', Monitor, _, _, Reason} -> normal = Reason end end,
+    fun(Count) -> [Once() || _ <- lists:seq(1, Count)] end.

@@ -17,12 +17,17 @@ const SERIES = 256;
 /** @type {(result: any) => any} */
 const ok = Result$Ok$0;
 
-/** @type {(items: unknown[]) => any} */
+/**
+ * Converts an array to a Gleam list.
+ * @param {unknown[]} items
+ * @returns {any}
+ */
 const list = (items) =>
   items.reduceRight((/** @type {any} */ rest, item) => List$NonEmpty(item, rest), List$Empty());
 
 /**
- * Each side's own form of each series' labels, parsed as a request's would be.
+ * Makes the labels of `count` series, as Gleam lists for us and as objects for the peer. The
+ * strings come from a parser, as those of a request would.
  * @param {number} count
  * @returns {{ lists: any[], objects: object[] }}
  */
@@ -37,6 +42,7 @@ function labels(count) {
 }
 
 /**
+ * Makes a registry with one family of counters, for us and for the peer.
  * @param {number} series
  * @returns {{ registry: any, hits: any, theirs: any, counter: any }}
  */
@@ -52,9 +58,32 @@ function counters(series) {
   return { registry, hits, theirs, counter };
 }
 
-/** @returns {Promise<void>} */
+/**
+ * Makes a registry with one family of distributions, for us and for the peer.
+ * @param {number} series
+ * @returns {{ registry: any, waits: any, theirs: any, histogram: any }}
+ */
+function distributions(series) {
+  const [registry, theirs] = [ok(metrics.new$(series)), new peer.Registry()];
+  const waits = ok(
+    metrics.distribution(registry, "waits", "Waits.", list(labelNames), list(BOUNDS), 3),
+  );
+  const histogram = new peer.Histogram({
+    name: "waits",
+    help: "Waits.",
+    labelNames,
+    buckets: BOUNDS,
+    registers: [theirs],
+  });
+  return { registry, waits, theirs, histogram };
+}
+
+/**
+ * Times increments and observations.
+ * @returns {Promise<void>}
+ */
 async function updates() {
-  const [{ registry, hits, counter }, { lists, objects }] = [counters(1000), labels(SERIES)];
+  const [{ hits, counter }, { lists, objects }] = [counters(1000), labels(SERIES)];
   await pair(
     "metrics increment",
     100 * SERIES,
@@ -67,15 +96,7 @@ async function updates() {
       for (; count > 0; count--) counter.inc(objects[count % SERIES], 1);
     },
   );
-  const waits = ok(
-    metrics.distribution(registry, "waits", "Waits.", list(labelNames), list(BOUNDS), 3),
-  );
-  const histogram = new peer.Histogram({
-    name: "waits",
-    help: "Waits.",
-    labelNames,
-    buckets: BOUNDS,
-  });
+  const { waits, histogram } = distributions(1000);
   await pair(
     "metrics observe",
     100 * SERIES,
@@ -107,16 +128,12 @@ async function updates() {
 }
 
 /**
- * @param {number} series
- * @returns {import("./timing.mjs").Side[]} ours and the peer's
+ * Gives our side and the peer's side of a case that exports both registries.
+ * @param {{ registry: any, theirs: any }} registries
+ * @param {number} series how many series each has
+ * @returns {import("./timing.mjs").Side[]}
  */
-function exports(series) {
-  const [{ registry, hits, theirs, counter }, { lists, objects }] = [
-    counters(series),
-    labels(series),
-  ];
-  for (const values of lists) metrics.increment(hits, values, 1);
-  for (const object of objects) counter.inc(object, 1);
+function exportSides({ registry, theirs }, series) {
   return [
     (count) => {
       for (; count > 0; count--) if (metrics.to_prometheus(registry).length < series) return -1;
@@ -125,9 +142,35 @@ function exports(series) {
   ];
 }
 
+/**
+ * Fills both registries with counters, and gives the two sides that export them.
+ * @param {number} series
+ * @returns {import("./timing.mjs").Side[]}
+ */
+function counterExports(series) {
+  const [made, { lists, objects }] = [counters(series), labels(series)];
+  for (const values of lists) metrics.increment(made.hits, values, 1);
+  for (const object of objects) made.counter.inc(object, 1);
+  return exportSides(made, series);
+}
+
+/**
+ * Fills both registries with distributions, and gives the two sides that export them.
+ * @param {number} series
+ * @returns {import("./timing.mjs").Side[]}
+ */
+function distributionExports(series) {
+  const [made, { lists, objects }] = [distributions(series), labels(series)];
+  for (const values of lists) metrics.observe(made.waits, values, 42);
+  for (const object of objects) made.histogram.observe(object, 42);
+  return exportSides(made, series);
+}
+
 await updates();
 const few = IS_QUICK ? 100 : 10_000;
-const [[small, smallPeer], [large, largePeer]] = [exports(few), exports(10 * few)];
+const [[small, smallPeer], [large, largePeer]] = [counterExports(few), counterExports(10 * few)];
 await pair("export of 10,000 series", 1, few, small, smallPeer);
 await pair("export of 100,000 series", 1, 10 * few, large, largePeer, 3);
 await pair("export of 100,000 series, against 10,000", 1, 10 * few, large, () => small(10), 3);
+const [ours, theirs] = distributionExports(few);
+await pair("export of 10,000 distributions", 1, few, ours, theirs, 3);
