@@ -4,6 +4,7 @@ pub mod browsers;
 pub mod conda;
 pub mod debian;
 pub mod emulation;
+pub mod foreign_javascript;
 pub mod foreign_otp;
 pub mod gleam;
 pub mod npm;

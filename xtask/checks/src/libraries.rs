@@ -1,4 +1,4 @@
-//! The committed NIFs: what they ask of a system, and the suite on each.
+//! The committed libraries: what they ask of a system, and the suite on each NIF.
 
 use std::path::Path;
 
@@ -8,6 +8,7 @@ use xtask::adapter::Adapter;
 use xtask::build::cargo::{self, nif_name};
 use xtask::build::gleam::{self, Target};
 use xtask::build::libraries::{self, BUILT, FOLDER, PLATFORMS, check_fresh};
+use xtask::build::library::Library;
 use xtask::process::output;
 use xtask::project::Project;
 use xtask::provision::otp::Otp;
@@ -22,30 +23,32 @@ const LIBC: [&str; 5] = ["libc.", "libm.", "libdl.", "libpthread.", "ld-linux"];
 
 /// The part of `ci` and `soak`. It builds nothing for other platforms.
 pub fn add_committed(project: &Project, list: &mut List) -> Result<()> {
-    if !list.selection.has(Adapter::Nif) {
+    let has_nif = list.selection.has(Adapter::Nif);
+    if has_nif {
+        list.add(
+            "the loader looks for the name that the build gives",
+            names_agree,
+        );
+    } else if !list.selection.has(Adapter::Wasm) {
         return Ok(());
     }
-    list.add(
-        "the loader looks for the name that the build gives",
-        names_agree,
-    );
     list.add(&format!("{FOLDER} is fresh"), check_fresh);
-    // That will fail, and stale libraries need not fit today's Erlang.
+    // The check above reports stale libraries, which need not fit the package's other code.
     if check_fresh(project).is_err() {
         return Ok(());
     }
+    add_inspections(project, list, FOLDER);
     for platform in PLATFORMS {
-        stands_alone(project, list, platform, FOLDER);
-        // Every other check on Erlang has the committed one.
-        if platform.target == tools::host(project)? {
+        // Every other check on Erlang runs the committed NIF.
+        if has_nif && platform.target == tools::host(project)? {
             let build = if list.is_soak() {
                 cargo::release
             } else {
                 cargo::debug
             };
             let built = move |project: &Project| {
-                let folder = build(project, "atomic-array-nif")?;
-                anyhow::Ok(folder.join(cargo::shared_library("atomic_array_nif")))
+                let folder = build(project, Library::Nif.package())?;
+                anyhow::Ok(Library::Nif.built_in(&folder))
             };
             let plain = recipe("a plainly built NIF", move |project| {
                 runners::erlang_with(project, platform, &built(project)?)
@@ -64,6 +67,7 @@ pub fn add_committed(project: &Project, list: &mut List) -> Result<()> {
                     "its needs passed"
                 );
                 ensure!(has_no_path(project, &control).is_err(), "its paths passed");
+                ensure!(stays_loaded(project, &control).is_err(), "its flags passed");
                 Ok(())
             });
         }
@@ -73,23 +77,14 @@ pub fn add_committed(project: &Project, list: &mut List) -> Result<()> {
 
 /// The part of `cargo xtask libraries`.
 pub fn add_built(project: &Project, list: &mut List) {
-    let name = nif_name(PLATFORMS[0].target);
-    list.add(
-        &format!("{name}: another folder gives the same bytes"),
-        move |project| {
-            let again = project.fresh("target/libraries/again")?;
-            libraries::build(project, &PLATFORMS[..1], &again)?;
-            let bytes = |folder: &Path| project.sh.read_binary_file(folder.join(&name));
-            ensure!(
-                bytes(BUILT.as_ref())? == bytes(&again)?,
-                "{} differs",
-                again.display()
-            );
-            Ok(())
-        },
-    );
+    list.add("another folder gives the same bytes", is_reproducible);
+    add_inspections(project, list, BUILT);
     for platform in PLATFORMS {
-        let runner = stands_alone(project, list, platform, BUILT);
+        let name = nif_name(platform.target);
+        let nif = project.path(BUILT).join(&name);
+        let runner = recipe(name, move |project| {
+            runners::erlang_with(project, platform, &nif)
+        });
         list.on(&runner, &conformance::with_files());
         let label = format!("{} beside Rust", runner.0);
         let rust = recipe("Rust", |project| Ok(runners::rust(project)?.slow()));
@@ -97,21 +92,42 @@ pub fn add_built(project: &Project, list: &mut List) {
     }
 }
 
-/// Checks the platform's library in `folder` without running it, and gives the way to run it.
-fn stands_alone(project: &Project, list: &mut List, platform: Platform, folder: &str) -> Recipe {
-    let name = nif_name(platform.target);
-    let [one, two, three] = [(); 3].map(|()| project.path(folder).join(&name));
-    list.add(
-        &format!("{name}: needs only an old C library"),
-        move |project| needs_only_libc(project, platform, &one),
-    );
-    list.add(
-        &format!("{name}: has no path of this machine"),
-        move |project| has_no_path(project, &two),
-    );
-    recipe(name, move |project| {
-        runners::erlang_with(project, platform, &three)
-    })
+/// Builds the first platform's libraries again, and compares them with the first build.
+fn is_reproducible(project: &Project) -> Result<()> {
+    let again = project.fresh("target/libraries/again")?;
+    libraries::build(project, &PLATFORMS[..1], &again)?;
+    for (library, platform) in libraries::files(&PLATFORMS[..1]) {
+        let name = library.file_name(platform.target);
+        let bytes = |folder: &Path| project.sh.read_binary_file(folder.join(&name));
+        ensure!(
+            bytes(BUILT.as_ref())? == bytes(&again)?,
+            "{} differs",
+            again.join(&name).display()
+        );
+    }
+    Ok(())
+}
+
+/// Adds the checks that read each library in `folder` without running it.
+fn add_inspections(project: &Project, list: &mut List, folder: &str) {
+    for (library, platform) in libraries::files(&PLATFORMS) {
+        let name = library.file_name(platform.target);
+        let mut add = |claim: &str, check: fn(&Project, Platform, &Path) -> Result<()>| {
+            let file = project.path(folder).join(&name);
+            list.add(&format!("{name}: {claim}"), move |project| {
+                check(project, platform, &file)
+            });
+        };
+        add("needs only an old C library", needs_only_libc);
+        add("has no path of this machine", |project, _, file| {
+            has_no_path(project, file)
+        });
+        if library == Library::Addon {
+            add("is never unloaded", |project, _, file| {
+                stays_loaded(project, file)
+            });
+        }
+    }
 }
 
 fn names_agree(project: &Project) -> Result<()> {
@@ -158,6 +174,18 @@ fn names_agree(project: &Project) -> Result<()> {
     Ok(())
 }
 
+/// Whether the BEAM or the JavaScript runtime supplies a symbol.
+fn is_from_host(symbol: &str) -> bool {
+    symbol.starts_with("enif_") || symbol.starts_with("napi_")
+}
+
+/// A thread of the addon can outlive the worker that loaded it, so the addon must never be unloaded.
+fn stays_loaded(project: &Project, library: &Path) -> Result<()> {
+    let listing = output(cmd!(project.sh, "readelf --dynamic {library}"))?;
+    ensure!(listing.contains("NODELETE"), "it lacks `-z nodelete`");
+    Ok(())
+}
+
 fn needs_only_libc(project: &Project, platform: Platform, library: &Path) -> Result<()> {
     let listing = cmd!(project.sh, "readelf --wide --dynamic --dyn-syms {library}");
     let (listing, mut symbols) = (output(listing.env("LC_ALL", "C"))?, 0);
@@ -174,7 +202,7 @@ fn needs_only_libc(project: &Project, platform: Platform, library: &Path) -> Res
                         numbers.collect::<Result<Vec<u32>, _>>()?[..] <= OLDEST_GLIBC[..]
                     }
                     // musl has no versions, and resolves every symbol when it loads a library.
-                    None => platform.is_musl() || binding == "WEAK" || name.starts_with("enif_"),
+                    None => platform.is_musl() || binding == "WEAK" || is_from_host(name),
                 };
                 ensure!(is_there, "it needs {name}");
                 symbols += 1;

@@ -1,7 +1,7 @@
 //! `cargo xtask libraries`.
 
 use anyhow::{Result, ensure};
-use xtask::adapter::{Adapter, Selection};
+use xtask::adapter::Selection;
 use xtask::build::libraries::{self, BUILT, PLATFORMS};
 use xtask::pack;
 use xtask::project::Project;
@@ -13,7 +13,7 @@ pub fn run(project: &Project) -> Result<()> {
     let inputs = libraries::inputs(project)?;
     let built = project.fresh(BUILT)?;
     libraries::build(project, &PLATFORMS, &built)?;
-    checks::run(project, "libraries", Selection(Some(Adapter::Nif)), "", &[])?;
+    checks::run(project, "libraries", Selection(None), "", &[])?;
     ensure!(
         inputs == libraries::inputs(project)?,
         "the source changed meanwhile"

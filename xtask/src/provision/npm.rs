@@ -13,6 +13,9 @@ use crate::project::Project;
 
 const NODE_ADVICE: &str = "Node.js 20 or later, with npm";
 
+pub(super) const NODE_20_VERSION: &str = "20.20.2";
+pub(super) const BUN_VERSION: &str = "1.5.0";
+
 /// The linter, the type checker, the bundlers, and the fake timers of Jest and Vitest.
 const TOOLS: [&str; 7] = [
     "@biomejs/biome@2.6.11",
@@ -75,7 +78,7 @@ impl Runtime {
             if is_mac && cpu == "arm64" { "bin-" } else { "" }
         );
         let (name, package, version, program) = match self {
-            Self::Node | Self::Node20 => ("node-20", node_package, "20.20.2", "bin/node"),
+            Self::Node | Self::Node20 => ("node-20", node_package, NODE_20_VERSION, "bin/node"),
             Self::Node26 => ("node-26", node_package, "26.10.0", "bin/node"),
             Self::Deno => (
                 "deno",
@@ -86,7 +89,7 @@ impl Runtime {
             Self::Bun => (
                 "bun",
                 format!("@oven/bun-{os}-{}", cpu.replace("arm64", "aarch64")),
-                "1.5.0",
+                BUN_VERSION,
                 "bin/bun",
             ),
         };
@@ -104,16 +107,21 @@ impl Runtime {
         })
     }
 
-    /// Runs a script with every permission. No script uses TLS, and extra certificates
-    /// would make Node 20 three times as slow to start.
+    /// The command that runs a script with every permission.
     pub fn command(self, project: &Project) -> Result<Cmd<'_>> {
+        Ok(self.command_with(project, &self.program(project)?))
+    }
+
+    /// As [`command`](Self::command), with a given build of this runtime.
+    pub(super) fn command_with<'a>(self, project: &'a Project, program: &Path) -> Cmd<'a> {
         let arguments: &[&str] = match self {
             Self::Deno => &["run", "--allow-all", "--quiet"],
             Self::Bun => &["--no-install"],
             _ => &[],
         };
-        let command = project.sh.cmd(self.program(project)?).args(arguments);
-        Ok(command.env("NODE_EXTRA_CA_CERTS", ""))
+        let command = project.sh.cmd(program).args(arguments);
+        // No script uses TLS, and extra certificates would make Node 20 three times as slow to start.
+        command.env("NODE_EXTRA_CA_CERTS", "")
     }
 }
 
@@ -128,6 +136,21 @@ fn install(project: &Project, folder: &Path, packages: &[&str]) -> Result<()> {
         install,
     )
     .map(drop)
+}
+
+/// Installs a package inside `folder` even if it is for another platform, and gives its own folder.
+pub(super) fn install_for_any_platform(
+    project: &Project,
+    folder: &Path,
+    package: &str,
+    version: &str,
+) -> Result<PathBuf> {
+    install(
+        project,
+        folder,
+        &[&format!("{package}@{version}"), "--force"],
+    )?;
+    Ok(folder.join("node_modules").join(package))
 }
 
 /// The `node_modules` folder of [`TOOLS`]; their programs are in its `.bin`.
