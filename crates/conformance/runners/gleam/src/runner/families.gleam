@@ -48,17 +48,20 @@ fn on_registry(registry: Registry, name: String, numbers: List(Int)) -> Reply {
 pub fn keep(array: AtomicArray, numbers: List(Int)) -> Result(Kept, Reply) {
   let assert Ok(registry) = metrics.open(array)
   let arguments = Arguments(..arguments(numbers), binds: True)
-  let kept = fn(handle, update) {
-    case handle {
-      Ok(#(handle, _)) ->
-        Ok(fn(amount) { reply(done(update(handle, [], amount))) })
-      Error(error) -> Error(reply(Error(error)))
-    }
-  }
   case arguments.shape {
     0 -> kept(counter(registry, arguments), metrics.increment)
     1 -> kept(gauge(registry, arguments), metrics.add)
     _ -> kept(distribution(registry, arguments), metrics.observe)
+  }
+}
+
+fn kept(
+  handle: Handle(a),
+  update: fn(a, List(String), Int) -> Result(Nil, MetricsError),
+) -> Result(Kept, Reply) {
+  case handle {
+    Ok(#(bound, _)) -> Ok(fn(amount) { reply(done(update(bound, [], amount))) })
+    Error(error) -> Error(reply(Error(error)))
   }
 }
 
