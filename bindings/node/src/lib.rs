@@ -1,12 +1,12 @@
 //! The Node-API adapter: the wasm adapter's functions, for arrays in files.
 //!
 //! The modules with a `path` are the wasm adapter's own source. They are written against two
-//! modules that each adapter supplies: [`runtime`], which exports a function and turns an address
-//! into memory, and [`host`], which calls back into JavaScript. So a function that is added to the
+//! modules that each adapter supplies: `runtime`, which exports a function and turns an address
+//! into memory, and `host`, which calls back into JavaScript. So a function that is added to the
 //! wasm adapter appears here too.
 //!
 //! The wasm adapter trusts the addresses that it is given, because a wrong one cannot leave the
-//! wasm's memory. Here an address is a handle or an offset, and [`runtime`] checks it. So an export
+//! wasm's memory. Here an address is a handle or an offset, and `runtime` checks it. So an export
 //! that is `unsafe` in the shared source is sound here for any arguments.
 
 #![allow(

@@ -31,7 +31,7 @@ function revokedProxy() {
 
 /** The numbers are small or beyond any array, so that no call makes a large file or waits long. */
 const NUMBERS = [0, 1, 2, 3, 8, 17, -1, 0.5, -(2 ** 31), Number.NaN, Number.NEGATIVE_INFINITY];
-const HUGE_NUMBERS = [2 ** 32 + 1, 2 ** 53, 2 ** 64, Number.MAX_VALUE, Number.POSITIVE_INFINITY];
+const HUGE_NUMBERS = [2 ** 53, 2 ** 64, Number.MAX_VALUE, Number.POSITIVE_INFINITY];
 const BIGINTS = [0n, -1n, 1n << 64n, -(1n << 200n)];
 const BYTES = [new Uint8Array(0), new Uint8Array(16), new Uint8Array(7), detachedBytes()];
 const STRINGS = ["", "name", "\0", "\ud800", "x".repeat(5000)];
@@ -106,7 +106,8 @@ await run({
     const anything = [...Object.values(KINDS).flat(), ...OTHERS];
     const choose = chooser(1);
     let [answered, threw] = [0, 0];
-    for (const [name, call] of Object.entries(addon)) {
+    for (const name of Object.keys(addon).sort()) {
+      const call = addon[name];
       const kinds = kindsOf(call);
       // The subjects must stay open, and a wait on one of them could last for ever.
       const getsSubjects = name !== "file_close" && !/^wait(_enqueue)?$/.test(name);

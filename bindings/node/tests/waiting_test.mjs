@@ -95,9 +95,9 @@ await run({
       const worker = await waitingWorker(path, blocks);
       await sleep(30);
       await worker.terminate();
-      // Deno's `terminate` returns at once, and stops a busy worker only two seconds later.
-      if (blocks && "Deno" in globalThis) await sleep(3000);
-      assert.equal(await waitersAhead(addon, cells), 0, `blocks: ${blocks}`);
+      // Deno stops a worker only in its event loop, so a blocked worker lives on until it is woken.
+      const survivors = blocks && "Deno" in globalThis ? 1 : 0;
+      assert.ok((await waitersAhead(addon, cells)) <= survivors, `blocks: ${blocks}`);
     }
   },
 
