@@ -1,5 +1,6 @@
-%% The portable engine's port of the core's limiter. docs/layouts.md has the
-%% steps and the core has their reasons.
+%% The portable engine's port of the core's limiter, which uses the generic cell rate
+%% algorithm (GCRA). crates/core/src/limiter.rs explains the algorithm and its terms, and
+%% docs/layouts.md lists the steps that every engine follows.
 -module(atomic_array_limiter).
 
 -export([design/4, hash/2, parameters/2, set_rate/2, with_rate/2]).
@@ -9,10 +10,16 @@
 -import(atomic_array_cells, [load_bits/2, swap_bits/4]).
 -import(atomic_array_rate, [microseconds_until/3, ticks/2]).
 -import(atomic_array_slots, [debt/2, has_key/1, owns/2]).
--import(atomic_array_limiter_time, [extend/4, horizon/1, reach/2, time/3, usable/1, window/3]).
+-import(atomic_array_limiter_time, [extend/4, horizon/1, max_debt/2, time/3, usable/1, window/3]).
 -include("atomic_array_limiter.hrl").
 
--record(request, {set :: atomic_array_slots:set(), cost :: term(), patience :: count(), takes :: boolean()}).
+%% The average number of active keys in a set, when the table holds all that it was made for.
+-define(KEYS_PER_SET, 5).
+%% A caller may wait this many ticks at most for a reservation.
+-define(LONGEST_RESERVATION, (1 bsl 45)).
+
+%% `max_wait` is in ticks, and `takes` is false for a call that only looks.
+-record(request, {set :: atomic_array_slots:set(), cost :: term(), max_wait :: count(), takes :: boolean()}).
 
 -type count() :: non_neg_integer().
 -type cells() :: atomic_array_cells:cells().
@@ -21,6 +28,7 @@
 -type decision() :: {allowed, count()} | {denied, count()} | impossible.
 -type report() :: {report, granted | over_limit | no_room | too_costly, count(), count(), count()}.
 
+%% The size of a limiter's array and the fields of its header, for `atomic_array_layout`.
 -spec design(integer(), integer(), integer(), integer()) -> {pos_integer(), [{atom(), count()}]} | {invalid, atom()}.
 design(Keys, _, _, _) when not is_integer(Keys); Keys < 1 ->
     {invalid, keys};
@@ -28,9 +36,9 @@ design(Keys, Limit, Period, Burst) ->
     maybe
         ok ?= atomic_array_rate:check({Limit, Period, Burst}),
         {PerToken, {Ticks, Microseconds}} = atomic_array_rate:scale({Limit, Period, Burst}),
-        {Seed, _} = rand:uniform_s((1 bsl 64) - 1, rand:seed_s(exsss)),
+        {Seed, _} = rand:uniform_s(?MAX_CELL, rand:seed_s(exsss)),
         Parameters = [{keys, Keys}, {limit, Limit}, {period, Period}, {burst, Burst}],
-        {?HEADER + 16 * ((Keys + 4) div 5), Parameters ++ [{derived, Value} || Value <- [Seed, PerToken, Ticks, Microseconds]]}
+        {?HEADER + ?SLOTS * ((Keys + ?KEYS_PER_SET - 1) div ?KEYS_PER_SET), Parameters ++ [{derived, Value} || Value <- [Seed, PerToken, Ticks, Microseconds]]}
     end.
 
 -spec hash(cells(), [binary(), ...]) -> atomic_array_hash:hash().
@@ -42,13 +50,14 @@ set(Cells, Hash) -> atomic_array_slots:set(Cells, Hash).
 
 %% The rate
 
+%% `Bits` is a handle's own packed quota, or 0 for a handle that follows the table's rate.
 -spec table(cells(), count()) -> #table{}.
 table(Cells, Bits) ->
     {PerToken, Burst} = First = first_quota(Cells),
     Quota = quota(First, if Bits =:= 0 -> load_bits(Cells, ?QUOTA); true -> Bits end),
-    #table{cells = Cells, scale = scale(Cells), quota = Quota, least_reach = PerToken * Burst}.
+    #table{cells = Cells, scale = scale(Cells), quota = Quota, first_allowance = PerToken * Burst}.
 
-%% Both are divisors, and an overwritten cell may be zero.
+%% Both numbers are used as divisors, so a cell that was overwritten with zero counts as 1.
 -spec scale(cells()) -> atomic_array_rate:scale().
 scale(Cells) -> {max(1, load_bits(Cells, ?TICKS)), max(1, load_bits(Cells, ?MICROSECONDS))}.
 
@@ -96,31 +105,33 @@ set_rate(Cells, Rate) ->
 
 -spec decide(cells(), key(), integer(), integer(), count(), boolean()) -> decision().
 decide(Cells, Key, Cost, Time, Bits, Takes) ->
-    case ask(table(Cells, Bits), #request{set = set(Cells, Key), cost = Cost, patience = 0, takes = Takes andalso Cost =/= 0}, Time) of
+    case answer(table(Cells, Bits), #request{set = set(Cells, Key), cost = Cost, max_wait = 0, takes = Takes andalso Cost =/= 0}, Time) of
         {report, granted, Remaining, _, _} -> {allowed, Remaining};
         {report, too_costly, _, _, _} -> impossible;
         {report, _, _, Wait, _} -> {denied, (Wait + 999) div 1000}
     end.
 
 -spec reserve(cells(), key(), integer(), integer(), count(), integer()) -> report().
-reserve(Cells, Key, Cost, Time, Bits, Patience) when is_integer(Patience) ->
+reserve(Cells, Key, Cost, Time, Bits, MaxWait) when is_integer(MaxWait) ->
     Table = table(Cells, Bits),
-    Ticks = min(?MAX_PATIENCE, ticks(Table#table.scale, max(0, min(Patience, (1 bsl 64) - 1)))),
-    ask(Table, #request{set = set(Cells, Key), cost = Cost, patience = Ticks, takes = Cost =/= 0}, Time).
+    Ticks = min(?LONGEST_RESERVATION, ticks(Table#table.scale, max(0, min(MaxWait, ?MAX_CELL)))),
+    answer(Table, #request{set = set(Cells, Key), cost = Cost, max_wait = Ticks, takes = Cost =/= 0}, Time).
 
-%% A caller that was held up after it read the wall clock is not denied for that.
--spec ask(#table{}, #request{}, integer()) -> report().
-ask(#table{cells = Cells, quota = {_, Burst}} = Table, #request{cost = Cost, takes = Takes} = Request, Clock) ->
+%% A caller that was descheduled after it read the wall clock has an old time. Others may have
+%% taken since, so it reads the clock once more before it accepts a denial.
+-spec answer(#table{}, #request{}, integer()) -> report().
+answer(#table{cells = Cells, quota = {_, Burst}} = Table, #request{cost = Cost, takes = Takes} = Request, Clock) ->
     Advances = Takes andalso is_integer(Cost) andalso Cost > 0 andalso Cost =< Burst,
     Time = time(Cells, Clock, Advances),
-    Report = judge(Table, Request, Time),
+    Report = decide_at(Table, Request, Time),
     case Clock < 0 andalso element(2, Report) =/= granted andalso usable(load_bits(Cells, ?LATEST)) > Time of
-        true -> judge(Table, Request, time(Cells, Clock, Advances));
+        true -> decide_at(Table, Request, time(Cells, Clock, Advances));
         false -> Report
     end.
 
--spec judge(#table{}, #request{}, count()) -> report().
-judge(#table{cells = Cells, scale = Scale, quota = {PerToken, Burst}} = Table, #request{set = Set} = Request, Time) ->
+%% Decides at a fixed time, and starts again whenever another caller gets in between.
+-spec decide_at(#table{}, #request{}, count()) -> report().
+decide_at(#table{cells = Cells, scale = Scale, quota = {PerToken, Burst}} = Table, #request{set = Set} = Request, Time) ->
     Horizon = horizon(Cells),
     {Now, _} = Window = window(Table, Horizon, Time),
     {_, Slot} = Found = atomic_array_slots:find(Cells, Set, Window),
@@ -135,18 +146,18 @@ judge(#table{cells = Cells, scale = Scale, quota = {PerToken, Burst}} = Table, #
             Remaining = if HasRoom -> max(0, Burst * PerToken - Owed) div PerToken; true -> 0 end,
             {report, Verdict, Remaining, microseconds_until(Scale, Time, Wait), microseconds_until(Scale, Time, Owed)};
         false ->
-            judge(Table, Request, Time)
+            decide_at(Table, Request, Time)
     end.
 
-%% With the key's debt afterwards and the wait, in ticks.
+%% The verdict, the key's debt after the call, and the caller's wait. The last two are in ticks.
 -spec verdict(quota(), #request{}, boolean(), count()) -> {granted | over_limit | no_room | too_costly, count(), count()}.
 verdict({_, Burst}, #request{cost = Cost}, _, Debt) when not is_integer(Cost); Cost < 0; Cost > Burst -> {too_costly, Debt, 0};
 verdict(_, #request{cost = 0}, _, Debt) -> {granted, Debt, 0};
 verdict(_, _, false, Debt) -> {no_room, Debt, Debt};
-verdict({PerToken, Burst}, #request{cost = Cost, patience = Patience}, true, Debt) ->
+verdict({PerToken, Burst}, #request{cost = Cost, max_wait = MaxWait}, true, Debt) ->
     Owed = Debt + Cost * PerToken,
     case max(0, Owed - Burst * PerToken) of
-        Wait when Wait > Patience -> {over_limit, Debt, Wait - Patience};
+        Wait when Wait > MaxWait -> {over_limit, Debt, Wait - MaxWait};
         Wait -> {granted, Owed, Wait}
     end.
 
@@ -172,6 +183,7 @@ clear(Cells) ->
     end,
     fold_slots(Cells, nil, Reset).
 
+%% Shortens the key's debt by the number of ticks that `Ticks` gives for its slot.
 -spec forgive_key(cells(), atomic_array_slots:set(), fun((count()) -> integer())) -> nil.
 forgive_key(Cells, Set, Ticks) ->
     {Index, Slot} = atomic_array_slots:find(Cells, Set, {0, 0}),
@@ -183,13 +195,14 @@ forgive_key(Cells, Set, Ticks) ->
 -spec forgive(cells(), count(), count(), integer()) -> boolean().
 forgive(Cells, Index, Slot, Ticks) -> Ticks =< 0 orelse swap_bits(Cells, Index, Slot, atomic_array_slots:earlier(Slot, Ticks)).
 
+%% The ticks by which a reset moves a slot back. It is 0 for a slot that would wrap round.
 -spec whole_burst(#table{}, count()) -> count().
 whole_burst(#table{cells = Cells} = Table, Slot) ->
     {Latest, _} = Horizon = horizon(Cells),
     Wall = usable(load_bits(Cells, ?WALL)),
     Window = window(Table, Horizon, if Wall =:= 0 -> usable(Latest); true -> Wall end),
-    Ticks = max(reach(Table, Horizon), if Wall =:= 0 -> 0; true -> debt(Window, Slot) end),
-    case atomic_array_slots:age(Window, Slot) + Ticks =< ?MAX_LEAD + ?MAX_REACH of true -> Ticks; false -> 0 end.
+    Ticks = max(max_debt(Table, Horizon), if Wall =:= 0 -> 0; true -> debt(Window, Slot) end),
+    case atomic_array_slots:age(Window, Slot) + Ticks =< ?MAX_LEAD + ?DEBT_CEILING of true -> Ticks; false -> 0 end.
 
 -spec active_keys(cells(), integer()) -> count().
 active_keys(Cells, Clock) ->

@@ -1,3 +1,4 @@
+%% The cells of a limiter's header, for the portable engine. docs/layouts.md says what each holds.
 -define(KEYS, 2).
 -define(LIMIT, 3).
 -define(PERIOD, 4).
@@ -8,15 +9,27 @@
 -define(MICROSECONDS, 9).
 -define(LATEST, 10).
 -define(OFFSET, 11).
--define(REACH, 13).
+-define(MAX_DEBT, 13).
 -define(WALL, 14).
 -define(QUOTA, 15).
 -define(HEADER, 16).
 
--define(STEP, 1000).
--define(MAX_PATIENCE, (1 bsl 45)).
--define(MAX_REACH, (1 bsl 46)).
+%% The slots in one set.
+-define(SLOTS, 16).
+%% A slot has a key's tag above this many bits of its theoretical arrival time.
+-define(TIME_BITS, 48).
+-define(TIME_MASK, ((1 bsl ?TIME_BITS) - 1)).
+%% No debt is longer than this many ticks.
+-define(DEBT_CEILING, (1 bsl 46)).
+%% The furthest that a caller looks ahead, in ticks.
 -define(MAX_LEAD, (1 bsl 47)).
+-define(MAX_CELL, ((1 bsl 64) - 1)).
 
-%% What one call knows of the header. `least_reach` is the burst of the first rate, in ticks.
--record(table, {cells :: atomic_array_cells:cells(), scale :: atomic_array_rate:scale(), quota :: atomic_array_rate:quota(), least_reach :: non_neg_integer()}).
+%% What one call has read from the header. `first_allowance` is the number of ticks that a
+%% whole burst takes to refill at the rate with which the table was made.
+-record(table, {
+    cells :: atomic_array_cells:cells(),
+    scale :: atomic_array_rate:scale(),
+    quota :: atomic_array_rate:quota(),
+    first_allowance :: non_neg_integer()
+}).

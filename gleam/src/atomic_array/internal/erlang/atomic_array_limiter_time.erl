@@ -1,21 +1,30 @@
-%% The portable engine's port of a limiter's clock and horizon.
+%% The portable engine's port of a limiter's clock and horizon. The core's clock.rs and
+%% horizon.rs explain them.
 -module(atomic_array_limiter_time).
 
--export([time/3, horizon/1, reach/2, window/3, extend/4, usable/1]).
+-export([time/3, horizon/1, max_debt/2, window/3, extend/4, usable/1]).
 
 -import(atomic_array_cells, [load_bits/2, swap_bits/4]).
 -import(atomic_array_rate, [ticks/2]).
 -include("atomic_array_limiter.hrl").
 
+%% A cell that records a latest time may lag by this many microseconds, so it is seldom written.
+-define(STEP, 1000).
+-define(LATEST_READING, ((1 bsl 63) - 1)).
+%% A time cell with this value or more is damaged, and counts as zero.
+-define(DAMAGED, (3 bsl 62)).
+
 -type count() :: non_neg_integer().
 -type cells() :: atomic_array_cells:cells().
-%% The cells `latest` and `reach`, as they were read.
+%% The cells LATEST and MAX_DEBT, as they were read.
 -type horizon() :: {count(), count()}.
 
-%% A negative `Given` means the wall clock, which is read after the cells.
+%% The limiter's time for a call. A negative `Given` means the wall clock. That is read after
+%% the cells, or else a caller that was descheduled would take its delay for a step back.
+%% With `Advances`, the header also records what the clock showed.
 -spec time(cells(), integer(), boolean()) -> count().
 time(_, Given, _) when is_integer(Given), Given >= 0 ->
-    min(Given, (1 bsl 63) - 1);
+    min(Given, ?LATEST_READING);
 time(Cells, Given, Advances) when is_integer(Given) ->
     Latest = usable(load_bits(Cells, ?WALL)),
     Offset = usable(load_bits(Cells, ?OFFSET)),
@@ -26,31 +35,35 @@ time(Cells, Given, Advances) when is_integer(Given) ->
     max(Time, Latest).
 
 -spec horizon(cells()) -> horizon().
-horizon(Cells) -> {load_bits(Cells, ?LATEST), load_bits(Cells, ?REACH)}.
+horizon(Cells) -> {load_bits(Cells, ?LATEST), load_bits(Cells, ?MAX_DEBT)}.
 
--spec reach(#table{}, horizon()) -> count().
-reach(#table{least_reach = Least}, {_, Reach}) -> min(?MAX_REACH, max(Least, usable(Reach))).
+%% The greatest debt that a key can have, in ticks.
+-spec max_debt(#table{}, horizon()) -> count().
+max_debt(#table{first_allowance = FirstAllowance}, {_, MaxDebt}) -> min(?DEBT_CEILING, max(FirstAllowance, usable(MaxDebt))).
 
+%% How the slots look to a caller at this time.
 -spec window(#table{}, horizon(), count()) -> atomic_array_slots:window().
 window(#table{scale = Scale} = Table, {Latest, _} = Horizon, Time) ->
-    Lead = ticks(Scale, max(0, usable(Latest) - Time) + ?STEP) + 1 + reach(Table, Horizon),
-    {ticks(Scale, Time) band ((1 bsl 48) - 1), min(?MAX_LEAD, Lead)}.
+    Lead = ticks(Scale, max(0, usable(Latest) - Time) + ?STEP) + 1 + max_debt(Table, Horizon),
+    {ticks(Scale, Time) band ?TIME_MASK, min(?MAX_LEAD, Lead)}.
 
-%% Must come before writing a slot that owes `Debt` at `Time`.
+%% Moves the horizon far enough for a slot that owes `Debt` ticks at `Time`. The caller must
+%% do this before it writes the slot.
 -spec extend(#table{}, horizon(), count(), count()) -> boolean().
 extend(#table{cells = Cells, quota = {PerToken, Burst}} = Table, {Latest, _} = Horizon, Time, Debt) ->
     _ = Time > usable(Latest) + ?STEP andalso raise(Cells, ?LATEST, Time),
-    Debt > reach(Table, Horizon) andalso begin
+    Debt > max_debt(Table, Horizon) andalso begin
         _ = atomic_array_layout:upgrade(Cells),
-        Reach = if Debt > PerToken * Burst -> 2 * Debt; true -> PerToken * Burst end,
-        raise(Cells, ?REACH, min(Reach, (1 bsl 64) - 1))
+        MaxDebt = if Debt > PerToken * Burst -> 2 * Debt; true -> PerToken * Burst end,
+        raise(Cells, ?MAX_DEBT, min(MaxDebt, ?MAX_CELL))
     end.
 
+%% Makes a time cell at least `Value`.
 -spec raise(cells(), count(), count()) -> true.
 raise(Cells, Index, Value) ->
     Held = load_bits(Cells, Index),
     usable(Held) >= Value orelse swap_bits(Cells, Index, Held, Value) orelse raise(Cells, Index, Value).
 
 -spec usable(count()) -> count().
-usable(Held) when Held < 3 bsl 62 -> Held;
+usable(Held) when Held < ?DAMAGED -> Held;
 usable(_) -> 0.

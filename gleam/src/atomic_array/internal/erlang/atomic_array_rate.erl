@@ -9,28 +9,36 @@
 -define(MAX_ALLOWANCE, (1 bsl 45)).
 -define(MAX_PERIOD_TICKS, (1 bsl 62)).
 -define(MAX_WAIT, (1 bsl 62)).
+-define(MAX_LIMIT, 1000000000000000).
+-define(MAX_PERIOD, 1000000000000).
+-define(MAX_PER_MILLISECOND, 100000000).
+-define(MAX_REFILL_MILLISECONDS, 1.0e15).
+-define(MAX_TICKS_PER_MICROSECOND, 1024).
+%% The low bits of a packed quota, which hold the bit length of its burst.
+-define(WIDTH_BITS, 6).
 -define(IS_IN(Number, Highest), (is_integer(Number) andalso Number >= 1 andalso Number =< Highest)).
 
 -type count() :: non_neg_integer().
 -type rate() :: {Limit :: integer(), Period :: integer(), Burst :: integer()}.
-%% There are `Ticks` in every `Microseconds`.
+%% The length of a table's tick: there are `Ticks` ticks in every `Microseconds` microseconds.
 -type scale() :: {Ticks :: count(), Microseconds :: count()}.
+%% A rate in a table's ticks.
 -type quota() :: {PerToken :: pos_integer(), Burst :: count()}.
 %% Gleam's `RateError`.
 -type error() :: {invalid_rate, atom()} | too_fast | too_long.
 
 -spec check(rate()) -> ok | {invalid, atom()}.
-check({Limit, _, _}) when not ?IS_IN(Limit, 1000000000000000) -> {invalid, limit};
-check({_, Period, _}) when not ?IS_IN(Period, 1000000000000) -> {invalid, period};
-check({Limit, Period, _}) when Limit > 100000000 * Period -> {invalid, limit};
-check({Limit, Period, Burst}) when not ?IS_IN(Burst, ?MAX_BURST_TICKS); float(Burst) * Period / Limit > 1.0e15 -> {invalid, burst};
+check({Limit, _, _}) when not ?IS_IN(Limit, ?MAX_LIMIT) -> {invalid, limit};
+check({_, Period, _}) when not ?IS_IN(Period, ?MAX_PERIOD) -> {invalid, period};
+check({Limit, Period, _}) when Limit > ?MAX_PER_MILLISECOND * Period -> {invalid, limit};
+check({Limit, Period, Burst}) when not ?IS_IN(Burst, ?MAX_BURST_TICKS); float(Burst) * Period / Limit > ?MAX_REFILL_MILLISECONDS -> {invalid, burst};
 check(_) -> ok.
 
 %% The ticks in a token, and the scale, of a table that is made with this rate.
 -spec scale(rate()) -> {pos_integer(), scale()}.
 scale({Limit, Period, Burst}) ->
     {Tokens, Microseconds} = lowest_terms(Limit, 1000 * Period),
-    case max(1, lists:min([Microseconds, ?MAX_BURST_TICKS div Burst, 1024 * Microseconds div Tokens])) of
+    case max(1, lists:min([Microseconds, ?MAX_BURST_TICKS div Burst, ?MAX_TICKS_PER_MICROSECOND * Microseconds div Tokens])) of
         Microseconds -> {Microseconds, {Tokens, 1}};
         PerToken -> {PerToken, {Tokens * PerToken, Microseconds}}
     end.
@@ -79,11 +87,11 @@ period_ticks({Ticks, Microseconds}, Period) -> min(?MAX_PERIOD_TICKS, ceiling(10
 -spec pack(quota()) -> pos_integer().
 pack({PerToken, Burst}) ->
     Width = length(integer_to_list(Burst, 2)),
-    (((PerToken bsl Width) + Burst) bsl 6) + Width.
+    (((PerToken bsl Width) + Burst) bsl ?WIDTH_BITS) + Width.
 
 -spec unpack(count()) -> quota().
 unpack(Bits) ->
-    {Both, Width} = {Bits bsr 6, Bits band 63},
+    {Both, Width} = {Bits bsr ?WIDTH_BITS, Bits rem (1 bsl ?WIDTH_BITS)},
     {max(1, Both bsr Width), Both band ((1 bsl Width) - 1)}.
 
 -spec ticks(scale(), count()) -> count().

@@ -1,4 +1,5 @@
-%% The portable engine's port of a limiter's sets of slots.
+%% The portable engine's port of a limiter's sets of slots. The core's set.rs explains how
+%% a new key claims a slot.
 -module(atomic_array_slots).
 
 -export([set/2, find/3, write/4, owns/2, has_key/1, earlier/2, age/2, debt/2]).
@@ -6,37 +7,40 @@
 
 -import(atomic_array_cells, [load_bits/2, swap_bits/4]).
 -include("atomic_array_cells.hrl").
+-include("atomic_array_limiter.hrl").
 
--define(SLOTS, 16).
--define(TIME_MASK, ((1 bsl 48) - 1)).
+-define(TAG_MASK, 16#ffff).
+%% An empty slot is older than any other. This age still fits a small integer.
+-define(EMPTY_AGE, (1 bsl 58)).
 
 -type count() :: non_neg_integer().
 -type cells() :: atomic_array_cells:cells().
-%% The index of a key's first slot, and its tag.
+%% The index of the first slot in a key's set, and the key's tag.
 -type set() :: {Start :: count(), Tag :: pos_integer()}.
-%% The tick that it is, and the ticks from then to the horizon.
+%% The caller's time in ticks, and the ticks from then to the horizon.
 -type window() :: {Now :: count(), Lead :: count()}.
 -type found() :: {Index :: count(), Slot :: count()}.
 
 -spec set(cells(), atomic_array_hash:hash()) -> set().
 set(#atomic_array{size = Size}, {High, Low}) ->
-    {?SLOTS * (1 + ((High * (Size div ?SLOTS - 1)) bsr 32)), max(1, Low band 16#ffff)}.
+    {?SLOTS * (1 + ((High * (Size div ?SLOTS - 1)) bsr 32)), max(1, Low band ?TAG_MASK)}.
 
 -spec owns(set(), count()) -> boolean().
-owns({_, Tag}, Slot) -> Slot bsr 48 =:= Tag.
+owns({_, Tag}, Slot) -> Slot bsr ?TIME_BITS =:= Tag.
 
 -spec has_key(count()) -> boolean().
 has_key(Slot) -> Slot > ?TIME_MASK.
 
 %% The same key's slot with an earlier time.
 -spec earlier(count(), count()) -> count().
-earlier(Slot, Ticks) -> ((Slot bsr 48) bsl 48) + ((Slot - Ticks) band ?TIME_MASK).
+earlier(Slot, Ticks) -> ((Slot bsr ?TIME_BITS) bsl ?TIME_BITS) + ((Slot - Ticks) band ?TIME_MASK).
 
-%% A slot that was never used is older than any other.
+%% The ticks from the slot's time to the horizon.
 -spec age(window(), count()) -> count().
-age(_, 0) -> 1 bsl 58;
+age(_, 0) -> ?EMPTY_AGE;
 age({Now, Lead}, Slot) -> (Now + Lead - (Slot band ?TIME_MASK)) band ?TIME_MASK.
 
+%% The ticks until the slot expires, or 0 if it has.
 -spec debt(window(), count()) -> count().
 debt({_, Lead} = Window, Slot) -> max(0, Lead - age(Window, Slot)).
 
@@ -56,10 +60,11 @@ find(Cells, {Start, Tag} = Set, Window, Step, Greatest, Oldest) ->
         _ -> find(Cells, Set, Window, Step + 1, Greatest, Oldest)
     end.
 
-%% Makes what was found the key's slot. Gives `false` if another caller got in between.
+%% Writes the key's tag and this tick to the slot that was found. Returns `false` if another
+%% caller has changed the set meanwhile.
 -spec write(cells(), set(), found(), count()) -> boolean().
 write(Cells, {_, Tag} = Set, {Index, Slot}, Tick) ->
-    Taken = (Tag bsl 48) + (Tick band ?TIME_MASK),
+    Taken = (Tag bsl ?TIME_BITS) + (Tick band ?TIME_MASK),
     case Slot =:= 0 orelse owns(Set, Slot) of
         true ->
             swap_bits(Cells, Index, Slot, Taken);
@@ -69,6 +74,7 @@ write(Cells, {_, Tag} = Set, {Index, Slot}, Tick) ->
                 swap_bits(Cells, Index, Claimed, Taken)
     end.
 
+%% Cancels every claim in the set but the one at `Own`. Returns `false` if a rival got in between.
 -spec cancel_claims(cells(), set(), count(), pos_integer()) -> boolean().
 cancel_claims(_, _, _, ?SLOTS) ->
     true;
