@@ -310,6 +310,12 @@ impl<'a> Limiter<'a> {
         self.quota_or(self.first_quota())
     }
 
+    /// The quota of the views that have none of their own.
+    #[inline(always)]
+    fn table_quota(self) -> Quota {
+        Quota::unpack_or(read(self.cells, QUOTA), self.first_quota())
+    }
+
     /// The quota in force: the view's own, or else the one that was last set for the table,
     /// or else `first`, which the table was made with.
     #[inline(always)]

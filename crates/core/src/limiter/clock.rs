@@ -60,6 +60,24 @@ impl<F: Fn() -> u64> Clock<F> {
     }
 }
 
+/// Forgets what the wall clock has shown. A taker that gets in between the two writes records
+/// the old time again, and the next one then restores the offset, so time never jumps for them.
+#[inline(always)]
+pub(super) fn reset(cells: Cells<'_>) {
+    overwrite(cells, WALL, 0);
+    overwrite(cells, OFFSET, 0);
+}
+
+/// Sets a cell, unless it has that value. Skipping the write leaves an unused page untouched.
+#[inline(always)]
+pub(super) fn overwrite(cells: Cells<'_>, index: usize, value: u64) {
+    if let Ok(cell) = cells.cell(index)
+        && cell.get() != value
+    {
+        cell.set(value);
+    }
+}
+
 /// The value of a time cell, or zero if the cell is damaged.
 #[inline(always)]
 pub(super) fn usable(held: u64) -> u64 {

@@ -3,10 +3,10 @@
 use core::ops::Range;
 
 use super::Limiter;
-use super::clock::{WALL, usable};
+use super::clock::{self, WALL, overwrite, usable};
 use super::horizon::Horizon;
 use super::set::Set;
-use super::slot::{self, earlier, has_key};
+use super::slot::{self, earlier};
 use crate::Cell;
 use crate::structure::header::read;
 
@@ -24,22 +24,26 @@ impl Limiter<'_> {
         self.forgive_key(hash, |slot| self.whole_burst(slot));
     }
 
-    /// Resets every key. Linear in the size.
+    /// Forgets every key and every time that the table has seen, so that it is as good as
+    /// new. The rate stays as it was last set. Linear in the size.
     #[inline(always)]
     pub fn clear(self) {
         self.clear_part(0..usize::MAX);
     }
 
-    /// Resets the keys that are in this part of the array.
+    /// The part of [`clear`](Self::clear) for a range of the array's cells. Clear the ranges
+    /// in order: the one that includes the last cell also resets the header's times.
     #[inline(always)]
     pub fn clear_part(self, part: Range<usize>) {
+        let is_last = part.end >= self.cells.size();
         let slots = self.slots(part);
         for index in 0..slots.size() {
-            while let Ok(cell) = slots.cell(index)
-                && let slot = cell.get()
-                && has_key(slot)
-                && !forgive(cell, slot, self.whole_burst(slot))
-            {}
+            overwrite(slots, index, 0);
+        }
+        // The header comes last, so a caller that dies half way leaves no slot beyond the horizon.
+        if is_last {
+            clock::reset(self.cells);
+            Horizon::reset(self.cells, self.first_quota(), self.table_quota());
         }
     }
 

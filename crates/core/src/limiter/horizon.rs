@@ -6,7 +6,7 @@
 //! their sum, so a slot stands for the latest of its possible times up to that sum. Callers
 //! agree on this reading even when their own times differ.
 
-use super::clock::{STEP, raise, usable};
+use super::clock::{STEP, overwrite, raise, usable};
 use super::quota::Quota;
 use super::rate::Scale;
 use super::slot::TIME_MASK;
@@ -40,6 +40,16 @@ impl Horizon {
             max_debt: read(cells, MAX_DEBT),
             first_allowance: first.allowance(),
         }
+    }
+
+    /// Draws the horizon back to that of an empty table, whose `current` quota is in force.
+    #[inline(always)]
+    pub fn reset(cells: Cells<'_>, first: Quota, current: Quota) {
+        // A key that took while the slots were being emptied may owe a whole burst already.
+        let allowance = current.allowance().min(DEBT_CEILING);
+        let needs_cell = allowance > first.allowance();
+        overwrite(cells, LATEST, 0);
+        overwrite(cells, MAX_DEBT, if needs_cell { allowance } else { 0 });
     }
 
     /// Returns false if another caller has moved the horizon since it was read. The caller must

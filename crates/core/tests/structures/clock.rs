@@ -159,3 +159,16 @@ fn a_caller_that_was_held_up_reads_the_clock_again_and_moves_nobodys_time() {
     assert!(limiter.take_by(KEY, 1, held_up).is_allowed());
     assert_eq!(limiter.time(Clock::Wall(|| later)), later);
 }
+
+#[test]
+fn a_cleared_table_is_as_good_as_new() {
+    let limiter = limiter(10, rate(997, 1000, 10));
+    let new = contents(limiter.cells());
+    granted(limiter, 1, 1, 1000 * START);
+    granted(limiter.with_rate(rate(1, 60_000, 9)).unwrap(), 2, 9, START);
+    granted_by(limiter, 3, 1, START + YEAR);
+    granted_by(limiter, 3, 1, START);
+    limiter.clear();
+    // The first cell has the layout's version, which never goes back.
+    assert_eq!(contents(limiter.cells())[1..], new[1..]);
+}

@@ -11,6 +11,8 @@ pub const ALL: &[Writer] = &[
     ("retry_after is exact", retry_after),
     ("given times go back and forth", given_times),
     ("claims that were left half way", abandoned_claims),
+    ("clear cures a time in nanoseconds", nanoseconds),
+    ("clear cures a slow rate on a fast table", slow_rate),
 ];
 
 /// Limits and periods in milliseconds. The last needs more ticks than a slot has.
@@ -138,4 +140,31 @@ fn abandoned_claims(script: &mut Script) -> Result<()> {
         step!("limiter_attempt 1 {START} 0 0 0 'a'"),
         "ok 2 0 5000000 5000000",
     )
+}
+
+/// One call's time is a thousand times too large.
+fn nanoseconds(script: &mut Script) -> Result<()> {
+    script.expect(step!("limiter_new 5 997 1000 10"), "ok")?;
+    take(script, "wrong", 1, 1000 * START)?.ok();
+    newcomers_after_clear(script)
+}
+
+/// One call uses a rate whose burst takes nine hours to refill.
+fn slow_rate(script: &mut Script) -> Result<()> {
+    script.expect(step!("limiter_new 5 997 1000 10"), "ok")?;
+    script.ask(step!("limiter_attempt 9 {START} 1 3600000 9 'slow'"));
+    newcomers_after_clear(script)
+}
+
+/// A cleared table has room for every newcomer, however long it has rested.
+fn newcomers_after_clear(script: &mut Script) -> Result<()> {
+    script.expect(step!("limiter_clear"), "ok")?;
+    for hours in [0, 48, 121, 168] {
+        for newcomer in 0..20 {
+            let time = START + (3600 * hours + newcomer) * SECOND;
+            let key = format!("{hours} {newcomer}");
+            script.expect(step!("limiter_take_at 10 {time} '{key}'"), "ok allowed 0")?;
+        }
+    }
+    Ok(())
 }

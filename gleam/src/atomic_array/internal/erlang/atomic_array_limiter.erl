@@ -171,17 +171,20 @@ refund(Cells, Key, Cost, Clock, Bits) when is_integer(Cost) ->
 -spec reset(cells(), key()) -> nil.
 reset(Cells, Key) -> forgive_key(Cells, set(Cells, Key), fun(Slot) -> whole_burst(table(Cells, 0), Slot) end).
 
+%% Empties the slots and then resets the header's times. In this order, a caller that is killed
+%% half way leaves no slot beyond the horizon.
 -spec clear(cells()) -> nil.
 clear(Cells) ->
-    Table = table(Cells, 0),
-    Reset = fun Reset(Index, nil) ->
-        Slot = load_bits(Cells, Index),
-        case not has_key(Slot) orelse forgive(Cells, Index, Slot, whole_burst(Table, Slot)) of
-            true -> nil;
-            false -> Reset(Index, nil)
-        end
-    end,
-    fold_slots(Cells, nil, Reset).
+    nil = fold_slots(Cells, nil, fun(Index, nil) -> overwrite(Cells, Index, 0) end),
+    lists:foreach(fun(Index) -> overwrite(Cells, Index, 0) end, [?WALL, ?OFFSET, ?LATEST]),
+    #table{quota = {PerToken, Burst}, first_allowance = FirstAllowance} = table(Cells, 0),
+    Allowance = min(?DEBT_CEILING, PerToken * Burst),
+    overwrite(Cells, ?MAX_DEBT, if Allowance > FirstAllowance -> Allowance; true -> 0 end).
+
+-spec overwrite(cells(), count(), count()) -> nil.
+overwrite(Cells, Index, Value) ->
+    _ = load_bits(Cells, Index) =:= Value orelse atomic_array_cells:store(Cells, Index, Value),
+    nil.
 
 %% Shortens the key's debt by the number of ticks that `Ticks` gives for its slot.
 -spec forgive_key(cells(), atomic_array_slots:set(), fun((count()) -> integer())) -> nil.
