@@ -5,7 +5,7 @@ use std::ffi::c_void;
 use atomic_array::{Limiter, LimiterAt, Report, Verdict};
 
 use super::call::{ask, bytes};
-use super::limiter::{aarray_limiter, since_1970, tokens};
+use super::limiter::{aarray_limiter, given_time, tokens};
 use crate::buffer;
 use crate::call::{Outcome, guard, required};
 use crate::output::{Aliased, Output};
@@ -21,9 +21,6 @@ pub const AARRAY_OVER_LIMIT: aarray_report_verdict = 1;
 pub const AARRAY_NO_ROOM: aarray_report_verdict = 2;
 /// The cost is negative or above the burst, so no wait helps.
 pub const AARRAY_TOO_COSTLY: aarray_report_verdict = 3;
-
-/// The header has it as a macro, since C has no literal for it.
-const NOW: i64 = i64::MIN;
 
 /// A limiter's answer, with all that a response's headers need. A call that gives
 /// one returns AARRAY_OK, whatever the verdict.
@@ -73,9 +70,9 @@ impl From<Report> for aarray_report {
 
 #[inline]
 fn at(limiter: &aarray_limiter, microseconds: i64) -> LimiterAt<'_> {
-    match microseconds {
-        NOW => (&limiter.0).into(),
-        given => limiter.0.at(since_1970(given)),
+    match given_time(microseconds) {
+        Some(time) => limiter.0.at(time),
+        None => (&limiter.0).into(),
     }
 }
 

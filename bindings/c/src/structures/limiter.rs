@@ -67,8 +67,13 @@ pub(super) fn tokens(cost: i64) -> u64 {
     cost.cast_unsigned()
 }
 
-pub(super) fn since_1970(microseconds: i64) -> u64 {
-    microseconds.max(0).cast_unsigned()
+/// AARRAY_NOW. The header defines it as a macro, since C has no literal for this value.
+const NOW: i64 = i64::MIN;
+
+/// A caller's time in microseconds since 1970, or `None` for the wall clock.
+#[inline]
+pub(super) fn given_time(microseconds: i64) -> Option<u64> {
+    (microseconds != NOW).then_some(microseconds.max(0).cast_unsigned())
 }
 
 /// Gives the cells that aarray_limiter_lay_over needs: about 3.2 for each key.
@@ -254,8 +259,10 @@ pub unsafe extern "C" fn aarray_limiter_take(
     })
 }
 
-/// As aarray_limiter_take, at a time in microseconds since 1970. That is taken at
-/// its word, so a late one may be denied. A negative time counts as 0.
+/// As aarray_limiter_take, at a time in microseconds since 1970. The call is
+/// judged as of that time, so one with an old timestamp can be denied even though
+/// the key has tokens now. Wherever a function takes a time, AARRAY_NOW means the
+/// wall clock, and any other negative time counts as 0.
 ///
 /// Example: `aarray_limiter_take_at(limiter, "alice", 5, 1, 1800000000000000, &decision);`
 #[unsafe(no_mangle)]
@@ -269,11 +276,14 @@ pub unsafe extern "C" fn aarray_limiter_take_at(
 ) -> aarray_status {
     // SAFETY: the header asks the caller for a variable.
     let decision = unsafe { Aliased::new(decision) };
-    let time = since_1970(microseconds);
     ask(limiter, decision, |limiter| {
         // SAFETY: the header asks the caller for a buffer of that length.
         let key = unsafe { bytes(key, length) }?;
-        Ok(limiter.0.take_at(key, tokens(cost), time).into())
+        let answer = match given_time(microseconds) {
+            Some(time) => limiter.0.take_at(key, tokens(cost), time),
+            None => limiter.0.take(key, tokens(cost)),
+        };
+        Ok(answer.into())
     })
 }
 
@@ -311,11 +321,14 @@ pub unsafe extern "C" fn aarray_limiter_peek_at(
 ) -> aarray_status {
     // SAFETY: the header asks the caller for a variable.
     let decision = unsafe { Aliased::new(decision) };
-    let time = since_1970(microseconds);
     ask(limiter, decision, |limiter| {
         // SAFETY: the header asks the caller for a buffer of that length.
         let key = unsafe { bytes(key, length) }?;
-        Ok(limiter.0.peek_at(key, tokens(cost), time).into())
+        let answer = match given_time(microseconds) {
+            Some(time) => limiter.0.peek_at(key, tokens(cost), time),
+            None => limiter.0.peek(key, tokens(cost)),
+        };
+        Ok(answer.into())
     })
 }
 
@@ -343,9 +356,12 @@ pub extern "C" fn aarray_limiter_take_unkeyed_at(
     microseconds: i64,
     decision: Option<&mut MaybeUninit<aarray_decision>>,
 ) -> aarray_status {
-    let time = since_1970(microseconds);
     ask(limiter, decision, |limiter| {
-        Ok(limiter.0.take_unkeyed_at(tokens(cost), time).into())
+        let answer = match given_time(microseconds) {
+            Some(time) => limiter.0.take_unkeyed_at(tokens(cost), time),
+            None => limiter.0.take_unkeyed(tokens(cost)),
+        };
+        Ok(answer.into())
     })
 }
 
@@ -397,6 +413,10 @@ pub extern "C" fn aarray_limiter_active_keys_at(
     microseconds: i64,
     count: Option<&mut MaybeUninit<u64>>,
 ) -> aarray_status {
-    let time = since_1970(microseconds);
-    ask(limiter, count, |limiter| Ok(limiter.0.active_keys_at(time)))
+    ask(limiter, count, |limiter| {
+        Ok(match given_time(microseconds) {
+            Some(time) => limiter.0.active_keys_at(time),
+            None => limiter.0.active_keys(),
+        })
+    })
 }

@@ -1,10 +1,11 @@
 /* The steps on limiters. Each opens the array anew. */
 #include "runner.h"
 
-/* A time comes as a high and a low half. */
+/* A time comes as a high and a low half. The result is never AARRAY_NOW. */
 static int64_t time_at(const uint64_t *halves) {
   int64_t high = (int64_t)halves[0], low = (int64_t)halves[1];
-  return high == (low < 0 ? -1 : 0) ? low : high < 0 ? INT64_MIN : INT64_MAX;
+  int64_t time = high == (low < 0 ? -1 : 0) ? low : high < 0 ? INT64_MIN : INT64_MAX;
+  return time == AARRAY_NOW ? time + 1 : time;
 }
 
 /* A limit of 0 stands for the table's own rate. */
@@ -22,7 +23,7 @@ static aarray_status on_handle(const aarray_limiter *limiter, const step *step, 
   const void *key = all.each->bytes;
   size_t length = all.each->length;
   int64_t cost = (int64_t)a[0], time = time_at(a + 1);
-  time = time == -1 ? AARRAY_NOW : time == AARRAY_NOW ? -1 : time;
+  if (time == -1) time = AARRAY_NOW;
   aarray_report report = {0};
   aarray_status status;
   if (IS("limiter_refund")) {
