@@ -9,11 +9,11 @@ use super::error::rate_error;
 use super::{atoms, key};
 use crate::array::{read_size, subject};
 use crate::atoms::nil;
-use crate::call::{Call, Reply, Stop, Table, cost, nifs};
+use crate::call::{Call, Reply, Stop, NifTable, cost, nifs};
 use crate::integer;
 use crate::job::{self, Job};
 
-pub const FUNCTIONS: Table = nifs! {
+pub const FUNCTIONS: NifTable = nifs! {
     c"limiter_parameters" / 2 => parameters,
     c"limiter_set_rate" / 4 => set_rate,
     c"limiter_with_rate" / 4 => with_rate,
