@@ -21,7 +21,6 @@
 //// zero bits. Calls are linear in the key.
 
 import atomic_array.{type AtomicArray}
-import atomic_array/internal/limiter_engine as engine
 import atomic_array/structure.{
   type OpenError, type RateError, type StructureError,
 }
@@ -97,7 +96,7 @@ pub fn new(
   per_milliseconds per_milliseconds: Int,
   burst burst: Int,
 ) -> Result(Limiter, StructureError) {
-  handle(engine.new(keys, limit, per_milliseconds, burst))
+  handle(new_table(keys, limit, per_milliseconds, burst))
 }
 
 /// The size of the array that `lay_over` needs for these parameters.
@@ -111,7 +110,7 @@ pub fn size_for(
   per_milliseconds per_milliseconds: Int,
   burst burst: Int,
 ) -> Result(Int, StructureError) {
-  engine.size_for(keys, limit, per_milliseconds, burst)
+  table_size(keys, limit, per_milliseconds, burst)
 }
 
 /// Lays a limiter over an array of zeros, or checks that the one which is there
@@ -132,7 +131,7 @@ pub fn lay_over(
   per_milliseconds per_milliseconds: Int,
   burst burst: Int,
 ) -> Result(Limiter, StructureError) {
-  handle(engine.lay_over(array, keys, limit, per_milliseconds, burst))
+  handle(lay_table_over(array, keys, limit, per_milliseconds, burst))
 }
 
 /// The limiter that was laid over an array, whatever its parameters.
@@ -144,7 +143,7 @@ pub fn lay_over(
 ///   == Error(structure.NotLaidOut)
 /// ```
 pub fn open(array: AtomicArray) -> Result(Limiter, StructureError) {
-  handle(engine.open(array))
+  handle(open_table(array))
 }
 
 /// Opens the limiter at `path`, or creates it private to its owner. Every key
@@ -166,7 +165,7 @@ pub fn open_file(
   burst burst: Int,
   prefer prefer: Prefer,
 ) -> Result(Limiter, OpenError) {
-  handle(open_array(path, keys, limit, per_milliseconds, burst, prefer))
+  handle(open_table_file(path, keys, limit, per_milliseconds, burst, prefer))
 }
 
 /// The array beneath a limiter, to share with a worker or to flush. Writing to
@@ -187,7 +186,7 @@ pub fn array(limiter: Limiter) -> AtomicArray {
 /// assert limiter.keys(logins) == 100
 /// ```
 pub fn keys(limiter: Limiter) -> Int {
-  engine.parameters(limiter.array, limiter.rate_bits).0
+  parameters(limiter.array, limiter.rate_bits).0
 }
 
 // The rate, and other handles
@@ -200,7 +199,7 @@ pub fn keys(limiter: Limiter) -> Int {
 /// ```
 pub fn rate(limiter: Limiter) -> Rate {
   let #(_, limit, per_milliseconds, burst) =
-    engine.parameters(limiter.array, limiter.rate_bits)
+    parameters(limiter.array, limiter.rate_bits)
   Rate(limit:, per_milliseconds:, burst:)
 }
 
@@ -220,7 +219,7 @@ pub fn set_rate(
   per_milliseconds per_milliseconds: Int,
   burst burst: Int,
 ) -> Result(Nil, RateError) {
-  engine.set_rate(limiter.array, limit, per_milliseconds, burst)
+  change_rate(limiter.array, limit, per_milliseconds, burst)
 }
 
 /// The same table at a rate of this handle's own, for a tier or a single key.
@@ -236,7 +235,7 @@ pub fn with_rate(
   per_milliseconds per_milliseconds: Int,
   burst burst: Int,
 ) -> Result(Limiter, RateError) {
-  case engine.rate_bits(limiter.array, limit, per_milliseconds, burst) {
+  case pack_rate(limiter.array, limit, per_milliseconds, burst) {
     Ok(rate_bits) -> Ok(Limiter(..limiter, rate_bits:))
     Error(error) -> Error(error)
   }
@@ -378,10 +377,10 @@ pub fn reserve(
   limiter: Limiter,
   key key: String,
   cost cost: Int,
-  within_microseconds patience: Int,
+  within_microseconds max_wait: Int,
 ) -> Result(Int, Report) {
   let Limiter(array:, rate_bits:, time:, ..) = limiter
-  case report(array, text(limiter, key), cost, time, rate_bits, patience) {
+  case report(array, text(limiter, key), cost, time, rate_bits, max_wait) {
     Report(verdict: Granted, retry_after_microseconds:, ..) ->
       Ok(retry_after_microseconds)
     denial -> Error(denial)
@@ -651,15 +650,77 @@ fn ask(
   decide(limiter.array, key, cost, time, limiter.rate_bits, takes)
 }
 
-// The JavaScript engine cannot name a variant. A function that needs some has
-// a body, which runs on JavaScript only and hands them to a `js_` function.
+// The engines' functions
 
-type Decisions =
-  #(fn(Int) -> Decision, fn(Int) -> Decision, Decision)
+@external(erlang, "atomic_array_structures", "limiter_new")
+@external(javascript, "./internal/javascript/structures.mjs", "limiter_new")
+fn new_table(
+  keys: Int,
+  limit: Int,
+  period: Int,
+  burst: Int,
+) -> Result(AtomicArray, StructureError)
 
-const decisions: Decisions = #(Allowed, Denied, Impossible)
+@external(erlang, "atomic_array_structures", "limiter_size_for")
+@external(javascript, "./internal/javascript/structures.mjs", "limiter_size_for")
+fn table_size(
+  keys: Int,
+  limit: Int,
+  period: Int,
+  burst: Int,
+) -> Result(Int, StructureError)
+
+@external(erlang, "atomic_array_structures", "limiter_lay_over")
+@external(javascript, "./internal/javascript/structures.mjs", "limiter_lay_over")
+fn lay_table_over(
+  array: AtomicArray,
+  keys: Int,
+  limit: Int,
+  period: Int,
+  burst: Int,
+) -> Result(AtomicArray, StructureError)
+
+@external(erlang, "atomic_array_structures", "limiter_open")
+@external(javascript, "./internal/javascript/structures.mjs", "limiter_open")
+fn open_table(array: AtomicArray) -> Result(AtomicArray, StructureError)
+
+@external(erlang, "atomic_array_structures", "limiter_open_file")
+@external(javascript, "./internal/javascript/structures.mjs", "limiter_open_file")
+fn open_table_file(
+  path: String,
+  keys: Int,
+  limit: Int,
+  period: Int,
+  burst: Int,
+  prefer: Prefer,
+) -> Result(AtomicArray, OpenError)
+
+/// The number of keys, the limit, the period and the burst.
+@external(erlang, "atomic_array_ffi", "limiter_parameters")
+@external(javascript, "./internal/javascript/structures.mjs", "limiter_parameters")
+fn parameters(array: AtomicArray, rate_bits: Int) -> #(Int, Int, Int, Int)
+
+@external(erlang, "atomic_array_ffi", "limiter_set_rate")
+@external(javascript, "./internal/javascript/structures.mjs", "limiter_set_rate")
+fn change_rate(
+  array: AtomicArray,
+  limit: Int,
+  period: Int,
+  burst: Int,
+) -> Result(Nil, RateError)
+
+/// A rate as the one number that a handle keeps in `rate_bits`.
+@external(erlang, "atomic_array_ffi", "limiter_with_rate")
+@external(javascript, "./internal/javascript/structures.mjs", "limiter_with_rate")
+fn pack_rate(
+  array: AtomicArray,
+  limit: Int,
+  period: Int,
+  burst: Int,
+) -> Result(Int, RateError)
 
 @external(erlang, "atomic_array_ffi", "limiter_decide")
+@external(javascript, "./internal/javascript/structures.mjs", "limiter_decide")
 fn decide(
   array: AtomicArray,
   key: Key,
@@ -667,69 +728,18 @@ fn decide(
   time: Int,
   rate_bits: Int,
   takes: Bool,
-) -> Decision {
-  js_decide(array, key, cost, time, rate_bits, takes, decisions)
-}
-
-@external(javascript, "./internal/javascript/structures.mjs", "limiter_decide")
-fn js_decide(
-  array: AtomicArray,
-  key: Key,
-  cost: Int,
-  time: Int,
-  rate_bits: Int,
-  takes: Bool,
-  decisions: Decisions,
 ) -> Decision
 
 @external(erlang, "atomic_array_ffi", "limiter_reserve")
+@external(javascript, "./internal/javascript/structures.mjs", "limiter_reserve")
 fn report(
   array: AtomicArray,
   key: Key,
   cost: Int,
   time: Int,
   rate_bits: Int,
-  patience: Int,
-) -> Report {
-  use code, remaining, retry, reset <- js_report(
-    array,
-    key,
-    cost,
-    time,
-    rate_bits,
-    patience,
-  )
-  let verdict = case code {
-    0 -> Granted
-    1 -> OverLimit
-    2 -> NoRoom
-    _ -> TooCostly
-  }
-  Report(verdict, remaining, retry, reset)
-}
-
-@external(javascript, "./internal/javascript/structures.mjs", "limiter_reserve")
-fn js_report(
-  array: AtomicArray,
-  key: Key,
-  cost: Int,
-  time: Int,
-  rate_bits: Int,
-  patience: Int,
-  make: fn(Int, Int, Int, Int) -> Report,
+  max_wait: Int,
 ) -> Report
-
-@external(erlang, "atomic_array_structures", "limiter_open_file")
-fn open_array(
-  _path: String,
-  _keys: Int,
-  _limit: Int,
-  _period: Int,
-  _burst: Int,
-  _prefer: Prefer,
-) -> Result(AtomicArray, OpenError) {
-  Error(structure.no_files)
-}
 
 @external(erlang, "atomic_array_ffi", "limiter_refund")
 @external(javascript, "./internal/javascript/structures.mjs", "limiter_refund")

@@ -1,94 +1,173 @@
-// The rate limiter.
+// The rate limiter's functions, which limiter.gleam calls. Each passes its arguments to the
+// adapter's function of the same name. A key goes as its length and its first 16 bytes, and the
+// adapter reads the rest of a longer key from the page to which `putKey` wrote it.
 
-import { Pool, peek, placeOf } from "engine";
+import {
+  Decision$Allowed,
+  Decision$Denied,
+  Decision$Impossible,
+  Report$Report,
+  Verdict$Granted,
+  Verdict$NoRoom,
+  Verdict$OverLimit,
+  Verdict$TooCostly,
+} from "atomic_array/limiter";
+import { isShared, locate } from "engine";
 import { Result$Ok } from "gleam";
 import { DONE, strict } from "../operations/values.mjs";
+import { make, randomSeed, sizeFor, view } from "./constructors.mjs";
+import { rateFailure } from "./errors.mjs";
 import { takeAnswers, wall_clock } from "./host.mjs";
-import { page, wasmOf } from "./instances.mjs";
+import { adapterOf, page } from "./instances.mjs";
 import { putKey } from "./keys.mjs";
-import { failure, make, randomSeed, sizeFor, view } from "./constructors.mjs";
 
+/** @import { Decision$, Report$, Verdict$ } from "atomic_array/limiter" */
+/** @import { RateError$, StructureError$ } from "atomic_array/structure" */
 /** @import { Result } from "gleam" */
 /** @import { AtomicArray } from "../memory/handle.mjs" */
+/** @import { Check, Measure } from "./constructors.mjs" */
 /** @import { Key } from "./keys.mjs" */
-/** @import { Check, Fail, Measure } from "./constructors.mjs" */
 
 /**
- * The variants `Allowed`, `Denied` and `Impossible`.
- * @typedef {[(remaining: number) => unknown, (wait: number) => unknown, unknown]} Decisions
- */
-
-/**
- * The `read` of limiter.rs. Where other threads may take too, the core must read its cells
- * before the clock. Anywhere else the clock is read first, since a fake one could move the array.
+ * Reads the wall clock before a call, or returns NaN to let the adapter read it during the call.
+ * If other threads may take too, the core must read its cells before the clock. Any other array
+ * may move, and a user's fake `Date.now` could move it during the call, so the clock comes first.
  * @param {AtomicArray} limiter
- * @param {number} time negative for the wall clock
+ * @param {number} time in microseconds since 1970, or negative for the wall clock
  * @returns {number}
  */
-const reading = (limiter, time) =>
-  time >= 0 || peek(limiter).arena instanceof Pool ? Number.NaN : wall_clock() || 0;
+const readClockEarly = (limiter, time) =>
+  time >= 0 || isShared(limiter) ? Number.NaN : wall_clock() || 0;
 
-/** @type {(keys: number, limit: number, period: number, burst: number) => Measure} */
-const measure = (keys, limit, period, burst) => (wasm) =>
-  wasm.limiter_size_for(strict(keys), strict(limit), strict(period), strict(burst));
+/**
+ * The call that gives the size of a limiter with these parameters.
+ * @param {number} keys
+ * @param {number} limit
+ * @param {number} period in milliseconds
+ * @param {number} burst
+ * @returns {Measure}
+ */
+const measure = (keys, limit, period, burst) => (adapter) =>
+  adapter.limiter_size_for(strict(keys), strict(limit), strict(period), strict(burst));
 
-/** @type {(keys: number, limit: number, period: number, burst: number) => Check} */
+/**
+ * The call that lays a limiter with these parameters over an array.
+ * @param {number} keys
+ * @param {number} limit
+ * @param {number} period in milliseconds
+ * @param {number} burst
+ * @returns {Check}
+ */
 function layOver(keys, limit, period, burst) {
   const seed = BigInt(randomSeed());
   const rate = /** @type {const} */ ([strict(limit), strict(period), strict(burst)]);
-  return (wasm, base, size) => wasm.limiter_lay_over(base, size, strict(keys), ...rate, seed);
+  return (adapter, base, size) => adapter.limiter_lay_over(base, size, strict(keys), ...rate, seed);
 }
 
-/** @type {(keys: number, limit: number, period: number, burst: number, fail: Fail) => Result<number, unknown>} */
-export function limiter_size_for(keys, limit, period, burst, fail) {
-  return sizeFor(measure(keys, limit, period, burst), fail);
+/**
+ * The number of cells that a limiter needs.
+ * @param {number} keys
+ * @param {number} limit
+ * @param {number} period in milliseconds
+ * @param {number} burst
+ * @returns {Result<number, StructureError$>}
+ */
+export function limiter_size_for(keys, limit, period, burst) {
+  return sizeFor(measure(keys, limit, period, burst));
 }
 
-/** @type {(keys: number, limit: number, period: number, burst: number, fail: Fail) => Result<AtomicArray, unknown>} */
-export function limiter_new(keys, limit, period, burst, fail) {
-  return make(measure(keys, limit, period, burst), layOver(keys, limit, period, burst), fail);
+/**
+ * Makes a limiter in a new array.
+ * @param {number} keys
+ * @param {number} limit
+ * @param {number} period in milliseconds
+ * @param {number} burst
+ * @returns {Result<AtomicArray, StructureError$>}
+ */
+export function limiter_new(keys, limit, period, burst) {
+  return make(measure(keys, limit, period, burst), layOver(keys, limit, period, burst));
 }
 
-/** @type {(array: AtomicArray, keys: number, limit: number, period: number, burst: number, fail: Fail) => Result<AtomicArray, unknown>} */
-export function limiter_lay_over(array, keys, limit, period, burst, fail) {
-  return view(array, layOver(keys, limit, period, burst), fail);
+/**
+ * Lays a limiter over an array of zeros, or checks the one that is there.
+ * @param {AtomicArray} array
+ * @param {number} keys
+ * @param {number} limit
+ * @param {number} period in milliseconds
+ * @param {number} burst
+ * @returns {Result<AtomicArray, StructureError$>}
+ */
+export function limiter_lay_over(array, keys, limit, period, burst) {
+  return view(array, layOver(keys, limit, period, burst));
 }
 
-/** @type {(array: AtomicArray, fail: Fail) => Result<AtomicArray, unknown>} */
-export function limiter_open(array, fail) {
-  return view(array, (wasm, base, size) => wasm.limiter_open(base, size), fail);
+/**
+ * Checks that an array holds a limiter.
+ * @param {AtomicArray} array
+ * @returns {Result<AtomicArray, StructureError$>}
+ */
+export function limiter_open(array) {
+  return view(array, (adapter, base, size) => adapter.limiter_open(base, size));
 }
 
-/** @type {(limiter: AtomicArray, bits: number) => number[]} */
+/**
+ * The number of keys, the limit, the period and the burst.
+ * @param {AtomicArray} limiter
+ * @param {number} bits the handle's own rate, or 0 if it follows the table's
+ * @returns {number[]}
+ */
 export function limiter_parameters(limiter, bits) {
-  const { arena, base, size } = placeOf(limiter);
-  wasmOf(arena).limiter_parameters(base, size, strict(bits));
+  const { arena, base, size } = locate(limiter);
+  adapterOf(arena).limiter_parameters(base, size, strict(bits));
   return takeAnswers();
 }
 
-/** @type {(limiter: AtomicArray, limit: number, period: number, burst: number, fail: Fail) => Result<undefined, unknown>} */
-export function limiter_set_rate(limiter, limit, period, burst, fail) {
-  const { arena, base, size } = placeOf(limiter);
-  const wasm = wasmOf(arena);
-  const outcome = wasm.limiter_set_rate(base, size, strict(limit), strict(period), strict(burst));
-  return outcome < 0 ? failure(outcome, fail) : DONE;
+/**
+ * Changes the table's rate.
+ * @param {AtomicArray} limiter
+ * @param {number} limit
+ * @param {number} period in milliseconds
+ * @param {number} burst
+ * @returns {Result<undefined, RateError$>}
+ */
+export function limiter_set_rate(limiter, limit, period, burst) {
+  const { arena, base, size } = locate(limiter);
+  const adapter = adapterOf(arena);
+  const outcome = adapter.limiter_set_rate(base, size, strict(limit), strict(period), strict(burst));
+  return outcome < 0 ? rateFailure(outcome) : DONE;
 }
 
-/** @type {(limiter: AtomicArray, limit: number, period: number, burst: number, fail: Fail) => Result<number, unknown>} */
-export function limiter_with_rate(limiter, limit, period, burst, fail) {
-  const { arena, base, size } = placeOf(limiter);
-  const wasm = wasmOf(arena);
-  const bits = wasm.limiter_with_rate(base, size, strict(limit), strict(period), strict(burst));
-  return bits < 0 ? failure(bits, fail) : Result$Ok(bits);
+/**
+ * Packs a rate into the number that the other functions take as `bits`.
+ * @param {AtomicArray} limiter
+ * @param {number} limit
+ * @param {number} period in milliseconds
+ * @param {number} burst
+ * @returns {Result<number, RateError$>}
+ */
+export function limiter_with_rate(limiter, limit, period, burst) {
+  const { arena, base, size } = locate(limiter);
+  const adapter = adapterOf(arena);
+  const bits = adapter.limiter_with_rate(base, size, strict(limit), strict(period), strict(burst));
+  return bits < 0 ? rateFailure(bits) : Result$Ok(bits);
 }
 
-/** @type {(limiter: AtomicArray, key: Key, cost: number, time: number, bits: number, takes: boolean, decisions: Decisions) => unknown} */
-export function limiter_decide(limiter, key, cost, time, bits, takes, decisions) {
-  const read = reading(limiter, time);
+/**
+ * Takes tokens from a key if it has them.
+ * @param {AtomicArray} limiter
+ * @param {Key} key
+ * @param {number} cost
+ * @param {number} time in microseconds since 1970, or negative for the wall clock
+ * @param {number} bits the handle's own rate, or 0 if it follows the table's
+ * @param {boolean} takes false to only say what a take would answer
+ * @returns {Decision$}
+ */
+export function limiter_decide(limiter, key, cost, time, bits, takes) {
+  const read = readClockEarly(limiter, time);
   const length = putKey(key);
   const { 0: a, 1: b, 2: c, 3: d } = page.words;
-  const { arena, base, size } = placeOf(limiter);
-  const number = wasmOf(arena).limiter_decide(
+  const { arena, base, size } = locate(limiter);
+  const number = adapterOf(arena).limiter_decide(
     base,
     size,
     length,
@@ -102,17 +181,26 @@ export function limiter_decide(limiter, key, cost, time, bits, takes, decisions)
     strict(bits),
     takes ? 1 : 0,
   );
-  if (number >= 0) return decisions[0](number);
-  return number < 0 ? decisions[1](-number) : decisions[2];
+  if (number >= 0) return Decision$Allowed(number);
+  return number < 0 ? Decision$Denied(-number) : Decision$Impossible();
 }
 
-/** @type {<T>(limiter: AtomicArray, key: Key, cost: number, time: number, bits: number, patience: number, report: (...numbers: number[]) => T) => T} */
-export function limiter_reserve(limiter, key, cost, time, bits, patience, report) {
-  const read = reading(limiter, time);
+/**
+ * Takes tokens from a key if it will have them within `maxWait`.
+ * @param {AtomicArray} limiter
+ * @param {Key} key
+ * @param {number} cost
+ * @param {number} time in microseconds since 1970, or negative for the wall clock
+ * @param {number} bits the handle's own rate, or 0 if it follows the table's
+ * @param {number} maxWait in microseconds
+ * @returns {Report$}
+ */
+export function limiter_reserve(limiter, key, cost, time, bits, maxWait) {
+  const read = readClockEarly(limiter, time);
   const length = putKey(key);
   const { 0: a, 1: b, 2: c, 3: d } = page.words;
-  const { arena, base, size } = placeOf(limiter);
-  const verdict = wasmOf(arena).limiter_reserve(
+  const { arena, base, size } = locate(limiter);
+  const verdict = adapterOf(arena).limiter_reserve(
     base,
     size,
     length,
@@ -124,18 +212,45 @@ export function limiter_reserve(limiter, key, cost, time, bits, patience, report
     strict(time),
     read,
     strict(bits),
-    strict(patience),
+    strict(maxWait),
   );
-  return report(verdict, ...takeAnswers());
+  const [remaining, retryAfter, resetAfter] = takeAnswers();
+  return Report$Report(verdictOf(verdict), remaining, retryAfter, resetAfter);
 }
 
-/** @type {(limiter: AtomicArray, key: Key, cost: number, time: number, bits: number) => undefined} */
+/**
+ * The variant for a `Verdict`'s number in the core.
+ * @param {number} number
+ * @returns {Verdict$}
+ */
+function verdictOf(number) {
+  switch (number) {
+    case 0:
+      return Verdict$Granted();
+    case 1:
+      return Verdict$OverLimit();
+    case 2:
+      return Verdict$NoRoom();
+    default:
+      return Verdict$TooCostly();
+  }
+}
+
+/**
+ * Gives tokens back to a key.
+ * @param {AtomicArray} limiter
+ * @param {Key} key
+ * @param {number} cost
+ * @param {number} time in microseconds since 1970, or negative for the wall clock
+ * @param {number} bits the handle's own rate, or 0 if it follows the table's
+ * @returns {undefined}
+ */
 export function limiter_refund(limiter, key, cost, time, bits) {
-  const read = reading(limiter, time);
+  const read = readClockEarly(limiter, time);
   const length = putKey(key);
   const { 0: a, 1: b, 2: c, 3: d } = page.words;
-  const { arena, base, size } = placeOf(limiter);
-  wasmOf(arena).limiter_refund(
+  const { arena, base, size } = locate(limiter);
+  adapterOf(arena).limiter_refund(
     base,
     size,
     length,
@@ -150,23 +265,37 @@ export function limiter_refund(limiter, key, cost, time, bits) {
   );
 }
 
-/** @type {(limiter: AtomicArray, key: Key) => undefined} */
+/**
+ * Gives a key its whole burst back.
+ * @param {AtomicArray} limiter
+ * @param {Key} key
+ * @returns {undefined}
+ */
 export function limiter_reset(limiter, key) {
   const length = putKey(key);
   const { 0: a, 1: b, 2: c, 3: d } = page.words;
-  const { arena, base, size } = placeOf(limiter);
-  wasmOf(arena).limiter_reset(base, size, length, a, b, c, d);
+  const { arena, base, size } = locate(limiter);
+  adapterOf(arena).limiter_reset(base, size, length, a, b, c, d);
 }
 
-/** @type {(limiter: AtomicArray) => undefined} */
+/**
+ * Forgets every key and every time that the table has seen.
+ * @param {AtomicArray} limiter
+ * @returns {undefined}
+ */
 export function limiter_clear(limiter) {
-  const { arena, base, size } = placeOf(limiter);
-  wasmOf(arena).limiter_clear(base, size);
+  const { arena, base, size } = locate(limiter);
+  adapterOf(arena).limiter_clear(base, size);
 }
 
-/** @type {(limiter: AtomicArray, time: number) => number} */
+/**
+ * Counts the keys that are short of their whole burst.
+ * @param {AtomicArray} limiter
+ * @param {number} time in microseconds since 1970, or negative for the wall clock
+ * @returns {number}
+ */
 export function limiter_active_keys(limiter, time) {
-  const read = reading(limiter, time);
-  const { arena, base, size } = placeOf(limiter);
-  return wasmOf(arena).limiter_active_keys(base, size, strict(time), read);
+  const read = readClockEarly(limiter, time);
+  const { arena, base, size } = locate(limiter);
+  return adapterOf(arena).limiter_active_keys(base, size, strict(time), read);
 }
