@@ -185,7 +185,7 @@ call_with_arbitrary_terms() ->
             error:{atomic_array, Message} -> ?assertEqual(nomatch, binary:match(Message, <<"bug">>));
             error:_ -> ok
         end
-     || {M, F, Arity} <- Functions, F =/= open_file, F =/= structure_open_file, _ <- lists:seq(1, 30), Subject <- [Pick() | Structures]
+     || {M, F, Arity} <- Functions, F =/= open_file, F =/= open_transient, F =/= structure_open_file, _ <- lists:seq(1, 30), Subject <- [Pick() | Structures]
     ],
     ?assertEqual([7, 7], atomic_array:to_list(Bystander)).
 

@@ -27,7 +27,16 @@ import atomic_array/structure.{
 
 /// A view over an array. Copies of this value, in any process, are one limiter.
 pub opaque type Limiter {
-  Limiter(array: AtomicArray, rate_bits: Int, time: Int, prefix: BitArray)
+  Limiter(
+    array: AtomicArray,
+    /// The handle's own rate as the engine packs it, or 0 to follow the table's.
+    rate_bits: Int,
+    /// Microseconds since 1970, or `wall_clock`.
+    time: Int,
+    /// The parts of the prefix, last part first. They are not joined here,
+    /// because copying a long part would hold a BEAM scheduler.
+    prefix: List(BitArray),
+  )
 }
 
 /// How fast each key may take tokens.
@@ -265,7 +274,7 @@ pub fn at(limiter: Limiter, microseconds microseconds: Int) -> Limiter {
 /// assert limiter.peek_bits(logins, <<10, 0, 0, 1>>, 0) == limiter.Allowed(0)
 /// ```
 pub fn with_prefix(limiter: Limiter, bytes bytes: BitArray) -> Limiter {
-  Limiter(..limiter, prefix: <<limiter.prefix:bits, bytes:bits>>)
+  Limiter(..limiter, prefix: [bytes, ..limiter.prefix])
 }
 
 // Taking
@@ -606,15 +615,15 @@ pub fn active_keys_at(limiter: Limiter, microseconds microseconds: Int) -> Int {
 
 // From a handle to the engines' arguments
 
-/// A string or a bit array. The engines take either.
+/// A key as the engines take it: a string, a bit array, or on Erlang the list of
+/// a long key's parts.
 type Key
 
 const wall_clock: Int = -1
 
 fn handle(made: Result(AtomicArray, error)) -> Result(Limiter, error) {
   case made {
-    Ok(array) ->
-      Ok(Limiter(array, rate_bits: 0, time: wall_clock, prefix: <<>>))
+    Ok(array) -> Ok(Limiter(array, rate_bits: 0, time: wall_clock, prefix: []))
     Error(error) -> Error(error)
   }
 }
@@ -628,15 +637,28 @@ fn since_1970(microseconds: Int) -> Int {
 
 fn text(limiter: Limiter, key: String) -> Key {
   case limiter.prefix {
-    <<>> -> as_key(key)
-    prefix -> as_key(<<prefix:bits, key:utf8>>)
+    [] -> as_key(key)
+    prefix -> prefixed_text(prefix, key)
   }
 }
 
 fn bits(limiter: Limiter, key: BitArray) -> Key {
   case limiter.prefix {
-    <<>> -> as_key(key)
-    prefix -> as_key(<<prefix:bits, key:bits>>)
+    [] -> as_key(key)
+    prefix -> prefixed_bits(prefix, key)
+  }
+}
+
+@external(erlang, "atomic_array_chunks", "prefixed")
+fn prefixed_text(prefix: List(BitArray), key: String) -> Key {
+  prefixed_bits(prefix, <<key:utf8>>)
+}
+
+@external(erlang, "atomic_array_chunks", "prefixed")
+fn prefixed_bits(prefix: List(BitArray), key: BitArray) -> Key {
+  case prefix {
+    [] -> as_key(key)
+    [part, ..earlier] -> prefixed_bits(earlier, <<part:bits, key:bits>>)
   }
 }
 

@@ -74,25 +74,25 @@ limiter_set_rate(Limiter, Limit, Period, Burst) -> atomic_array_limiter:set_rate
 -spec limiter_with_rate(array(), integer(), integer(), integer()) -> {ok, rate_bits()} | {error, atomic_array_rate:error()}.
 limiter_with_rate(Limiter, Limit, Period, Burst) -> atomic_array_limiter:with_rate(Limiter, {Limit, Period, Burst}).
 
--spec limiter_decide(array(), bitstring(), integer(), time(), rate_bits(), boolean()) -> decision().
+-spec limiter_decide(array(), atomic_array_chunks:parts(), integer(), time(), rate_bits(), boolean()) -> decision().
 limiter_decide(Limiter, Key, Cost, Time, Bits, Takes) -> limiter_decide_nif(Limiter, ?KEY(Limiter, Key), Cost, Time, Bits, Takes).
 
 -spec limiter_decide_nif(array(), key(), integer(), time(), rate_bits(), boolean()) -> decision().
 limiter_decide_nif(Limiter, Key, Cost, Time, Bits, Takes) -> atomic_array_limiter:decide(Limiter, Key, Cost, Time, Bits, Takes).
 
--spec limiter_reserve(array(), bitstring(), integer(), time(), rate_bits(), integer()) -> report().
+-spec limiter_reserve(array(), atomic_array_chunks:parts(), integer(), time(), rate_bits(), integer()) -> report().
 limiter_reserve(Limiter, Key, Cost, Time, Bits, MaxWait) -> limiter_reserve_nif(Limiter, ?KEY(Limiter, Key), Cost, Time, Bits, MaxWait).
 
 -spec limiter_reserve_nif(array(), key(), integer(), time(), rate_bits(), integer()) -> report().
 limiter_reserve_nif(Limiter, Key, Cost, Time, Bits, MaxWait) -> atomic_array_limiter:reserve(Limiter, Key, Cost, Time, Bits, MaxWait).
 
--spec limiter_refund(array(), bitstring(), integer(), time(), rate_bits()) -> nil.
+-spec limiter_refund(array(), atomic_array_chunks:parts(), integer(), time(), rate_bits()) -> nil.
 limiter_refund(Limiter, Key, Cost, Time, Bits) -> limiter_refund_nif(Limiter, ?KEY(Limiter, Key), Cost, Time, Bits).
 
 -spec limiter_refund_nif(array(), key(), integer(), time(), rate_bits()) -> nil.
 limiter_refund_nif(Limiter, Key, Cost, Time, Bits) -> atomic_array_limiter:refund(Limiter, Key, Cost, Time, Bits).
 
--spec limiter_reset(array(), bitstring()) -> nil.
+-spec limiter_reset(array(), atomic_array_chunks:parts()) -> nil.
 limiter_reset(Limiter, Key) -> limiter_reset_nif(Limiter, ?KEY(Limiter, Key)).
 
 -spec limiter_reset_nif(array(), key()) -> nil.
