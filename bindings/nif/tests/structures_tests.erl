@@ -34,6 +34,7 @@ calls(Bytes, Cells, Items, Digits) ->
         {reset, fun() -> ?LIMITER:reset_bits(Limiter, Uneven) end},
         {attempt, fun() -> ?LIMITER:attempt(?LIMITER:with_prefix(Limiter, Uneven), <<"a">>, 1) end},
         {refund, fun() -> ?LIMITER:refund(Limiter, Key, 1) end},
+        {set_rate, fun() -> {ok, nil} = ?LIMITER:set_rate(?LIMITER:at(Limiter, 0), 2, 1, 1) end},
         {clear_limiter, fun() -> ?LIMITER:clear(Limiter) end},
         {active_keys, fun() -> ?LIMITER:active_keys(Limiter) end},
         {lay_over, fun() -> {ok, _} = ?LIMITER:lay_over(Zeros, Cells div 3, 1, 1, 1) end},
@@ -147,6 +148,9 @@ every_turn_does_its_part_of_a_large_structure_test() ->
     Limiter = ok(?LIMITER:lay_over(Array, 100000, 1, 1, 1)),
     Taken = length([Key || Key <- lists:seq(1, 1000), ?LIMITER:take_bits_at(Limiter, <<Key:16>>, 1, 0) =:= {allowed, 0}]),
     ?assertEqual({true, Taken}, {Taken > 990, ?LIMITER:active_keys_at(Limiter, 0)}),
+    %% Each key's token now takes twice as long to come back.
+    {ok, nil} = ?LIMITER:set_rate(?LIMITER:at(Limiter, 0), 1, 2, 1),
+    ?assertEqual(Taken, ?LIMITER:active_keys_at(Limiter, 1999)),
     ?LIMITER:clear(Limiter),
     ?assertEqual(0, ?LIMITER:active_keys_at(Limiter, 0)).
 

@@ -4,6 +4,7 @@ mod clock;
 mod draining;
 mod opening;
 mod races;
+mod rates;
 mod sharing;
 
 use std::fs;
@@ -23,6 +24,8 @@ pub(crate) const CHECKS: &[Check] = &[
     Check::new("a limiter follows the wall clock", &[Structures, Clock], clock::wall_clock),
     Check::new("a limiter keeps its promises while the clock steps", &[Structures, Clock], clock::stepping),
     Check::new("100 takers get a key's 50 tokens", &[Structures, Races, Crowd], races::takers),
+    Check::new("racing changes of rate add one burst each at most", &[Structures, Races], rates::racing_changes),
+    Check::new("racers with one new rate convert the keys once", &[Structures, Races], rates::equal_changes),
     Check::new("racing inserts lose no bit", &[Structures, Races], races::inserts),
     Check::new("one racer inserts a new key", &[Structures, Races], races::one_winner),
     Check::new("a histogram in use reads and drains true", &[Structures, Races], draining::beside_recorders),

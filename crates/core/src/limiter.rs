@@ -33,6 +33,7 @@
 //! | `clock`, `horizon` | the time of a call, and the meaning of a slot's 48 bits |
 //! | `slot`, `set` | finding and claiming a key's slot |
 //! | `take`, `give_back` | the operations on keys |
+//! | `change`, `usage` | changing the rate while the table is in use |
 //!
 //! ```
 //! use atomic_array_core::limiter::{Decision, Limiter, Rate};
@@ -48,6 +49,7 @@
 //! ```
 
 mod answer;
+mod change;
 mod clock;
 mod give_back;
 mod horizon;
@@ -56,10 +58,12 @@ mod rate;
 mod set;
 mod slot;
 mod take;
+mod usage;
 
 use core::ops::Range;
 
 pub use answer::{Decision, Report, Verdict};
+pub use change::RateChange;
 pub use clock::Clock;
 use clock::LATEST_READING;
 use horizon::{Horizon, Window};
@@ -179,25 +183,8 @@ impl<'a> Limiter<'a> {
         }
     }
 
-    /// Changes the rate for every view that has none of its own. Each key keeps its
-    /// debt, as time owed.
-    #[inline(always)]
-    pub fn set_rate(self, rate: Rate) -> Result<(), RateError> {
-        let quota = self.quota_for(rate)?;
-        while let Ok(cell) = self.cells.cell(QUOTA) {
-            let held = cell.get();
-            if Quota::unpack_or(held, self.first_quota()) == quota {
-                break;
-            }
-            header::upgrade(self.cells);
-            if cell.compare_exchange(held, quota.pack()).is_ok() {
-                break;
-            }
-        }
-        Ok(())
-    }
-
-    /// The same table, at a rate of this view's own.
+    /// The same table, at a rate of this view's own. A key has one debt whichever view it is
+    /// used through, so each key should keep to one rate.
     #[inline(always)]
     pub fn with_rate(self, rate: Rate) -> Result<Self, RateError> {
         Ok(self.with_rate_bits(self.quota_for(rate)?.pack()))

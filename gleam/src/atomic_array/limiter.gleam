@@ -212,15 +212,17 @@ pub fn rate(limiter: Limiter) -> Rate {
   Rate(limit:, per_milliseconds:, burst:)
 }
 
-/// Changes the rate at once for every process, and for every handle that has
-/// none of its own. Each key keeps its debt, as time owed.
+/// Changes the rate for every process, and for every handle that has no rate of
+/// its own. Each key keeps the tokens that it has spent, and regains them at the
+/// new rate. If you give the limiter your own times, pass a handle from `at`.
+/// Linear in the size.
 ///
 /// ```gleam
-/// let assert Ok(hourly) = limiter.new(100, 10, 3_600_000, 10)
-/// let _ = limiter.take(hourly, "alice", 10)
-/// assert limiter.set_rate(hourly, 9, 3_600_000, 9) == Ok(Nil)
-/// assert limiter.attempt(hourly, "alice", 1).verdict == limiter.OverLimit
-/// assert limiter.set_rate(hourly, 10_000, 1, 1) == Error(structure.TooFast)
+/// let assert Ok(daily) = limiter.new(100, 20, 86_400_000, 20)
+/// let _ = limiter.attempt(daily, "alice", 5)
+/// assert limiter.set_rate(daily, 60, 86_400_000, 60) == Ok(Nil)
+/// assert limiter.attempt(daily, "alice", 0).remaining == 55
+/// assert limiter.set_rate(daily, 10_000, 1, 1) == Error(structure.TooFast)
 /// ```
 pub fn set_rate(
   limiter: Limiter,
@@ -228,15 +230,19 @@ pub fn set_rate(
   per_milliseconds per_milliseconds: Int,
   burst burst: Int,
 ) -> Result(Nil, RateError) {
-  change_rate(limiter.array, limit, per_milliseconds, burst)
+  change_rate(limiter.array, limit, per_milliseconds, burst, limiter.time)
 }
 
-/// The same table at a rate of this handle's own, for a tier or a single key.
+/// A handle to the same table with a rate of its own. It is for keys that always
+/// keep that one rate, because a key has a single debt whichever handle it is
+/// used through. If a key's rate changes, `reset` the key. For plans that
+/// customers move between, and for two windows on one key, make a limiter for
+/// each.
 ///
 /// ```gleam
-/// let assert Ok(free) = limiter.new(100, 10, 60_000, 10)
-/// let assert Ok(paid) = limiter.with_rate(free, 600, 60_000, 600)
-/// assert limiter.take(paid, "alice", 1) == limiter.Allowed(599)
+/// let assert Ok(api) = limiter.new(100, 10, 60_000, 10)
+/// let assert Ok(monitor) = limiter.with_rate(api, 600, 60_000, 600)
+/// assert limiter.attempt(monitor, "health check", 1).remaining == 599
 /// ```
 pub fn with_rate(
   limiter: Limiter,
@@ -729,6 +735,7 @@ fn change_rate(
   limit: Int,
   period: Int,
   burst: Int,
+  time: Int,
 ) -> Result(Nil, RateError)
 
 /// A rate as the one number that a handle keeps in `rate_bits`.

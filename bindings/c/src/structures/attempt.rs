@@ -5,7 +5,7 @@ use std::ffi::c_void;
 use atomic_array::{Limiter, LimiterAt, Report, Verdict};
 
 use super::call::{ask, bytes};
-use super::limiter::{aarray_limiter, given_time, tokens};
+use super::limiter::{aarray_limiter, given_time, rate, tokens};
 use crate::buffer;
 use crate::call::{Outcome, guard, required};
 use crate::output::{Aliased, Output};
@@ -137,6 +137,22 @@ pub unsafe extern "C" fn aarray_limiter_refund(
         at(required(limiter)?, microseconds).refund(key, tokens(cost.max(0)));
         Ok(())
     })
+}
+
+/// As aarray_limiter_set_rate, for a limiter to which you give your own times. The
+/// keys keep the tokens that they have spent as of `microseconds`.
+///
+/// Example: `aarray_limiter_set_rate_at(limiter, 4, 1000, 2, 1800000000000000);`
+#[unsafe(no_mangle)]
+pub extern "C" fn aarray_limiter_set_rate_at(
+    limiter: Option<&aarray_limiter>,
+    limit: u64,
+    per_milliseconds: u64,
+    burst: u64,
+    microseconds: i64,
+) -> aarray_status {
+    let rate = rate(limit, per_milliseconds, burst);
+    guard(|| Ok(at(required(limiter)?, microseconds).set_rate(rate)?))
 }
 
 /// Takes in order, and refunds them all at the first denial. Others may meanwhile

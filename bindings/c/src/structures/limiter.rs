@@ -203,8 +203,9 @@ pub unsafe extern "C" fn aarray_limiter_parameters(
     })
 }
 
-/// Changes the rate at once for every process, and for every handle that has none
-/// of its own. Each key keeps its debt, as time owed.
+/// Changes the rate for every process, and for every handle that has no rate of its
+/// own. Each key keeps the tokens that it has spent, and regains them at the new
+/// rate. Linear in the size.
 ///
 /// Example: `aarray_limiter_set_rate(limiter, 4, 1000, 2);`
 #[unsafe(no_mangle)]
@@ -221,10 +222,13 @@ pub extern "C" fn aarray_limiter_set_rate(
     })
 }
 
-/// Gives a new handle to the same table with a rate of its own, for a tier or a
-/// single key. Free it with aarray_limiter_free.
+/// Stores in `handle` a new handle to the same table, with a rate of its own. Free
+/// it with aarray_limiter_free. It is for keys that always keep that one rate,
+/// because a key has a single debt whichever handle it is used through. If a key's
+/// rate changes, reset the key. For plans that customers move between, and for two
+/// windows on one key, make a limiter for each.
 ///
-/// Example: `aarray_limiter *paid; aarray_limiter_with_rate(limiter, 50, 1000, 20, &paid);`
+/// Example: `aarray_limiter *fast; aarray_limiter_with_rate(limiter, 50, 1000, 20, &fast);`
 #[unsafe(no_mangle)]
 pub extern "C" fn aarray_limiter_with_rate(
     limiter: Option<&aarray_limiter>,

@@ -1,6 +1,6 @@
 //! The limiter. A handle's own rate comes as the core's bits, and a negative time means the wall clock.
 
-use atomic_array::raw::core::limiter::{Clock, Limiter};
+use atomic_array::raw::core::limiter::{Clock, Limiter, RateChange};
 use atomic_array::raw::wall_clock;
 use atomic_array::{Decision, Rate, Verdict};
 use rustler::Term;
@@ -9,13 +9,13 @@ use super::error::rate_error;
 use super::{atoms, key};
 use crate::array::{read_size, subject};
 use crate::atoms::nil;
-use crate::call::{Call, Reply, Stop, NifTable, cost, nifs};
+use crate::call::{Call, NifTable, Reply, Stop, cost, nifs};
 use crate::integer;
 use crate::job::{self, Job};
 
 pub const FUNCTIONS: NifTable = nifs! {
     c"limiter_parameters" / 2 => parameters,
-    c"limiter_set_rate" / 4 => set_rate,
+    c"limiter_set_rate" / 5 => |call| job::run(call, set_rate),
     c"limiter_with_rate" / 4 => with_rate,
     c"limiter_decide_nif" / 6 => decide,
     c"limiter_reserve_nif" / 6 => reserve,
@@ -44,7 +44,7 @@ fn hash(call: &Call<'_>, limiter: Limiter<'_>) -> Result<u64, Stop> {
 }
 
 #[inline(always)]
-fn read_clock(term: Term<'_>) -> Result<Clock<impl Fn() -> u64 + use<>>, Stop> {
+fn read_clock(term: Term<'_>) -> Result<Clock<impl Fn() -> u64 + Copy + use<>>, Stop> {
     let time = integer::wide(term)?.min(u64::MAX.into());
     Ok(Clock::given_or(time.try_into().ok(), wall_clock))
 }
@@ -68,11 +68,28 @@ fn parameters<'a>(call: &Call<'a>) -> Reply<'a> {
     )))
 }
 
-fn set_rate<'a>(call: &Call<'a>) -> Reply<'a> {
-    match read(call)?.set_rate(read_rate([1, 2, 3].map(|at| call.argument(at)))) {
-        Ok(()) => call.ok(nil()),
-        Err(error) => call.error(rate_error(call, error)?),
+/// Switches the rate in the first stage, and converts the keys in the second.
+fn set_rate<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
+    let call = job.call;
+    let (limiter, clock) = (read(call)?, read_clock(call.argument(4))?);
+    let rate = read_rate([1, 2, 3].map(|at| call.argument(at)));
+    if let Err(error) = limiter.with_rate(rate) {
+        return call.error(rate_error(call, error)?);
     }
+    job.stage(|work, _| {
+        if let Ok(Some(change)) = limiter.begin_rate_change(rate, clock) {
+            work.state = Some(Box::new(change));
+        }
+        Ok(true)
+    })?;
+    let state = job.work.state.as_ref();
+    if let Some(&change) = state.and_then(|state| state.downcast_ref::<RateChange>()) {
+        job.slices(limiter.cells().size(), 4 * cost::WRITE, |_, range| {
+            limiter.convert_part(change, range);
+            Ok(())
+        })?;
+    }
+    call.ok(nil())
 }
 
 fn with_rate<'a>(call: &Call<'a>) -> Reply<'a> {

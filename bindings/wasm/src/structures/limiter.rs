@@ -92,9 +92,10 @@ view_exports! {
         host::answer(rate.burst as f64);
     }
 
-    /// Changes the table's rate.
-    fn limiter_set_rate(cells, limit: f64, period: f64, burst: f64) -> f64 {
-        number_or_error(Limiter::reopen(cells).set_rate(rate(limit, period, burst)).map(|()| 0))
+    /// Changes the table's rate, and converts each key's debt to it.
+    fn limiter_set_rate(cells, limit: f64, period: f64, burst: f64, given: f64, read: f64) -> f64 {
+        let changed = Limiter::reopen(cells).set_rate_at(rate(limit, period, burst), clock(given, read));
+        number_or_error(changed.map(|()| 0))
     }
 
     /// The `bits` of a handle with this rate.

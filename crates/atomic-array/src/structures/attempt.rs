@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use atomic_array_core::limiter::{Clock, Limiter as View, Report, Verdict};
+use atomic_array_core::limiter::{Clock, Limiter as View, Rate, RateError, Report, Verdict};
 
 use super::clock::now;
 use super::limiter::Limiter;
@@ -173,6 +173,11 @@ impl LimiterAt<'_> {
             cost,
             self.view.time(self.clock()),
         );
+    }
+
+    /// See [`Limiter::set_rate`]. The keys keep the tokens that they have spent as of this time.
+    pub fn set_rate(self, rate: Rate) -> Result<(), RateError> {
+        self.view.set_rate_at(rate, self.clock())
     }
 
     #[inline]

@@ -133,28 +133,32 @@ impl Limiter {
         self.view().rate()
     }
 
-    /// Changes the rate at once for every process, and for every handle that has none of
-    /// its own. Each key keeps its debt, as time owed.
+    /// Changes the rate for every process, and for every handle that has no rate of its own.
+    /// Each key keeps the tokens that it has spent, and regains them at the new rate. Linear in
+    /// the size. If you give the limiter your own times, call this through [`at`](Self::at).
     ///
     /// ```
     /// # use atomic_array::*;
-    /// let limiter = Limiter::new(100, Rate::per_hour(10))?;
-    /// _ = limiter.take("alice", 10);
-    /// limiter.set_rate(Rate::per_hour(9))?;
-    /// assert!(!limiter.take("alice", 1).is_allowed());
+    /// let limiter = Limiter::new(100, Rate::per_day(20))?;
+    /// _ = limiter.attempt("alice", 5);
+    /// limiter.set_rate(Rate::per_day(60))?;
+    /// assert_eq!(limiter.attempt("alice", 0).remaining, 55);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn set_rate(&self, rate: Rate) -> Result<(), RateError> {
-        self.view().set_rate(rate)
+        self.view().set_rate_at(rate, Clock::Wall(now))
     }
 
-    /// A handle to the same table with a rate of its own, for a tier or a single key.
+    /// A handle to the same table with a rate of its own. It is for keys that always keep that
+    /// one rate, because a key has a single debt whichever handle it is used through. If a key's
+    /// rate changes, [`reset`](Self::reset) the key. For plans that customers move between, and
+    /// for two windows on one key, make a limiter for each.
     ///
     /// ```
     /// # use atomic_array::*;
-    /// let free = Limiter::new(100, Rate::per_minute(10))?;
-    /// let paid = free.with_rate(Rate::per_minute(600))?;
-    /// assert_eq!(paid.take("alice", 1), Decision::Allowed { remaining: 599 });
+    /// let api = Limiter::new(100, Rate::per_minute(10))?;
+    /// let monitor = api.with_rate(Rate::per_minute(600))?;
+    /// assert_eq!(monitor.attempt("health check", 1).remaining, 599);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn with_rate(&self, rate: Rate) -> Result<Self, RateError> {

@@ -56,6 +56,9 @@ static aarray_status on_limiter(const aarray_limiter *limiter, const step *step,
   const uint64_t *a = step->arguments;
   if (IS("limiter_clear")) return aarray_limiter_clear(limiter);
   if (IS("limiter_set_rate")) return aarray_limiter_set_rate(limiter, a[0], a[1], a[2]);
+  if (IS("limiter_set_rate_at")) {
+    return aarray_limiter_set_rate_at(limiter, a[0], a[1], a[2], time_at(a + 3));
+  }
   if (IS("limiter_active_keys")) return aarray_limiter_active_keys(limiter, room(out, 1));
   if (IS("limiter_active_keys_at")) {
     return aarray_limiter_active_keys_at(limiter, time_at(a), room(out, 1));

@@ -4,7 +4,6 @@ use std::fs;
 
 use anyhow::{Result, ensure};
 
-use crate::cases::structures::script::START;
 use crate::check::Effort;
 use crate::replay::agrees;
 use crate::runner::Runner;
@@ -14,11 +13,13 @@ use crate::step::Step;
 /// `limiter_open_file FILE KEYS LIMIT PERIOD BURST GIVEN` prefers the given rate if the last is 1.
 /// File 4 has the header of a creator that died after it wrote its limit.
 const RESTARTS: &str = "limiter_open_file 0 10 10 3600000 10 0 => ok
-    limiter_take_at 10 NOW 'a' => ok allowed 0
+    limiter_take 10 'a' => ok allowed 0
     limiter_open_file 0 10 9 3600000 9 0 => ok
     limiter_rate 0 0 0 => ok 10 10 3600000 10
+    limiter_open_file 0 10 30 3600000 30 1 => ok
+    limiter_peek 0 'a' => ok allowed 20
     limiter_open_file 0 10 9 3600000 9 1 => ok
-    limiter_take_at 1 NOW 'a' => ok denied 400000
+    limiter_peek 0 'a' => ok allowed 0
     limiter_open_file 0 10 10 3600000 10 0 => ok
     limiter_rate 0 0 0 => ok 10 9 3600000 9
     limiter_open_file 0 10 10 3600000 10 1 => ok
@@ -52,8 +53,7 @@ pub fn by_path(runner: &Runner, _: Effort) -> Result<()> {
     let folder = scratch::folder()?;
     fs::write(folder.path().join("5"), [7; 5000])?;
     let conversation = runner.start_in(folder.path())?;
-    let text = RESTARTS.replace("NOW", &START.to_string());
-    for (step, expected) in text.lines().filter_map(|line| line.split_once(" => ")) {
+    for (step, expected) in RESTARTS.lines().filter_map(|line| line.split_once(" => ")) {
         let actual = conversation.ask(&runner.dialect.line(&Step::parse(step))?)?;
         ensure!(agrees(&actual, expected), "`{step}` gives `{actual}`");
     }

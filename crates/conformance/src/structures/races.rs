@@ -14,7 +14,7 @@ use crate::step::{Step, step};
 const LIMITER: &str = "limiter_new 1 1 60000 50";
 const REFILL: i128 = 50 * 60 * SECOND;
 
-/// Threads meet on a cell of the header that the layout does not use.
+/// Threads meet on the lower half of a header cell, which the layout does not use.
 fn meet(total: usize) -> Step {
     step!("meet 12 {total}")
 }

@@ -21,6 +21,9 @@ const DAMAGED: u64 = 3 << 62;
 /// A later time than this counts as this one.
 pub(super) const LATEST_READING: u64 = i64::MAX as u64;
 
+/// The type of the wall clock in a call that has a given time, and so never reads one.
+pub(super) type NoClock = fn() -> u64;
+
 /// The source of a call's time, in microseconds since 1970.
 #[derive(Clone, Copy, Debug)]
 pub enum Clock<F> {

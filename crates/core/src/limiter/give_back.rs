@@ -7,6 +7,7 @@ use super::clock::{self, WALL, overwrite, usable};
 use super::horizon::Horizon;
 use super::set::Set;
 use super::slot::{self, earlier};
+use super::usage::USAGE;
 use crate::Cell;
 use crate::structure::header::read;
 
@@ -44,6 +45,7 @@ impl Limiter<'_> {
         if is_last {
             clock::reset(self.cells);
             Horizon::reset(self.cells, self.first_quota(), self.table_quota());
+            overwrite(self.cells, USAGE, 0);
         }
     }
 

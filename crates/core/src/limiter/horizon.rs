@@ -11,6 +11,7 @@ use super::quota::Quota;
 use super::rate::Scale;
 use super::slot::TIME_MASK;
 use crate::Cells;
+use crate::structure::Kind;
 use crate::structure::header::{self, read};
 
 const LATEST: usize = 10;
@@ -82,7 +83,7 @@ impl Horizon {
         }
         if debt > self.max_debt() {
             // A reader of layout 1 ignores `MAX_DEBT`, and would take this slot for an expired one.
-            header::upgrade(cells);
+            header::upgrade_to(cells, Kind::Limiter, 2);
             // Each reservation in a queue is longer than the one before. Doubling spares most
             // of them a write to the header.
             let is_reserved = debt > quota.allowance();
@@ -98,11 +99,31 @@ impl Horizon {
         }
     }
 
+    /// Whether `time` is beyond the horizon, so that no key has a debt any more.
+    #[inline(always)]
+    pub fn has_passed(self, time: u64, scale: Scale) -> bool {
+        let idle = time.saturating_sub(self.latest() + STEP);
+        scale.ticks_up_to(MAX_LEAD, idle) > self.max_debt()
+    }
+
+    /// The ticks by which `time` is behind the recorded time of the latest grant.
+    #[inline(always)]
+    pub fn lag(self, time: u64, scale: Scale) -> u64 {
+        scale.ticks_up_to(MAX_LEAD, self.latest().saturating_sub(time))
+    }
+
+    /// The most ticks by which the time of any grant can be ahead of `time`. A debt looks longer
+    /// by up to this much to a caller at `time` than it did to the caller that wrote it.
+    #[inline(always)]
+    pub fn slack(self, time: u64, scale: Scale) -> u64 {
+        let behind = self.latest().saturating_sub(time);
+        scale.ticks_up_to(MAX_LEAD, behind + STEP) + 1
+    }
+
     /// How the slots look to a caller at this time.
     #[inline(always)]
     pub fn window(self, time: u64, scale: Scale) -> Window {
-        let behind = self.latest().saturating_sub(time);
-        let lead = scale.ticks_up_to(MAX_LEAD, behind + STEP) + 1 + self.max_debt();
+        let lead = self.slack(time, scale) + self.max_debt();
         Window {
             now: scale.ticks_in(time),
             lead: lead.min(MAX_LEAD),

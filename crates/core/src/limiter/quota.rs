@@ -5,6 +5,7 @@ use core::fmt;
 
 use super::rate::{Rate, Scale, greatest_common_divisor};
 use crate::structure::{Parameter, StructureError};
+use crate::wide::multiply_divide;
 
 /// The most ticks that a whole burst may take to refill. The emission interval and the burst
 /// then need at most 47 bits together.
@@ -37,7 +38,7 @@ impl fmt::Display for RateError {
 
 impl core::error::Error for RateError {}
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Quota {
     /// The emission interval, in ticks. It is never zero.
     pub per_token: u64,
@@ -110,6 +111,19 @@ impl Quota {
     #[inline(always)]
     pub fn allowance(self) -> u64 {
         self.burst.wrapping_mul(self.per_token)
+    }
+
+    /// The ticks that this quota charges for the tokens that cost `ticks` under `other`, rounded
+    /// up. It is never more than a whole burst's.
+    #[inline(always)]
+    pub fn price_of_same_tokens(self, other: Self, ticks: u64) -> u64 {
+        let (tokens, rest) = (ticks / other.per_token, ticks % other.per_token);
+        if tokens >= self.burst {
+            return self.allowance();
+        }
+        let (part, remainder) = multiply_divide(rest, self.per_token, other.per_token);
+        let part = part.wrapping_add(u64::from(remainder != 0));
+        tokens.wrapping_mul(self.per_token).wrapping_add(part)
     }
 
     /// From the top: the ticks, the burst, and the number of the burst's bits.

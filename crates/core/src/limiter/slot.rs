@@ -13,10 +13,16 @@ pub(super) fn has_key(slot: u64) -> bool {
     slot > TIME_MASK
 }
 
+/// The same key's slot, with another TAT.
+#[inline(always)]
+pub(super) fn with_time(slot: u64, time: u64) -> u64 {
+    slot & !TIME_MASK | time & TIME_MASK
+}
+
 /// The same key's slot, with its TAT this many ticks earlier.
 #[inline(always)]
 pub(super) fn earlier(slot: u64, ticks: u64) -> u64 {
-    slot & !TIME_MASK | slot.wrapping_sub(ticks) & TIME_MASK
+    with_time(slot, slot.wrapping_sub(ticks))
 }
 
 /// A slot with this time and no tag. It is never zero, which would mean empty.

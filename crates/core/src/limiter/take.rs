@@ -2,13 +2,12 @@
 
 use super::Limiter;
 use super::answer::{Decision, Report, Verdict};
-use super::clock::Clock;
+use super::clock::{Clock, NoClock};
 use super::horizon::Horizon;
 use super::quota::MAX_ALLOWANCE;
 use super::set::Set;
-
-/// The type of the wall clock in a call that has a given time, and so never reads one.
-type NoClock = fn() -> u64;
+use super::slot::earlier;
+use super::usage::{OWN_RATES, RATE_CHANGES, RESERVATIONS, Usage};
 
 #[derive(Clone, Copy)]
 struct Request {
@@ -138,9 +137,25 @@ impl Limiter<'_> {
         } else if !has_room {
             (Verdict::NoRoom, debt, debt)
         } else if wait > max_wait {
+            if debt > quota.allowance() && request.takes && self.may_have_unconverted_debts() {
+                let longest = quota.allowance().saturating_add(horizon.slack(time, scale));
+                if debt > longest {
+                    // A change of rate has not reached this slot. Without the cut, the key could
+                    // be locked out for as long as a whole burst took to refill at the old rate.
+                    _ = (found.cell)
+                        .compare_exchange(found.slot, earlier(found.slot, debt - longest));
+                    return None;
+                }
+            }
             (Verdict::OverLimit, debt, wait - max_wait)
         } else {
             if request.takes {
+                if self.own_quota != 0 {
+                    Usage::record(self.cells, OWN_RATES);
+                }
+                if wait > 0 {
+                    Usage::record(self.cells, RESERVATIONS);
+                }
                 horizon.extend(self.cells, time, owed, quota);
                 set.write(found, window.now.wrapping_add(owed))?;
             }
@@ -159,5 +174,13 @@ impl Limiter<'_> {
             retry_after_microseconds: scale.microseconds_until(time, wait),
             reset_after_microseconds: scale.microseconds_until(time, debt),
         })
+    }
+
+    /// Whether a debt that is longer than the table's burst can only be left over from an
+    /// earlier rate.
+    #[inline(always)]
+    fn may_have_unconverted_debts(self) -> bool {
+        let usage = Usage::read(self.cells);
+        self.own_quota == 0 && usage.has(RATE_CHANGES) && !usage.explains_long_debts()
     }
 }

@@ -254,16 +254,70 @@ fn a_change_of_rate_is_whole_wherever_its_caller_dies() {
     }
 }
 
-#[test]
-fn a_taker_keeps_its_debt_while_the_rate_falls() {
-    let work = |thread| {
-        if thread == 0 {
-            limiter().set_rate(Rate::per_day(12).with_burst(1)).unwrap();
-        }
-        take(KEY, START)
+fn set_rate(rate: Rate) {
+    let now = Clock::<fn() -> u64>::Given(START);
+    limiter().set_rate_at(rate, now).unwrap();
+}
+
+/// How many tokens `KEY` gets one at a time, and the microseconds until the next one.
+fn drain(memory: &[u64]) -> (usize, u64) {
+    let work = || {
+        let granted = (0..99).take_while(|_| take(KEY, START)).count();
+        let denial = limiter().attempt(KEY, 1, Clock::<fn() -> u64>::Given(START));
+        (granted, denial.retry_after_microseconds)
     };
-    for (grants, memory) in explore(&after(2, [(KEY, START)]), 2, work).endings {
-        assert!(!grants[0] && !alone(&memory, || take(KEY, START)).0);
+    alone(memory, work).0
+}
+
+#[test]
+fn a_key_that_takes_during_a_change_gains_one_burst_at_most_and_waits_for_one_token() {
+    for (each_day, spent) in [2, 12, 48, 2400]
+        .into_iter()
+        .flat_map(|it| [(it, 0), (it, 3)])
+    {
+        let work = |thread| {
+            if thread == 0 {
+                set_rate(Rate::per_day(each_day).with_burst(4));
+            }
+            thread > 0 && take(KEY, START)
+        };
+        let memory = after(
+            4,
+            [(17, START)].into_iter().chain(vec![(KEY, START); spent]),
+        );
+        for (grants, memory) in explore(&memory, 2, work).endings {
+            let (rest, wait) = drain(&memory);
+            assert!(spent + usize::from(grants[1]) + rest <= 2 * 4);
+            assert!(
+                wait <= 24 * HOUR / each_day + 1001,
+                "{wait} at {each_day} a day"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_change_whose_caller_dies_locks_no_key_out() {
+    let work = |_| set_rate(Rate::per_second(1).with_burst(4));
+    for memory in explore(&after(4, [(KEY, START); 3]), 1, work).memories {
+        if alone(&memory, || {
+            limiter().rate().per_milliseconds / limiter().rate().limit
+        })
+        .0 == 1000
+        {
+            let (granted, wait) = drain(&memory);
+            assert!(granted <= 1 && wait <= SECOND + 1001, "{granted} {wait}");
+        }
+    }
+}
+
+#[test]
+fn racers_with_the_same_rate_convert_a_key_once() {
+    for rate in [Rate::per_day(2), Rate::per_second(2)] {
+        let work = |_| set_rate(rate.with_burst(4));
+        for (_, memory) in explore(&after(4, [(KEY, START); 2]), 2, work).endings {
+            assert_eq!(drain(&memory).0, 2);
+        }
     }
 }
 

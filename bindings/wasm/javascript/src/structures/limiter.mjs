@@ -123,17 +123,19 @@ export function limiter_parameters(limiter, bits) {
 }
 
 /**
- * Changes the table's rate.
+ * Changes the table's rate. Each key keeps the tokens that it has spent.
  * @param {AtomicArray} limiter
  * @param {number} limit
  * @param {number} period in milliseconds
  * @param {number} burst
+ * @param {number} time in microseconds since 1970, or negative for the wall clock
  * @returns {Result<undefined, RateError$>}
  */
-export function limiter_set_rate(limiter, limit, period, burst) {
+export function limiter_set_rate(limiter, limit, period, burst, time) {
+  const read = readClockEarly(limiter, time);
+  const rate = /** @type {const} */ ([strict(limit), strict(period), strict(burst)]);
   const { arena, base, size } = locate(limiter);
-  const adapter = adapterOf(arena);
-  const outcome = adapter.limiter_set_rate(base, size, strict(limit), strict(period), strict(burst));
+  const outcome = adapterOf(arena).limiter_set_rate(base, size, ...rate, strict(time), read);
   return outcome < 0 ? rateFailure(outcome) : DONE;
 }
 

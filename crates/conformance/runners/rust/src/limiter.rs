@@ -75,6 +75,10 @@ pub fn perform<T: Number>(array: &AtomicArray<T>, name: &str, a: &[u64]) -> Repl
                 .map(|()| String::new())
                 .map_err(explain_rate);
         }
+        "set_rate_at" => {
+            let changed = open()?.at(time(3)).set_rate(rate(a));
+            return changed.map(|()| String::new()).map_err(explain_rate);
+        }
         "rate" => {
             let limiter = with_rate(open()?, a)?;
             let rate = limiter.rate();

@@ -6,9 +6,10 @@ use anyhow::{Result, ensure};
 use super::script::{SECOND, START, Script, Writer};
 use crate::step::step;
 
-pub const ALL: [Writer; 2] = [
+pub const ALL: [Writer; 3] = [
     ("a crowd of keys, with times in any order", crowd),
     ("refunds, resets and changes of rate in any order", few),
+    ("a change of rate keeps each key's spent tokens", changes),
 ];
 
 /// Limits for each second, with their bursts. The table starts with the first.
@@ -73,15 +74,15 @@ fn reserve(
     own: &str,
     may_wait: bool,
 ) -> Result<Option<i128>> {
-    let patience = [0, 0, SECOND / 2, 5 * SECOND][script.rng.usize(..4)] * i128::from(may_wait);
-    let step = |time| step!("limiter_reserve {cost} {time} {own} {patience} '{key}'");
+    let max_wait = [0, 0, SECOND / 2, 5 * SECOND][script.rng.usize(..4)] * i128::from(may_wait);
+    let step = |time| step!("limiter_reserve {cost} {time} {own} {max_wait} '{key}'");
     let mut reply = script.numbers(step(time))?;
     if reply[0] != 0 && script.rng.u8(..8) == 0 {
         time += reply[2];
         reply = script.numbers(step(time))?;
         ensure!(reply[0] == 0, "a retry at {time} gives {reply:?}");
     }
-    ensure!(reply[0] != 0 || reply[1] <= patience, "a wait is too long");
+    ensure!(reply[0] != 0 || reply[1] <= max_wait, "a wait is too long");
     Ok((reply[0] == 0).then(|| time + reply[1]))
 }
 
@@ -119,6 +120,8 @@ fn few(script: &mut Script) -> Result<()> {
     let (mut table, mut longest) = (RATES[0], burst_worth(RATES[0]));
     // A reset forgives the reservations that are still to come, so a case has only one of the two.
     let may_wait = script.rng.bool();
+    // Each change may add a burst, so the cases without any are held to a tighter bound.
+    let may_change = script.rng.bool();
     for _ in 0..200 {
         now += script.rng.i128(0..200_000);
         let (key, cost) = (script.rng.usize(..3), script.rng.i128(1..=2));
@@ -133,8 +136,15 @@ fn few(script: &mut Script) -> Result<()> {
                 script.expect(step!("limiter_reset '{key}'"), "ok")?;
                 accounts[key].given_back += longest;
             }
-            1..4 => {
-                script.expect(step!("limiter_set_rate {} 1000 {}", other.0, other.1), "ok")?;
+            1..4 if may_change => {
+                let (limit, burst) = other;
+                script.expect(
+                    step!("limiter_set_rate_at {limit} 1000 {burst} {time}"),
+                    "ok",
+                )?;
+                for account in &mut accounts {
+                    account.given_back += longest;
+                }
                 table = other;
             }
             4..8 => {
@@ -158,6 +168,60 @@ fn few(script: &mut Script) -> Result<()> {
         accounts.iter_mut().all(|it| it.keeps_to(longest)),
         "a key got too much"
     );
+    Ok(())
+}
+
+/// Eight keys spend at random, and the rate keeps changing to any other. In half of the cases a
+/// ninth key has a rate of its own, and the others may then gain when the rate falls.
+fn changes(script: &mut Script) -> Result<()> {
+    const OWN: &str = "7 60000 9";
+    script.expect(step!("limiter_new 5 100 60000 20"), "ok")?;
+    let (has_own_rate, mut burst, mut now) = (script.rng.bool(), 20, START);
+    let remaining = |script: &mut Script, key: usize, own: &str, time: i128| {
+        let report = script.numbers(step!("limiter_attempt 0 {time} {own} '{key}'"))?;
+        anyhow::Ok(report[1])
+    };
+    for _ in 0..8 {
+        for _ in 0..6 {
+            now += script.rng.i128(0..SECOND) >> script.rng.u8(..20);
+            let (key, cost) = (script.rng.usize(..8), script.rng.i128(1..=burst));
+            script.ask(step!("limiter_take_at {cost} {now} '{key}'"));
+        }
+        if has_own_rate {
+            script.ask(step!("limiter_attempt 1 {now} {OWN} '8'"));
+        }
+        let spent = (0..8).map(|key| Ok(burst - remaining(script, key, "0 0 0", now)?));
+        let spent = spent.collect::<Result<Vec<_>>>()?;
+        let own_tokens = remaining(script, 8, OWN, now)?;
+
+        let period = [1000, 60_000, 3_600_000][script.rng.usize(..3)];
+        let limit = script.rng.i128(1..2000);
+        burst = script.rng.i128(1..60);
+        script.expect(
+            step!("limiter_set_rate_at {limit} {period} {burst} {now}"),
+            "ok",
+        )?;
+
+        for (key, spent) in spent.into_iter().enumerate() {
+            let (due, left) = (
+                (burst - spent).max(0),
+                remaining(script, key, "0 0 0", now)?,
+            );
+            ensure!(
+                left == due || has_own_rate && left > due,
+                "a key that had spent {spent} has {left} of {burst}"
+            );
+            if left == 0 {
+                let wait = script.numbers(step!("limiter_attempt 1 {now} 0 0 0 '{key}'"))?[2];
+                ensure!(
+                    wait <= 1000 * period / limit + 1,
+                    "an empty key waits {wait}"
+                );
+            }
+        }
+        let left = remaining(script, 8, OWN, now)?;
+        ensure!(left >= own_tokens, "{left} of {own_tokens} tokens are left");
+    }
     Ok(())
 }
 

@@ -60,16 +60,16 @@ pub fn limiter_step(rng: &mut Rng, token: i128, burst: i128, now: &mut i128) -> 
             rng.i128(1..=2 * burst)
         ),
     };
-    let (rates, patience) = ([rate(), "0 0 0".to_owned()], magnitude(rng, 50) - 1);
+    let (rates, max_wait) = ([rate(), "0 0 0".to_owned()], magnitude(rng, 50) - 1);
     let own = &rates[usize::from(rng.u8(..4) > 0)];
     *now -= i128::from(*now == -1);
     match rng.u8(..30) {
-        16 => step!("limiter_set_rate {}", rates[0]),
+        16 => step!("limiter_set_rate_at {} {now}", rates[0]),
         17 => step!("limiter_rate {own}"),
         18 if rng.u8(..4) == 0 => step!("limiter_clear"),
         19..22 => step!("limiter_refund {cost} {now} {own}").and_keys(key),
         22..25 => step!("limiter_attempt {cost} {now} {own}").and_keys(key),
-        25..28 => step!("limiter_reserve {cost} {now} {own} {patience}").and_keys(key),
+        25..28 => step!("limiter_reserve {cost} {now} {own} {max_wait}").and_keys(key),
         28 => {
             let keys = (0..rng.u8(..4)).map(|_| self::key(rng, 4, is_text));
             step!("limiter_attempt_all {cost} {now} {own}").and_keys(keys)

@@ -27,7 +27,7 @@ pub const OPERATIONS: &[Row] = &[
     whole("limiter_lay_over", PARAMETERS, lay_over),
     whole("limiter_open", &[], |s, a| on_limiter(s, a, |_, _| done())),
     whole("limiter_rate", &[Count; 3], |s, a| on_limiter(s, a, parameters)),
-    whole("limiter_set_rate", &[Count; 3], |s, a| on_limiter(s, a, set_rate)),
+    whole("limiter_set_rate_at", &[Count, Count, Count, Time], |s, a| on_limiter(s, a, set_rate)),
     whole("limiter_take_at", &[Natural, Time], |s, a| on_limiter(s, a, take)).then_keys(),
     whole("limiter_take_unkeyed_at", &[Natural, Time], |s, a| on_limiter(s, a, take)),
     whole("limiter_peek_at", &[Natural, Time], |s, a| on_limiter(s, a, peek)).then_keys(),
@@ -107,7 +107,7 @@ fn parameters(limiter: Limiter, own: &[BigInt]) -> Outcome {
 }
 
 fn set_rate(limiter: Limiter, a: &[BigInt]) -> Outcome {
-    limiter.set_rate(rate(a))?;
+    limiter.set_rate_at(rate(a), clock(&a[3]))?;
     done()
 }
 

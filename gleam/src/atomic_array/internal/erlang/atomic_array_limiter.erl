@@ -3,14 +3,15 @@
 %% docs/layouts.md lists the steps that every engine follows.
 -module(atomic_array_limiter).
 
--export([design/4, hash/2, parameters/2, set_rate/2, with_rate/2]).
+-export([design/4, hash/2, parameters/2, set_rate/3, with_rate/2]).
 -export([decide/6, reserve/6, refund/5, reset/2, clear/1, active_keys/2]).
 -export_type([decision/0, report/0]).
 
 -import(atomic_array_cells, [load_bits/2, swap_bits/4]).
--import(atomic_array_rate, [microseconds_until/3, ticks/2]).
+-import(atomic_array_rate, [allowance/1, microseconds_until/3, ticks/2]).
 -import(atomic_array_slots, [debt/2, has_key/1, owns/2]).
--import(atomic_array_limiter_time, [extend/4, horizon/1, max_debt/2, time/3, usable/1, window/3]).
+-import(atomic_array_limiter_table, [first_quota/1, first_rate/1, fold_slots/3, has_usage/2, read/2, record_usage/2]).
+-import(atomic_array_limiter_time, [extend/4, horizon/1, max_debt/2, slack/3, time/3, usable/1, window/3]).
 -include("atomic_array_limiter.hrl").
 
 %% The average number of active keys in a set, when the table holds all that it was made for.
@@ -50,30 +51,9 @@ set(Cells, Hash) -> atomic_array_slots:set(Cells, Hash).
 
 %% The rate
 
-%% `Bits` is a handle's own packed quota, or 0 for a handle that follows the table's rate.
--spec table(cells(), count()) -> #table{}.
-table(Cells, Bits) ->
-    {PerToken, Burst} = First = first_quota(Cells),
-    Quota = quota(First, if Bits =:= 0 -> load_bits(Cells, ?QUOTA); true -> Bits end),
-    #table{cells = Cells, scale = scale(Cells), quota = Quota, first_allowance = PerToken * Burst}.
-
-%% Both numbers are used as divisors, so a cell that was overwritten with zero counts as 1.
--spec scale(cells()) -> atomic_array_rate:scale().
-scale(Cells) -> {max(1, load_bits(Cells, ?TICKS)), max(1, load_bits(Cells, ?MICROSECONDS))}.
-
--spec first_rate(cells()) -> atomic_array_rate:rate().
-first_rate(Cells) -> {load_bits(Cells, ?LIMIT), load_bits(Cells, ?PERIOD), load_bits(Cells, ?BURST)}.
-
--spec first_quota(cells()) -> quota().
-first_quota(Cells) -> {max(1, load_bits(Cells, ?PER_TOKEN)), load_bits(Cells, ?BURST)}.
-
--spec quota(quota(), count()) -> quota().
-quota(First, 0) -> First;
-quota(_, Bits) -> atomic_array_rate:unpack(Bits).
-
 -spec parameters(cells(), count()) -> {count(), count(), count(), count()}.
 parameters(Cells, Bits) ->
-    #table{scale = Scale, quota = Quota} = table(Cells, Bits),
+    #table{scale = Scale, quota = Quota} = read(Cells, Bits),
     {Limit, Period, Burst} =
         case first_quota(Cells) of
             Quota -> first_rate(Cells);
@@ -84,28 +64,22 @@ parameters(Cells, Bits) ->
 -spec with_rate(cells(), atomic_array_rate:rate()) -> {ok, pos_integer()} | {error, atomic_array_rate:error()}.
 with_rate(Cells, Rate) ->
     maybe
-        {ok, Quota} ?= case first_rate(Cells) of Rate -> {ok, first_quota(Cells)}; _ -> atomic_array_rate:quota(Rate, scale(Cells)) end,
+        {ok, Quota} ?= case first_rate(Cells) of Rate -> {ok, first_quota(Cells)}; _ -> atomic_array_rate:quota(Rate, (read(Cells, 0))#table.scale) end,
         {ok, atomic_array_rate:pack(Quota)}
     end.
 
--spec set_rate(cells(), atomic_array_rate:rate()) -> {ok, nil} | {error, atomic_array_rate:error()}.
-set_rate(Cells, Rate) ->
+-spec set_rate(cells(), atomic_array_rate:rate(), integer()) -> {ok, nil} | {error, atomic_array_rate:error()}.
+set_rate(Cells, Rate, Clock) ->
     maybe
         {ok, Bits} ?= with_rate(Cells, Rate),
-        Held = load_bits(Cells, ?QUOTA),
-        IsSame = quota(first_quota(Cells), Held) =:= atomic_array_rate:unpack(Bits),
-        _ = IsSame orelse atomic_array_layout:upgrade(Cells),
-        case IsSame orelse swap_bits(Cells, ?QUOTA, Held, Bits) of
-            true -> {ok, nil};
-            false -> set_rate(Cells, Rate)
-        end
+        {ok, atomic_array_limiter_change:set_quota(Cells, Bits, Clock)}
     end.
 
 %% Taking
 
 -spec decide(cells(), key(), integer(), integer(), count(), boolean()) -> decision().
 decide(Cells, Key, Cost, Time, Bits, Takes) ->
-    case answer(table(Cells, Bits), #request{set = set(Cells, Key), cost = Cost, max_wait = 0, takes = Takes andalso Cost =/= 0}, Time) of
+    case answer(read(Cells, Bits), #request{set = set(Cells, Key), cost = Cost, max_wait = 0, takes = Takes andalso Cost =/= 0}, Time) of
         {report, granted, Remaining, _, _} -> {allowed, Remaining};
         {report, too_costly, _, _, _} -> impossible;
         {report, _, _, Wait, _} -> {denied, (Wait + 999) div 1000}
@@ -113,7 +87,7 @@ decide(Cells, Key, Cost, Time, Bits, Takes) ->
 
 -spec reserve(cells(), key(), integer(), integer(), count(), integer()) -> report().
 reserve(Cells, Key, Cost, Time, Bits, MaxWait) when is_integer(MaxWait) ->
-    Table = table(Cells, Bits),
+    Table = read(Cells, Bits),
     Ticks = min(?LONGEST_RESERVATION, ticks(Table#table.scale, max(0, min(MaxWait, ?MAX_CELL)))),
     answer(Table, #request{set = set(Cells, Key), cost = Cost, max_wait = Ticks, takes = Cost =/= 0}, Time).
 
@@ -131,23 +105,42 @@ answer(#table{cells = Cells, quota = {_, Burst}} = Table, #request{cost = Cost, 
 
 %% Decides at a fixed time, and starts again whenever another caller gets in between.
 -spec decide_at(#table{}, #request{}, count()) -> report().
-decide_at(#table{cells = Cells, scale = Scale, quota = {PerToken, Burst}} = Table, #request{set = Set} = Request, Time) ->
+decide_at(#table{cells = Cells, scale = Scale, quota = {PerToken, Burst} = Quota} = Table, #request{set = Set, takes = Takes} = Request, Time) ->
     Horizon = horizon(Cells),
     {Now, _} = Window = window(Table, Horizon, Time),
     {_, Slot} = Found = atomic_array_slots:find(Cells, Set, Window),
     Debt = debt(Window, Slot),
     HasRoom = Debt =:= 0 orelse owns(Set, Slot),
-    {Verdict, Owed, Wait} = verdict(Table#table.quota, Request, HasRoom, Debt),
-    Writes = Verdict =:= granted andalso Request#request.takes,
-    IsCurrent = horizon(Cells) =:= Horizon,
-    _ = IsCurrent andalso Writes andalso extend(Table, Horizon, Time, Owed),
-    case IsCurrent andalso (not Writes orelse atomic_array_slots:write(Cells, Set, Found, Now + Owed)) of
+    {Verdict, Owed, Wait} = verdict(Quota, Request, HasRoom, Debt),
+    IsSettled = horizon(Cells) =:= Horizon andalso case Verdict of
+        granted when Takes ->
+            _ = Table#table.own_quota =/= 0 andalso record_usage(Cells, ?OWN_RATES),
+            _ = Wait > 0 andalso record_usage(Cells, ?RESERVATIONS),
+            _ = extend(Table, Horizon, Time, Owed),
+            atomic_array_slots:write(Cells, Set, Found, Now + Owed);
+        over_limit when Takes ->
+            not cut_unconverted_debt(Table, Found, Debt - allowance(Quota) - slack(Table, Horizon, Time));
+        _ ->
+            true
+    end,
+    case IsSettled of
         true ->
             Remaining = if HasRoom -> max(0, Burst * PerToken - Owed) div PerToken; true -> 0 end,
             {report, Verdict, Remaining, microseconds_until(Scale, Time, Wait), microseconds_until(Scale, Time, Owed)};
         false ->
-            decide_at(Table, Request, Time)
+            %% The rate may have changed too.
+            decide_at(read(Cells, Table#table.own_quota), Request, Time)
     end.
+
+%% If a slot owes `Excess` ticks more than the rate allows because a change of rate has not
+%% reached it, this cuts them off and returns `true`. The caller must then decide again.
+-spec cut_unconverted_debt(#table{}, atomic_array_slots:found(), integer()) -> boolean().
+cut_unconverted_debt(#table{cells = Cells, own_quota = 0}, {Index, Slot}, Excess) when Excess > 0 ->
+    IsUnconverted = has_usage(Cells, ?RATE_CHANGES) andalso not has_usage(Cells, ?EXPLAIN_LONG_DEBTS),
+    _ = IsUnconverted andalso forgive(Cells, Index, Slot, Excess),
+    IsUnconverted;
+cut_unconverted_debt(_, _, _) ->
+    false.
 
 %% The verdict, the key's debt after the call, and the caller's wait. The last two are in ticks.
 -spec verdict(quota(), #request{}, boolean(), count()) -> {granted | over_limit | no_room | too_costly, count(), count()}.
@@ -165,11 +158,11 @@ verdict({PerToken, Burst}, #request{cost = Cost, max_wait = MaxWait}, true, Debt
 
 -spec refund(cells(), key(), integer(), integer(), count()) -> nil.
 refund(Cells, Key, Cost, Clock, Bits) when is_integer(Cost) ->
-    {#table{quota = {PerToken, _}} = Table, Time} = {table(Cells, Bits), time(Cells, Clock, false)},
+    {#table{quota = {PerToken, _}} = Table, Time} = {read(Cells, Bits), time(Cells, Clock, false)},
     forgive_key(Cells, set(Cells, Key), fun(Slot) -> min(Cost * PerToken, debt(window(Table, horizon(Cells), Time), Slot)) end).
 
 -spec reset(cells(), key()) -> nil.
-reset(Cells, Key) -> forgive_key(Cells, set(Cells, Key), fun(Slot) -> whole_burst(table(Cells, 0), Slot) end).
+reset(Cells, Key) -> forgive_key(Cells, set(Cells, Key), fun(Slot) -> whole_burst(read(Cells, 0), Slot) end).
 
 %% Empties the slots and then resets the header's times. In this order, a caller that is killed
 %% half way leaves no slot beyond the horizon.
@@ -177,9 +170,10 @@ reset(Cells, Key) -> forgive_key(Cells, set(Cells, Key), fun(Slot) -> whole_burs
 clear(Cells) ->
     nil = fold_slots(Cells, nil, fun(Index, nil) -> overwrite(Cells, Index, 0) end),
     lists:foreach(fun(Index) -> overwrite(Cells, Index, 0) end, [?WALL, ?OFFSET, ?LATEST]),
-    #table{quota = {PerToken, Burst}, first_allowance = FirstAllowance} = table(Cells, 0),
-    Allowance = min(?DEBT_CEILING, PerToken * Burst),
-    overwrite(Cells, ?MAX_DEBT, if Allowance > FirstAllowance -> Allowance; true -> 0 end).
+    #table{quota = Quota, first_allowance = FirstAllowance} = read(Cells, 0),
+    Allowance = min(?DEBT_CEILING, allowance(Quota)),
+    nil = overwrite(Cells, ?MAX_DEBT, if Allowance > FirstAllowance -> Allowance; true -> 0 end),
+    overwrite(Cells, ?USAGE, 0).
 
 -spec overwrite(cells(), count(), count()) -> nil.
 overwrite(Cells, Index, Value) ->
@@ -210,12 +204,8 @@ whole_burst(#table{cells = Cells} = Table, Slot) ->
 -spec active_keys(cells(), integer()) -> count().
 active_keys(Cells, Clock) ->
     Time = time(Cells, Clock, false),
-    Window = window(table(Cells, 0), horizon(Cells), Time),
+    Window = window(read(Cells, 0), horizon(Cells), Time),
     fold_slots(Cells, 0, fun(Index, Active) ->
         Slot = load_bits(Cells, Index),
         case has_key(Slot) andalso debt(Window, Slot) > 0 of true -> Active + 1; false -> Active end
     end).
-
--spec fold_slots(cells(), Acc, fun((count(), Acc) -> Acc)) -> Acc.
-fold_slots(Cells, Start, Step) ->
-    atomic_array_cells:fold(Cells, Start, fun(Index, Acc) when Index < ?HEADER -> Acc; (Index, Acc) -> Step(Index, Acc) end).

@@ -9,10 +9,18 @@
 -define(MICROSECONDS, 9).
 -define(LATEST, 10).
 -define(OFFSET, 11).
+-define(USAGE, 12).
 -define(MAX_DEBT, 13).
 -define(WALL, 14).
 -define(QUOTA, 15).
 -define(HEADER, 16).
+
+%% The flags in the USAGE cell. The core's usage.rs explains them.
+-define(OWN_RATES, (1 bsl 32)).
+-define(RESERVATIONS, (1 bsl 33)).
+-define(RATE_CHANGES, (1 bsl 34)).
+%% With either of these flags, a key may rightly owe more than a whole burst at the table's rate.
+-define(EXPLAIN_LONG_DEBTS, (?OWN_RATES bor ?RESERVATIONS)).
 
 %% The slots in one set.
 -define(SLOTS, 16).
@@ -31,5 +39,7 @@
     cells :: atomic_array_cells:cells(),
     scale :: atomic_array_rate:scale(),
     quota :: atomic_array_rate:quota(),
+    %% The handle's own packed quota, or 0 if it follows the table's rate.
+    own_quota :: non_neg_integer(),
     first_allowance :: non_neg_integer()
 }).

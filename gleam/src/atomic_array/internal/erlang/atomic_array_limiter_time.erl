@@ -2,10 +2,10 @@
 %% horizon.rs explain them.
 -module(atomic_array_limiter_time).
 
--export([time/3, horizon/1, max_debt/2, window/3, extend/4, usable/1]).
+-export([time/3, horizon/1, max_debt/2, has_passed/3, lag/3, slack/3, window/3, extend/4, usable/1]).
 
 -import(atomic_array_cells, [load_bits/2, swap_bits/4]).
--import(atomic_array_rate, [ticks/2]).
+-import(atomic_array_rate, [allowance/1, ticks/2]).
 -include("atomic_array_limiter.hrl").
 
 %% A cell that records a latest time may lag by this many microseconds, so it is seldom written.
@@ -41,20 +41,34 @@ horizon(Cells) -> {load_bits(Cells, ?LATEST), load_bits(Cells, ?MAX_DEBT)}.
 -spec max_debt(#table{}, horizon()) -> count().
 max_debt(#table{first_allowance = FirstAllowance}, {_, MaxDebt}) -> min(?DEBT_CEILING, max(FirstAllowance, usable(MaxDebt))).
 
+%% Whether `Time` is beyond the horizon, so that no key has a debt any more.
+-spec has_passed(#table{}, horizon(), count()) -> boolean().
+has_passed(#table{scale = Scale} = Table, {Latest, _} = Horizon, Time) ->
+    ticks(Scale, max(0, Time - usable(Latest) - ?STEP)) > max_debt(Table, Horizon).
+
+%% The ticks by which `Time` is behind the recorded time of the latest grant.
+-spec lag(#table{}, horizon(), count()) -> count().
+lag(#table{scale = Scale}, {Latest, _}, Time) -> min(?MAX_LEAD, ticks(Scale, max(0, usable(Latest) - Time))).
+
+%% The most ticks by which the time of any grant can be ahead of `Time`.
+-spec slack(#table{}, horizon(), count()) -> count().
+slack(#table{scale = Scale}, {Latest, _}, Time) -> min(?MAX_LEAD, ticks(Scale, max(0, usable(Latest) - Time) + ?STEP)) + 1.
+
 %% How the slots look to a caller at this time.
 -spec window(#table{}, horizon(), count()) -> atomic_array_slots:window().
-window(#table{scale = Scale} = Table, {Latest, _} = Horizon, Time) ->
-    Lead = ticks(Scale, max(0, usable(Latest) - Time) + ?STEP) + 1 + max_debt(Table, Horizon),
+window(#table{scale = Scale} = Table, Horizon, Time) ->
+    Lead = slack(Table, Horizon, Time) + max_debt(Table, Horizon),
     {ticks(Scale, Time) band ?TIME_MASK, min(?MAX_LEAD, Lead)}.
 
 %% Moves the horizon far enough for a slot that owes `Debt` ticks at `Time`. The caller must
 %% do this before it writes the slot.
 -spec extend(#table{}, horizon(), count(), count()) -> boolean().
-extend(#table{cells = Cells, quota = {PerToken, Burst}} = Table, {Latest, _} = Horizon, Time, Debt) ->
+extend(#table{cells = Cells, quota = Quota} = Table, {Latest, _} = Horizon, Time, Debt) ->
     _ = Time > usable(Latest) + ?STEP andalso raise(Cells, ?LATEST, Time),
     Debt > max_debt(Table, Horizon) andalso begin
-        _ = atomic_array_layout:upgrade(Cells),
-        MaxDebt = if Debt > PerToken * Burst -> 2 * Debt; true -> PerToken * Burst end,
+        _ = atomic_array_identity:upgrade(Cells, limiter, 2),
+        Allowance = allowance(Quota),
+        MaxDebt = if Debt > Allowance -> 2 * Debt; true -> Allowance end,
         raise(Cells, ?MAX_DEBT, min(MaxDebt, ?MAX_CELL))
     end.
 

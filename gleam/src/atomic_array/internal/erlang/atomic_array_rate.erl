@@ -3,6 +3,7 @@
 -module(atomic_array_rate).
 
 -export([check/1, scale/1, quota/2, rate/3, pack/1, unpack/1, ticks/2, microseconds_until/3]).
+-export([allowance/1, price_of_same_tokens/3]).
 -export_type([rate/0, scale/0, quota/0, error/0]).
 
 -define(MAX_BURST_TICKS, (1 bsl 40)).
@@ -83,6 +84,16 @@ rate({PerToken, Burst}, Scale, []) ->
 
 -spec period_ticks(scale(), count()) -> count().
 period_ticks({Ticks, Microseconds}, Period) -> min(?MAX_PERIOD_TICKS, ceiling(1000 * Period * Ticks, Microseconds)).
+
+%% The ticks that a whole burst takes to refill.
+-spec allowance(quota()) -> count().
+allowance({PerToken, Burst}) -> PerToken * Burst.
+
+%% The ticks that the first quota charges for the tokens that cost `Ticks` under the second,
+%% rounded up. It is never more than a whole burst's.
+-spec price_of_same_tokens(quota(), quota(), count()) -> count().
+price_of_same_tokens({PerToken, _} = Quota, {OtherPerToken, _}, Ticks) ->
+    min(allowance(Quota), ceiling(Ticks * PerToken, OtherPerToken)).
 
 -spec pack(quota()) -> pos_integer().
 pack({PerToken, Burst}) ->

@@ -4,7 +4,7 @@
 
 -define(STRUCTURES, [
     structure_size/1, structure_lay_over/3, structure_open/2, structure_open_file/3,
-    limiter_parameters/2, limiter_set_rate/4, limiter_with_rate/4, limiter_clear/1, limiter_active_keys/2,
+    limiter_parameters/2, limiter_set_rate/5, limiter_with_rate/4, limiter_clear/1, limiter_active_keys/2,
     histogram_digits/1, histogram_record_all/2, histogram_clear/1, histogram_count/1, histogram_minimum/1, histogram_maximum/1,
     histogram_mean/1, histogram_percentiles/2, histogram_buckets/1, histogram_merge/2, histogram_drain_into/2,
     bloom_insert_all/2, bloom_contains_each/2, bloom_merge/2, bloom_clear/1, bloom_estimate_count/1, bloom_write/2,
@@ -68,8 +68,8 @@ hash(Limiter, Chunks) -> atomic_array_limiter:hash(Limiter, Chunks).
 -spec limiter_parameters(array(), rate_bits()) -> {integer(), integer(), integer(), integer()}.
 limiter_parameters(Limiter, Bits) -> atomic_array_limiter:parameters(Limiter, Bits).
 
--spec limiter_set_rate(array(), integer(), integer(), integer()) -> {ok, nil} | {error, atomic_array_rate:error()}.
-limiter_set_rate(Limiter, Limit, Period, Burst) -> atomic_array_limiter:set_rate(Limiter, {Limit, Period, Burst}).
+-spec limiter_set_rate(array(), integer(), integer(), integer(), time()) -> {ok, nil} | {error, atomic_array_rate:error()}.
+limiter_set_rate(Limiter, Limit, Period, Burst, Time) -> atomic_array_limiter:set_rate(Limiter, {Limit, Period, Burst}, Time).
 
 -spec limiter_with_rate(array(), integer(), integer(), integer()) -> {ok, rate_bits()} | {error, atomic_array_rate:error()}.
 limiter_with_rate(Limiter, Limit, Period, Burst) -> atomic_array_limiter:with_rate(Limiter, {Limit, Period, Burst}).

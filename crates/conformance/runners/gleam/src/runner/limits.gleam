@@ -42,11 +42,9 @@ pub fn perform(call: Call, numbers: List(Int)) -> Reply {
           decided(key.with(rest, limiter.peek_at(it, _, cost, time), on_bits))
         }
         "clear", [] -> done(limiter.clear(it))
-        "set_rate", [limit, period, burst] ->
-          case limiter.set_rate(it, limit, period, burst) {
-            Ok(Nil) -> Ok([])
-            Error(error) -> Error(replies.explain_rate(error))
-          }
+        "set_rate", [limit, period, burst] -> set_rate(it, limit, period, burst)
+        "set_rate_at", [limit, period, burst, time] ->
+          set_rate(limiter.at(it, time), limit, period, burst)
         "rate", _ -> {
           use it, _ <- with_rate(it, numbers)
           let limiter.Rate(limit:, per_milliseconds:, burst:) = limiter.rate(it)
@@ -58,6 +56,13 @@ pub fn perform(call: Call, numbers: List(Int)) -> Reply {
         _, _ -> panic as { "unknown step limiter_" <> name }
       }
     }
+  }
+}
+
+fn set_rate(it: Limiter, limit: Int, period: Int, burst: Int) -> Reply {
+  case limiter.set_rate(it, limit, period, burst) {
+    Ok(Nil) -> Ok([])
+    Error(error) -> Error(replies.explain_rate(error))
   }
 }
 
