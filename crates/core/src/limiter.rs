@@ -190,8 +190,9 @@ impl<'a> Limiter<'a> {
         Ok(self.with_rate_bits(self.quota_for(rate)?.pack()))
     }
 
-    /// This view's own rate as a number below 2^53, or zero if it has none. With the
-    /// next, it lets a handle keep a rate where it cannot keep a view.
+    /// This view's own rate as one number, or zero if it has none. A handle that cannot keep a
+    /// view keeps this, and passes it to [`with_rate_bits`](Self::with_rate_bits). The number is
+    /// below 2^53, unless a token costs a fraction of a tick, in which case its top bit is set.
     #[inline(always)]
     pub const fn rate_bits(self) -> u64 {
         self.own_quota
@@ -289,7 +290,7 @@ impl<'a> Limiter<'a> {
 
     #[inline(always)]
     fn first_quota(self) -> Quota {
-        Quota::new(read(self.cells, TICKS_PER_TOKEN), read(self.cells, BURST))
+        Quota::whole(read(self.cells, TICKS_PER_TOKEN), read(self.cells, BURST))
     }
 
     #[inline(always)]

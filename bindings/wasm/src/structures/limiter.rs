@@ -36,9 +36,27 @@ fn clock(given: f64, read: f64) -> Clock<impl Fn() -> u64> {
     Clock::given_or((given >= 0.0).then_some(time(given)), wall_clock)
 }
 
+/// The limiter with a handle's own rate, which `bits_as_double` has encoded.
 #[inline(always)]
 fn view(cells: Cells<'_>, bits: f64) -> Limiter<'_> {
-    Limiter::reopen(cells).with_rate_bits(time(bits))
+    let bits = if bits < 0.0 {
+        bits.to_bits()
+    } else {
+        time(bits)
+    };
+    Limiter::reopen(cells).with_rate_bits(bits)
+}
+
+/// Encodes the core's `rate_bits` exactly. Most are below 2^53. The others have their top bit
+/// set, and go as the negative double with those very bits. That is never NaN, because the
+/// core's field of tokens, which overlaps the double's exponent, is at most 999,999.
+#[inline(always)]
+fn bits_as_double(bits: u64) -> f64 {
+    if bits.cast_signed() < 0 {
+        f64::from_bits(bits)
+    } else {
+        bits as f64
+    }
 }
 
 /// The number, or for an error −1 − (code + 16 × parameter), which `rate_error` in
@@ -98,10 +116,13 @@ view_exports! {
         number_or_error(changed.map(|()| 0))
     }
 
-    /// The `bits` of a handle with this rate.
+    /// Answers the `bits` of a handle with this rate. Returns zero, or an error.
     fn limiter_with_rate(cells, limit: f64, period: f64, burst: f64) -> f64 {
         let limiter = Limiter::reopen(cells).with_rate(rate(limit, period, burst));
-        number_or_error(limiter.map(Limiter::rate_bits))
+        number_or_error(limiter.map(|limiter| {
+            host::answer(bits_as_double(limiter.rate_bits()));
+            0
+        }))
     }
 
     /// Takes, or says what that would answer.

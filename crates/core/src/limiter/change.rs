@@ -92,7 +92,8 @@ impl Limiter<'_> {
     }
 
     /// Puts a quota in force, and returns the one that it replaced. Returns `None` if the same
-    /// quota was in force already.
+    /// quota was in force already. It first raises the layout's version, since a reader of layout
+    /// 1 ignores the quota's cell, and a reader of layout 2 cannot unpack a fractional quota.
     #[inline(always)]
     fn switch_quota(self, new: Quota) -> Option<Quota> {
         let cell = self.cells.cell(QUOTA).ok()?;
@@ -102,7 +103,8 @@ impl Limiter<'_> {
             if old == new {
                 return None;
             }
-            header::upgrade_to(self.cells, Kind::Limiter, 2);
+            let version = if new.is_fractional() { 3 } else { 2 };
+            header::upgrade_to(self.cells, Kind::Limiter, version);
             Usage::record(self.cells, RATE_CHANGES);
             if cell.compare_exchange(held, new.pack()).is_ok() {
                 return Some(old);

@@ -6,7 +6,7 @@ use super::Limiter;
 use super::clock::{self, WALL, overwrite, usable};
 use super::horizon::Horizon;
 use super::set::Set;
-use super::slot::{self, earlier};
+use super::slot::earlier;
 use super::usage::USAGE;
 use crate::Cell;
 use crate::structure::header::read;
@@ -15,7 +15,7 @@ impl Limiter<'_> {
     /// Gives back `cost` tokens, but never more than the key is short of at the time `now`.
     #[inline(always)]
     pub fn refund(self, hash: u64, cost: u64, now: u64) {
-        let price = cost.min(slot::TIME_MASK / self.quota().per_token + 1) * self.quota().per_token;
+        let price = self.quota().refund(cost);
         self.forgive_key(hash, |slot| price.min(self.window(now).debt(slot)));
     }
 

@@ -11,7 +11,7 @@ use crate::structure::header::require;
 use crate::structure::{Parameter, StructureError};
 use crate::wide::{multiply_divide, scale};
 
-const MAX_LIMIT: u64 = 10_u64.pow(15);
+pub(super) const MAX_LIMIT: u64 = 10_u64.pow(15);
 const MAX_PER_MILLISECOND: u64 = 10_u64.pow(8);
 const MAX_PERIOD: u64 = 10_u64.pow(12);
 const MAX_REFILL_MILLISECONDS: f64 = 1e15;

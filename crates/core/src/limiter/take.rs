@@ -126,8 +126,9 @@ impl Limiter<'_> {
             .find(window)
             .filter(|_| horizon.is_current(self.cells))?;
         let debt = window.debt(found.slot);
-        let owed = debt.wrapping_add(request.cost.wrapping_mul(quota.per_token));
-        let wait = owed.saturating_sub(quota.allowance());
+        let owed = debt.wrapping_add(quota.price(request.cost));
+        // The key has the tokens once its debt is down to what the rest of its burst is worth.
+        let wait = debt.saturating_sub(quota.worth(quota.burst.wrapping_sub(request.cost)));
         let max_wait = scale.ticks_up_to(MAX_ALLOWANCE, request.max_wait);
         let has_room = debt == 0 || set.owns(found.slot);
         let (verdict, debt, wait) = if request.cost > quota.burst {
@@ -167,10 +168,9 @@ impl Limiter<'_> {
         if verdict != Verdict::Granted && is_late && may_reread_clock {
             return None;
         }
-        let spare = quota.allowance().saturating_sub(debt);
         Some(Report {
             verdict,
-            remaining: if has_room { spare / quota.per_token } else { 0 },
+            remaining: if has_room { quota.remaining(debt) } else { 0 },
             retry_after_microseconds: scale.microseconds_until(time, wait),
             reset_after_microseconds: scale.microseconds_until(time, debt),
         })

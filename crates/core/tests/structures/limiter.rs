@@ -209,7 +209,8 @@ fn a_new_rate_is_never_faster_than_was_asked_nor_much_slower() {
     let mut accepted = 0;
     for seed in 0..scaled(20_000) {
         let random = &mut Rng::with_seed(seed);
-        let (limiter, asked) = (limiter(1, any_rate(random)), any_rate(random));
+        let (first, asked) = (any_rate(random), any_rate(random));
+        let limiter = limiter(1, first);
         let before = contents(limiter.cells());
         if limiter.set_rate(asked).is_err() {
             assert_eq!(contents(limiter.cells()), before, "seed {seed}");
@@ -221,9 +222,54 @@ fn a_new_rate_is_never_faster_than_was_asked_nor_much_slower() {
         let refill = asked.burst as f64 * asked.per_milliseconds as f64 * 1e3 / asked.limit as f64;
         let actual = report.reset_after_microseconds as f64;
         assert!(actual >= refill * (1.0 - 1e-12), "seed {seed}");
-        assert!(actual <= refill / 0.9 + 1.0, "seed {seed}");
+        // The price of a call is rounded up to a tick, and no tick is longer than a first token.
+        let tick = first.per_milliseconds as f64 * 1e3 / first.limit as f64;
+        assert!(actual <= refill / 0.99 + tick.max(1.0) + 1.0, "seed {seed}");
     }
     assert!(accepted > 2000, "{accepted}");
+}
+
+#[test]
+fn any_rate_from_a_tenth_to_ten_times_the_first_is_accepted_and_read_back() {
+    for seed in 0..scaled(20_000) {
+        let random = &mut Rng::with_seed(seed);
+        let first = any_rate(random);
+        let limit = random.u64(first.limit.div_ceil(10)..=first.limit * [1, 10][seed as usize % 2]);
+        let (limiter, asked) = (limiter(1, first), Rate { limit, ..first });
+        if Limiter::size_for(1, asked).is_err() {
+            continue;
+        }
+        assert_eq!(limiter.set_rate(asked), Ok(()), "{first:?} {asked:?}");
+        let speed = |rate: Rate| rate.limit as f64 / rate.per_milliseconds as f64;
+        let kept = speed(limiter.rate()) / speed(asked);
+        assert!((0.99..=1.0).contains(&kept), "{first:?} {asked:?} {kept}");
+    }
+}
+
+/// Many small calls and refunds must not turn the rounding of their prices into tokens.
+#[test]
+fn a_rate_with_fractional_prices_is_never_exceeded() {
+    for seed in 0..scaled(300) {
+        let random = &mut Rng::with_seed(seed);
+        let limiter = limiter(1, Rate::per_second(1_000_000));
+        let (limit, burst) = (random.u64(100_000..=10_000_000), random.u64(1..300));
+        limiter.set_rate(rate(limit, 1000, burst)).unwrap();
+        let (mut elapsed, mut tokens) = (0, 0_i64);
+        for _ in 0..500 {
+            elapsed += u64::from(random.u8(..4) == 0);
+            let cost = any_size(random, 6);
+            if random.u8(..10) == 0 {
+                limiter.refund(KEY, cost, START + elapsed);
+                tokens -= cost as i64;
+            } else if limiter.take(KEY, cost, START + elapsed).is_allowed() {
+                tokens += cost as i64;
+            }
+            assert!(
+                tokens <= (burst + limit * elapsed / SECOND) as i64,
+                "seed {seed}"
+            );
+        }
+    }
 }
 
 /// The manual's odds, with newcomers that arrive at random and are each active for a second.

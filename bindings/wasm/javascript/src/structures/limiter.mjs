@@ -150,8 +150,9 @@ export function limiter_set_rate(limiter, limit, period, burst, time) {
 export function limiter_with_rate(limiter, limit, period, burst) {
   const { arena, base, size } = locate(limiter);
   const adapter = adapterOf(arena);
-  const bits = adapter.limiter_with_rate(base, size, strict(limit), strict(period), strict(burst));
-  return bits < 0 ? rateFailure(bits) : Result$Ok(bits);
+  const rate = /** @type {const} */ ([strict(limit), strict(period), strict(burst)]);
+  const outcome = adapter.limiter_with_rate(base, size, ...rate);
+  return outcome < 0 ? rateFailure(outcome) : Result$Ok(takeAnswers()[0]);
 }
 
 /**

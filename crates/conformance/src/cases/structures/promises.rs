@@ -6,10 +6,14 @@ use anyhow::{Result, ensure};
 use super::script::{SECOND, START, Script, Writer};
 use crate::step::step;
 
-pub const ALL: [Writer; 3] = [
+pub const ALL: [Writer; 4] = [
     ("a crowd of keys, with times in any order", crowd),
     ("refunds, resets and changes of rate in any order", few),
     ("a change of rate keeps each key's spent tokens", changes),
+    (
+        "a rate in bytes is kept within 1%, and never exceeded",
+        bytes,
+    ),
 ];
 
 /// Limits for each second, with their bursts. The table starts with the first.
@@ -221,6 +225,41 @@ fn changes(script: &mut Script) -> Result<()> {
         }
         let left = remaining(script, 8, OWN, now)?;
         ensure!(left >= own_tokens, "{left} of {own_tokens} tokens are left");
+    }
+    Ok(())
+}
+
+/// A table for 100 MB a second is set to rates from a tenth to ten times that. A key spends its
+/// burst and then queues packets, so the wait for the last one shows the rate that it gets.
+fn bytes(script: &mut Script) -> Result<()> {
+    const FIRST: i128 = 100_000_000;
+    const BURST: i128 = 1_000_000;
+    script.expect(step!("limiter_new 5 {FIRST} 1000 {BURST}"), "ok")?;
+    for round in 0..6 {
+        let limit = match round {
+            0 => FIRST / 10 + 1,
+            1 => FIRST * 10,
+            _ => script.rng.i128(FIRST / 10..=FIRST << (round - 2)),
+        };
+        let (rate, now) = (format!("{limit} 1000 {BURST}"), START + round * SECOND);
+        let own = if script.rng.bool() {
+            script.expect(step!("limiter_set_rate_at {rate} {now}"), "ok")?;
+            "0 0 0"
+        } else {
+            &rate
+        };
+        let mut reserve =
+            |cost| script.numbers(step!("limiter_reserve {cost} {now} {own} {SECOND} 'a'"));
+        ensure!(reserve(BURST)? == [0, 0], "a rested key lacks its burst");
+        let (mut queued, mut wait) = (0, 0);
+        for cost in [1000, 1500, 1501, 9000, 65_536, 300_007, 1001] {
+            (queued, wait) = (queued + cost, reserve(cost)?[1]);
+        }
+        let exact = queued as f64 * SECOND as f64 / limit as f64;
+        ensure!(
+            (exact..=exact / 0.99 + 1.0).contains(&(wait as f64)),
+            "{queued} bytes at {limit} a second take {wait} µs"
+        );
     }
     Ok(())
 }

@@ -53,6 +53,8 @@ pub fn limiter_step(rng: &mut Rng, token: i128, burst: i128, now: &mut i128) -> 
             magnitude(rng, 40),
             magnitude(rng, 41)
         ),
+        // A token is only a few microseconds, so it may cost a fraction of a tick.
+        1 => format!("{} 1 {}", 10 + magnitude(rng, 22), rng.i128(1..=2 * burst)),
         _ => format!(
             "{} {} {}",
             rng.i128(1..3000),

@@ -8,7 +8,7 @@
 -export_type([decision/0, report/0]).
 
 -import(atomic_array_cells, [load_bits/2, swap_bits/4]).
--import(atomic_array_rate, [allowance/1, microseconds_until/3, ticks/2]).
+-import(atomic_array_rate, [allowance/1, microseconds_until/3, price/2, ticks/2, worth/2]).
 -import(atomic_array_slots, [debt/2, has_key/1, owns/2]).
 -import(atomic_array_limiter_table, [first_quota/1, first_rate/1, fold_slots/3, has_usage/2, read/2, record_usage/2]).
 -import(atomic_array_limiter_time, [extend/4, horizon/1, max_debt/2, slack/3, time/3, usable/1, window/3]).
@@ -63,8 +63,9 @@ parameters(Cells, Bits) ->
 
 -spec with_rate(cells(), atomic_array_rate:rate()) -> {ok, pos_integer()} | {error, atomic_array_rate:error()}.
 with_rate(Cells, Rate) ->
+    {{FirstPerToken, _, _} = First, #table{scale = Scale}} = {first_quota(Cells), read(Cells, 0)},
     maybe
-        {ok, Quota} ?= case first_rate(Cells) of Rate -> {ok, first_quota(Cells)}; _ -> atomic_array_rate:quota(Rate, (read(Cells, 0))#table.scale) end,
+        {ok, Quota} ?= case first_rate(Cells) of Rate -> {ok, First}; _ -> atomic_array_rate:quota(Rate, Scale, FirstPerToken) end,
         {ok, atomic_array_rate:pack(Quota)}
     end.
 
@@ -94,7 +95,7 @@ reserve(Cells, Key, Cost, Time, Bits, MaxWait) when is_integer(MaxWait) ->
 %% A caller that was descheduled after it read the wall clock has an old time. Others may have
 %% taken since, so it reads the clock once more before it accepts a denial.
 -spec answer(#table{}, #request{}, integer()) -> report().
-answer(#table{cells = Cells, quota = {_, Burst}} = Table, #request{cost = Cost, takes = Takes} = Request, Clock) ->
+answer(#table{cells = Cells, quota = {_, _, Burst}} = Table, #request{cost = Cost, takes = Takes} = Request, Clock) ->
     Advances = Takes andalso is_integer(Cost) andalso Cost > 0 andalso Cost =< Burst,
     Time = time(Cells, Clock, Advances),
     Report = decide_at(Table, Request, Time),
@@ -105,7 +106,7 @@ answer(#table{cells = Cells, quota = {_, Burst}} = Table, #request{cost = Cost, 
 
 %% Decides at a fixed time, and starts again whenever another caller gets in between.
 -spec decide_at(#table{}, #request{}, count()) -> report().
-decide_at(#table{cells = Cells, scale = Scale, quota = {PerToken, Burst} = Quota} = Table, #request{set = Set, takes = Takes} = Request, Time) ->
+decide_at(#table{cells = Cells, scale = Scale, quota = Quota} = Table, #request{set = Set, takes = Takes} = Request, Time) ->
     Horizon = horizon(Cells),
     {Now, _} = Window = window(Table, Horizon, Time),
     {_, Slot} = Found = atomic_array_slots:find(Cells, Set, Window),
@@ -125,7 +126,7 @@ decide_at(#table{cells = Cells, scale = Scale, quota = {PerToken, Burst} = Quota
     end,
     case IsSettled of
         true ->
-            Remaining = if HasRoom -> max(0, Burst * PerToken - Owed) div PerToken; true -> 0 end,
+            Remaining = if HasRoom -> atomic_array_rate:remaining(Quota, Owed); true -> 0 end,
             {report, Verdict, Remaining, microseconds_until(Scale, Time, Wait), microseconds_until(Scale, Time, Owed)};
         false ->
             %% The rate may have changed too.
@@ -144,22 +145,22 @@ cut_unconverted_debt(_, _, _) ->
 
 %% The verdict, the key's debt after the call, and the caller's wait. The last two are in ticks.
 -spec verdict(quota(), #request{}, boolean(), count()) -> {granted | over_limit | no_room | too_costly, count(), count()}.
-verdict({_, Burst}, #request{cost = Cost}, _, Debt) when not is_integer(Cost); Cost < 0; Cost > Burst -> {too_costly, Debt, 0};
+verdict({_, _, Burst}, #request{cost = Cost}, _, Debt) when not is_integer(Cost); Cost < 0; Cost > Burst -> {too_costly, Debt, 0};
 verdict(_, #request{cost = 0}, _, Debt) -> {granted, Debt, 0};
 verdict(_, _, false, Debt) -> {no_room, Debt, Debt};
-verdict({PerToken, Burst}, #request{cost = Cost, max_wait = MaxWait}, true, Debt) ->
-    Owed = Debt + Cost * PerToken,
-    case max(0, Owed - Burst * PerToken) of
+verdict({_, _, Burst} = Quota, #request{cost = Cost, max_wait = MaxWait}, true, Debt) ->
+    %% The key has the tokens once its debt is down to what the rest of its burst is worth.
+    case max(0, Debt - worth(Quota, Burst - Cost)) of
         Wait when Wait > MaxWait -> {over_limit, Debt, Wait - MaxWait};
-        Wait -> {granted, Owed, Wait}
+        Wait -> {granted, Debt + price(Quota, Cost), Wait}
     end.
 
 %% Giving back
 
 -spec refund(cells(), key(), integer(), integer(), count()) -> nil.
 refund(Cells, Key, Cost, Clock, Bits) when is_integer(Cost) ->
-    {#table{quota = {PerToken, _}} = Table, Time} = {read(Cells, Bits), time(Cells, Clock, false)},
-    forgive_key(Cells, set(Cells, Key), fun(Slot) -> min(Cost * PerToken, debt(window(Table, horizon(Cells), Time), Slot)) end).
+    {#table{quota = Quota} = Table, Time} = {read(Cells, Bits), time(Cells, Clock, false)},
+    forgive_key(Cells, set(Cells, Key), fun(Slot) -> min(worth(Quota, Cost), debt(window(Table, horizon(Cells), Time), Slot)) end).
 
 -spec reset(cells(), key()) -> nil.
 reset(Cells, Key) -> forgive_key(Cells, set(Cells, Key), fun(Slot) -> whole_burst(read(Cells, 0), Slot) end).

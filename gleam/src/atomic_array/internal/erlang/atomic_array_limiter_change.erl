@@ -23,7 +23,7 @@ set_quota(Cells, Bits, Clock) when is_integer(Clock) ->
         New ->
             nil;
         Old ->
-            _ = atomic_array_identity:upgrade(Cells, limiter, 2),
+            _ = atomic_array_identity:upgrade(Cells, limiter, case atomic_array_rate:is_fractional(New) of true -> 3; false -> 2 end),
             true = atomic_array_limiter_table:record_usage(Cells, ?RATE_CHANGES),
             case swap_bits(Cells, ?QUOTA, Held, Bits) of
                 true -> convert_all(Table, Old, atomic_array_limiter_time:time(Cells, Clock, false));

@@ -28,7 +28,7 @@ read(Cells, Bits) ->
 first_rate(Cells) -> {load_bits(Cells, ?LIMIT), load_bits(Cells, ?PERIOD), load_bits(Cells, ?BURST)}.
 
 -spec first_quota(cells()) -> quota().
-first_quota(Cells) -> {max(1, load_bits(Cells, ?PER_TOKEN)), load_bits(Cells, ?BURST)}.
+first_quota(Cells) -> {max(1, load_bits(Cells, ?PER_TOKEN)), 1, load_bits(Cells, ?BURST)}.
 
 %% Unpacks a quota. Zero stands for the first one.
 -spec quota(quota(), count()) -> quota().
