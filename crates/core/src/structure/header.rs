@@ -145,12 +145,6 @@ pub(crate) fn upgrade_to(cells: Cells<'_>, kind: Kind, version: u16) -> bool {
     cell.try_update(raise).is_ok()
 }
 
-/// Raises a limiter's layout to version 2.
-#[inline(always)]
-pub(crate) fn upgrade(cells: Cells<'_>) {
-    upgrade_to(cells, Kind::Limiter, 2);
-}
-
 /// Checks that `cells` have a finished, undamaged header of this kind.
 #[inline(always)]
 pub(crate) fn check(cells: Cells<'_>, kind: Kind, last_field: usize) -> Result<(), StructureError> {

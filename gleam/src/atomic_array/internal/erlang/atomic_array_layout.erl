@@ -8,7 +8,7 @@
 %% and any of them can finish the work of one that died.
 -module(atomic_array_layout).
 
--export([size_for/1, lay_over/3, open/2, upgrade/1]).
+-export([size_for/1, lay_over/3, open/2]).
 -export_type([kind/0, plan/0, error/0]).
 
 -define(MAX_SIZE, (1 bsl 32)).
@@ -88,10 +88,6 @@ claim(Cells, Kind, SizeCheck, IsNew) ->
         _ ->
             ok
     end.
-
-%% Raises a limiter's layout version, so that a program which knows only version 1 refuses to open it.
--spec upgrade(cells()) -> nil.
-upgrade(Cells) -> atomic_array_identity:upgrade(Cells, limiter, 2).
 
 -spec is_zeroed(cells(), non_neg_integer(), pos_integer()) -> boolean().
 is_zeroed(_, Size, Size) -> true;
