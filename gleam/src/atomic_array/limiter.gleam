@@ -295,14 +295,15 @@ pub fn with_prefix(limiter: Limiter, bytes bytes: BitArray) -> Limiter {
 /// ```
 pub fn attempt(limiter: Limiter, key key: String, cost cost: Int) -> Report {
   let Limiter(array:, rate_bits:, time:, ..) = limiter
-  report(array, text(limiter, key), cost, time, rate_bits, 0)
+  report(array, text(limiter, key), cost, time, rate_bits, 0, True)
 }
 
-/// Takes from each limiter's key in order, and refunds them all at the first
-/// denial. Others may meanwhile be denied for tokens that are then given back.
+/// Takes from several limits for one request: from all of them, or from none.
 ///
-/// It gives the denial, or else the first report with the fewest tokens
-/// remaining. An empty list is granted, with zeros.
+/// It takes in order, and at the first denial it refunds what it has taken. Until
+/// then, other callers may be denied for those tokens. If any limit denies, the
+/// report is that of the one with the longest wait. Otherwise it is the first
+/// report with the fewest tokens remaining. An empty list is granted, with zeros.
 ///
 /// ```gleam
 /// let assert Ok(addresses) = limiter.new(100, 10, 3_600_000, 10)
@@ -332,9 +333,32 @@ fn attempt_each(
           attempt_each(rest, [take, ..granted], report)
         denial, _ -> {
           refund_each(granted)
-          denial
+          longest_wait(rest, denial)
         }
       }
+  }
+}
+
+/// Asks the limits that were not tried, without taking, whether any of them has
+/// a longer wait than `denial`. A cost that is too high waits for ever.
+fn longest_wait(
+  untried: List(#(Limiter, String, Int)),
+  denial: Report,
+) -> Report {
+  case untried, denial.verdict {
+    [], _ | _, TooCostly -> denial
+    [#(limiter, key, cost), ..rest], _ -> {
+      let Limiter(array:, rate_bits:, time:, ..) = limiter
+      let other =
+        report(array, text(limiter, key), cost, time, rate_bits, 0, False)
+      let is_longer =
+        other.verdict == TooCostly
+        || other.retry_after_microseconds > denial.retry_after_microseconds
+      case is_longer {
+        True -> longest_wait(rest, other)
+        False -> longest_wait(rest, denial)
+      }
+    }
   }
 }
 
@@ -395,7 +419,9 @@ pub fn reserve(
   within_microseconds max_wait: Int,
 ) -> Result(Int, Report) {
   let Limiter(array:, rate_bits:, time:, ..) = limiter
-  case report(array, text(limiter, key), cost, time, rate_bits, max_wait) {
+  case
+    report(array, text(limiter, key), cost, time, rate_bits, max_wait, True)
+  {
     Report(verdict: Granted, retry_after_microseconds:, ..) ->
       Ok(retry_after_microseconds)
     denial -> Error(denial)
@@ -768,6 +794,7 @@ fn report(
   time: Int,
   rate_bits: Int,
   max_wait: Int,
+  takes: Bool,
 ) -> Report
 
 @external(erlang, "atomic_array_ffi", "limiter_refund")

@@ -155,9 +155,12 @@ pub extern "C" fn aarray_limiter_set_rate_at(
     guard(|| Ok(at(required(limiter)?, microseconds).set_rate(rate)?))
 }
 
-/// Takes in order, and refunds them all at the first denial. Others may meanwhile
-/// be denied for tokens that are then given back. It gives the denial, or else the
-/// first report with the fewest tokens remaining. No takes are granted, with zeros.
+/// Takes from several limits for one request: from all of them, or from none.
+///
+/// It takes in order, and at the first denial it refunds what it has taken. Until
+/// then, other callers may be denied for those tokens. If any limit denies, the
+/// report is that of the one with the longest wait. Otherwise it is the first
+/// report with the fewest tokens remaining. An empty list is granted, with zeros.
 ///
 /// Example: `aarray_take takes[] = {{limiter, "bob", 3, 1}}; aarray_limiter_attempt_all(takes, 1, AARRAY_NOW, &report);`
 #[unsafe(no_mangle)]

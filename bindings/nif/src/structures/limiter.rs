@@ -18,7 +18,7 @@ pub const FUNCTIONS: NifTable = nifs! {
     c"limiter_set_rate" / 5 => |call| job::run(call, set_rate),
     c"limiter_with_rate" / 4 => with_rate,
     c"limiter_decide_nif" / 6 => decide,
-    c"limiter_reserve_nif" / 6 => reserve,
+    c"limiter_reserve_nif" / 7 => reserve,
     c"limiter_refund_nif" / 5 => refund,
     c"limiter_reset_nif" / 2 => reset,
     c"limiter_clear" / 1 => |call| job::run(call, clear),
@@ -121,7 +121,11 @@ fn decide<'a>(call: &Call<'a>) -> Reply<'a> {
 fn reserve<'a>(call: &Call<'a>) -> Reply<'a> {
     let (limiter, clock) = (read_with_rate(call, 4)?, read_clock(call.argument(3))?);
     let (hash, cost) = (hash(call, limiter)?, integer::bit_index(call.argument(2)));
-    let report = limiter.reserve(hash, cost, read_size(call.argument(5)), clock);
+    let report = if rustler::types::atom::true_() == call.argument(6) {
+        limiter.reserve(hash, cost, read_size(call.argument(5)), clock)
+    } else {
+        limiter.preview(hash, cost, clock)
+    };
     let verdict = match report.verdict {
         Verdict::Granted => atoms::granted(),
         Verdict::OverLimit => atoms::over_limit(),

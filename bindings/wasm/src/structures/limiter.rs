@@ -133,10 +133,11 @@ view_exports! {
     }
 
     /// Answers the numbers of a report, and gives its verdict.
-    fn limiter_reserve(cells, length: usize, a: u32, b: u32, c: u32, d: u32, cost: f64, given: f64, read: f64, bits: f64, patience: f64) -> u32 {
+    fn limiter_reserve(cells, length: usize, a: u32, b: u32, c: u32, d: u32, cost: f64, given: f64, read: f64, bits: f64, max_wait: f64, takes: bool) -> u32 {
         let limiter = view(cells, bits);
         let hash = key::hash(length, [a, b, c, d], limiter.seed());
-        let report = limiter.reserve(hash, amount(cost), time(patience), clock(given, read));
+        let (cost, clock) = (amount(cost), clock(given, read));
+        let report = if takes { limiter.reserve(hash, cost, time(max_wait), clock) } else { limiter.preview(hash, cost, clock) };
         host::answer(report.remaining as f64);
         host::answer(report.retry_after_microseconds as f64);
         host::answer(report.reset_after_microseconds as f64);

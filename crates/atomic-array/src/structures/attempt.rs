@@ -91,11 +91,12 @@ impl Limiter {
         LimiterAt::from(self).refund(key, cost);
     }
 
-    /// Takes from each limiter in order, and refunds them all at the first denial. Others
-    /// may meanwhile be denied for tokens that are then given back.
+    /// Takes from several limits for one request: from all of them, or from none.
     ///
-    /// It gives the denial, or else the first report with the fewest tokens remaining.
-    /// An empty list is granted, with zeros.
+    /// It takes in order, and at the first denial it refunds what it has taken. Until
+    /// then, other callers may be denied for those tokens. If any limit denies, the
+    /// report is that of the one with the longest wait. Otherwise it is the first
+    /// report with the fewest tokens remaining. An empty list is granted, with zeros.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -116,10 +117,13 @@ impl Limiter {
         for (granted, (limiter, key, cost)) in takes.clone().enumerate() {
             let report = limiter.into().attempt(key, cost);
             if !report.is_allowed() {
-                for (limiter, key, cost) in takes.take(granted) {
+                for (limiter, key, cost) in takes.clone().take(granted) {
                     limiter.into().refund(key, cost);
                 }
-                return report;
+                let untried = takes.skip(granted + 1);
+                return untried.fold(report, |denial, (limiter, key, cost)| {
+                    denial.or_longer_wait(limiter.into().preview(key.as_ref(), cost))
+                });
             }
             tightest = tightest
                 .filter(|tightest| tightest.remaining <= report.remaining)
@@ -178,6 +182,11 @@ impl LimiterAt<'_> {
     /// See [`Limiter::set_rate`]. The keys keep the tokens that they have spent as of this time.
     pub fn set_rate(self, rate: Rate) -> Result<(), RateError> {
         self.view.set_rate_at(rate, self.clock())
+    }
+
+    /// What [`attempt`](Self::attempt) would report, with nothing taken.
+    fn preview(self, key: &[u8], cost: u64) -> Report {
+        self.view.preview(self.view.hash(key), cost, self.clock())
     }
 
     #[inline]

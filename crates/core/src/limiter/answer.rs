@@ -85,6 +85,18 @@ impl Report {
         matches!(self.verdict, Verdict::Granted)
     }
 
+    /// Of this denial and the report of another limit on the same request, the one that the
+    /// caller must wait longer for. A cost that is too high waits for ever, and a tie goes to `self`.
+    #[doc(hidden)]
+    pub const fn or_longer_wait(self, other: Self) -> Self {
+        match (self.verdict, other.verdict) {
+            (Verdict::TooCostly, _) | (_, Verdict::Granted) => self,
+            (_, Verdict::TooCostly) => other,
+            _ if other.retry_after_microseconds > self.retry_after_microseconds => other,
+            _ => self,
+        }
+    }
+
     /// [`retry_after_microseconds`](Self::retry_after_microseconds) as a duration.
     pub const fn retry_after(self) -> Duration {
         Duration::from_micros(self.retry_after_microseconds)

@@ -196,9 +196,10 @@ export function limiter_decide(limiter, key, cost, time, bits, takes) {
  * @param {number} time in microseconds since 1970, or negative for the wall clock
  * @param {number} bits the handle's own rate, or 0 if it follows the table's
  * @param {number} maxWait in microseconds
+ * @param {boolean} takes false to only say what a call that does not wait would report
  * @returns {Report$}
  */
-export function limiter_reserve(limiter, key, cost, time, bits, maxWait) {
+export function limiter_reserve(limiter, key, cost, time, bits, maxWait, takes) {
   const read = readClockEarly(limiter, time);
   const length = putKey(key);
   const { 0: a, 1: b, 2: c, 3: d } = page.words;
@@ -216,6 +217,7 @@ export function limiter_reserve(limiter, key, cost, time, bits, maxWait) {
     read,
     strict(bits),
     strict(maxWait),
+    takes ? 1 : 0,
   );
   const [remaining, retryAfter, resetAfter] = takeAnswers();
   return Report$Report(verdictOf(verdict), remaining, retryAfter, resetAfter);

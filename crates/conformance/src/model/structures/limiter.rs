@@ -139,19 +139,22 @@ fn peek(limiter: Limiter, a: &[BigInt]) -> Outcome {
     decided(limiter.peek(hash(limiter, &a[2..]), cost(&a[0]), clamped(&a[1])))
 }
 
-/// Takes from each key in turn. The first denial refunds the earlier keys and is the reply.
+/// Takes from each key in turn. The first denial refunds the earlier keys, and the reply is
+/// then the denial with the longest wait among the remaining keys.
 /// If every key is granted, the reply is the report with the fewest tokens left.
 fn attempt_all(limiter: Limiter, a: &[BigInt]) -> Outcome {
     let (limiter, cost, clock) = (with_rate(limiter, &a[2..5])?, cost(&a[0]), clock(&a[1]));
     let mut grants = Vec::new();
-    for key in Key::read_all(&a[5..]) {
-        let hash = key.hash(limiter.seed());
+    let keys = Key::read_all(&a[5..]);
+    let mut hashes = keys.iter().map(|key| key.hash(limiter.seed()));
+    while let Some(hash) = hashes.next() {
         let report = limiter.attempt(hash, cost, clock);
         if !report.is_allowed() {
             for (hash, _) in grants {
                 limiter.refund(hash, cost, limiter.time(clock));
             }
-            return reported(report);
+            let untried = hashes.map(|hash| limiter.preview(hash, cost, clock));
+            return reported(untried.fold(report, Report::or_longer_wait));
         }
         grants.push((hash, report));
     }

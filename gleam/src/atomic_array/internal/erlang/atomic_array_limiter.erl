@@ -4,7 +4,7 @@
 -module(atomic_array_limiter).
 
 -export([design/4, hash/2, parameters/2, set_rate/3, with_rate/2]).
--export([decide/6, reserve/6, refund/5, reset/2, clear/1, active_keys/2]).
+-export([decide/6, reserve/7, refund/5, reset/2, clear/1, active_keys/2]).
 -export_type([decision/0, report/0]).
 
 -import(atomic_array_cells, [load_bits/2, swap_bits/4]).
@@ -86,11 +86,12 @@ decide(Cells, Key, Cost, Time, Bits, Takes) ->
         {report, _, _, Wait, _} -> {denied, (Wait + 999) div 1000}
     end.
 
--spec reserve(cells(), key(), integer(), integer(), count(), integer()) -> report().
-reserve(Cells, Key, Cost, Time, Bits, MaxWait) when is_integer(MaxWait) ->
+%% With `Takes` false, it only says what a call that does not wait would report.
+-spec reserve(cells(), key(), integer(), integer(), count(), integer(), boolean()) -> report().
+reserve(Cells, Key, Cost, Time, Bits, MaxWait, Takes) when is_integer(MaxWait) ->
     Table = read(Cells, Bits),
     Ticks = min(?LONGEST_RESERVATION, ticks(Table#table.scale, max(0, min(MaxWait, ?MAX_CELL)))),
-    answer(Table, #request{set = set(Cells, Key), cost = Cost, max_wait = Ticks, takes = Cost =/= 0}, Time).
+    answer(Table, #request{set = set(Cells, Key), cost = Cost, max_wait = Ticks, takes = Takes andalso Cost =/= 0}, Time).
 
 %% A caller that was descheduled after it read the wall clock has an old time. Others may have
 %% taken since, so it reads the clock once more before it accepts a denial.

@@ -15,12 +15,12 @@
 
 %% Each of these prepares an argument in Erlang, and then calls its namesake that ends in `_nif`.
 -export([
-    limiter_decide/6, limiter_reserve/6, limiter_refund/5, limiter_reset/2,
+    limiter_decide/6, limiter_reserve/7, limiter_refund/5, limiter_reset/2,
     histogram_record/2, histogram_record_times/3, bloom_key/1, bloom_insert/2, bloom_insert_new/2, bloom_contains/2,
     metrics_record/5, metrics_series/4, metrics_update/5
 ]).
 -nifs([
-    hash/2, limiter_decide_nif/6, limiter_reserve_nif/6, limiter_refund_nif/5, limiter_reset_nif/2,
+    hash/2, limiter_decide_nif/6, limiter_reserve_nif/7, limiter_refund_nif/5, limiter_reset_nif/2,
     histogram_record_nif/4, bloom_insert_nif/2, bloom_insert_new_nif/2, bloom_contains_nif/2,
     metrics_record_nif/5, metrics_series_nif/4, metrics_update_nif/5
 ]).
@@ -80,11 +80,11 @@ limiter_decide(Limiter, Key, Cost, Time, Bits, Takes) -> limiter_decide_nif(Limi
 -spec limiter_decide_nif(array(), key(), integer(), time(), rate_bits(), boolean()) -> decision().
 limiter_decide_nif(Limiter, Key, Cost, Time, Bits, Takes) -> atomic_array_limiter:decide(Limiter, Key, Cost, Time, Bits, Takes).
 
--spec limiter_reserve(array(), atomic_array_chunks:parts(), integer(), time(), rate_bits(), integer()) -> report().
-limiter_reserve(Limiter, Key, Cost, Time, Bits, MaxWait) -> limiter_reserve_nif(Limiter, ?KEY(Limiter, Key), Cost, Time, Bits, MaxWait).
+-spec limiter_reserve(array(), atomic_array_chunks:parts(), integer(), time(), rate_bits(), integer(), boolean()) -> report().
+limiter_reserve(Limiter, Key, Cost, Time, Bits, MaxWait, Takes) -> limiter_reserve_nif(Limiter, ?KEY(Limiter, Key), Cost, Time, Bits, MaxWait, Takes).
 
--spec limiter_reserve_nif(array(), key(), integer(), time(), rate_bits(), integer()) -> report().
-limiter_reserve_nif(Limiter, Key, Cost, Time, Bits, MaxWait) -> atomic_array_limiter:reserve(Limiter, Key, Cost, Time, Bits, MaxWait).
+-spec limiter_reserve_nif(array(), key(), integer(), time(), rate_bits(), integer(), boolean()) -> report().
+limiter_reserve_nif(Limiter, Key, Cost, Time, Bits, MaxWait, Takes) -> atomic_array_limiter:reserve(Limiter, Key, Cost, Time, Bits, MaxWait, Takes).
 
 -spec limiter_refund(array(), atomic_array_chunks:parts(), integer(), time(), rate_bits()) -> nil.
 limiter_refund(Limiter, Key, Cost, Time, Bits) -> limiter_refund_nif(Limiter, ?KEY(Limiter, Key), Cost, Time, Bits).
