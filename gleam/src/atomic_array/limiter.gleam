@@ -373,26 +373,34 @@ fn refund_each(takes: List(#(Limiter, String, Int))) -> Nil {
 }
 
 /// A report as HTTP headers: `ratelimit`, in the form of the IETF's draft, and
-/// `retry-after` if a wait helps. Times are seconds, rounded up.
+/// `retry-after` if waiting helps. In `ratelimit`, `r` is the tokens remaining
+/// and `t` is the time until the key has its whole burst again. On a denial, `t`
+/// is the time until a retry is granted, as `retry-after` is. Times are seconds,
+/// rounded up.
 ///
 /// ```gleam
-/// let assert Ok(api) = limiter.new(100, 1, 1500, 1)
+/// let assert Ok(api) = limiter.new(100, 100, 3_600_000, 100)
 /// let attempt = fn(cost) { limiter.attempt(limiter.at(api, 0), "alice", cost) }
-/// let empty = #("ratelimit", "\"default\";r=0;t=2")
-/// assert limiter.headers(attempt(1)) == [empty]
-/// assert limiter.headers(attempt(1)) == [empty, #("retry-after", "2")]
-/// assert limiter.headers(attempt(2)) == [empty]
+/// assert limiter.headers(attempt(100))
+///   == [#("ratelimit", "\"default\";r=0;t=3600")]
+/// assert limiter.headers(attempt(1))
+///   == [#("ratelimit", "\"default\";r=0;t=36"), #("retry-after", "36")]
 /// ```
 pub fn headers(report: Report) -> List(#(String, String)) {
-  let remaining = decimal(report.remaining)
-  let reset = seconds(report.reset_after_microseconds)
-  let quota = #("ratelimit", "\"default\";r=" <> remaining <> ";t=" <> reset)
+  let rate_limit = fn(time) {
+    #(
+      "ratelimit",
+      "\"default\";r=" <> decimal(report.remaining) <> ";t=" <> time,
+    )
+  }
   case report.verdict {
-    Granted | TooCostly -> [quota]
-    OverLimit | NoRoom -> [
-      quota,
-      #("retry-after", seconds(report.retry_after_microseconds)),
+    Granted | TooCostly -> [
+      rate_limit(seconds(report.reset_after_microseconds)),
     ]
+    OverLimit | NoRoom -> {
+      let retry_after = seconds(report.retry_after_microseconds)
+      [rate_limit(retry_after), #("retry-after", retry_after)]
+    }
   }
 }
 
