@@ -232,6 +232,14 @@ impl<'a> Limiter<'a> {
         xxh64(key, self.seed())
     }
 
+    /// The time of the latest grant, to within a millisecond, or `None` if there has been none
+    /// since the table was made or cleared. After the wall clock has stepped back, the result is
+    /// still by the wall clock.
+    pub fn latest_time(self) -> Option<u64> {
+        let latest = Horizon::read(self.cells, self.first_quota()).latest();
+        (latest > 0).then(|| latest.saturating_sub(clock::offset(self.cells)))
+    }
+
     /// Reads `clock`, for the methods that take their time as a number. It changes no cell.
     #[inline(always)]
     pub fn time(self, clock: Clock<impl Fn() -> u64>) -> u64 {

@@ -312,6 +312,22 @@ impl Limiter {
         self.view().active_keys(microseconds)
     }
 
+    /// The time of the latest grant in microseconds since 1970, to within a millisecond. It is
+    /// `None` for a new or cleared limiter. A time far in the future shows that some caller gave
+    /// a wrong one, which [`clear`](Self::clear) cures.
+    ///
+    /// ```
+    /// # use atomic_array::*;
+    /// let limiter = Limiter::new(100, Rate::per_hour(10))?;
+    /// assert_eq!(limiter.latest_time(), None);
+    /// _ = limiter.at(5_000_000).attempt("alice", 1);
+    /// assert_eq!(limiter.latest_time(), Some(5_000_000));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn latest_time(&self) -> Option<u64> {
+        self.view().latest_time()
+    }
+
     fn now(&self) -> u64 {
         self.view().time(Clock::Wall(now))
     }

@@ -51,7 +51,7 @@ impl<F: Fn() -> u64> Clock<F> {
         // The cells are read before the clock. In the other order, a caller that was descheduled
         // in between would take its own delay for a step back, or would add an offset that is
         // meant for later readings.
-        let (latest, offset) = (usable(read(cells, WALL)), usable(read(cells, OFFSET)));
+        let (latest, offset) = (usable(read(cells, WALL)), offset(cells));
         let now = wall_clock().min(LATEST_READING);
         let time = now.saturating_add(offset);
         if advance && time < latest {
@@ -61,6 +61,12 @@ impl<F: Fn() -> u64> Clock<F> {
         }
         time.max(latest)
     }
+}
+
+/// How far the limiter's time is ahead of the wall clock, in microseconds.
+#[inline(always)]
+pub(super) fn offset(cells: Cells<'_>) -> u64 {
+    usable(read(cells, OFFSET))
 }
 
 /// Forgets what the wall clock has shown. A taker that gets in between the two writes records
