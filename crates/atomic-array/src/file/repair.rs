@@ -1,7 +1,5 @@
 //! When the first user of a file checks its registry for the damage of a power loss.
 
-use std::io;
-
 use atomic_array_core::Cells;
 use atomic_array_core::hash::xxh64;
 use atomic_array_core::metrics::{LAST_REPAIR, Registry};
@@ -13,7 +11,6 @@ const ALWAYS_CHECKED_CELLS: usize = 1 << 20;
 
 /// How often a large registry is checked. A lost page can be anywhere, so a check reads them all.
 #[derive(Clone, Copy, PartialEq, Eq)]
-#[allow(dead_code, reason = "the callers choose")]
 pub enum Check {
     /// At every first open.
     Always,
@@ -40,10 +37,4 @@ pub fn check_and_repair(cells: Cells<'_>, check: Check) -> bool {
         last_repair.set(boot);
     }
     has_changed
-}
-
-/// Runs [`check_and_repair`] with [`Check::Always`].
-pub fn repair(cells: Cells<'_>) -> io::Result<()> {
-    check_and_repair(cells, Check::Always);
-    Ok(())
 }

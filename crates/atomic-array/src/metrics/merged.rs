@@ -43,11 +43,11 @@ impl Merged {
         entry.or_insert_with(|| Family::new(declaration))
     }
 
-    /// The families in the order of their names. If there was any registry, the counter of
-    /// dropped updates follows, with a series for each `file`.
+    /// The families in the order of their names. If any registry has dropped updates, their
+    /// counter follows, with a series for each such `file`.
     pub fn into_families(self) -> Vec<Family> {
         let mut dropped = Family::new(dropped_declaration(vec!["file".into()]));
-        for (file, count) in self.dropped {
+        for (file, count) in self.dropped.into_iter().filter(|&(_, count)| count != 0) {
             dropped.push(vec![file], count.into(), Vec::new());
         }
         let dropped = Some(dropped).filter(|family| !family.series.is_empty());
