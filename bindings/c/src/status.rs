@@ -1,4 +1,4 @@
-//! Status codes, and which error gets which.
+//! The status codes, their texts, and the status for each error of the library.
 
 use std::ffi::{CStr, c_char};
 use std::io;
@@ -166,11 +166,11 @@ const TEXTS: &[(aarray_status, &CStr)] = &[
     ),
     (
         AarrayRateTooFast,
-        c"the rate is too fast for this table; make a new limiter with that rate",
+        c"the limiter counts time in ticks that suit the rate it was made with, and they are too coarse for this one; make a new limiter, or a new file, with this rate",
     ),
     (
         AarrayBurstTooLong,
-        c"the burst takes too long to refill for this table; make a new limiter with that rate",
+        c"the limiter counts time in ticks that suit the rate it was made with, and this burst would take too many of them to refill; lower the burst, or make a new limiter, or a new file, with this rate",
     ),
     (
         AarrayInvalidDeclaration,
@@ -193,7 +193,7 @@ const TEXTS: &[(aarray_status, &CStr)] = &[
     (AarrayRegistryFull, c"the registry is full"),
 ];
 
-/// Describes a status. The text is static and never null.
+/// Returns a description of a status. The text is static and never null.
 ///
 /// Example: `puts(aarray_status_text(AARRAY_OUT_OF_BOUNDS));`
 #[unsafe(no_mangle)]
@@ -220,7 +220,7 @@ impl From<Error> for aarray_status {
 
 impl From<io::Error> for aarray_status {
     fn from(error: io::Error) -> Self {
-        // The library's own refusal of an argument, unlike the system's EINVAL.
+        // Without an errno, this is the library refusing an argument, and not the system.
         if error.kind() == io::ErrorKind::InvalidInput && error.raw_os_error().is_none() {
             return AarrayInvalidArgument;
         }

@@ -1,4 +1,4 @@
-//! Which error of a registry a thread met last.
+//! The text of the latest error that a registry gave to each thread.
 
 use std::cell::Cell;
 use std::ffi::c_char;
@@ -10,11 +10,12 @@ use crate::status::aarray_status;
 
 const LENGTH: usize = 512;
 
-// No destructor, so that the library can be unloaded while threads live.
+// The buffer has no destructor, so that the library can be unloaded while threads live.
 thread_local! {
     static TEXT: Cell<[u8; LENGTH]> = const { Cell::new([0; LENGTH]) };
 }
 
+/// Keeps `reason` for `aarray_metrics_error_text`, and returns `status`.
 #[cold]
 pub(super) fn refuse(status: aarray_status, reason: impl std::fmt::Display) -> aarray_status {
     let mut text = [0; LENGTH];
@@ -39,9 +40,9 @@ impl From<MetricsError> for aarray_status {
     }
 }
 
-/// Says in full why this thread's latest declaration or update was refused, with a status
-/// from AARRAY_INVALID_DECLARATION to AARRAY_REGISTRY_FULL. The text is never null, and
-/// belongs to this thread, whose next such error changes it.
+/// Returns the full reason for this thread's latest status from AARRAY_INVALID_DECLARATION
+/// to AARRAY_REGISTRY_FULL. The text is never null. It belongs to this thread, and the
+/// thread's next such status changes it.
 ///
 /// Example: `puts(aarray_metrics_error_text());`
 #[unsafe(no_mangle)]
