@@ -5,6 +5,7 @@ use atomic_array::metrics::Registry;
 use criterion::Criterion;
 use prometheus_client::encoding::text::encode;
 use prometheus_client::metrics::{counter::Counter, family::Family, histogram::Histogram};
+use prometheus_client::registry::Registry as PeerRegistry;
 
 use crate::timing::{SIZE, each, on_two_threads, pair};
 
@@ -12,7 +13,7 @@ const LABELS: [&str; 3] = ["method", "path", "status"];
 const BOUNDS: [i64; 11] = [5, 10, 25, 50, 100, 250, 500, 1000, 2500, 5000, 10_000];
 const SERIES: usize = 256;
 
-/// The peer's quickest kind: its strings are never copied.
+/// The peer's quickest kind of label set, whose strings are never copied.
 type Labels = [(&'static str, &'static str); 3];
 
 fn values(count: usize) -> Vec<[&'static str; 3]> {
@@ -31,7 +32,8 @@ fn labelled(values: &[&'static str; 3]) -> Labels {
     std::array::from_fn(|at| (LABELS[at], values[at]))
 }
 
-/// On two threads both update every series, half a turn apart.
+/// Measures a case on one thread and on two. Both threads update every series, and start
+/// half of the series apart.
 fn on_one_and_two(
     criterion: &mut Criterion,
     name: &str,
@@ -64,9 +66,7 @@ pub fn measure(criterion: &mut Criterion) {
     let waits = registry
         .distribution("wait_seconds", "", &LABELS, &BOUNDS, 3)
         .unwrap();
-    let peer = Family::<Labels, Histogram>::new_with_constructor(|| {
-        Histogram::new(BOUNDS.map(|bound| bound as f64))
-    });
+    let peer = peer_histograms();
     on_one_and_two(
         criterion,
         "metrics observe",
@@ -86,10 +86,17 @@ pub fn measure(criterion: &mut Criterion) {
     export(criterion);
 }
 
-/// Ours and the peer's, as loops of whole exports.
-fn exports(series: usize) -> (impl Fn(u64), impl Fn(u64)) {
+/// Loops of whole exports: one of our registry, and one of the peer's.
+fn export_loops(ours: Registry, theirs: PeerRegistry) -> (impl Fn(u64), impl Fn(u64)) {
+    (
+        move |count| (0..count).for_each(|_| assert!(!ours.to_prometheus().is_empty())),
+        move |count| (0..count).for_each(|_| encode(&mut String::new(), &theirs).unwrap()),
+    )
+}
+
+fn counter_exports(series: usize) -> (impl Fn(u64), impl Fn(u64)) {
     let ours = Registry::new(series as u64).unwrap();
-    let mut theirs = prometheus_client::registry::Registry::default();
+    let mut theirs = PeerRegistry::default();
     let hits = ours.counter("hits_total", "", &LABELS).unwrap();
     let peer = Family::<Labels, Counter>::default();
     theirs.register("hits", "", peer.clone());
@@ -97,14 +104,31 @@ fn exports(series: usize) -> (impl Fn(u64), impl Fn(u64)) {
         hits.increment(&values, 1).unwrap();
         peer.get_or_create(&labelled(&values)).inc();
     }
-    (
-        move |count| (0..count).for_each(|_| assert!(ours.to_prometheus().len() > series)),
-        move |count| (0..count).for_each(|_| encode(&mut String::new(), &theirs).unwrap()),
-    )
+    export_loops(ours, theirs)
+}
+
+fn distribution_exports(series: usize) -> (impl Fn(u64), impl Fn(u64)) {
+    let ours = Registry::new(series as u64).unwrap();
+    let mut theirs = PeerRegistry::default();
+    let waits = ours
+        .distribution("wait_seconds", "", &LABELS, &BOUNDS, 3)
+        .unwrap();
+    let peer = peer_histograms();
+    theirs.register("wait_seconds", "", peer.clone());
+    for (wait, values) in (0..).zip(values(series)) {
+        waits.observe(&values, wait).unwrap();
+        peer.get_or_create(&labelled(&values)).observe(wait as f64);
+    }
+    export_loops(ours, theirs)
+}
+
+fn peer_histograms() -> Family<Labels, Histogram> {
+    Family::new_with_constructor(|| Histogram::new(BOUNDS.map(|bound| bound as f64)))
 }
 
 fn export(criterion: &mut Criterion) {
-    let ((few, few_of_peer), (many, many_of_peer)) = (exports(10_000), exports(100_000));
+    let ((few, few_of_peer), (many, many_of_peer)) =
+        (counter_exports(10_000), counter_exports(100_000));
     pair(
         criterion,
         "export of 10,000 series",
@@ -125,5 +149,13 @@ fn export(criterion: &mut Criterion) {
         100_000,
         many,
         |count| few(10 * count),
+    );
+    let (ours, peer) = distribution_exports(10_000);
+    pair(
+        criterion,
+        "export of 10,000 distributions",
+        10_000,
+        ours,
+        peer,
     );
 }
