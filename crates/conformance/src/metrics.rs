@@ -18,6 +18,7 @@ pub(crate) const CHECKS: &[Check] = &[
     Check::new("metrics cases", &[Metrics, Cases], cases),
     Check::new("racers get the same series, and exports stay true", &[Metrics, Races], races::new_series),
     Check::new("of racing declarations one holds", &[Metrics, Races], races::declarations),
+    Check::new("an update that races with a removal is exported or removed", &[Metrics, Races], races::removals),
 ];
 
 #[rustfmt::skip]

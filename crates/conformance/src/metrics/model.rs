@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use anyhow::{Result, ensure};
 use fastrand::Rng;
 
-use super::protocol::{Call, Family, Program, Shape};
+use super::protocol::{Call, Family, Program, Shape, outcome, remove_line};
 use crate::dialect::Dialect;
 
-/// Pieces of label values. The last two are in one order in UTF-8, and in the other in UTF-16.
-const PIECES: [&str; 14] = [
+/// Fragments of label values. The last two are in one order in UTF-8, and in the other in UTF-16.
+const FRAGMENTS: [&str; 14] = [
     "", "a", "ab", "abcdef", "\"", "\\", "\n", "\\n", ",", "}", "é", "\u{feff}", "\u{ffff}", "😀",
 ];
 /// Each is exact as a double, but their sums are not.
@@ -28,9 +28,14 @@ const AMOUNTS: [i64; 12] = [
     i64::MIN,
 ];
 
-/// By name, and then by the text of the labels.
+/// The families by name, and their series by the text of the labels.
 #[derive(Default)]
-struct Model(BTreeMap<String, (Family, BTreeMap<String, Vec<i64>>)>);
+struct Model(BTreeMap<String, (Family, BTreeMap<String, Series>)>);
+
+struct Series {
+    values: Vec<String>,
+    amounts: Vec<i64>,
+}
 
 fn escaped(text: &str) -> String {
     text.replace('\\', r"\\").replace('\n', r"\n")
@@ -43,7 +48,7 @@ fn sum(amounts: &[i64]) -> i64 {
         .sum::<i128>() as i64
 }
 
-fn decimal(number: i64, decimals: u32) -> String {
+fn decimal(number: i128, decimals: u32) -> String {
     let mut digits = format!("{:01$}", number.unsigned_abs(), decimals as usize + 1);
     digits.insert(digits.len() - decimals as usize, '.');
     let sign = if number < 0 { "-" } else { "" };
@@ -89,7 +94,10 @@ impl Model {
         if *action == "read" && !binds && !labels.is_empty() && !all.contains_key(&labels) {
             return figures(family, &[]);
         }
-        let amounts = all.entry(labels).or_default();
+        let Series { amounts, .. } = all.entry(labels).or_insert(Series {
+            values: values.clone(),
+            amounts: Vec::new(),
+        });
         match *action {
             "read" => return figures(family, amounts),
             "set" => *amounts = vec![*amount],
@@ -97,6 +105,18 @@ impl Model {
             _ => amounts.push(*amount),
         }
         Vec::new()
+    }
+
+    fn remove(&mut self, pairs: &[(&str, &str)]) -> usize {
+        let mut removed = 0;
+        for (family, all) in self.0.values_mut().filter(|_| !pairs.is_empty()) {
+            let has_all = |_: &String, series: &mut Series| {
+                let own = pairs_of(family, &series.values);
+                pairs.iter().all(|pair| own.contains(pair))
+            };
+            removed += all.extract_if(.., has_all).count();
+        }
+        removed
     }
 
     fn export(&self) -> String {
@@ -107,7 +127,7 @@ impl Model {
                 "# HELP {name} {}\n# TYPE {name} {shape}\n",
                 escaped(&family.help)
             );
-            for (labels, amounts) in all {
+            for (labels, Series { amounts, .. }) in all {
                 let mut line = |suffix: &str, more: &str, value: String| {
                     let parts = [labels, more].into_iter().filter(|part| !part.is_empty());
                     let labels = format!("{{{}}}", Vec::from_iter(parts).join(","));
@@ -118,18 +138,18 @@ impl Model {
                 };
                 let figures = figures(family, amounts);
                 if family.shape != Shape::Distribution {
-                    line("", "", figures[0].to_string());
+                    line("", "", decimal(figures[0], family.decimals));
                     continue;
                 }
                 for (&bound, count) in family.bounds.iter().zip(&figures[2..]) {
                     line(
                         "_bucket",
-                        &format!("le=\"{}\"", decimal(bound, family.decimals)),
+                        &format!("le=\"{}\"", decimal(bound.into(), family.decimals)),
                         count.to_string(),
                     );
                 }
                 line("_bucket", "le=\"+Inf\"", figures[0].to_string());
-                line("_sum", "", decimal(sum(amounts), family.decimals));
+                line("_sum", "", decimal(figures[1], family.decimals));
                 line("_count", "", figures[0].to_string());
             }
         }
@@ -142,7 +162,7 @@ fn pick<T: Copy>(rng: &mut Rng, items: &[T]) -> T {
 }
 
 fn random_text(rng: &mut Rng) -> String {
-    (0..rng.usize(..3)).map(|_| pick(rng, &PIECES)).collect()
+    (0..rng.usize(..3)).map(|_| pick(rng, &FRAGMENTS)).collect()
 }
 
 fn random_family(rng: &mut Rng, number: usize) -> Family {
@@ -151,51 +171,93 @@ fn random_family(rng: &mut Rng, number: usize) -> Family {
     let mut bounds: Vec<_> = AMOUNTS.into_iter().filter(|_| rng.bool()).collect();
     bounds.sort_unstable();
     let family = Family::new(shape, &name, pick(rng, &["", "b", "b a", "x y z"]));
+    let decimals = pick(rng, &[0, 0, 1, 3, 18]);
     match shape {
-        Shape::Distribution => family.with_bounds(&bounds, pick(rng, &[0, 1, 3, 18])),
-        _ => family,
+        Shape::Distribution => family.with_bounds(&bounds, decimals),
+        _ => family.with_decimals(decimals),
     }
+}
+
+/// An earlier call, or a new one, with a random action and amount.
+fn random_call(rng: &mut Rng, families: &[Family], earlier: &[Call]) -> Call {
+    let mut call = if rng.bool() && !earlier.is_empty() {
+        earlier[rng.usize(..earlier.len())].clone()
+    } else {
+        let family = families[rng.usize(..families.len())].clone();
+        let values = family.labels.iter().map(|_| random_text(rng)).collect();
+        Call {
+            values,
+            ..family.with_help(&random_text(rng)).call("", &[], 0)
+        }
+    };
+    let (amounts, actions): (&[i64], &[&str]) = match call.family.shape {
+        Shape::Counter => (&AMOUNTS[..8], &["read", "add", "add"]),
+        Shape::Gauge => (&AMOUNTS, &["read", "add", "set", "set_max"]),
+        Shape::Distribution => (&AMOUNTS, &["read", "observe", "observe"]),
+    };
+    (call.amount, call.action) = (pick(rng, amounts), pick(rng, actions));
+    call.binds = rng.u8(..4) == 0;
+    call
+}
+
+/// Each label of a call's series with its value, and the family's name as `__name__`.
+fn pairs_of<'a>(family: &'a Family, values: &'a [String]) -> Vec<(&'a str, &'a str)> {
+    let own = family.labels.iter().zip(values);
+    let own = own.map(|(label, value)| (label.as_str(), value.as_str()));
+    own.chain([("__name__", family.name.as_str())]).collect()
+}
+
+/// Some pairs of an earlier call's series, and sometimes one of another's.
+fn random_pairs<'a>(rng: &mut Rng, earlier: &'a [Call]) -> Vec<(&'a str, &'a str)> {
+    let mut any = || {
+        let call = &earlier[rng.usize(..earlier.len())];
+        pairs_of(&call.family, &call.values)
+    };
+    let (mut pairs, other) = (any(), any());
+    pairs.retain(|_| rng.bool());
+    if rng.u8(..4) == 0 {
+        pairs.push(pick(rng, &other));
+    }
+    pairs
+}
+
+/// Fails unless each step gives its numbers.
+fn check(program: &Program, steps: Vec<(String, Vec<i128>)>) -> Result<()> {
+    let (lines, expected): (Vec<_>, Vec<_>) = steps.into_iter().unzip();
+    for ((line, reply), mut expected) in lines.iter().zip(program.ask_all(&lines)?).zip(expected) {
+        if program.dialect == Dialect::JavaScript {
+            expected.iter_mut().for_each(|it| *it = *it as f64 as i128);
+        }
+        let actual = outcome(&reply)?;
+        ensure!(
+            actual.as_ref() == Ok(&expected),
+            "`{line}` gives {actual:?}, not {expected:?}"
+        );
+    }
+    Ok(())
 }
 
 /// Gives random calls to random programs, which share an empty registry with room for 264 series.
 pub fn follow(programs: &[Program], rng: &mut Rng) -> Result<()> {
     let families: Vec<_> = (0..9).map(|number| random_family(rng, number)).collect();
     let (mut model, mut calls) = (Model::default(), Vec::<Call>::new());
-    for turn in 1..=200 {
-        let mut call = if rng.bool() && !calls.is_empty() {
-            calls[rng.usize(..calls.len())].clone()
-        } else {
-            let family = families[rng.usize(..families.len())].clone();
-            let values = family.labels.iter().map(|_| random_text(rng)).collect();
-            Call {
-                values,
-                ..family.with_help(&random_text(rng)).call("", &[], 0)
-            }
-        };
-        (call.amount, call.action) = match call.family.shape {
-            Shape::Counter => (pick(rng, &AMOUNTS[..8]), pick(rng, &["read", "add", "add"])),
-            Shape::Gauge => (
-                pick(rng, &AMOUNTS),
-                pick(rng, &["read", "add", "set", "set_max"]),
-            ),
-            Shape::Distribution => (
-                pick(rng, &AMOUNTS),
-                pick(rng, &["read", "observe", "observe"]),
-            ),
-        };
-        call.binds = rng.u8(..4) == 0;
+    // A lone program gets its steps in batches. Several programs take turns at each step.
+    let batch = if programs.len() == 1 { 50 } else { 1 };
+    for turn in 1..=200 / batch {
         let program = &programs[rng.usize(..programs.len())];
-        let mut expected = model.apply(&call);
-        if program.dialect == Dialect::JavaScript {
-            expected.iter_mut().for_each(|it| *it = *it as f64 as i128);
+        let mut steps = Vec::new();
+        for _ in 0..batch {
+            let call = random_call(rng, &families, &calls);
+            steps.push((call.line(program.dialect), model.apply(&call)));
+            calls.push(call);
+            if rng.u8(..10) == 0 {
+                let pairs = random_pairs(rng, &calls);
+                let removed = model.remove(&pairs) as i128;
+                steps.push((remove_line(&pairs, program.dialect), vec![removed]));
+            }
         }
-        let actual = program.run(&call)?;
-        ensure!(
-            actual == expected,
-            "{call:?} gives {actual:?}, not {expected:?}"
-        );
-        calls.push(call);
-        if turn % 100 == 0 {
+        check(program, steps)?;
+        if turn * batch % 100 == 0 {
             programs
                 .iter()
                 .try_for_each(|program| program.exports(&model.export()))?;

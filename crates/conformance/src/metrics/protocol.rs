@@ -1,6 +1,15 @@
-//! A registry's steps: `metrics_ACTION SHAPE BINDS AMOUNT DECIMALS LABELS BOUNDS`, then so many
-//! bounds, and then as keys the name, the help, so many labels, and the values. A text comes
-//! back as its bytes, after `refused` if it describes an error.
+//! The steps that a runner takes on a registry.
+//!
+//! A step on a family is `metrics_ACTION SHAPE BINDS AMOUNT DECIMALS LABELS BOUNDS`. That many
+//! bounds follow, and then as keys the name, the help, that many labels, and the label values.
+//! A text comes back as its bytes, after the word `refused` if it describes an error.
+//!
+//! | Other step | Does |
+//! | --- | --- |
+//! | `metrics_keep …` | takes a family's arguments, binds a handle to the series, and keeps it |
+//! | `metrics_kept AMOUNT` | increments, adds or observes through the kept handle |
+//! | `metrics_remove KEY…` | takes labels and values in turn, and gives how many series it removed |
+//! | `metrics_usage` | gives the capacity, the millionths in use, and the dropped updates |
 
 use std::path::Path;
 
@@ -12,7 +21,7 @@ use crate::replay::agrees;
 use crate::runner::{Conversation, Runner, numbers};
 use crate::step::Step;
 
-/// What a family's series are.
+/// The type of a family.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Shape {
     /// Takes `add`.
@@ -45,7 +54,7 @@ pub struct Call {
 }
 
 impl Family {
-    /// `labels` has spaces between them.
+    /// A family whose `labels` are given with spaces between them.
     pub fn new(shape: Shape, name: &str, labels: &str) -> Self {
         Self {
             shape,
@@ -57,13 +66,18 @@ impl Family {
         }
     }
 
-    /// The same with another help text.
+    /// This family with another help text.
     pub fn with_help(self, help: &str) -> Self {
         let help = help.into();
         Self { help, ..self }
     }
 
-    /// The same with a distribution's parameters.
+    /// This family with digits after the point in its export.
+    pub fn with_decimals(self, decimals: u32) -> Self {
+        Self { decimals, ..self }
+    }
+
+    /// This family with a distribution's parameters.
     pub fn with_bounds(self, bounds: &[i64], decimals: u32) -> Self {
         let bounds = bounds.into();
         Self {
@@ -73,7 +87,7 @@ impl Family {
         }
     }
 
-    /// `action` is an update, `read` or `declare`.
+    /// `action` is an update, `read`, `keep` or `declare`.
     pub fn call(&self, action: &'static str, values: &[&str], amount: i64) -> Call {
         Call {
             family: self.clone(),
@@ -107,22 +121,32 @@ impl Call {
             .into_iter()
             .chain(&family.labels)
             .chain(&self.values);
-        let key = |text: &String| {
-            if is_typed {
-                Key::text(text).in_bytes()
-            } else {
-                Key::text(text)
-            }
-        };
         Step::new(&format!("metrics_{}", self.action), Vec::new())
             .and(numbers.map(number))
-            .and_keys(texts.map(key))
+            .and_keys(texts.map(|text| key(text, dialect)))
     }
 
     /// The line for a runner.
     pub fn line(&self, dialect: Dialect) -> String {
         self.step(dialect).to_string()
     }
+}
+
+fn key(text: &str, dialect: Dialect) -> Key {
+    match dialect {
+        Dialect::Typed => Key::text(text).in_bytes(),
+        _ => Key::text(text),
+    }
+}
+
+pub(super) fn remove_step(pairs: &[(&str, &str)], dialect: Dialect) -> Step {
+    let texts = pairs.iter().flat_map(|&(label, value)| [label, value]);
+    Step::new("metrics_remove", Vec::new()).and_keys(texts.map(|text| key(text, dialect)))
+}
+
+/// The line that removes each series which has all of these labels and values.
+pub fn remove_line(pairs: &[(&str, &str)], dialect: Dialect) -> String {
+    remove_step(pairs, dialect).to_string()
 }
 
 /// The text in a reply.
@@ -141,14 +165,14 @@ pub(super) fn outcome(reply: &str) -> Result<Result<Vec<i128>, String>> {
 
 /// A running runner.
 pub struct Program {
-    /// How it is talked to.
+    /// The connection to the runner.
     pub conversation: Conversation,
-    /// The steps that it takes.
+    /// The form in which the runner takes its steps.
     pub dialect: Dialect,
 }
 
 impl Program {
-    /// Starts it with its files in `folder`.
+    /// Starts the runner with its files in `folder`.
     pub fn start(runner: &Runner, folder: &Path) -> Result<Self> {
         Ok(Self {
             conversation: runner.start_in(folder)?,
@@ -166,6 +190,18 @@ impl Program {
         Ok(())
     }
 
+    /// Sends all the steps at once and gives their replies, which saves a browser's round trips.
+    pub(super) fn ask_all(&self, steps: &[String]) -> Result<Vec<String>> {
+        if !steps.is_empty() {
+            self.conversation.send(&steps.join("\n"));
+        }
+        let reply = |step| {
+            let reply = self.conversation.reply();
+            reply.with_context(|| format!("step `{step:.200}`"))
+        };
+        steps.iter().map(reply).collect()
+    }
+
     pub(super) fn get(&self, index: i128) -> Result<i128> {
         let reply = self.conversation.ask(&format!("get {index}"))?;
         numbers(&reply)?.pop().context("no value")
@@ -176,14 +212,31 @@ impl Program {
     }
 
     /// Fails unless the call succeeds.
-    pub(super) fn run(&self, call: &Call) -> Result<Vec<i128>> {
+    pub fn run(&self, call: &Call) -> Result<Vec<i128>> {
         match self.ask(call)? {
             Ok(numbers) => Ok(numbers),
             Err(error) => bail!("{call:?} is refused: {error}"),
         }
     }
 
-    /// Its registry in Prometheus's format.
+    /// Fails unless all the calls succeed.
+    pub(super) fn run_all(&self, calls: &[Call]) -> Result<()> {
+        let lines: Vec<_> = calls.iter().map(|call| call.line(self.dialect)).collect();
+        for (call, reply) in calls.iter().zip(self.ask_all(&lines)?) {
+            if let Err(error) = outcome(&reply)? {
+                bail!("{call:?} is refused: {error}");
+            }
+        }
+        Ok(())
+    }
+
+    /// Removes each series that has all of these labels and values, and gives their number.
+    pub fn remove(&self, pairs: &[(&str, &str)]) -> Result<i128> {
+        let reply = self.conversation.ask(&remove_line(pairs, self.dialect))?;
+        numbers(&reply)?.pop().context("no count")
+    }
+
+    /// The runner's registry in Prometheus's format.
     pub fn export(&self) -> Result<String> {
         text(&self.conversation.ask("metrics_export")?)
     }

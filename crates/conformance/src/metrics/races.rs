@@ -4,10 +4,10 @@ use std::collections::HashMap;
 
 use anyhow::{Context, Result, ensure};
 
-use super::protocol::{Family, Shape, outcome, text};
+use super::protocol::{Family, Shape, outcome, remove_step, text};
 use crate::check::Effort;
 use crate::race::{run, start_with};
-use crate::runner::Runner;
+use crate::runner::{Runner, numbers};
 use crate::step::step;
 
 const THREADS: usize = 3;
@@ -115,6 +115,45 @@ pub fn declarations(runner: &Runner, effort: Effort) -> Result<()> {
         ensure!(
             won == shown && won[0] != won[1] && !(won[0] && won[2]),
             "n{number}: {won:?} succeeded, and {shown:?} are exported"
+        );
+    }
+    Ok(())
+}
+
+/// In each round a series has the value 1000. One thread then removes it, while the others
+/// each add 1. The old value must be gone, and whatever stays must be in the export.
+pub fn removals(runner: &Runner, effort: Effort) -> Result<()> {
+    let rounds = effort.repetitions(runner, 60);
+    let conversation = start_with(runner, &format!("metrics_new {rounds}"))?;
+    let hits = Family::new(Shape::Counter, "hits", "n");
+    let call = |action, round: usize, amount| {
+        hits.call(action, &[&round.to_string()], amount)
+            .step(runner.dialect)
+    };
+    let script = |thread: usize| {
+        let turn = |round: usize| {
+            let meet = step!("meet 15 {}", THREADS * (round + 1));
+            match thread {
+                0 => {
+                    let remove = remove_step(&[("n", &round.to_string())], runner.dialect);
+                    vec![call("add", round, 1000), meet, remove]
+                }
+                _ => vec![meet, call("add", round, 1)],
+            }
+        };
+        (0..rounds).flat_map(turn).collect()
+    };
+    let threads = run(runner, &conversation, &[0, 1, 2].map(script))?;
+    let export = text(&conversation.ask("metrics_export")?)?;
+    let exported: HashMap<_, _> = samples(&export)?.into_iter().collect();
+    for round in 0..rounds {
+        let removed = numbers(&threads[0][3 * round + 2].reply)?;
+        let value = numbers(&conversation.ask(&call("read", round, 0).to_string())?)?;
+        let shown = exported.get(&*format!("hits{{n=\"{round}\"}}"));
+        let shown = shown.copied().unwrap_or(0);
+        ensure!(
+            removed == [1] && value == [shown.into()] && shown < THREADS as i64,
+            "round {round} removes {removed:?} series, and leaves {value:?} with {shown} exported"
         );
     }
     Ok(())

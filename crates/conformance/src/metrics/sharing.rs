@@ -24,6 +24,13 @@ pub fn taking_turns(runners: &[Runner], effort: Effort) -> Result<()> {
         program.expect(&format!("histogram_open_file {file} 2"), "error occupied")?;
         program.expect(&format!("metrics_open_file {file} 1"), "ok")?;
         layout::check_sample(program)?;
+
+        // A power loss has taken every slot of the second sample, and its opener repairs that.
+        let (file, mut damaged) = (file + 1000, layout::SAMPLE_2.to_vec());
+        damaged[4096..][8 * (16 + 40 * 66)..][..8 * 8 * 66].fill(0);
+        fs::write(folder.path().join(file.to_string()), damaged)?;
+        program.expect(&format!("metrics_open_file {file} 2"), "ok")?;
+        layout::check_sample_2(program)?;
     }
     for file in 0..2 * effort.scale {
         for program in &programs {

@@ -3,8 +3,9 @@
 use anyhow::{Result, ensure};
 
 use super::protocol::Shape::{Counter, Distribution, Gauge};
-use super::protocol::{Call, Family, Program};
+use super::protocol::{Call, Family, Program, outcome};
 use crate::dialect::Dialect;
+use crate::runner::numbers;
 
 const MAKING: &str = "metrics_new 10 => ok
     metrics_size_for 1000 => ok 51088
@@ -67,25 +68,44 @@ pub fn calls() -> [Call; 8] {
 }
 
 pub fn export(program: &Program) -> Result<()> {
-    program.expect("metrics_new 1", "ok")?;
-    calls()
-        .iter()
-        .try_for_each(|call| program.run(call).map(drop))?;
+    program.expect("metrics_new 10", "ok")?;
+    program.run_all(&calls())?;
     program.exports(EXPORT)
 }
 
-fn refuses(program: &Program, call: &Call, reason: &str) -> Result<()> {
-    let before = program.conversation.ask("sum")?;
-    let outcome = program.ask(call)?;
-    ensure!(
-        outcome == Err(reason.into()),
-        "{} gives {outcome:?}, not: {reason}",
-        call.family.name
-    );
-    program.expect("sum", &before)
+/// The lines that end an export once `count` updates have been dropped.
+fn dropped(count: usize) -> String {
+    let name = "atomic_array_dropped_updates_total";
+    let help = "Updates that were dropped because the registry was full or their data was invalid.";
+    format!("# HELP {name} {help}\n# TYPE {name} counter\n{name} {count}\n")
 }
 
-/// On the registry of [`export`].
+/// Fails unless the call is refused for this `reason`, and changes no bit of the registry.
+fn refuses(program: &Program, call: &Call, reason: &str) -> Result<()> {
+    refuses_and_counts(program, call, reason, 0)
+}
+
+/// Fails unless the call is refused for this `reason`, and its only change is to count
+/// `dropped` more updates.
+fn refuses_and_counts(program: &Program, call: &Call, reason: &str, dropped: i128) -> Result<()> {
+    const LOWEST_BYTE_OF_DROPPED: usize = 9 * 8;
+    let bytes = || "to_bytes 0".to_owned();
+    let replies = program.ask_all(&[bytes(), call.line(program.dialect), bytes()])?;
+    let (name, outcome) = (&call.family.name, outcome(&replies[1])?);
+    ensure!(
+        outcome == Err(reason.into()),
+        "{name} gives {outcome:?}, not: {reason}"
+    );
+    let mut expected = numbers(&replies[0])?;
+    expected[LOWEST_BYTE_OF_DROPPED] += dropped;
+    ensure!(
+        numbers(&replies[2])? == expected,
+        "after \"{reason}\", {name} has not left the cells as they were, with {dropped} more dropped"
+    );
+    Ok(())
+}
+
+/// Continues on the registry that [`export`] has left.
 pub fn refusals(program: &Program) -> Result<()> {
     let refused =
         |family: Family, reason: &str| refuses(program, &family.call("declare", &[], 0), reason);
@@ -156,12 +176,13 @@ pub fn refusals(program: &Program) -> Result<()> {
         &unlabelled,
         "the number of label values must be 0, not 1",
     )?;
+    program.exports(EXPORT)?;
     // Rust's type has no negative increment.
     if program.dialect != Dialect::Typed {
         let reason = "the amount must be a whole number, and a counter cannot fall";
-        refuses(program, &hits.call("add", &["new", "new"], -1), reason)?;
+        refuses_and_counts(program, &hits.call("add", &["new", "new"], -1), reason, 1)?;
+        program.exports(&(EXPORT.to_owned() + &dropped(1)))?;
     }
-    program.exports(EXPORT)?;
 
     let collision = |name| {
         format!("\"{name}\" would name both a family and a part of a distribution; use a new name")
@@ -179,7 +200,7 @@ pub fn refusals(program: &Program) -> Result<()> {
 
 /// Each limit can be reached, all in one declaration, and not passed.
 pub fn limits(program: &Program) -> Result<()> {
-    program.expect("metrics_new 100", "ok")?;
+    program.expect("metrics_new 30", "ok")?;
     let largest = Family {
         shape: Distribution,
         name: "n".repeat(256),
@@ -213,38 +234,167 @@ pub fn limits(program: &Program) -> Result<()> {
     past("32 labels", &|call| call.family.labels.push("l".into()))?;
     past("256 bounds", &|call| call.family.bounds.push(0))?;
     past("18 decimals", &|call| call.family.decimals += 1)?;
-    past("4096 bytes in the label values", &|call| {
-        call.values[31].clone_from(&longer)
-    })?;
-    past("4096 bytes in the label values", &|call| {
-        call.values[0] = "é".repeat(20_000)
-    })
+    let reason = "there may be from 0 to 4096 bytes in the label values";
+    for value in [longer, "é".repeat(20_000)] {
+        let mut call = call.clone();
+        call.values[31] = value;
+        refuses_and_counts(program, &call, reason, 1)?;
+        call.action = "read";
+        refuses(program, &call, reason)?;
+    }
+    Ok(())
+}
+
+const FULL: &str =
+    "the registry is full; look for a label with many values, or use a larger registry";
+
+/// Adds series with 100 bytes of labels until the registry refuses, and gives how many fit.
+/// It makes 400 attempts.
+fn flood(program: &Program) -> Result<usize> {
+    let lines = (0..400).map(|user| add_user(user).line(program.dialect));
+    let replies = program.ask_all(&lines.collect::<Vec<_>>())?;
+    let room = replies.iter().take_while(|&reply| reply == "ok").count();
+    ensure!(room < replies.len(), "the registry never fills");
+    for reply in &replies[room..] {
+        ensure!(outcome(reply)? == Err(FULL.into()), "a flood gives {reply}");
+    }
+    Ok(room)
+}
+
+fn add_user(user: usize) -> Call {
+    Family::new(Counter, "users_total", "user").call("add", &[&format!("{user:0100}")], 1)
 }
 
 pub fn full(program: &Program) -> Result<()> {
-    const FULL: &str =
-        "the registry is full; look for a label with many values, or use a larger registry";
     program.expect("metrics_new 50", "ok")?;
-    let users = Family::new(Counter, "users_total", "user");
-    let add = |user: usize| users.call("add", &[&format!("{user:0100}")], 1);
-    let mut room = 0;
-    while program.ask(&add(room))?.is_ok() {
-        room += 1;
-        ensure!(room < 1000, "it never fills");
-    }
-    ensure!(room >= 50 && program.ask(&add(room + 1))? == Err(FULL.into()));
-    let late = Family::new(Gauge, "late", "").with_help(&"h".repeat(200));
-    refuses(program, &late.call("declare", &[], 0), FULL)?;
+    program.expect("metrics_usage", "ok 50 0 0")?;
+    // Each of these series takes 24 cells of the 2,000.
+    program.run(&add_user(0))?;
+    program.expect("metrics_usage", "ok 50 12000 0")?;
+    ensure!(flood(program)? == 83);
+    program.expect("metrics_usage", "ok 50 996000 317")?;
     program.run(&Call {
-        family: users.clone().with_help("Another."),
-        ..add(0)
+        family: add_user(0).family.with_help("Another."),
+        ..add_user(0)
     })?;
     let text = program.export()?;
     ensure!(
-        text.contains(&format!("{:0100}\"}} 2\n", 0))
-            && text.ends_with("\natomic_array_dropped_updates_total 2\n")
-            && text.lines().count() == room + 5,
+        text.contains(&format!("{:0100}\"}} 3\n", 0))
+            && text.ends_with(&dropped(317))
+            && text.lines().count() == 83 + 5,
         "it exports {text}"
     );
+    room_for_declarations(program)?;
+    removal_and_decimals(program)
+}
+
+/// A flood of series does not stop a deploy that declares more families.
+fn room_for_declarations(program: &Program) -> Result<()> {
+    let families = |numbers: std::ops::Range<usize>| {
+        let family = |number| Family::new(Gauge, &format!("family_{number}"), "");
+        Vec::from_iter(numbers.map(|number| family(number).call("set", &[], 1)))
+    };
+    // The full registry has one family so far, and room for 64.
+    program.run_all(&families(1..64))?;
+    let large = Family::new(Gauge, "large", "").with_help(&"h".repeat(2048));
+    program.run(&large.call("declare", &[], 0))?;
+    let larger = Family::new(Gauge, "larger", "").with_help(&"h".repeat(2048));
+    refuses(program, &larger.call("declare", &[], 0), FULL)?;
+
+    // These families have already taken more than their room, and 32 more still fit.
+    program.expect("metrics_new 320", "ok")?;
+    program.run_all(&families(0..150))?;
+    let wide = Family::new(Distribution, "wide", "user").with_bounds(&Vec::from_iter(0..200), 0);
+    let observe = |user: usize| wide.call("observe", &[&user.to_string()], 1);
+    program.run_all(&Vec::from_iter((0..30).map(observe)))?;
+    flood(program)?;
+    program.run_all(&families(150..182))
+}
+
+/// What [`calls`] and [`later_calls`] come to, once the series of the user `c` is removed.
+pub fn later_export() -> String {
+    let rest = EXPORT.replace("hits_total{path=\"ab\",user=\"c\"} 9007199254740993\n", "");
+    let decimal = r#"# HELP cpu_seconds_total Help.
+# TYPE cpu_seconds_total counter
+cpu_seconds_total 1.5
+# HELP hit_ratio Help.
+# TYPE hit_ratio gauge
+hit_ratio{user="bc"} 0.75
+hit_ratio{user="d"} -0.05
+"#;
+    decimal.to_owned() + &rest
+}
+
+/// Calls on families that have decimals.
+pub fn later_calls() -> [Call; 3] {
+    let ratio = Family::new(Gauge, "hit_ratio", "user").with_decimals(2);
+    let cpu = Family::new(Counter, "cpu_seconds_total", "").with_decimals(3);
+    [
+        cpu.call("add", &[], 1500),
+        ratio.call("set", &["bc"], 75),
+        ratio.call("set", &["d"], -5),
+    ]
+}
+
+fn removal_and_decimals(program: &Program) -> Result<()> {
+    export(program)?;
+    program.run_all(&later_calls())?;
+    let long = "x".repeat(5000);
+    for pairs in [
+        &[][..],
+        &[("user", "b")],
+        &[("path", "a"), ("user", "c")],
+        &[("user", "c"), ("user", "bc")],
+        &[("user", &long)],
+        &[("queue", "")],
+        &[("le", "0.1")],
+        &[("__name__", "wait_seconds_count")],
+        &[("__name__", "jobs"), ("user", "c")],
+    ] {
+        ensure!(program.remove(pairs)? == 0, "{pairs:?} removes a series");
+    }
+    ensure!(program.remove(&[("user", "c"); 40])? == 1);
+    ensure!(program.remove(&[("user", "c")])? == 0);
+    ensure!(program.run(&calls()[3].family.call("read", &["ab", "c"], 0))? == [0]);
+    program.exports(&later_export())?;
+    let plain = Family::new(Gauge, "hit_ratio", "user");
+    let reason = "\"hit_ratio\" was declared with the decimals \"2\"; use a new name or a new file";
+    refuses(program, &plain.call("declare", &[], 0), reason)?;
+    let too_many = Family::new(Counter, "a", "").with_decimals(19);
+    let reason = "there may be from 0 to 18 decimals";
+    refuses(program, &too_many.call("declare", &[], 0), reason)?;
+
+    // One label selects series in two families, and a family with no labels has only its name.
+    ensure!(program.remove(&[("user", "bc")])? == 2);
+    ensure!(program.remove(&[("__name__", "jobs")])? == 1);
+    let text = program.export()?;
+    ensure!(
+        !text.contains("\"bc\"") && text.contains("# TYPE jobs gauge\n# HELP"),
+        "it exports {text}"
+    );
+    bound_handles_outlive_a_removal(program)
+}
+
+/// A handle that was bound before a removal brings its series back, from zero and in the same room.
+fn bound_handles_outlive_a_removal(program: &Program) -> Result<()> {
+    let distribution = Family::new(Distribution, "a", "l").with_bounds(&[1], 0);
+    for (family, values, expected) in [
+        (Family::new(Counter, "a", "l"), &["v"][..], "a{l=\"v\"} 2\n"),
+        (Family::new(Gauge, "a", ""), &[], "a 2\n"),
+        (distribution, &["v"], "} 2\na_count{l=\"v\"} 1\n"),
+    ] {
+        program.expect("metrics_new 1", "ok")?;
+        program.run(&family.call("keep", values, 0))?;
+        program.expect("metrics_kept 1", "ok")?;
+        let usage = program.conversation.ask("metrics_usage")?;
+        for _ in 0..2 {
+            ensure!(program.remove(&[("__name__", "a")])? == 1);
+            ensure!(program.export()?.lines().count() == 2);
+            program.expect("metrics_kept 2", "ok")?;
+            let text = program.export()?;
+            ensure!(text.ends_with(expected), "it exports {text}");
+        }
+        program.expect("metrics_usage", &usage)?;
+    }
     Ok(())
 }
