@@ -4,6 +4,7 @@ mod durations;
 #[cfg(target_os = "linux")]
 mod host;
 mod pipes;
+mod registries;
 mod reporting;
 mod steering;
 mod support;

@@ -279,19 +279,6 @@ fn values_are_recorded_all_or_none() {
     has_lines(&folder.prints("show h"), &["count 0"]);
 }
 
-#[test]
-fn a_series_is_updated_by_its_labels_in_any_order() {
-    Folder::with_each_kind().script(
-        r#"update m hits_total path=/?a=b user=al --increment 2 --declare Hits. => 2
-        update m hits_total user=al path=/?a=b --increment 1 => 3
-        update m jobs --set -5 --declare Jobs. => -5
-        update m jobs --add 7 --declare Jobs. => 2
-        update m jobs --set-max 1 --json => {"value":2}
-        update m wait_seconds --observe 50 --bounds 100,500 --decimals 3 --declare Waits. => 1
-        update m wait_seconds --observe 501 => 2"#,
-    );
-}
-
 #[cfg(unix)]
 #[test]
 fn a_new_file_has_the_mode_that_was_asked_for() {
