@@ -2,15 +2,15 @@
 
 use atomic_array::file::FileError;
 use atomic_array::metrics::Registry;
-use atomic_array::raw::RawArray;
 use atomic_array::raw::core::check_size;
+use atomic_array::raw::{RawArray, open_structure};
 use atomic_array::{
     AtomicArray, Bloom, Histogram, Kind, Limiter, Rate, Signedness, StructureError,
 };
 
 use crate::duration;
 use crate::failure::Failure;
-use crate::target::{Target, kind_name, kind_of};
+use crate::target::{Target, kind_of};
 
 #[derive(clap::Args)]
 #[command(
@@ -153,28 +153,51 @@ impl Plan {
     }
 }
 
-pub fn run(Arguments { target, mode, plan }: &Arguments) -> Result<(), Failure> {
-    let (kind, size) = plan.kind_and_size()?;
-    let signedness = match plan {
-        Plan::Array { signed: true, .. } => Signedness::Signed,
-        _ => Signedness::Unsigned,
+fn create_array(target: &Target, size: usize, is_signed: bool, mode: u32) -> Result<(), Failure> {
+    let signedness = if is_signed {
+        Signedness::Signed
+    } else {
+        Signedness::Unsigned
     };
-    // A file that differs is opened as it is, so that the difference can be named.
-    let (raw, difference) = match RawArray::open(&target.file, size as u64, signedness, *mode) {
+    // A file of another size may hold a structure, and then its kind is the difference to report.
+    let (opened, difference) = match RawArray::open(&target.file, size as u64, signedness, mode) {
         Err(error @ (FileError::WrongSize { .. } | FileError::WrongSignedness { .. })) => {
             (RawArray::open_existing(&target.file), Some(error))
         }
         opened => (opened, None),
     };
-    let raw = raw.map_err(|error| target.failure(error))?;
-    match (kind_of(raw.cells()), difference) {
-        (found @ Some(_), _) if found != kind => {
-            Err(target.wrong_kind(raw.cells(), &kind_name(kind)))
-        }
-        (None, Some(_)) if kind.is_some() => Err(target.wrong_kind(raw.cells(), &kind_name(kind))),
-        (None, Some(difference)) => Err(target.failure(difference)),
-        _ => plan
-            .lay_over(&raw.into())
-            .map_err(|error| target.failure(format!("it exists, and {error}"))),
+    target.check_kind(opened.map_err(|error| target.failure(error))?.cells(), None)?;
+    difference.map_or(Ok(()), |difference| Err(target.failure(difference)))
+}
+
+pub fn run(
+    &Arguments {
+        ref target,
+        mode,
+        plan,
+    }: &Arguments,
+) -> Result<(), Failure> {
+    let (kind, size) = plan.kind_and_size()?;
+    let Some(kind) = kind else {
+        return create_array(
+            target,
+            size,
+            matches!(plan, Plan::Array { signed: true, .. }),
+            mode,
+        );
+    };
+    // A new file gets its name only after the structure has been laid over it. An existing file is
+    // returned as it is, so the checks below are for that case.
+    let array = open_structure(&target.file, kind, size, mode, |array| plan.lay_over(array))
+        .map_err(|error| target.failure(error))?;
+    let raw = RawArray::from(array.clone());
+    let cells = raw.cells();
+    // A plain array of the right size becomes the structure, if its cells are still zero.
+    let could_become_it = kind_of(cells).is_none()
+        && (cells.size(), cells.signedness()) == (size, Signedness::Unsigned);
+    if !could_become_it {
+        target.check_kind(cells, Some(kind))?;
     }
+    plan.lay_over(&array)
+        .map_err(|error| target.failure(format!("the file exists, and {error}")))
 }

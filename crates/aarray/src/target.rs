@@ -25,7 +25,7 @@ pub fn kind_of(cells: Cells<'_>) -> Option<Kind> {
         .filter(|_| cells.cell(1).is_ok_and(|seal| seal.get() != 0))
 }
 
-pub fn kind_name(kind: Option<Kind>) -> String {
+fn kind_name(kind: Option<Kind>) -> String {
     kind.map_or("plain array".into(), |kind| kind.to_string())
 }
 
@@ -45,7 +45,7 @@ impl Target {
         }
     }
 
-    fn check(&self, cells: Cells<'_>, wanted: Option<Kind>) -> Result<(), Failure> {
+    pub fn check_kind(&self, cells: Cells<'_>, wanted: Option<Kind>) -> Result<(), Failure> {
         if kind_of(cells) == wanted {
             Ok(())
         } else {
@@ -62,7 +62,7 @@ impl Target {
     /// Like [`view`](Self::view), but fails unless the file holds `kind`.
     pub fn view_of(&self, kind: Option<Kind>) -> Result<View, Failure> {
         let view = self.view()?;
-        self.check(view.cells(), kind)?;
+        self.check_kind(view.cells(), kind)?;
         Ok(view)
     }
 
@@ -73,7 +73,7 @@ impl Target {
     /// Opens a plain array for writing. A structure is refused, since a raw write would damage it.
     pub fn open_array(&self) -> Result<RawArray, Failure> {
         let raw = self.open_any()?;
-        self.check(raw.cells(), None)?;
+        self.check_kind(raw.cells(), None)?;
         Ok(raw)
     }
 
@@ -84,7 +84,7 @@ impl Target {
         open: fn(&AtomicArray<u64>) -> Result<S, StructureError>,
     ) -> Result<S, Failure> {
         let raw = self.open_any()?;
-        self.check(raw.cells(), Some(kind))?;
+        self.check_kind(raw.cells(), Some(kind))?;
         open(&raw.into()).map_err(|error| self.failure(error))
     }
 

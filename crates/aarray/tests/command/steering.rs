@@ -35,6 +35,29 @@ fn create_may_be_repeated_but_names_any_difference() {
 }
 
 #[test]
+fn a_file_is_whole_as_soon_as_it_has_its_name() {
+    for (plan, kind) in [
+        ("limiter --keys 50000 --limit 1 --per 1s", "limiter"),
+        ("histogram --digits 3", "histogram"),
+        ("bloom --capacity 1000000", "bloom"),
+        ("metrics --series 3000", "metrics"),
+    ] {
+        for _ in 0..5 {
+            let folder = Folder::new();
+            let mut creator = folder.start(&format!("create new {plan}"));
+            while !folder.path("new").exists() && creator.try_wait().unwrap().is_none() {
+                std::thread::yield_now();
+            }
+            creator.kill().and_then(|()| creator.wait()).unwrap();
+            has_lines(
+                &folder.prints("show new --range 0"),
+                &[&format!("kind {kind}")],
+            );
+        }
+    }
+}
+
+#[test]
 fn a_wrong_argument_changes_nothing() {
     let folder = Folder::with_each_kind();
     folder.prints("update m hits_total path=/ --increment 1 --declare Hits.");
