@@ -3,9 +3,10 @@
 use std::io::Write;
 
 use atomic_array::Kind;
+use atomic_array::metrics::raw::find_declaration;
 use atomic_array::metrics::{Extent, MetricsError, Registry};
-use atomic_array::raw::core::metrics::{MAX_VALUE_BYTES, Registry as View};
-use atomic_array::raw::{Declaration, RawArray, Shape, families};
+use atomic_array::raw::core::metrics::{MAX_VALUE_BYTES, Registry as CoreRegistry};
+use atomic_array::raw::{Declaration, RawArray, Shape};
 
 use crate::facts::{Facts, Value};
 use crate::failure::Failure;
@@ -111,9 +112,7 @@ impl Arguments {
     /// a mistyped name would stay for good.
     fn declaration(&self, registry: &Registry) -> Result<Declaration, Failure> {
         let raw = RawArray::from(registry.array());
-        let mut all = families(View::reopen(raw.cells()))
-            .into_iter()
-            .map(|family| family.declaration);
+        let found = find_declaration(CoreRegistry::reopen(raw.cells()), &self.name);
         let (name, shape) = (&self.name, self.change.shape());
         let given = |labels| Declaration {
             name: name.clone(),
@@ -123,7 +122,7 @@ impl Arguments {
             bounds: self.bounds.clone(),
             decimals: self.decimals.unwrap_or(0),
         };
-        match (all.find(|found| found.name == *name), &self.declare) {
+        match (found, &self.declare) {
             (Some(found), _) if found.shape != shape => Err(Failure::argument(format!(
                 "\"{name}\" is a {}, and this needs a {}",
                 found.shape.name(),

@@ -5,6 +5,7 @@ use std::io::Read;
 use std::os::unix::fs::{MetadataExt, PermissionsExt, chown, symlink};
 use std::process::{Command, Stdio};
 
+use atomic_array::metrics::Registry;
 use atomic_array::{Bloom, Limiter, Rate};
 
 use crate::support::{Folder, finish, lines_of};
@@ -97,14 +98,32 @@ fn a_large_structure_is_summarised_in_little_memory() {
     }
 }
 
+/// Runs the command with 8 MiB for its heap. A file that it maps to write does not count.
+fn in_little_memory(folder: &Folder, arguments: &str) -> (i32, String, String) {
+    let script = format!(r#"ulimit -d 8192 && exec "$0" {arguments}"#);
+    let mut shell = Command::new("sh");
+    shell.args(["-c", &script, env!("CARGO_BIN_EXE_aarray")]);
+    shell.current_dir(&folder.0).stdout(Stdio::piped());
+    finish(shell.stderr(Stdio::piped()).spawn().unwrap())
+}
+
 #[test]
 fn too_little_memory_is_an_error() {
     let folder = Folder::new();
     folder.array::<u64>(2_000_000, &[]);
-    let script = r#"ulimit -d 8192 && exec "$0" watch a --count 1"#;
-    let mut shell = Command::new("sh");
-    shell.args(["-c", script, env!("CARGO_BIN_EXE_aarray")]);
-    let child = shell.current_dir(&folder.0).stderr(Stdio::piped()).spawn();
     let message = "aarray: there is not enough memory\n";
-    assert_eq!(finish(child.unwrap()), (1, String::new(), message.into()));
+    assert_eq!(
+        in_little_memory(&folder, "watch a --count 1"),
+        (1, String::new(), message.into())
+    );
+}
+
+#[test]
+fn an_update_does_not_load_the_other_series() {
+    let folder = Folder::new();
+    let registry = Registry::open_file(folder.path("m"), 25_000).unwrap();
+    let hits = registry.counter("hits_total", "Hits.", &["n"]).unwrap();
+    (0..60_000).for_each(|number| hits.increment(&[&number.to_string()], 1).unwrap());
+    let ended = in_little_memory(&folder, "update m hits_total n=7 --increment 1");
+    assert_eq!(ended, (0, "2\n".into(), String::new()));
 }
