@@ -4,6 +4,7 @@ mod bloom;
 mod cell;
 mod copy;
 mod create;
+mod decimal;
 mod duration;
 mod escape;
 mod facts;
@@ -12,6 +13,7 @@ mod failure;
 mod fatal;
 mod format;
 mod histogram;
+mod label;
 mod limiter;
 mod lines;
 mod metrics;
@@ -85,6 +87,9 @@ enum Command {
     /// Histogram: record values. If any value is invalid, none is recorded
     Record(histogram::Arguments),
     /// Registry: change a series, and print its new value
+    ///
+    /// A counter or gauge takes and prints numbers as they are exported, such as 0.75. A
+    /// distribution takes whole units, and prints how many values it has observed.
     Update(update::Arguments),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },

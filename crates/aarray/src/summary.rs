@@ -165,7 +165,7 @@ pub fn samples(family: &Family) -> impl Iterator<Item = Sample> {
                 (named("_count"), count.into(), 0),
                 (named("_sum"), series.value, declaration.decimals),
             ],
-            None => vec![(named(""), series.value, 0)],
+            None => vec![(named(""), series.value, declaration.decimals)],
         }
     })
 }

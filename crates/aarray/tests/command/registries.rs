@@ -1,6 +1,8 @@
 //! The verbs that change a registry of metrics.
 
-use crate::support::Folder;
+use atomic_array::metrics::Registry;
+
+use crate::support::{Folder, finish, has_lines, lines_of};
 
 #[test]
 fn a_series_is_updated_by_its_labels_in_any_order() {
@@ -13,4 +15,59 @@ fn a_series_is_updated_by_its_labels_in_any_order() {
         update m wait_seconds --observe 50 --bounds 100,500 --decimals 3 --declare Waits. => 1
         update m wait_seconds --observe 501 => 2"#,
     );
+}
+
+#[test]
+fn a_family_with_decimals_takes_and_prints_fractions() {
+    let folder = Folder::with_each_kind();
+    folder.script(
+        r#"update m load --set 0.75 --decimals 2 --declare Load. => 0.75
+        update m load --add -1 => -0.25
+        update m load --add -.050 --json => {"value":-0.3}
+        update m load --set-max 7.5e-1 => 0.75
+        update m cpu_total --increment 0.1 --decimals 6 --declare Time. => 0.1
+        update m cpu_total --increment 0.2 --decimals 6 --declare Time. => 0.3
+        update m most_total --increment 18.446744073709551615 --decimals 18 --declare Most. => 18.446744073709551615"#,
+    );
+    has_lines(&folder.prints("metrics m"), &["cpu_total 0.3", "load 0.75"]);
+    has_lines(&folder.prints("show m"), &["0.3 cpu_total", "0.75 load"]);
+    has_lines(&folder.prints("show m --csv"), &["load,0.75"]);
+    assert!(folder.prints("show m --json").contains(r#""value":0.75"#));
+
+    let registry = Registry::open_file(folder.path("m"), 10).unwrap();
+    let load = registry.decimal_gauge("load", "Load.", &[], 2).unwrap();
+    assert_eq!(load.value(&[]), Ok(75));
+}
+
+#[test]
+fn a_number_that_does_not_fit_its_family_is_refused_and_never_rounded() {
+    let folder = Folder::with_each_kind();
+    folder.prints("update m load --set 0 --decimals 2 --declare Load.");
+    for (arguments, part) in [
+        ("load --set 0.755", "--set takes a multiple of 0.01"),
+        ("load --add 1e17", "to 92233720368547758.07"),
+        ("load --set 1e-999999999", "a multiple of 0.01"),
+        ("load --set 1e999999999", "a multiple of 0.01"),
+        ("load --set 0,75", "a number is written as"),
+        ("load --set .-5", "a number is written as"),
+        ("load --set NaN", "a number is written as"),
+        (
+            "load --set 1 --decimals 3 --declare Load.",
+            "decimals \"2\"",
+        ),
+        ("load --set 1 --decimals 2", "--declare"),
+        ("new --set 0.5 --declare New.", "has 0 decimals"),
+        (
+            "new --increment -0.5 --decimals 1 --declare New.",
+            "from 0 to",
+        ),
+        ("new --set 1 --decimals 19 --declare New.", "18"),
+        ("new --set 1 --bounds 1,2 --declare New.", "--bounds"),
+        (
+            "new --observe 0.25 --decimals 3 --declare New.",
+            "give 0.25 as 250",
+        ),
+    ] {
+        folder.refuses(&format!("update m {arguments}"), 2, part);
+    }
 }
