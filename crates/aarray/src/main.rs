@@ -18,6 +18,7 @@ mod limiter;
 mod lines;
 mod metrics;
 mod pipe;
+mod remove;
 mod show;
 mod source;
 mod summary;
@@ -91,6 +92,10 @@ enum Command {
     /// A counter or gauge takes and prints numbers as they are exported, such as 0.75. A
     /// distribution takes whole units, and prints how many values it has observed.
     Update(update::Arguments),
+    /// Registry: remove every series that has the given labels, and print how many there were
+    ///
+    /// A removed series leaves the export. If it is updated again, it starts from zero.
+    Remove(remove::Arguments),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -125,6 +130,7 @@ fn run(command: Command, out: &mut impl Write) -> Result<Answer, Failure> {
         Command::Insert(arguments) => bloom::insert(&arguments, out)?,
         Command::Record(arguments) => histogram::record(&arguments)?,
         Command::Update(arguments) => update::run(&arguments, out)?,
+        Command::Remove(arguments) => remove::run(&arguments, out)?,
         Command::Completions { shell } => {
             // The generator panics if a write fails, so it writes to memory first.
             let mut script = Vec::new();

@@ -71,3 +71,23 @@ fn a_number_that_does_not_fit_its_family_is_refused_and_never_rounded() {
         folder.refuses(&format!("update m {arguments}"), 2, part);
     }
 }
+
+#[test]
+fn series_are_removed_by_their_labels_from_every_family() {
+    let folder = Folder::with_each_kind();
+    folder.script(
+        r#"update m hits_total tenant=a path=/ --increment 5 --declare Hits. => 5
+        update m hits_total tenant=b path=/ --increment 6 => 6
+        update m seats tenant=a --set 7 --declare Seats. => 7
+        update m seats tenant=b --set 8 => 8
+        remove m tenant=a path=/other => 0
+        remove m tenant=a => 2
+        remove m tenant=a => 0
+        remove m tenant=b __name__=seats --json => {"removed":1}"#,
+    );
+    let text = folder.prints("metrics m");
+    let samples: Vec<_> = text.lines().filter(|line| !line.starts_with('#')).collect();
+    assert_eq!(samples, [r#"hits_total{tenant="b",path="/"} 6"#]);
+    has_lines(&folder.prints("show m"), &["series 1"]);
+    folder.script("update m hits_total tenant=a path=/ --increment 1 => 1");
+}

@@ -101,6 +101,8 @@ fn a_wrong_argument_changes_nothing() {
         ),
         ("update m hits_total path=/ --increment -1", "--increment"),
         ("update m hits_total path=/ --set 1", "is a counter"),
+        ("remove m", "LABEL=VALUE"),
+        ("remove m hits_total", "a label is NAME=VALUE"),
         ("update m 1x --set 1 --declare Help.", "must match"),
         ("update m x a=1 a=2 --set 1 --declare Help.", "given twice"),
     ] {
@@ -123,7 +125,7 @@ fn a_verb_on_the_wrong_kind_says_which_it_is() {
         ("l", "take _ k,peek _ k,reset _ k,set-rate _ --burst 1"),
         ("h", "record _ 1"),
         ("b", "insert _ k,contains _ k"),
-        ("m", "update _ x --set 1"),
+        ("m", "update _ x --set 1,remove _ a=b"),
         ("lhb", "clear _"),
         ("lhbm", "metrics _"),
     ] {
