@@ -2,6 +2,7 @@
 
 mod bloom;
 mod cell;
+mod clear;
 mod copy;
 mod create;
 mod decimal;
@@ -78,7 +79,10 @@ enum Command {
     Reset(limiter::Key),
     /// Limiter: change the rate for every process. Each key keeps its debt
     SetRate(limiter::SetRate),
-    /// Limiter, histogram or filter: forget every key or value
+    /// Empty a limiter, histogram, Bloom filter or registry
+    ///
+    /// A limiter keeps its rate, and every key gets its whole burst back. A registry loses its
+    /// series and its declarations, and is emptied only if no program has it open.
     Clear(target::Target),
     /// Bloom filter: add keys
     Insert(bloom::Insert),
@@ -126,7 +130,7 @@ fn run(command: Command, out: &mut impl Write) -> Result<Answer, Failure> {
         Command::Notify(arguments) => cell::notify(&arguments, out)?,
         Command::Reset(arguments) => limiter::reset(&arguments)?,
         Command::SetRate(arguments) => limiter::set_rate(&arguments, out)?,
-        Command::Clear(target) => target.clear()?,
+        Command::Clear(target) => clear::run(&target)?,
         Command::Insert(arguments) => bloom::insert(&arguments, out)?,
         Command::Record(arguments) => histogram::record(&arguments)?,
         Command::Update(arguments) => update::run(&arguments, out)?,

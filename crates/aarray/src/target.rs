@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use atomic_array::raw::core::Cells;
 use atomic_array::raw::core::structure::identify;
 use atomic_array::raw::{RawArray, Reader, View};
-use atomic_array::{AtomicArray, Bloom, Histogram, Kind, Limiter, StructureError};
+use atomic_array::{AtomicArray, Kind, StructureError};
 
 use crate::failure::Failure;
 use crate::source::unreadable;
@@ -86,18 +86,5 @@ impl Target {
         let raw = self.open_any()?;
         self.check_kind(raw.cells(), Some(kind))?;
         open(&raw.into()).map_err(|error| self.failure(error))
-    }
-
-    /// `aarray clear`.
-    pub fn clear(&self) -> Result<(), Failure> {
-        let raw = self.open_any()?;
-        let array = AtomicArray::from(raw.clone());
-        let cleared = match kind_of(raw.cells()) {
-            Some(Kind::Limiter) => Limiter::open(&array).map(|it| it.clear()),
-            Some(Kind::Histogram) => Histogram::open(&array).map(|it| it.clear()),
-            Some(Kind::Bloom) => Bloom::open(&array).map(|it| it.clear()),
-            _ => return Err(self.wrong_kind(raw.cells(), "limiter, a histogram or a Bloom filter")),
-        };
-        cleared.map_err(|error| self.failure(error))
     }
 }

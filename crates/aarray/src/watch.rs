@@ -60,7 +60,8 @@ fn watched_kind(source: &Source, reader: &Reader) -> Result<Option<Kind>, Failur
 pub fn run(arguments: &Arguments, out: &mut impl Write) -> Result<(), Failure> {
     let (source, format) = (&arguments.source, arguments.format.chosen());
     let first = source.open()?;
-    let mut watcher: Box<dyn Watcher> = match watched_kind(source, &first)? {
+    let kind = watched_kind(source, &first)?;
+    let mut watcher: Box<dyn Watcher> = match kind {
         Some(kind) => Box::new(StructureWatcher::new(&source.file, kind)),
         None => Box::new(CellWatcher::new(source, source.cells(&first)?)?),
     };
@@ -76,6 +77,9 @@ pub fn run(arguments: &Arguments, out: &mut impl Write) -> Result<(), Failure> {
         &mut io::sink(),
     )?;
     write!(out, "{}", watcher.header(format))?;
+    let cell_layout = (first.size(), first.signedness());
+    // Keeping the file open would hold on to its disk space after it has been replaced.
+    drop(first);
 
     let mut last_poll = started;
     for _ in 0..arguments.count.unwrap_or(u64::MAX) {
@@ -84,7 +88,9 @@ pub fn run(arguments: &Arguments, out: &mut impl Write) -> Result<(), Failure> {
         // The file is opened again for each poll, to follow it if it is replaced and to notice if
         // it is removed.
         let reader = source.open()?;
-        if (reader.size(), reader.signedness()) != (first.size(), first.signedness()) {
+        // A registry is followed by the names of its series, so a fresh start may change its size.
+        let has_same_cells = (reader.size(), reader.signedness()) == cell_layout;
+        if !has_same_cells && kind != Some(Kind::Metrics) {
             let reason = "the file was replaced by an array of another size or signedness";
             return Err(Failure::file(&source.file, reason));
         }

@@ -73,13 +73,16 @@ impl<'a> StructureWatcher<'a> {
     /// A row for each series that has changed. A new series counts as having been zero.
     fn registry_rows(&mut self, view: &View, poll: Poll) -> Result<Vec<Facts>, StructureError> {
         let (registry, mut rows) = (Registry::open(view.cells())?, Vec::new());
+        // Series that have been removed are forgotten, so they rise from zero if they return.
+        let previous = std::mem::take(&mut self.samples);
         for family in families(registry)
             .into_iter()
             .chain(dropped_updates(registry.dropped()))
         {
             for (name, value, decimals) in samples(&family) {
                 // The change is taken modulo 2^64, so a counter that wraps is still seen to rise.
-                let change = (value - self.samples.insert(name.clone(), value).unwrap_or(0)) as i64;
+                let change = (value - previous.get(&name).unwrap_or(&0)) as i64;
+                self.samples.insert(name.clone(), value);
                 rows.extend((change != 0).then(|| {
                     Facts::default()
                         .with("series", &*name)

@@ -91,3 +91,44 @@ fn series_are_removed_by_their_labels_from_every_family() {
     has_lines(&folder.prints("show m"), &["series 1"]);
     folder.script("update m hits_total tenant=a path=/ --increment 1 => 1");
 }
+
+#[test]
+fn a_registry_is_cleared_only_when_nobody_has_it_open() {
+    let folder = Folder::with_each_kind();
+    folder.prints("update m jobs --set 4 --declare Jobs.");
+    let registry = Registry::open_file(folder.path("m"), 10).unwrap();
+    folder.refuses("clear m", 1, "a process has the registry open");
+    drop(registry);
+    folder.script(
+        "clear m =>
+        metrics m =>
+        create m metrics --series 10 =>
+        update m jobs --increment 1 --declare Jobs. => 1",
+    );
+}
+
+#[test]
+fn watch_neither_prevents_a_fresh_start_nor_ends_at_one() {
+    let folder = Folder::with_each_kind();
+    folder.prints("update m old --set 4 --declare Old.");
+    let mut watcher = folder.start("watch m --csv --interval 10ms");
+    let mut lines = lines_of(&mut watcher);
+    lines.next().unwrap();
+
+    let larger = Registry::open_transient(folder.path("m"), 500).unwrap();
+    assert_eq!((larger.capacity(), &*larger.to_prometheus()), (500, ""));
+    let mut next_change = |arguments| {
+        folder.prints(arguments);
+        let line = lines.next().unwrap();
+        let fields: Vec<_> = line.split(',').collect();
+        format!("{} {} {}", fields[4], fields[1], fields[2])
+    };
+    let declare_load = "update m load --set 0.5 --decimals 1 --declare Load.";
+    assert_eq!(next_change(declare_load), "load 0.5 0.5");
+    // The watcher has now seen the registry without `old`, so that series rises from zero.
+    assert_eq!(
+        next_change("update m old --set 1 --declare Old."),
+        "old 1 1"
+    );
+    watcher.kill().and_then(|()| watcher.wait()).unwrap();
+}

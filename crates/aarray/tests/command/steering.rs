@@ -126,8 +126,7 @@ fn a_verb_on_the_wrong_kind_says_which_it_is() {
         ("h", "record _ 1"),
         ("b", "insert _ k,contains _ k"),
         ("m", "update _ x --set 1,remove _ a=b"),
-        ("lhb", "clear _"),
-        ("lhbm", "metrics _"),
+        ("lhbm", "clear _,metrics _"),
     ] {
         for (file, kind) in kinds.iter().filter(|(file, _)| !right.contains(file)) {
             for verb in verbs.split(',') {
