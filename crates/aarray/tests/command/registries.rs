@@ -132,3 +132,49 @@ fn watch_neither_prevents_a_fresh_start_nor_ends_at_one() {
     );
     watcher.kill().and_then(|()| watcher.wait()).unwrap();
 }
+
+#[test]
+fn a_name_that_is_part_of_another_files_distribution_is_refused() {
+    for suffix in ["bucket", "sum", "count"] {
+        let folder = Folder::new();
+        folder.script(&format!(
+            "create a metrics --series 10 =>
+            create b metrics --series 10 =>
+            update a jobs --observe 1 --declare Jobs. => 1
+            update b jobs_{suffix} --set 2 --declare Jobs. => 2"
+        ));
+        for files in ["a b", "b a", "a b --json"] {
+            folder.refuses(
+                &format!("metrics {files}"),
+                1,
+                &format!("\"jobs_{suffix}\""),
+            );
+        }
+    }
+}
+
+#[test]
+fn a_full_registry_shows_its_dropped_updates_and_exports_them_by_file() {
+    let folder = Folder::new();
+    for (file, drops) in [("a", 1), ("b", 2)] {
+        let registry = Registry::open_file(folder.path(file), 10).unwrap();
+        let hits = registry.counter(file, "Hits.", &["n"]).unwrap();
+        let updates = (0..).map(|number: u32| hits.increment(&[&number.to_string()], 1));
+        assert_eq!(updates.filter(Result::is_err).take(drops).count(), drops);
+    }
+    let (status, _, errors) = finish(folder.start("update b b n=new --increment 1"));
+    assert!(
+        status == 1 && errors.contains("the registry is full"),
+        "{errors}"
+    );
+    has_lines(
+        &folder.prints("show b"),
+        &["room for series 10", "full 100.00%", "dropped updates 3"],
+    );
+    let dropped = [
+        r#"atomic_array_dropped_updates_total{file="a"} 1"#,
+        r#"atomic_array_dropped_updates_total{file="b"} 3"#,
+    ];
+    has_lines(&folder.prints("metrics a"), &dropped[..1]);
+    has_lines(&folder.prints("metrics a b"), &dropped);
+}

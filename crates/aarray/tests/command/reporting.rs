@@ -149,7 +149,7 @@ fn metrics_joins_a_registrys_text_and_the_others_gauges() {
     folder.refuses(
         "metrics m twin",
         1,
-        "an earlier file has \"hits_total\" too",
+        "an earlier file exports the name \"hits_total\" too",
     );
     folder.refuses("metrics m absent", 1, "does not exist");
 }
