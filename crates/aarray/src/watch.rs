@@ -2,6 +2,7 @@
 
 mod cells;
 mod structures;
+mod watcher;
 
 use std::io::{self, Write};
 use std::thread;
@@ -12,9 +13,10 @@ use atomic_array::raw::Reader;
 
 use self::cells::CellWatcher;
 use self::structures::StructureWatcher;
+use self::watcher::{Poll, Watcher};
 use crate::duration;
 use crate::failure::Failure;
-use crate::format::{self, Format};
+use crate::format;
 use crate::source::{Source, unreadable};
 use crate::target::kind_of;
 
@@ -30,23 +32,6 @@ pub struct Arguments {
     count: Option<u64>,
     #[command(flatten)]
     format: format::FormatFlags,
-}
-
-/// One reading of the file.
-#[derive(Clone, Copy)]
-struct Poll {
-    format: Format,
-    /// The seconds since the first poll.
-    seconds: f64,
-    /// The seconds since the previous poll.
-    elapsed: f64,
-}
-
-/// Remembers what a file held at the previous poll, in order to report what has changed.
-trait Watcher {
-    fn header(&self, format: Format) -> String;
-    /// Reads the file, and prints what has changed since the previous poll.
-    fn poll(&mut self, reader: &Reader, poll: Poll, out: &mut dyn Write) -> Result<(), Failure>;
 }
 
 /// The kind of structure to watch, or `None` to watch raw cells.

@@ -6,7 +6,7 @@ use std::ops::Range;
 use atomic_array::raw::Reader;
 use tempfile::SpooledTempFile;
 
-use super::{Poll, Watcher};
+use super::watcher::{Poll, Watcher};
 use crate::facts::JsonInteger;
 use crate::failure::Failure;
 use crate::format::Format;

@@ -11,7 +11,7 @@ use atomic_array::raw::core::metrics::Registry;
 use atomic_array::raw::{Reader, View, dropped_updates, families};
 use atomic_array::{Kind, StructureError};
 
-use super::{Poll, Watcher};
+use super::watcher::{Poll, Watcher};
 use crate::facts::{Facts, Value};
 use crate::failure::Failure;
 use crate::format::Format;
