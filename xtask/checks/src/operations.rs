@@ -1,7 +1,8 @@
-//! The commands in the manual. Those of one page run in turn, in one folder.
+//! Runs the shell commands in the manual. The commands of one page run in order, in one folder.
 //!
-//! In a `console` block a command follows `$ `, and what it prints follows that.
-//! A line that ends with `…` may go on in any way, and one that is `…` stands for the rest.
+//! In a `console` block, a line that starts with `$ ` is a command, and the lines after it are its
+//! expected output. An expected line that ends with `…` matches any line that starts the same way.
+//! A line that is only `…` matches all the remaining output.
 
 use std::path::Path;
 use std::process::Command;
@@ -16,7 +17,7 @@ use xtask::server::{Server, free_port};
 
 use crate::http::get;
 use crate::list::List;
-use crate::prometheus::check_metrics;
+use crate::prometheus::{alerts, check_metrics};
 use crate::samples::blocks;
 
 pub fn add(list: &mut List) {
@@ -33,13 +34,18 @@ pub fn add(list: &mut List) {
         |project| {
             let folder = tempfile::tempdir()?;
             let count = run_page(project, "docs/operations.md", folder.path())?;
-            collect(project, &folder.path().join("textfile"))?;
+            add_full_registries(project, folder.path())?;
+            check_node_exporter(project, &folder.path().join("textfile"))?;
             Ok(count)
         },
     );
+    list.count(
+        "the alerts in docs/operations.md, with promtool",
+        alerts::check,
+    );
 }
 
-fn agrees(actual: &str, expected: &str) -> bool {
+fn matches_expected(actual: &str, expected: &str) -> bool {
     let mut lines = actual.lines();
     for wanted in expected.lines() {
         match (lines.next(), wanted.strip_suffix('…')) {
@@ -52,6 +58,7 @@ fn agrees(actual: &str, expected: &str) -> bool {
     lines.next().is_none()
 }
 
+/// Runs a page's commands in `folder`, and returns how many there were.
 fn run_page(project: &Project, page: &str, folder: &Path) -> Result<usize> {
     let command = servers::command(project)?;
     let path = format!(
@@ -74,14 +81,36 @@ fn run_page(project: &Project, page: &str, folder: &Path) -> Result<usize> {
             .current_dir(folder);
         let actual = output(shell).with_context(|| format!("in {page}"))?;
         ensure!(
-            agrees(&actual, expected),
+            matches_expected(&actual, expected),
             "in {page}, `{line}` prints\n{actual}"
         );
     }
     Ok(steps.len())
 }
 
-fn collect(project: &Project, folder: &Path) -> Result<()> {
+/// Adds the text files of two more services, each of which has dropped an update.
+fn add_full_registries(project: &Project, folder: &Path) -> Result<()> {
+    let aarray = |arguments: String| servers::aarray(project, folder, &arguments);
+    for name in ["first", "second"] {
+        aarray(format!("create {name} metrics --series 1"))?;
+        let label = "x".repeat(4000);
+        let update = aarray(format!(
+            "update {name} {name} text={label} --set 1 --declare Help."
+        ));
+        ensure!(
+            update.is_err(),
+            "a registry for one series took a label of 4,000 bytes"
+        );
+        let text = aarray(format!("metrics {name}"))?;
+        project
+            .sh
+            .write_file(folder.join(format!("textfile/{name}.prom")), text)?;
+    }
+    Ok(())
+}
+
+/// Checks that a real node_exporter accepts the text files in `folder`, and serves their series.
+fn check_node_exporter(project: &Project, folder: &Path) -> Result<()> {
     check_metrics(project, &project.sh.read_file(folder.join("service.prom"))?)?;
     let (exporter, port) = (tool(project, "prometheus-node-exporter")?, free_port()?);
     let exporter = project.sh.cmd(exporter).args([
@@ -99,6 +128,8 @@ fn collect(project: &Project, folder: &Path) -> Result<()> {
         "\nnode_textfile_scrape_error 0",
         "\natomic_array_limiter_active_keys{",
         "\nbackups_total 1",
+        "\natomic_array_dropped_updates_total{file=\"first\"} 1",
+        "\natomic_array_dropped_updates_total{file=\"second\"} 1",
     ] {
         ensure!(text.contains(part), "node_exporter lacks `{part}`:\n{text}");
     }

@@ -1,34 +1,40 @@
-//! A real Prometheus scrapes a registry that programs update, and are killed in.
+//! A real Prometheus scrapes a transient registry through four stages of a service's life: writers
+//! are killed in the middle of their updates, fractions are written, series are removed, and the
+//! registry starts afresh.
 
-use std::io::{BufRead, BufReader, Write};
+pub mod alerts;
+mod server;
+
 use std::net::TcpListener;
 use std::path::Path;
+use std::sync::{Arc, Mutex, MutexGuard};
 use std::thread;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
-use atomic_array_conformance::metrics::protocol::{Call, Family, Program, Shape};
+use atomic_array_conformance::metrics::protocol::{Call, Family, Program, Shape, remove_line};
 use atomic_array_conformance::runner::Runner;
-use serde_json::Value;
 use xtask::project::Project;
 use xtask::provision::prometheus::tool;
-use xtask::server::{Server, eventually, free_port};
+use xtask::server::eventually;
 
+use self::server::{Prometheus, STOP_PATH, Scrape, serve};
 use crate::http::get;
 use crate::list::{List, Recipe, build};
 
+/// A text with every character that the format escapes, and some that it must not.
 const AWKWARD: &str = "a \"quote\", a \\, a \\n, a\nbreak, a\ttab, {é=😀}";
 const ROUNDS: usize = 4;
-/// Each program is sent so many pairs of an increment and an observation at a time.
+/// In each round, each writer is sent this many increments and as many observations.
 const PAIRS: usize = 3000;
 
 pub fn add(list: &mut List, recipes: &[Recipe]) {
     let (recipes, seed) = (recipes.to_vec(), list.effort.seed);
     list.add(
-        "Prometheus scrapes a registry whose writers are killed",
+        "Prometheus scrapes a registry through kills, a removal and a fresh start",
         move |project| {
             let runners = recipes.iter().map(|recipe| build(project, recipe));
-            scrape(project, &runners.collect::<Result<Vec<_>>>()?, seed)
+            check_stages(project, &runners.collect::<Result<Vec<_>>>()?, seed)
         },
     );
 }
@@ -48,13 +54,37 @@ pub fn check_metrics(project: &Project, text: &str) -> Result<()> {
     Ok(())
 }
 
-fn start(runner: &Runner, folder: &Path) -> Result<Program> {
+/// Starts a program that opens the transient registry in `folder`, asking for room for `series`.
+fn start(runner: &Runner, folder: &Path, series: u32) -> Result<Program> {
     let program = Program::start(&runner.after("export AARRAY_UNBUFFERED=1"), folder)?;
-    program.expect("metrics_open_file 0 5000", "ok")?;
+    program.expect(&format!("metrics_open_transient 0 {series}"), "ok")?;
     Ok(program)
 }
 
-/// Series keep appearing, so that some kills fall while one does.
+/// Makes one update to a family that has no labels.
+fn update(program: &Program, family: &Family, action: &'static str, amount: i64) -> Result<()> {
+    program.expect(
+        &family.call(action, &[], amount).line(program.dialect),
+        "ok",
+    )
+}
+
+/// Sets the gauge `stage`, and waits until Prometheus has scraped that value.
+fn scrape_stage<'a>(server: &'a Prometheus, program: &Program, stage: i64) -> Result<Scrape<'a>> {
+    update(
+        program,
+        &Family::new(Shape::Gauge, "stage", ""),
+        "set",
+        stage,
+    )?;
+    server.scrape_with("stage", stage)
+}
+
+fn cpu_seconds() -> Family {
+    Family::new(Shape::Counter, "cpu_seconds_total", "").with_decimals(6)
+}
+
+/// One round's updates. New series keep appearing, so that some kills interrupt a series' creation.
 fn calls(round: usize) -> impl Iterator<Item = Call> {
     let hits = Family::new(Shape::Counter, "hits_total", "shard text").with_help(AWKWARD);
     let wait =
@@ -68,123 +98,140 @@ fn calls(round: usize) -> impl Iterator<Item = Call> {
     })
 }
 
-/// Answers each request with an export.
-fn serve(listener: &TcpListener, exporter: &Program) -> Result<()> {
-    for stream in listener.incoming() {
-        let mut stream = stream?;
-        let request: Vec<_> = BufReader::new(&stream)
-            .lines()
-            .map_while(Result::ok)
-            .take_while(|line| !line.is_empty())
-            .collect();
-        let text = exporter.export()?;
-        let head =
-            "HTTP/1.1 200 OK\r\nContent-Type: text/plain; version=0.0.4\r\nConnection: close";
-        _ = write!(
-            stream,
-            "{head}\r\nContent-Length: {}\r\n\r\n{text}",
-            text.len()
-        );
-        if request.first().is_some_and(|line| line.contains("/last")) {
-            break;
-        }
-    }
-    Ok(())
+/// What the writers did before they were killed.
+#[derive(Default)]
+struct Tally {
+    /// The updates that a writer replied to.
+    acknowledged: usize,
+    /// The writers that were killed before they had finished. A writer replies before its next
+    /// step, so each of them had begun at most one more update than it acknowledged.
+    interrupted: usize,
 }
 
-/// The result of a query, which is empty until the server is ready.
-fn query(project: &Project, port: u16, path: &str) -> Result<Value> {
-    let reply = get(project, port, &format!("/api/v1/{path}"))?;
-    Ok(serde_json::from_str::<Value>(&reply).unwrap_or_default()["data"].take())
-}
-
-fn number(project: &Project, port: u16, expression: &str) -> Result<Option<f64>> {
-    let data = query(project, port, &format!("query?query={expression}"))?;
-    Ok(data["result"][0]["value"][1]
-        .as_str()
-        .map(str::parse)
-        .transpose()?)
-}
-
-fn scrape(project: &Project, runners: &[Runner], seed: u64) -> Result<()> {
-    let (folder, mut rng) = (tempfile::tempdir()?, fastrand::Rng::with_seed(seed));
-    let (listener, port) = (TcpListener::bind("127.0.0.1:0")?, free_port()?);
-    let target = listener.local_addr()?;
-    let exporter = start(&runners[runners.len() - 1], folder.path())?;
-    let serving = thread::spawn(move || serve(&listener, &exporter));
-    let configuration = format!(
-        "scrape_configs:\n- job_name: a\n  scrape_interval: 1s\n  static_configs:\n  - targets: ['{target}']\n"
-    );
-    project
-        .sh
-        .write_file(folder.path().join("prometheus.yml"), configuration)?;
-    let server = project.sh.cmd(tool(project, "prometheus")?).args([
-        format!("--config.file={}/prometheus.yml", folder.path().display()),
-        format!("--storage.tsdb.path={}/data", folder.path().display()),
-        format!("--web.listen-address=127.0.0.1:{port}"),
-        "--log.level=error".into(),
-    ]);
-    let _server = Server::start(server, port)?;
-
-    // An unbuffered program replies before its next step, so it has begun at most one more than it acknowledged.
-    let (mut acknowledged, mut kills) = (0, 0);
+fn write_and_kill(runners: &[Runner], folder: &Path, seed: u64) -> Result<Tally> {
+    let (mut tally, mut rng) = (Tally::default(), fastrand::Rng::with_seed(seed));
     for round in 0..ROUNDS {
-        let programs = runners.iter().map(|runner| start(runner, folder.path()));
+        let programs = runners.iter().map(|runner| start(runner, folder, 5000));
         let mut programs = programs.collect::<Result<Vec<_>>>()?;
         let script = |program: &Program| {
             Vec::from_iter(calls(round).map(|call| call.line(program.dialect))).join("\n")
         };
-        for (program, script) in programs
-            .iter()
-            .zip(Vec::from_iter(programs.iter().map(script)))
-        {
+        // All the scripts are prepared before any is sent, so that the writers overlap.
+        let scripts = Vec::from_iter(programs.iter().map(script));
+        for (program, script) in programs.iter().zip(scripts) {
             program.conversation.send(&script);
         }
-        // They are killed soon after their first reply, but for the last, which is another each round.
+        // One writer, a different one in each round, finishes its script. The others are killed
+        // soon after their first reply.
         programs.rotate_left(round % runners.len());
-        for (place, Program { conversation, .. }) in (1..).zip(programs) {
-            let awaited = if place == runners.len() { 2 * PAIRS } else { 1 };
+        for (position, Program { conversation, .. }) in (1..).zip(programs) {
+            let awaited = if position == runners.len() {
+                2 * PAIRS
+            } else {
+                1
+            };
             (0..awaited).try_for_each(|_| conversation.expect_reply("ok"))?;
             thread::sleep(Duration::from_micros(rng.u64(..5000)));
             let replies = awaited + conversation.kill()?.len();
-            (acknowledged, kills) = (
-                acknowledged + replies,
-                kills + usize::from(replies < 2 * PAIRS),
-            );
+            tally.acknowledged += replies;
+            tally.interrupted += usize::from(replies < 2 * PAIRS);
         }
     }
-    let last = start(&runners[0], folder.path())?;
-    last.expect(
-        &Family::new(Shape::Gauge, "finished", "")
-            .call("set", &[], 1)
-            .line(last.dialect),
-        "ok",
-    )?;
-    check_metrics(project, &last.export()?)?;
+    Ok(tally)
+}
 
-    eventually(|| Ok(number(project, port, "finished")?.filter(|&it| it == 1.0)))?;
-    let total = |name| number(project, port, &format!("sum({name})"))?.context("no such series");
-    let hits = total("hits_total")?;
-    let count = total("wait_seconds_count")?;
-    let sum = total("wait_seconds_sum")?;
-    let (acknowledged, kills) = (acknowledged as f64, kills as f64);
+/// Checks that no acknowledged update was lost, and that awkward texts came through unchanged.
+fn check_kills(server: &Prometheus, scrape: &Scrape, tally: &Tally) -> Result<()> {
+    let hits = scrape.number("sum(hits_total)")?;
+    let count = scrape.number("sum(wait_seconds_count)")?;
+    let sum = scrape.number("sum(wait_seconds_sum)")?;
+    let (acknowledged, kills) = (tally.acknowledged as f64, tally.interrupted as f64);
+    // Every observation is 0.5 s. A killed writer may have counted one without adding it to the sum.
     ensure!(
         kills > 0.0
             && (acknowledged..=acknowledged + kills).contains(&(hits + count))
             && (count - kills..=count).contains(&(2.0 * sum)),
         "{acknowledged} updates were acknowledged before {kills} kills, but there are {hits} hits and {count} waits of {sum} s"
     );
-    let series = query(project, port, "query?query=hits_total")?;
+    let series = scrape.first_series("hits_total")?;
     ensure!(
-        series["result"][0]["metric"]["text"] == AWKWARD,
-        "a label came back as {}",
-        series["result"][0]
+        series["metric"]["text"] == AWKWARD,
+        "a label came back as {series}"
     );
-    let help = query(project, port, "metadata?metric=hits_total")?;
-    ensure!(
-        help["hits_total"][0]["help"] == AWKWARD,
-        "the help came back as {help}"
-    );
-    get(project, target.port(), "/last")?;
+    // Prometheus keeps a help text only while its latest scrape has it.
+    let help = eventually(|| {
+        let metadata = server.call("metadata", &[("metric", "hits_total")])?;
+        Ok(metadata["hits_total"][0]["help"].as_str().map(String::from))
+    })?;
+    ensure!(help == AWKWARD, "the help came back as {help}");
+    Ok(())
+}
+
+/// Removes one shard from both of its families, and then uses its counter again.
+fn check_removal(server: &Prometheus, before: &Scrape, program: &Program) -> Result<()> {
+    // The shard has one counter, and a distribution with three buckets, a sum and a count.
+    let samples_of_shard = r#"count({shard="0.0"}) or vector(0)"#;
+    let other_hits = r#"sum(hits_total{shard!="0.0"})"#;
+    before.expect(samples_of_shard, 6.0)?;
+    program.expect(&remove_line(&[("shard", "0.0")], program.dialect), "ok 2")?;
+    let removed = scrape_stage(server, program, 2)?;
+    removed.expect(samples_of_shard, 0.0)?;
+    removed.expect(other_hits, before.number(other_hits)?)?;
+
+    let first_hit = calls(0).next().context("there are no calls")?;
+    program.expect(&first_hit.line(program.dialect), "ok")?;
+    scrape_stage(server, program, 3)?.expect(r#"hits_total{shard="0.0"}"#, 1.0)
+}
+
+fn check_stages(project: &Project, runners: &[Runner], seed: u64) -> Result<()> {
+    let folder = tempfile::tempdir()?;
+    let (folder, listener) = (folder.path(), TcpListener::bind("127.0.0.1:0")?);
+    let target = listener.local_addr()?;
+    let (first, last) = (&runners[0], &runners[runners.len() - 1]);
+    // The exporter has the registry open throughout, so the writers join it and never empty it.
+    let exporter = Arc::new(Mutex::new(Some(start(last, folder, 5000)?)));
+    let serving = thread::spawn({
+        let exporter = Arc::clone(&exporter);
+        move || {
+            serve(&listener, || {
+                lock(&exporter)?.as_ref().context("no exporter")?.export()
+            })
+        }
+    });
+    let server = Prometheus::start(project, folder, target)?;
+
+    let tally = write_and_kill(runners, folder, seed)?;
+    let writer = start(first, folder, 5000)?;
+    update(&writer, &cpu_seconds(), "add", 1_500_000)?;
+    let load = Family::new(Shape::Gauge, "load_ratio", "").with_decimals(2);
+    update(&writer, &load, "set", 75)?;
+    let scrape = scrape_stage(&server, &writer, 1)?;
+    check_metrics(project, &writer.export()?)?;
+    check_kills(&server, &scrape, &tally)?;
+    scrape.expect("cpu_seconds_total", 1.5)?;
+    scrape.expect("load_ratio", 0.75)?;
+    check_removal(&server, &scrape, &writer)?;
+
+    // Every user is killed, so the next program to open the registry finds it empty.
+    {
+        let mut exporter = lock(&exporter)?;
+        drop((writer, exporter.take()));
+        *exporter = Some(start(first, folder, 100)?);
+    }
+    let writer = start(last, folder, 100)?;
+    update(&writer, &cpu_seconds(), "add", 250_000)?;
+    let restarted = scrape_stage(&server, &writer, 4)?;
+    restarted.expect("count(hits_total) or vector(0)", 0.0)?;
+    restarted.expect("cpu_seconds_total", 0.25)?;
+    restarted.expect("resets(cpu_seconds_total[1h])", 1.0)?;
+
+    get(project, target.port(), STOP_PATH)?;
     serving.join().ok().context("the exporter panicked")?
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> Result<MutexGuard<'_, T>> {
+    mutex
+        .lock()
+        .ok()
+        .context("a thread panicked while it used the exporter")
 }

@@ -8,6 +8,8 @@ use super::debian::{self, Suite};
 use super::tools::{on_path, provide};
 use crate::project::Project;
 
+/// Finds a program on the PATH, or else unpacks it from Debian's package, and returns its path.
+///
 /// `name` is `prometheus`, `promtool` or `prometheus-node-exporter`.
 pub fn tool(project: &Project, name: &str) -> Result<PathBuf> {
     let install = |folder: &Path| {
