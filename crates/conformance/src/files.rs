@@ -1,9 +1,11 @@
-//! Checks on arrays in files, with each runner as a process of its own.
+//! Checks on files, with each runner as a process of its own.
 
 mod crashes;
+mod publishing;
 mod reading;
 mod refusals;
 mod support;
+mod transient;
 mod waiting;
 
 use std::fs;
@@ -28,6 +30,9 @@ pub(crate) const CHECKS: &[Check] = &[
     Check::new("read needs only permission to read", &[Arrays, Files, Unix, Confined], reading::least_permission),
     Check::new("2,000 failed opens leak no descriptor", &[Arrays, Files, Inspected], refusals::no_descriptor_leaks),
     Check::new("a waiter on a file does not poll", &[Arrays, Files, Inspected, Futex], waiting::no_polling),
+    Check::new("a structure's file is whole from its first moment", &[Structures, Metrics, Files], publishing::whole_from_the_first_moment),
+    Check::new("open_transient empties no other kind of file", &[Metrics, Files], transient::other_files_are_kept),
+    Check::new("a fresh start keeps the owner and permissions", &[Metrics, Files, Unix], transient::owner_and_permissions_are_kept),
 ];
 
 #[rustfmt::skip]
@@ -39,6 +44,11 @@ pub(crate) const JOINT_CHECKS: &[JointCheck] = &[
     Check::new("ping-pong between processes", &[Arrays, Waiting], waiting::ping_pong),
     Check::new("notify across processes is exact and oldest first", &[Arrays, Waiting], waiting::exact_and_oldest_first),
     Check::new("a killed waiter takes no wake-up", &[Arrays, Waiting], waiting::killed_waiters),
+    Check::new("a killed creator leaves nothing or a whole structure", &[Structures, Metrics], publishing::killed_creators),
+    Check::new("open_transient joins its users, or else starts afresh", &[Metrics], transient::joins_or_starts_afresh),
+    Check::new("racing starters get one transient registry", &[Metrics, Races], transient::racing_starters),
+    Check::new("a killed starter splits no transient registry", &[Metrics, Races], transient::killed_starters),
+    Check::new("a monitor and a fresh start leave each other alone", &[Metrics, Races], transient::beside_a_monitor),
 ];
 
 fn the_sample_opens(runner: &Runner, _: Effort) -> Result<()> {

@@ -74,6 +74,7 @@ pub fn make(name: &str, a: &[u64]) -> Option<Result<AnyArray, String>> {
         "bloom_new" => Bloom::new(a[0], float(&a[1..])).map(|it| it.array()),
         "metrics_new" => Registry::new(a[0]).map(|it| it.array()),
         "bloom_from_bytes" => Bloom::from_bytes(&bytes(a)).map(|it| it.array()),
+        "metrics_open_transient" => return Some(open_file("transient", a)),
         _ => {
             return name
                 .strip_suffix("_open_file")
@@ -91,6 +92,7 @@ fn open_file(kind: &str, a: &[u64]) -> Result<AnyArray, String> {
         }
         "histogram" => Histogram::open_file(path(a[0]), digits(&a[1..])).map(|it| it.array()),
         "metrics" => Registry::open_file(path(a[0]), a[1]).map(|it| it.array()),
+        "transient" => Registry::open_transient(path(a[0]), a[1]).map(|it| it.array()),
         _ => Bloom::open_file(path(a[0]), a[1], float(&a[2..])).map(|it| it.array()),
     };
     opened.map(AnyArray::from).map_err(|error| match error {
