@@ -12,6 +12,7 @@ use crate::expect::fails_with;
 use crate::header;
 use crate::list::List;
 use crate::programs::{enter_scratch, subjects};
+use crate::runners::generic_cargo;
 use crate::sanitizers::{ASAN, TSAN};
 
 pub const C_TESTS: &str = "bindings/c/tests";
@@ -29,6 +30,10 @@ pub fn add(project: &Project, list: &mut List) -> Result<()> {
 fn add_rust(list: &mut List) {
     list.suite("cargo test, with clippy", |project| {
         Ok(cargo::test(project))
+    });
+    list.suite("Rust tests, generic system", |project| {
+        let tests = ["--package=atomic-array", "--test=users", "--test=files"];
+        Ok(generic_cargo(project, "test").args(tests))
     });
     let skipped = list.either(Some("--skip=file::header::tests"), None);
     for sanitizer in [TSAN, ASAN] {

@@ -63,18 +63,26 @@ pub fn rust(project: &Project) -> Result<Runner> {
     ))
 }
 
-/// The Rust runner, built with what macOS and Windows use in place of futexes and file locks.
+const GENERIC_FOLDER: &str = "target/generic-os";
+
+/// A cargo command that builds what macOS and Windows use in place of futexes and file locks.
+pub fn generic_cargo<'a>(project: &'a Project, subcommand: &str) -> Cmd<'a> {
+    let folder = project.path(GENERIC_FOLDER);
+    cmd!(
+        project.sh,
+        "cargo {subcommand} --locked --target-dir {folder}"
+    )
+    .env("RUSTFLAGS", "--cfg atomic_array_generic_os --deny warnings")
+}
+
+/// The Rust runner for a generic system.
 pub fn generic(project: &Project) -> Result<Runner> {
-    let folder = project.path("target/generic-os");
     project.once("a generic system", || {
-        let build = cmd!(
-            project.sh,
-            "cargo build --locked --package rust-runner --target-dir {folder}"
-        );
-        let build = build.env("RUSTFLAGS", "--cfg atomic_array_generic_os --deny warnings");
+        let build = generic_cargo(project, "build").arg("--package=rust-runner");
         perform("building for a generic system", build).map(drop)
     })?;
-    Ok(typed(project, folder.join("debug/rust-runner")).slow())
+    let program = project.path(GENERIC_FOLDER).join("debug/rust-runner");
+    Ok(typed(project, program).slow())
 }
 
 pub fn c(project: &Project) -> Result<Runner> {
