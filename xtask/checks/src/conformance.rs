@@ -75,11 +75,11 @@ pub fn add(list: &mut List) {
         let mut chosen = match adapter {
             Adapter::Rust | Adapter::C => with_files(),
             Adapter::Nif => [with_files(), vec![limits::RESULT_CAP]].concat(),
-            Adapter::Wasm => checks(|check| !check.has_any(&[Files, MemoryCap])),
+            Adapter::Wasm => checks(|check| !check.has(MemoryCap)),
         };
         chosen.append(&mut controls);
         list.on(&runner, &chosen);
-        sharing.extend((adapter != Adapter::Wasm).then_some(runner));
+        sharing.push(runner);
     }
     let array_cases = checks(|check| check.has(Arrays) && check.has(Cases) && !check.has(Files));
     if list.selection.has(Adapter::Nif) {
@@ -92,9 +92,7 @@ pub fn add(list: &mut List) {
         let name = "the model against JavaScript's Atomics";
         list.on(&recipe(name, runners::js_atomics), &array_cases);
     }
-    if !sharing.is_empty() {
-        list.between("between processes", &sharing, &between_processes());
-    }
+    list.between("between processes", &sharing, &between_processes());
 }
 
 /// Parts of the suite on the other runtimes and builds, for `ci` and `soak`.
@@ -119,21 +117,36 @@ pub fn add_others(project: &Project, list: &mut List) -> Result<()> {
         }
     }
     if list.selection.has(Adapter::Wasm) {
-        let chosen = checks(|check| {
-            // Starting 100 workers is slow, and tests the runtime more than us.
-            let is_quick = is_basic(check) || is_array_race(check) && !check.has(Crowd);
-            is_quick || is_soak && check.has_any(&[Races, Clock]) && !check.has(Files)
-        });
-        for runtime in Runtime::SUPPORTED {
-            if is_soak || !runtime.is_at_hand(project)? {
-                list.on(&on_runtime(runtime), &chosen);
-            }
-        }
+        add_runtimes(project, list)?;
         add_browser(list, Browser::Chromium, is_soak);
     }
     let scale = std::mem::replace(&mut list.effort.scale, 1);
     add_sanitized(list);
     list.effort.scale = scale;
+    Ok(())
+}
+
+/// The JavaScript runtimes other than the Node at hand, each alone and then sharing files.
+fn add_runtimes(project: &Project, list: &mut List) -> Result<()> {
+    let is_soak = list.is_soak();
+    let chosen = checks(|check| {
+        // Starting 100 workers is slow, and tests the runtime more than us.
+        let is_quick_race = is_array_race(check) && !check.has(Crowd);
+        let is_in_ci = is_basic(check) || is_quick_race || check.has(Files);
+        is_in_ci || is_soak && check.has_any(&[Races, Clock])
+    });
+    let mut sharing = Vec::new();
+    for runtime in Runtime::SUPPORTED {
+        if is_soak || !runtime.is_at_hand(project)? {
+            let runner = on_runtime(runtime);
+            list.on(&runner, &chosen);
+            sharing.push(runner);
+        }
+    }
+    if list.selection.has(Adapter::C) {
+        sharing.push(recipe("C", runners::c));
+    }
+    list.between("between runtimes", &sharing, &between_processes());
     Ok(())
 }
 
