@@ -1,6 +1,6 @@
 name: platforms
 
-# These cross-build and emulate, which is too slow for every change.
+# These jobs cross-build and run emulators, which is too slow to do for every change.
 on:
   workflow_dispatch:
   push:
@@ -22,18 +22,19 @@ jobs:
       options: --privileged
     timeout-minutes: 90
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
       - run: git config --global --add safe.directory '*'
       - run: apt-get update && apt-get install --yes python3-pip
       - run: cargo xtask ${{ matrix.command }}
-      # For a contributor without Debian: unpack it into gleam/priv, and commit that.
+      # A contributor without Debian can unpack this artifact into gleam/priv and commit it.
       - if: matrix.command == 'libraries'
-        uses: actions/upload-artifact@v4
+        uses: actions/upload-artifact@v7
         with:
           name: gleam-priv
           path: gleam/priv
 
-  # These have no committed library, since none has run. Their users may build one.
+  # No library is committed for macOS or Windows, because none has been tested there.
+  # This job checks that their users can build one.
   compile:
     strategy:
       fail-fast: false
@@ -41,6 +42,6 @@ jobs:
         runner: [macos-15-intel, macos-15, windows-2025, windows-11-arm]
     runs-on: ${{ matrix.runner }}
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
       - run: rustup toolchain install 1.95.0 --profile minimal --no-self-update
       - run: cargo +1.95.0 build --locked --release
