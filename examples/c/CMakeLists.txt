@@ -1,3 +1,4 @@
+# Configure with:
 # cmake -B build -DCMAKE_PREFIX_PATH=<the folder that `cargo xtask dist` wrote>
 cmake_minimum_required(VERSION 3.16)
 project(atomic_array_examples C)

@@ -13,18 +13,21 @@
 
 enum { WORKERS = 4, BLOCK_SIZE = 65536 };
 
+/* One worker's task. `block` is the next block of the file that it will count. */
 typedef struct {
   const aarray *counts;
   int file;
   off_t block;
 } job;
 
+/* Exits with a message if a call to the library failed. */
 static void check(aarray_status status) {
   if (status == AARRAY_OK) return;
   fprintf(stderr, "count_bytes: %s\n", aarray_status_text(status));
   exit(EXIT_FAILURE);
 }
 
+/* Exits with the message for errno. */
 static void fail(const char *what) {
   perror(what);
   exit(EXIT_FAILURE);

@@ -5,7 +5,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-/* The cells, which the Gleam program knows too. */
+/* The indexes of the two cells: how many events the Gleam program has counted, and how many
+ * this program has shown. */
 enum { EVENTS, SHOWN };
 
 int main(int argc, char **argv) {
@@ -17,16 +18,18 @@ int main(int argc, char **argv) {
   aarray_status status = aarray_open(argv[1], 2, AARRAY_UNSIGNED, &counts);
   uint64_t seen = 0, total = strtoull(argv[2], NULL, 10);
   while (status == AARRAY_OK && seen < total) {
-    /* Sleeps only if the count is still the one last seen, so nothing is missed. */
+    /* The wait sleeps only while the cell still holds `seen`, so no change is missed. */
     aarray_wait_outcome outcome;
     status = aarray_wait_forever(counts, EVENTS, seen, &outcome);
+    if (status != AARRAY_OK) break;
     seen = aarray_get_or(counts, EVENTS, seen);
     printf("events: %" PRIu64 "\n", seen);
     fflush(stdout);
 
+    /* The Gleam program waits for this before it counts its next batch. */
     size_t woken;
-    aarray_set(counts, SHOWN, seen);
-    aarray_notify_all(counts, SHOWN, &woken);
+    status = aarray_set(counts, SHOWN, seen);
+    if (status == AARRAY_OK) status = aarray_notify_all(counts, SHOWN, &woken);
   }
   aarray_free(counts);
   if (status == AARRAY_OK) return EXIT_SUCCESS;

@@ -35,7 +35,8 @@ pub fn count_blocks(counts: AtomicArray, block: Int) -> Nil {
   }
 }
 
-/// Four bytes to a match, because on JavaScript each match makes a new slice.
+/// Counts each byte. One pattern takes four bytes at a time, because on
+/// JavaScript every match allocates a new slice for the rest.
 fn count(counts: AtomicArray, bytes: BitArray) -> Nil {
   case bytes {
     <<a, b, c, d, rest:bytes>> -> {

@@ -8,10 +8,11 @@ fn page(number: Int) -> String {
   "/pages/" <> system.digits(number)
 }
 
-/// A worker is given the filter's array, as it would be given any other.
+/// One worker's job. A structure travels to a worker as the array beneath it,
+/// and `bloom.open` turns that array back into the filter.
 pub fn crawl(array: AtomicArray, worker: Int) -> Nil {
   let assert Ok(visited) = bloom.open(array)
-  // Each visits 400 pages, of which the next one visits 200 too.
+  // Each worker visits 400 pages, and the next worker visits 200 of the same.
   use step <- system.repeat(400)
   bloom.insert(visited, page(200 * worker + step))
 }

@@ -1,5 +1,5 @@
-//// The little that the examples need from outside. Your own programs would use
-//// gleam_stdlib, gleam_erlang or gleam_javascript for this.
+//// The workers, input and output that the examples need from their runtime. Your
+//// own programs would use gleam_stdlib, gleam_erlang or gleam_javascript for these.
 
 import atomic_array.{type AtomicArray}
 
@@ -22,19 +22,22 @@ pub fn in_parallel(
 @external(javascript, "./javascript/system_ffi.mjs", "file")
 pub fn file() -> String
 
-/// Up to `length` bytes of a file; fewer at its end.
+/// Reads `length` bytes of a file from `offset`, or fewer at the file's end.
 @external(erlang, "system_ffi", "read")
 @external(javascript, "./javascript/system_ffi.mjs", "read")
 pub fn read(path: String, offset: Int, length: Int) -> BitArray
 
+/// A clock in milliseconds, for timing a piece of work.
 @external(erlang, "system_ffi", "milliseconds")
 @external(javascript, "./javascript/system_ffi.mjs", "milliseconds")
 pub fn milliseconds() -> Int
 
+/// Writes a line to standard output.
 @external(erlang, "system_ffi", "print")
 @external(javascript, "./javascript/system_ffi.mjs", "print")
 pub fn print(line: String) -> Nil
 
+/// Writes a number in decimal.
 @external(erlang, "erlang", "integer_to_binary")
 @external(javascript, "./javascript/system_ffi.mjs", "digits")
 pub fn digits(number: Int) -> String

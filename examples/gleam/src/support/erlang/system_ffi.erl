@@ -1,3 +1,4 @@
+%% The BEAM's side of system.gleam.
 -module(system_ffi).
 
 -export([in_parallel/5, file/0, read/3, milliseconds/0, print/1]).

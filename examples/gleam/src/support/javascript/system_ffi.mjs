@@ -1,3 +1,5 @@
+// Node's side of system.gleam.
+
 import { closeSync, openSync, readSync } from "node:fs";
 import process from "node:process";
 import { Worker } from "node:worker_threads";
@@ -8,7 +10,8 @@ import { BitArray$BitArray, Result$Ok$0 } from "../../gleam.mjs";
 /** @import { BitArray } from "../../gleam.mjs" */
 
 /**
- * `share` gives the value to send. system_worker.mjs has the other half.
+ * Runs `job` in `count` worker threads, and then calls `next`. `share` turns the array into a
+ * value that can be sent to a thread, where system_worker.mjs turns it back.
  * @param {number} count
  * @param {string} module
  * @param {(array: AtomicArray$, worker: number) => void} job
@@ -26,13 +29,17 @@ export function in_parallel(count, module, job, array, next) {
   }
 }
 
-/** @returns {string} */
+/**
+ * Gives the path in the environment variable `FILE`.
+ * @returns {string}
+ */
 export function file() {
   if (!process.env.FILE) throw new Error("set FILE to a path");
   return process.env.FILE;
 }
 
 /**
+ * Reads up to `length` bytes of a file.
  * @param {string} path
  * @param {number} offset
  * @param {number} length
@@ -45,13 +52,28 @@ export function read(path, offset, length) {
   return BitArray$BitArray(bytes.subarray(0, count), count * 8, 0);
 }
 
-/** @returns {number} */
+/**
+ * Reads the clock in milliseconds.
+ * @returns {number}
+ */
 export function milliseconds() {
   return Date.now();
 }
 
-/** @type {(line: string) => void} */
-export const print = console.log;
+/**
+ * Writes a line to standard output.
+ * @param {string} line
+ * @returns {void}
+ */
+export function print(line) {
+  console.log(line);
+}
 
-/** @type {(number: number) => string} */
-export const digits = String;
+/**
+ * Writes a number in decimal.
+ * @param {number} number
+ * @returns {string}
+ */
+export function digits(number) {
+  return String(number);
+}

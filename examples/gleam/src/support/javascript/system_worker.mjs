@@ -1,4 +1,4 @@
-// What each worker thread runs: `attach` turns the message back into the array.
+// Each worker thread runs this file. `attach` turns the shared value back into the array.
 
 import { workerData } from "node:worker_threads";
 import { attach } from "../../../atomic_array/atomic_array/worker.mjs";
