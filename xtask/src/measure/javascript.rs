@@ -9,6 +9,7 @@ use crate::build::gleam::{self, Target};
 use crate::project::Project;
 use crate::provision::npm::{self, Runtime};
 
+/// Takes `samples` samples of each case. With one sample, the run is a quick one.
 pub fn measure(project: &Project, samples: usize, results: &mut Results) -> Result<()> {
     let package =
         gleam::compile(project, gleam::BENCH, Target::JavaScript)?.join("bench/javascript");
@@ -27,24 +28,28 @@ pub fn measure(project: &Project, samples: usize, results: &mut Results) -> Resu
     let memory = cases.iter().filter(|case| case.name.starts_with("memory:"));
     runs.extend(memory.map(|case| vec!["js_memory.mjs", scale, &case.name]));
 
-    // The programs are the same everywhere, so one runtime shows that they work.
+    let node_runs = [
+        vec!["js_server.mjs", &samples_text],
+        vec!["js_files.mjs", &samples_text],
+        vec!["js_files_cluster.mjs", &samples_text, &peers],
+    ];
+
+    // A quick run only shows that the programs work, and one runtime is enough for that.
     let runtimes = if is_quick { 1 } else { usize::MAX };
     for runtime in Runtime::SUPPORTED.into_iter().take(runtimes) {
-        for run in &runs {
-            let command = runtime.command(project)?.arg(package.join(run[0]));
-            results.take(
-                project,
-                runtime.name(),
-                "javascript",
-                command.args(&run[1..]),
-            )?;
-        }
+        let mut take = |list: &str, runs: &[Vec<&str>]| {
+            runs.iter().try_for_each(|run| {
+                let command = runtime.command(project)?.arg(package.join(run[0]));
+                results.take(project, runtime.name(), list, command.args(&run[1..]))
+            })
+        };
+        take("javascript", &runs)?;
         if matches!(runtime, Runtime::Node20 | Runtime::Node26) {
-            let server = runtime.command(project)?.arg(package.join("js_server.mjs"));
-            results.take(project, runtime.name(), "node", server.arg(&samples_text))?;
+            take("node", &node_runs)?;
         }
     }
     let module = generated::WASM.text(project);
+    // The longest string in the module is the wasm binary in base 64.
     let base64 = module.split('"').map(str::len).max().unwrap_or_default();
     results.wasm_bytes = Some((base64 * 3 / 4, module.len()));
     Ok(())
