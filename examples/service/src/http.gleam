@@ -1,36 +1,50 @@
-//// A small HTTP server on OTP's `gen_tcp`, and the program's settings. Your own
-//// service would use mist, envoy and gleam_stdlib for these.
+//// A small HTTP server, on `gen_tcp` for the BEAM and on `node:http` for Node.
+//// It keeps the example free of dependencies. Your own service would use a
+//// package such as mist.
 
-/// `key` is the header `X-Api-Key`, or empty.
 pub type Request {
-  Request(path: String, address: String, key: String)
+  Request(
+    path: String,
+    /// The client's IP address.
+    address: String,
+    /// The value of the header `X-Api-Key`, or "" if there is none.
+    key: String,
+  )
 }
 
 pub type Response {
   Response(status: Int, headers: List(#(String, String)), body: String)
 }
 
+/// Adds `headers` in front of those that the response has.
 pub fn with_headers(
   response: Response,
   headers: List(#(String, String)),
 ) -> Response {
-  Response(..response, headers: append(response.headers, headers))
+  case headers {
+    [] -> response
+    [first, ..rest] -> {
+      let response = with_headers(response, rest)
+      Response(..response, headers: [first, ..response.headers])
+    }
+  }
 }
 
-@external(erlang, "lists", "append")
-fn append(first: List(a), second: List(a)) -> List(a)
-
-/// Listens on loopback for ever, with a process for each request.
+/// Answers requests on the loopback address until the program is stopped.
+///
+/// On Node, `with_workers` starts a `cluster` of processes, each of which runs
+/// the program's `main` again. The BEAM needs no workers, because it runs each
+/// request in a process of its own, on any core.
 @external(erlang, "http_ffi", "serve")
-pub fn serve(port: Int, handler: fn(Request) -> Response) -> Nil
+@external(javascript, "./javascript/http_ffi.mjs", "serve")
+pub fn serve(
+  port: Int,
+  with_workers with_workers: Bool,
+  handler handler: fn(Request) -> Response,
+) -> Nil
 
-/// An environment variable.
-@external(erlang, "http_ffi", "setting")
-pub fn setting(name: String) -> Result(String, Nil)
-
-/// One that holds a number.
-@external(erlang, "http_ffi", "number")
-pub fn number(name: String) -> Result(Int, Nil)
-
-@external(erlang, "erlang", "integer_to_binary")
-pub fn digits(number: Int) -> String
+/// Whether this process is one of the workers that `serve` starts on Node.
+@external(javascript, "./javascript/http_ffi.mjs", "is_worker")
+pub fn is_worker() -> Bool {
+  False
+}

@@ -28,9 +28,12 @@ pub fn add(list: &mut List) {
                 },
             );
         }
+        list.add(
+            &format!("example: C watches Gleam count on {}", target.name()),
+            move |project| watch_events(project, target),
+        );
     }
     if selection.has(Adapter::Nif) {
-        list.add("example: C watches Gleam count", watch_events);
         list.add("the demo's servers share a limit", |project| {
             let printed = servers::story(project)?;
             ensure!(
@@ -62,11 +65,16 @@ pub fn add(list: &mut List) {
     );
     list.add("every benchmark runs", move |project| {
         let results = measure::programs::measure(project, selection, true)?;
-        ensure!(!tables::full(&results).is_empty(), "the table is empty");
+        let table = tables::full(&results);
+        ensure!(
+            table.contains("means nothing") && !table.contains("MISSED"),
+            "a quick run judged its figures:\n{table}"
+        );
         Ok(())
     });
 }
 
+/// Adds the byte-counting examples, whose counts are compared with the file's own.
 pub fn add_counting(list: &mut List) {
     for length in [0, 5_000_003 * list.effort.scale] {
         for adapter in list.selection.adapters() {
@@ -97,16 +105,18 @@ pub fn add_counting(list: &mut List) {
     }
 }
 
+/// The output that an example must print.
 fn expected(project: &Project, name: &str) -> Result<String> {
     Ok(project
         .sh
         .read_file(format!("examples/expected/{name}.txt"))?)
 }
 
-fn watch_events(project: &Project) -> Result<()> {
+/// A C process waits on a file, and Gleam on `target` counts in it and notifies.
+fn watch_events(project: &Project, target: Target) -> Result<()> {
     let folder = tempfile::tempdir()?;
     let file = folder.path().join("events.aarray");
-    let counter = gleam::example(project, "count_events", Target::Erlang)?;
+    let counter = gleam::example(project, "count_events", target)?;
     let mut watcher = Command::new(c::program(
         project,
         "watch_events",

@@ -1,5 +1,5 @@
 //! `cargo xtask demo`: counts a file's bytes on each runtime and compares the
-//! counts, then has Gleam and C serve under one limit, which `aarray` changes.
+//! counts, and then has the BEAM, Node and C serve under one limit, which `aarray` changes.
 
 use std::fs::File;
 use std::io;
@@ -62,7 +62,7 @@ pub fn run(project: &Project, selection: Selection, file: Option<PathBuf>) -> Re
         );
     }
     print_histogram(&ranking(&results[0].counts));
-    if selection.has(Adapter::Nif) && selection.has(Adapter::C) {
+    if servers::ADAPTERS.into_iter().all(|it| selection.has(it)) {
         print!("\n{}", servers::story(project)?);
     }
     Ok(())
@@ -78,6 +78,7 @@ fn ranking(counts: &[u64]) -> Vec<(u8, u64)> {
     ranking
 }
 
+/// Shows a byte in hexadecimal, and as a character too if it is printable.
 fn label(byte: u8) -> String {
     if byte == b' ' || byte.is_ascii_graphic() {
         format!("0x{byte:02x} '{}'", char::from(byte))
@@ -86,12 +87,13 @@ fn label(byte: u8) -> String {
     }
 }
 
+/// Prints a bar for each of the eight most frequent bytes.
 fn print_histogram(ranking: &[(u8, u64)]) {
-    for (place, &(byte, count)) in ranking.iter().take(8).enumerate() {
+    for (rank, &(byte, count)) in ranking.iter().take(8).enumerate() {
         let bar = "#".repeat((count * 40).div_ceil(ranking[0].1) as usize);
         println!(
             "{}{:<8} {bar:<40} {count}",
-            if place == 0 { "\n" } else { "" },
+            if rank == 0 { "\n" } else { "" },
             label(byte)
         );
     }
