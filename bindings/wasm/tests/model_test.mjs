@@ -20,7 +20,7 @@ import {
 } from "./support.mjs";
 
 const SIZES = [1, 1, 2, 7, 9, 64, 300, 1057, 9000, 40_000];
-/** Around the largest size that moves. */
+/** Sizes up to, and just past, that of the largest array that the cache takes. */
 const RARE_SIZES = [2 ** 18, 2 ** 21, 2 ** 21 + 1];
 const VALUES = [0, 1, -1, 2 ** 31 - 1, 2 ** 31, -(2 ** 31), 2 ** 32, -(2 ** 63), 2 ** 52 + 1];
 const SIGNED = array.Signedness$Signed();
@@ -33,7 +33,7 @@ function below(limit) {
 const oneOf = (choices) => choices[below(choices.length)];
 
 const helper = new Worker(new URL("./worker_tasks.mjs", import.meta.url));
-/** Each has every handle to one array, its first hash, its model and its pending waits. */
+/** For each live array: its handles, its first hash code, its model and its pending waits. */
 const live = [];
 const handle = (subject) => oneOf(subject.handles);
 
@@ -96,8 +96,8 @@ const STEPS = {
     subject.model.fill(BigInt(value));
   },
 
-  /** These four go by the handle's own copy of the address. */
-  quickly(subject) {
+  /** Moves the array before each of the commonest operations, so none may use a stale address. */
+  moveBetweenCalls(subject) {
     const [cells, index] = [handle(subject), below(subject.model.length)];
     const moveThen = (operation, value) => {
       press();

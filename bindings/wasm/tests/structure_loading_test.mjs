@@ -1,4 +1,4 @@
-// What the three structures ask of their host, and when. The order of these tests matters.
+// What the structures ask of their host, and when. The order of these tests matters.
 
 import { assert, errorName, gleam, ok, run, same } from "./support.mjs";
 

@@ -1,4 +1,4 @@
-// What only JavaScript can do to the three structures on one thread.
+// What only JavaScript can do to the structures on one thread.
 
 import { bitsetOf, xxh64 } from "./structures/parquet.mjs";
 import { bits, bloom, histogram, limiter, metrics, show, tour } from "./structures/support.mjs";

@@ -1,4 +1,4 @@
-// The structures, and a tour of them that any host can take.
+// The structures' modules, and `tour`, a short test of all of them that runs on any host.
 
 import * as bloom from "../../../../gleam/build/dev/javascript/atomic_array/atomic_array/bloom.mjs";
 import * as histogram from "../../../../gleam/build/dev/javascript/atomic_array/atomic_array/histogram.mjs";

@@ -31,9 +31,9 @@ const host = /** @type {any} */ (globalThis);
  */
 function ownPath() {
   try {
-    // A bundle that is not an ES module has no `import.meta`, and bundlers warn of that. esbuild
-    // keeps quiet inside a `try`. Vite does if the use is dead code, which this test of its
-    // documented constant makes it in a build for browsers.
+    // A bundle that is not an ES module has no `import.meta`, and bundlers warn about its use.
+    // esbuild does not warn inside a `try`. Vite does not warn about dead code, and it replaces
+    // `import.meta.env.SSR` with false in a build for browsers, which need no path anyway.
     // @ts-expect-error: only Vite defines `env`.
     const url = import.meta.env?.SSR === false ? undefined : new URL(import.meta.url);
     if (url?.protocol !== "file:") return undefined;
