@@ -48,7 +48,13 @@ fn single_cells(criterion: &mut Criterion) {
 
     let folder = tempfile::tempdir().unwrap();
     let file = AtomicArray::open(folder.path().join("array"), SIZE).unwrap();
-    pair(criterion, "add in a file", 1, add(file), add(array.clone()));
+    pair(
+        criterion,
+        "add, in a file",
+        1,
+        add(file),
+        add(array.clone()),
+    );
 }
 
 fn threads(criterion: &mut Criterion) {

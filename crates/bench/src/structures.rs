@@ -15,6 +15,8 @@ use crate::timing::{SIZE, each, on_two_threads, pair};
 pub fn measure(criterion: &mut Criterion) {
     limiter(criterion);
     after_giving_back(criterion);
+    rate_changes(criterion, "change of rate, 10,000 keys", 10_000);
+    rate_changes(criterion, "change of rate, 100,000 keys", 100_000);
     histogram(criterion);
     bloom(criterion);
 }
@@ -80,6 +82,36 @@ fn after_giving_back(criterion: &mut Criterion) {
         each(|at| take(&used, at)),
         each(|at| take(&fresh, at)),
     );
+}
+
+/// Times `set_rate` on a limiter whose keys are all active, against one take for each key. The
+/// rate is doubled and halved in turn, so every change converts every key.
+fn rate_changes(criterion: &mut Criterion, name: &str, key_count: usize) {
+    const PER_HOUR: u64 = 1_000_000;
+    let keys = keys(key_count);
+    let slow = Rate::per_hour(PER_HOUR);
+    let fast = Rate::per_hour(2 * PER_HOUR).with_burst(PER_HOUR);
+    let limiter = Limiter::new(key_count as u64, slow).unwrap();
+    // These tokens take over 7 minutes to come back, even at the doubled rate.
+    for key in &keys {
+        _ = limiter.take(key, PER_HOUR / 4);
+    }
+    // A few keys find no room in a full table, or share a slot.
+    let nearly_all = key_count * 95 / 100;
+    let changes = |rounds: u64| {
+        for _ in 0..rounds {
+            limiter.set_rate(fast).unwrap();
+            limiter.set_rate(slow).unwrap();
+        }
+    };
+    let takes = |rounds: u64| {
+        for _ in 0..2 * rounds {
+            let granted = keys.iter().filter(|&key| limiter.take(key, 1).is_allowed());
+            assert!(granted.count() >= nearly_all);
+        }
+    };
+    pair(criterion, name, 2 * key_count, changes, takes);
+    assert!(limiter.active_keys() >= nearly_all as u64);
 }
 
 /// Ours and `governor`'s, which either allow every call or have no token left for any key.

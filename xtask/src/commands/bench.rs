@@ -27,7 +27,7 @@ pub fn run(
         .sh
         .write_file("target/bench/performance.svg", &chart)?;
     if updates_docs {
-        let tables = tables::brief(&results, &cases::read(project, "manual")?);
+        let tables = tables::brief(&results, &cases::read_groups(project, "manual")?);
         let page = project.sh.read_file(PAGE)?;
         let (before, rest) = page
             .split_once(MARKS[0])

@@ -13,12 +13,38 @@ pub struct Case {
     pub exempt: Option<String>,
 }
 
+/// One table of docs/performance.md.
+pub struct Group {
+    pub title: String,
+    pub cases: Vec<Case>,
+}
+
 /// Reads crates/bench/cases/`list`.txt.
 pub fn read(project: &Project, list: &str) -> Result<Vec<Case>> {
-    let text = project
-        .sh
-        .read_file(format!("crates/bench/cases/{list}.txt"))?;
-    let parse = |line: &str| match line.split(" | ").collect::<Vec<_>>()[..] {
+    parse(list, &read_text(project, list)?)
+}
+
+/// Reads a list in which each line that starts with `## ` is the title of a group.
+pub fn read_groups(project: &Project, list: &str) -> Result<Vec<Group>> {
+    let text = read_text(project, list)?;
+    let mut groups = Vec::new();
+    for part in text.split("\n## ").skip(1) {
+        let (title, lines) = part.split_once('\n').unwrap_or((part, ""));
+        groups.push(Group {
+            title: title.to_owned(),
+            cases: parse(list, lines)?,
+        });
+    }
+    Ok(groups)
+}
+
+fn read_text(project: &Project, list: &str) -> Result<String> {
+    let path = format!("crates/bench/cases/{list}.txt");
+    Ok(project.sh.read_file(path)?)
+}
+
+fn parse(list: &str, text: &str) -> Result<Vec<Case>> {
+    let parse_line = |line: &str| match line.split(" | ").collect::<Vec<_>>()[..] {
         [name, baseline, ref target @ ..] => Ok(Case {
             name: name.to_owned(),
             baseline: baseline.to_owned(),
@@ -28,5 +54,5 @@ pub fn read(project: &Project, list: &str) -> Result<Vec<Case>> {
         _ => bail!("crates/bench/cases/{list}.txt has a case with no baseline: {line}"),
     };
     let is_case = |line: &&str| !line.is_empty() && !line.starts_with('#');
-    text.lines().filter(is_case).map(parse).collect()
+    text.lines().filter(is_case).map(parse_line).collect()
 }

@@ -2,12 +2,14 @@
 
 use super::results::{Results, rounded};
 
-const CASES: [&str; 7] = [
+const CASES: [&str; 9] = [
     "get",
     "add",
     "to_list",
     "sum",
     "limiter by key",
+    "metrics increment",
+    "export of 10,000 series",
     "histogram record",
     "Bloom query",
 ];

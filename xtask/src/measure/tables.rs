@@ -1,6 +1,6 @@
 //! The results as Markdown: in full for the terminal, and in brief for the manual.
 
-use super::cases::Case;
+use super::cases::{Case, Group};
 use super::results::{Results, Row, quartiles, rounded};
 
 /// These cases are peaks in MiB. The others are times in nanoseconds.
@@ -75,16 +75,24 @@ pub fn full(results: &Results) -> String {
     table(heading.map(str::to_owned).to_vec(), rows) + &figures(results) + notice
 }
 
-/// One row for each of `cases`, and then memory and start-up.
-pub fn brief(results: &Results, cases: &[Case]) -> String {
+/// The median ratio of each case in a group.
+fn ratios(results: &Results, group: &Group) -> String {
     let label = |case: &Case| format!("{} | {}", case.name, case.baseline);
-    let rows: Vec<_> = cases
+    let rows: Vec<_> = group
+        .cases
         .iter()
         .map(|case| (label(case), case.name.as_str()))
         .collect();
-    let times = by_place(results, "Case | Against", &rows, |place, name| {
+    let corner = format!("{} | Against", group.title);
+    by_place(results, &corner, &rows, |place, name| {
         Some(rounded(results.row(place, name)?.ratio[1]))
-    });
+    })
+}
+
+/// A table for each of `groups`, and then memory and start-up.
+pub fn brief(results: &Results, groups: &[Group]) -> String {
+    let times: Vec<_> = groups.iter().map(|group| ratios(results, group)).collect();
+    let times = times.join("\n");
 
     let mut peaks: Vec<(String, &str)> = Vec::new();
     for Row { case, .. } in results.rows() {
@@ -94,7 +102,7 @@ pub fn brief(results: &Results, cases: &[Case]) -> String {
             peaks.push((name.to_owned(), &case.name));
         }
     }
-    let peaks = by_place(results, "Peak in MiB / its bound", &peaks, |place, name| {
+    let peaks = by_place(results, "Peak MiB: ours / bound", &peaks, |place, name| {
         let Row { ours, baseline, .. } = results.row(place, name)?;
         Some(format!("{ours:.0} / {baseline:.0}"))
     });

@@ -58,8 +58,9 @@ on_either_engine(Pair, Samples) ->
     sum(Pair, "sum", ?SIZE),
     Amounts = [{Index, ?LARGE} || Index <- lists:seq(0, ?SIZE - 1)],
     Pair("add_many", 500, ?SIZE, fun(Count) -> 0 = loops:add_many(Array, Amounts, Count) end, ?LOOP(ok, builtin:add_many(Atomics, Amounts), Total)),
-    structures_bench:run(Pair),
-    metrics_bench:run(Pair, pairing(min(Samples, 3)), if Samples =:= 1 -> 100; true -> 10000 end),
+    Few = if Samples =:= 1 -> 100; true -> 10000 end,
+    structures_bench:run(Pair, Few),
+    metrics_bench:run(Pair, pairing(min(Samples, 3)), Few),
     Pair("wake-up", 5000, 2, fun volley/1, fun volley_by_messages/1).
 
 %% Both sides have the same loop. Ours makes the calls that Gleam compiles its own to.

@@ -2,7 +2,7 @@
 %% have the same loop. Ours makes the calls that Gleam compiles its own to.
 -module(structures_bench).
 
--export([run/1]).
+-export([run/2]).
 
 %% How many of `Items` give a result that matches `Pattern`. `Call` may use `Item`.
 -define(COUNT(Pattern, Call, Items),
@@ -19,14 +19,19 @@
 
 -define(KEYS, 10000).
 -define(PER_SECOND, 100000).
+-define(PER_HOUR, 1000000).
+-define(HOUR, 3600000).
 -define(CAPACITY, 40000).
 
 -type side() :: fun((pos_integer()) -> term()).
 -type pair() :: fun((string(), pos_integer(), pos_integer(), side(), side()) -> ok).
 
--spec run(pair()) -> ok.
-run(Pair) ->
+%% A change of rate is timed on `Few` keys, and on ten times as many.
+-spec run(pair(), pos_integer()) -> ok.
+run(Pair, Few) ->
     limiter(Pair),
+    rate_changes(Pair, "change of rate, 10,000 keys", Few),
+    rate_changes(Pair, "change of rate, 100,000 keys", 10 * Few),
     histogram(Pair),
     bloom(Pair).
 
@@ -59,6 +64,23 @@ limiter(Pair) ->
     ),
     Pair("limiter by key, attempt", 3, ?KEYS, Side(fun() -> ?COUNT({report, granted, _, _, _}, atomic_array@limiter:attempt(Fresh, Item, 1), Keys) end), Peer),
     Pair("limiter after resets and refunds", 3, ?KEYS, Takes(Used), Takes(Fresh)).
+
+%% Times `set_rate` on a limiter whose keys are all active, against one take for each key. The
+%% rate is doubled and halved in turn, so every change converts every key.
+-spec rate_changes(pair(), string(), pos_integer()) -> ok.
+rate_changes(Pair, Name, Count) ->
+    {{ok, Limiter}, Keys} = {atomic_array@limiter:new(Count, ?PER_HOUR, ?HOUR, ?PER_HOUR), keys(1, Count)},
+    %% These tokens take over 7 minutes to come back, even at the doubled rate.
+    _ = [atomic_array@limiter:take(Limiter, Key, ?PER_HOUR div 4) || Key <- Keys],
+    Change = fun(Limit) -> {ok, _} = atomic_array@limiter:set_rate(Limiter, Limit, ?HOUR, ?PER_HOUR) end,
+    Changes = fun(Rounds) -> [Change(Limit) || _ <- lists:seq(1, Rounds), Limit <- [2 * ?PER_HOUR, ?PER_HOUR]] end,
+    %% A few keys find no room in a full table, or share a slot.
+    NearlyAll = 0.95 * Count,
+    Takes = rounds(NearlyAll, Count, fun() -> ?COUNT({allowed, _}, atomic_array@limiter:take(Limiter, Item, 1), Keys) end),
+    %% Each round makes two changes, or two takes for each key.
+    Pair(Name, 1, 2 * Count, Changes, fun(Rounds) -> Takes(2 * Rounds) end),
+    true = atomic_array@limiter:active_keys(Limiter) >= NearlyAll,
+    ok.
 
 %% Latencies from a microsecond to a second, in nanoseconds.
 -spec histogram(pair()) -> ok.
@@ -97,7 +119,7 @@ bloom(Pair) ->
         fun(Filter) -> ?EACH(ok, peers:insert(Filter, Item), Added) end,
         fun(Filter) -> ?COUNT(true, peers:contains(Filter, Item), Asked) end
     )),
-    Against(" against one cell a key", Sides(
+    Against(", against a one-cell filter", Sides(
         fun() -> peers:blocked_filter(?CAPACITY) end,
         fun(Filter) -> ?EACH(ok, peers:insert_blocked(Filter, Item), Added) end,
         fun(Filter) -> ?COUNT(true, peers:contains_blocked(Filter, Item), Asked) end

@@ -79,7 +79,7 @@ async function threads() {
   const addToBuiltins = (count) => {
     for (; count > 0; count--) Atomics.add(builtins[count % 8], count % SIZE, BigInt(LARGE));
   };
-  await pair("add to arrays of 8 threads", 300_000, 1, addToOurs, addToBuiltins);
+  await pair("add to arrays from 8 workers", 300_000, 1, addToOurs, addToBuiltins);
   await Promise.all(helpers.map((helper) => helper.terminate()));
 }
 

@@ -84,7 +84,7 @@ async function runPrimary() {
   // The samples below zero let the engine compile both sides, and make every key known.
   for (let number = IS_QUICK ? 0 : -3; number < Math.min(SAMPLES, 11); number++) {
     const [ours, theirs] = [await sample(workers, "ours"), await sample(workers, "theirs")];
-    if (number >= 0) report("limiter by key, from `cluster` workers, in CPU time", ours, theirs);
+    if (number >= 0) report("limiter by key, in a `cluster`", ours, theirs);
   }
   // The peer keeps a timer for each key. The workers end when the primary does.
   process.exit();

@@ -9,7 +9,7 @@ import { IS_QUICK, pair } from "./timing.mjs";
 /** @type {(size: number) => Promise<void>} */
 function useOnce(size) {
   return pair(
-    `make, use and drop ${size}`,
+    `make, use and drop, size ${size}`,
     20_000,
     1,
     (count) => {
@@ -30,7 +30,7 @@ function scattered() {
   const builtins = ours.map(() => builtin.create(size).fill(1n));
   let seed = 1;
   return pair(
-    "add over 200 MiB",
+    "add to 200 MiB of small arrays",
     200_000,
     1,
     (count) => {

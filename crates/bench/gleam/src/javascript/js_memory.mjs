@@ -9,7 +9,20 @@ import { arrays } from "./builtin.mjs";
 import { measure, PATTERNS } from "./memory_patterns.mjs";
 import { report } from "./timing.mjs";
 
+/** @import { Pattern } from "./memory_patterns.mjs" */
+
 const ALLOWANCE_MIB = 128;
+
+/** @type {Record<string, Pattern>} */
+const CASES = {
+  "keep 1 array in 700": PATTERNS.survivors,
+  "drop arrays of 1 MiB": PATTERNS["1 MiB tables"],
+  "drop arrays of 16 MiB": PATTERNS["16 MiB tables"],
+  "drop arrays of 24 MiB": PATTERNS["24 MiB tables"],
+  "drop arrays of 100 MiB": PATTERNS["100 MiB tables"],
+  "replace 100 MiB gradually": PATTERNS.turnover,
+  "replace 200 MiB at once": PATTERNS.generations,
+};
 
 const [scale, name, side] = process.argv.slice(2);
 
@@ -22,8 +35,8 @@ async function peakOf(side) {
 if (side === undefined) {
   report(name, await peakOf("ours"), (await peakOf("built-in")) + ALLOWANCE_MIB);
 } else {
-  const [, pattern, turns] = /^memory: (.*?)(, in turns)?$/.exec(name) ?? [];
-  const steps = PATTERNS[pattern](side === "ours" ? array : arrays, Number(scale));
-  const { peak } = await measure(steps, Boolean(turns));
+  const [, pattern, yielding] = /^memory: (.*?)(, yielding)?$/.exec(name) ?? [];
+  const steps = CASES[pattern](side === "ours" ? array : arrays, Number(scale));
+  const { peak } = await measure(steps, Boolean(yielding));
   process.send?.(peak, () => process.exit());
 }

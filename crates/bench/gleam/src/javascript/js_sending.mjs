@@ -29,7 +29,7 @@ export async function sending() {
   const [first, second] = [start(), start()];
   /** @type {(count: number) => Promise<void>} */
   const baseline = (count) => send(second, count, () => builtin.create(SIZE));
-  await pair("send and attach", 5000, 1, (count) => send(first, count, ours), baseline);
+  await pair("send an array to a worker", 5000, 1, (count) => send(first, count, ours), baseline);
 
   // The least that any message of ours can cost.
   const memory = new WebAssembly.Memory({ initial: 1, maximum: 1, shared: true });

@@ -70,6 +70,42 @@ const attempt = (limits, key) =>
   limiter.Verdict$isGranted(limiter.Report$Report$verdict(limiter.attempt(limits, key, 1)));
 
 /**
+ * Times `set_rate` on a limiter whose keys are all active, against one take for each key. The
+ * rate is doubled and halved in turn, so every change converts every key.
+ * @param {string} name
+ * @param {number} count how many keys there are
+ * @returns {Promise<void>}
+ */
+async function rateChanges(name, count) {
+  const [keys, points] = [keysFrom(100_000, count), 1_000_000];
+  const limits = ok(limiter.new$(count, points, 3_600_000, points));
+  // These tokens take over 7 minutes to come back, even at the doubled rate.
+  for (const key of keys) limiter.take(limits, key, points / 4);
+  // A few keys find no room in a full table, or share a slot.
+  const nearlyAll = 0.95 * count;
+  let limit = points;
+  await pair(
+    name,
+    2,
+    count,
+    (rounds) => {
+      for (; rounds > 0; rounds--) {
+        limit = limit === points ? 2 * points : points;
+        if (!Result$isOk(limiter.set_rate(limits, limit, 3_600_000, points))) return -1;
+      }
+    },
+    (rounds) => {
+      for (; rounds > 0; rounds--) {
+        let granted = 0;
+        for (let at = 0; at < count; at++) if (take(limits, keys[at])) granted++;
+        if (granted < nearlyAll) return -1;
+      }
+    },
+  );
+  if (limiter.active_keys(limits) < nearlyAll) throw new Error("the keys did not stay active");
+}
+
+/**
  * The values are spread evenly over the magnitudes from 1 to 2^30.
  * @returns {Promise<void>}
  */
@@ -139,5 +175,7 @@ await limiters("limiter by key, denied", 1, take);
 await limiters("limiter by key, attempt", 1_000_000, attempt);
 await histograms();
 await filters();
+await rateChanges("change of rate, 10,000 keys", CLIENTS);
+await rateChanges("change of rate, 100,000 keys", EVENTS);
 // The package keeps a timer for each key, which some runtimes would wait for.
 process.exit();
