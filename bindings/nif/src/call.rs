@@ -326,7 +326,6 @@ fn stop(call: Call<'_>, reason: Stop) -> ErlNifTerm {
 
 /// The native functions of one source file, as the BEAM registers them.
 pub type NifTable = &'static [sys::ErlNifFunc];
-pub type Table = NifTable;
 
 /// Builds a [`NifTable`] from lines of the form `name / arity => body`.
 macro_rules! nifs {

@@ -1,4 +1,4 @@
-//! The table of exports, and the way from JavaScript into each of them.
+//! The list of exported functions, and the code that runs when JavaScript calls one of them.
 
 use std::ptr;
 

@@ -81,7 +81,7 @@ impl Handles {
         *opens += 1;
     }
 
-    /// Throws if the handle is not open.
+    /// Returns the array that has this handle. Throws if the handle is not open.
     #[inline]
     pub fn get(&self, handle: usize) -> &Arc<OpenArray> {
         let (array, _) = self.0.get(&handle).unwrap_or_else(|| not_open());

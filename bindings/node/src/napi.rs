@@ -53,6 +53,8 @@ pub struct Reference {
 }
 
 impl Env {
+    /// Wraps the environment that the runtime passed to a callback.
+    ///
     /// # Safety
     ///
     /// `raw` must be this thread's environment. Use the result only while the runtime is calling
@@ -65,6 +67,8 @@ impl Env {
         self.0
     }
 
+    /// Wraps a raw JavaScript value.
+    ///
     /// # Safety
     ///
     /// `raw` must be a value that this environment has given to the running call.

@@ -19,8 +19,8 @@ use crate::convert::Function;
 use crate::handles::OpenArray;
 use crate::napi::{Env, Reference, check};
 
-/// The way from other threads to one event loop. It holds `None` once that loop has ended, because
-/// the runtime then frees the thread-safe function.
+/// The thread-safe function by which other threads send to one event loop. The channel holds
+/// `None` once that loop has ended, because the runtime then frees the function.
 struct Channel(Mutex<Option<napi_threadsafe_function>>);
 
 // SAFETY: any thread may call a thread-safe function, and the lock keeps it from being freed
@@ -58,7 +58,8 @@ impl Waiter for EventLoopWaiter {
 }
 
 struct PendingWait {
-    /// `None` once a cancellation has lost the race with a notify.
+    /// The wait's position in its queue. It is `None` once a cancellation has lost the race with
+    /// a notify, and the wait then stays pending until its callback runs.
     ticket: Option<Ticket>,
     callback: Reference,
     /// Keeps the array open for as long as the wait lasts.
@@ -70,7 +71,7 @@ pub struct PendingWaits {
     env: Env,
     waits: RefCell<BTreeMap<usize, PendingWait>>,
     last_number: Cell<usize>,
-    /// Opened by the first wait.
+    /// The channel to this thread's event loop, which the first wait opens.
     channel: OnceCell<Channel>,
 }
 

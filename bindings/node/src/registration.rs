@@ -28,6 +28,7 @@ pub struct StructureImports {
     pub answer: Reference,
 }
 
+/// The open arrays, the pending waits and the imports of one load of the addon on one thread.
 pub struct Registration {
     pub env: Env,
     pub handles: RefCell<Handles>,
@@ -65,6 +66,8 @@ impl Registration {
         ptr::from_ref(self).cast_mut().cast()
     }
 
+    /// Returns the registration that a callback's `data` points to.
+    ///
     /// # Safety
     ///
     /// `data` must come from [`as_data`](Self::as_data) on this thread.
@@ -75,8 +78,9 @@ impl Registration {
 
     /// Runs an export with this as the current registration.
     ///
-    /// An import that calls the addon again gets an error. So no handle can be closed, and no
-    /// buffer can be borrowed twice, while an export is using it.
+    /// An *import* is a JavaScript function that an export calls. If an import calls the addon
+    /// again, it gets an error. So no handle can be closed, and no buffer can be borrowed twice,
+    /// while an export is using it.
     #[inline]
     pub fn enter<T>(&'static self, export: impl FnOnce() -> T) -> T {
         struct Leave;

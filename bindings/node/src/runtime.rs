@@ -86,7 +86,8 @@ pub unsafe fn scratch_items<'a, T>(address: usize, count: usize) -> &'a mut [T] 
 ///
 /// # Safety
 ///
-/// As for [`scratch_items`].
+/// Every bit pattern must be a valid `T`. The result must not be in use when the export calls
+/// JavaScript or returns.
 #[inline]
 pub unsafe fn page_items<'a, T>(address: usize, count: usize) -> &'a mut [T] {
     let page = &Registration::current().structure_imports().key_page;

@@ -25,18 +25,18 @@ impl Waiter for BlockedThread {
     }
 }
 
-/// A place in the queue that is given up if the wait unwinds, as it does when its worker is
-/// terminated. A later notify is then not wasted on that worker.
-struct QueuePlace(Option<Ticket>);
+/// A blocked thread's entry in the wait queue. The entry is withdrawn if the wait unwinds, as it
+/// does when its worker is terminated, so that a later notify is not wasted on that worker.
+struct QueueEntry(Option<Ticket>);
 
-impl QueuePlace {
+impl QueueEntry {
     /// Leaves the queue. Returns false if a notify came first.
     fn leave(&mut self) -> bool {
         self.0.take().is_some_and(Ticket::cancel)
     }
 }
 
-impl Drop for QueuePlace {
+impl Drop for QueueEntry {
     fn drop(&mut self) {
         self.leave();
     }
@@ -54,18 +54,18 @@ fn block(
     let Some(ticket) = open.array.enqueue(index, expected, waiter)? else {
         return Ok(WaitOutcome::NotEqual);
     };
-    let mut place = QueuePlace(Some(ticket));
+    let mut entry = QueueEntry(Some(ticket));
     loop {
         let remaining = timeout.saturating_sub(started.elapsed());
         if wake_up.recv_timeout(remaining.min(CHECKPOINT_INTERVAL))
             != Err(RecvTimeoutError::Timeout)
         {
-            // The notify has taken the place already.
-            place.0 = None;
+            // The notify has removed the entry from the queue, so there is nothing to withdraw.
+            entry.0 = None;
             return Ok(WaitOutcome::Woken);
         }
         if remaining <= CHECKPOINT_INTERVAL {
-            return Ok(if place.leave() {
+            return Ok(if entry.leave() {
                 WaitOutcome::TimedOut
             } else {
                 WaitOutcome::Woken

@@ -24,9 +24,9 @@ use crate::raw::array::RawArray;
 /// ```
 #[derive(Clone, Debug)]
 pub enum AnyArray {
-    /// Its cells are read as `i64`.
+    /// An array whose cells are read as `i64`.
     Signed(AtomicArray<i64>),
-    /// Its cells are read as `u64`.
+    /// An array whose cells are read as `u64`.
     Unsigned(AtomicArray<u64>),
 }
 
@@ -38,12 +38,13 @@ impl AnyArray {
         }
     }
 
-    /// As [`AtomicArray::open_existing`], whatever the signedness.
+    /// Opens the array at `path` as [`AtomicArray::open_existing`] does, whatever its signedness.
     pub fn open_existing(path: impl AsRef<Path>) -> Result<Self, FileError> {
         RawArray::open_existing(path.as_ref()).map(Self::from_raw)
     }
 
-    /// As [`AtomicArray::read`], whatever the signedness.
+    /// Copies the array at `path` into memory as [`AtomicArray::read`] does, whatever its
+    /// signedness.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, FileError> {
         RawArray::read(path.as_ref()).map(Self::from_raw)
     }

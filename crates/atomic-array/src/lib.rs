@@ -53,11 +53,11 @@
 //!
 //! # Errors
 //!
-//! No method panics. A method that takes an index returns [`Error::OutOfBounds`], or
-//! its own error type's variant of that name, when no cell has that index. A method
-//! that makes an array can return [`Error::InvalidSize`], [`Error::SizeTooLarge`] or
-//! [`Error::OutOfMemory`]. Opening an array by its path can return a
-//! [`file::FileError`], and opening a structure an [`OpenError`].
+//! No argument makes a method panic. A method that takes an index returns
+//! [`Error::OutOfBounds`], or its own error type's variant of that name, when no cell has
+//! that index. A method that makes an array can return [`Error::InvalidSize`],
+//! [`Error::SizeTooLarge`] or [`Error::OutOfMemory`]. Opening an array by its path can return
+//! a [`file::FileError`], and opening a structure an [`OpenError`].
 
 mod any;
 mod array;

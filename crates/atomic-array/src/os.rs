@@ -20,7 +20,6 @@
 //! is tested.
 
 mod checked_file;
-#[allow(dead_code, reason = "the limiter's clock is its caller")]
 pub mod clock;
 #[cfg_attr(
     all(target_os = "linux", not(atomic_array_generic_os)),

@@ -98,7 +98,9 @@ impl Plan {
         }
     }
 
-    /// The `mode` is `given_rate` for a limiter, `transient` for a registry, or else `stored_rate`.
+    /// Opens or creates the structure's file. The atom `given_rate` as the `mode` changes a
+    /// limiter to the plan's rate, and `transient` opens a registry as `open_transient` does.
+    /// Any other `mode` keeps what the file holds.
     fn open_file(self, path: &Path, mode: Term<'_>) -> Result<RawArray, OpenError> {
         let array = match self {
             Self::Limiter(keys, rate) => {

@@ -159,7 +159,8 @@ fn update<'a>(call: &Call<'a>) -> Reply<'a> {
 fn update_bound<'a>(call: &Call<'a>) -> Reply<'a> {
     let (registry, series) = (registry(call)?, integer::index(call.argument(2)));
     let (update, amount) = read_update(call)?;
-    // Only an observation reads the declaration, for its bounds.
+    // Only an observation needs the family's declaration, which has its bounds. The other
+    // updates save the time of decoding that argument.
     let family = match update {
         Update::Observe => integer::index(call.argument(1)),
         _ => 0,

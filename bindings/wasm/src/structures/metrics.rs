@@ -59,7 +59,8 @@ fn missing(creates: bool) -> Missing {
     }
 }
 
-/// The result is a double, because an offset in a file may not fit 31 bits.
+/// Encodes a lookup's result as the record's offset, or as the refusal's code. The result is a
+/// double, because an offset in a file may not fit in 31 bits.
 #[inline(always)]
 fn code(found: Result<usize, Refusal>) -> f64 {
     found.map_or_else(|refusal| f64::from(refusal as i32), |offset| offset as f64)
@@ -120,7 +121,7 @@ view_exports! {
         Registry::reopen(cells).remove_series(series)
     }
 
-    /// Moves the registry to layout 2.
+    /// Moves the registry to layout 2, which allows removed series and decimals in any family.
     fn metrics_upgrade(cells) {
         Registry::reopen(cells).upgrade();
     }

@@ -53,6 +53,10 @@ export! {
 
 /// Hashes a key that is longer than the page. Each call of `next` writes one chunk to the page and
 /// returns its length. Every chunk but the last fills the page.
+///
+/// # Safety
+///
+/// This instance's memory must have the key page.
 #[inline(never)]
 unsafe fn hash_chunks(seed: u64) -> u64 {
     let (mut lanes, mut total) = (Lanes::new(seed), 0);

@@ -65,8 +65,8 @@ impl Reader {
                 Vec::from_iter(values.into_iter().map(u64::to_ne_bytes)).as_flattened(),
             )?;
         }
-        // The target is checked again, because a service may have opened it during the copy.
         draft.finish(permissions)?;
+        // The target is checked again, because a service may have opened it during the copy.
         let _keeps_others_out = match check()? {
             Some(_) => lock_target(path).map_err(CopyError::Target)?,
             None => None,

@@ -66,7 +66,9 @@ fn create_unless_taken(
     let (started, mut longest_wait, mut _bypass) = (Instant::now(), SHORT_WAIT, None);
     loop {
         let turn = name_lock::wait(path, started + longest_wait, || !is_taken());
-        // A bypass stays declared until this creator gets the lock, so that no holder misses it.
+        // A creator that goes ahead without the lock declares a bypass, which tells the lock's
+        // holder that a rival draft may be using disk space. The bypass stays declared until this
+        // creator gets the lock, so that no holder misses it.
         let timed_out = matches!(turn, Outcome::TimedOut);
         _bypass = timed_out
             .then(|| Bypass::declare(folder_of(path), name_of(path)))

@@ -54,8 +54,8 @@ pub struct Draft {
 }
 
 impl Draft {
-    /// An array of zeros with all of its disk space, for a `path` that must still be
-    /// free when the draft is published.
+    /// Starts a draft that holds an array of zeros and has all of its disk space. Publishing
+    /// it fails if a file has appeared at `path` by then.
     pub fn new(path: &Path, header: Header) -> io::Result<Self> {
         match os::unnamed_file(folder_of(path)) {
             Some(file) => Self::reserve(file, None, header, false),

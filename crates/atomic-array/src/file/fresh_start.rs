@@ -29,7 +29,7 @@ const SEAL: usize = 1;
 /// The result of [`open`].
 pub struct Opened {
     pub mapping: Arc<Mapping>,
-    /// False if the file had users, or is not a registry.
+    /// Whether this call emptied the file. It did not if the file had users, or is not a registry.
     pub was_emptied: bool,
 }
 
@@ -115,8 +115,9 @@ fn grow(mut file: &File, length: u64) -> io::Result<()> {
     os::own_blocks(file)
 }
 
-/// A program that knows only leases is not kept out by the use lock, and may have opened the
-/// file since it was found unused. The error makes the caller start again, and so join it.
+/// Fails if a process has taken a lease on the file since it was found unused. That can only be
+/// a program that takes no use lock, which the exclusive lock does not keep out. The error makes
+/// the caller start again, and so join that program's registry.
 fn check_still_unused(file: &File, path: &Path) -> io::Result<()> {
     match os::has_leases(file, path) {
         true => Err(ErrorKind::WouldBlock.into()),

@@ -46,6 +46,7 @@ pub fn existing_fully_checked(path: &Path) -> Result<Arc<Mapping>, FileError> {
     open_and_map(path, |_| Ok(()), prepare)
 }
 
+/// Checks the locked registry, and flushes any repair to the device.
 fn repair(
     lock: &ExclusiveLock,
     path: &Path,

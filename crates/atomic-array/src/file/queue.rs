@@ -61,7 +61,7 @@ pub struct Control {
     pub futexes: [AtomicU32; 256],
 }
 
-/// The place of one waiter in the file.
+/// The two words in the file that record one waiter.
 #[derive(Default)]
 #[repr(C)]
 pub struct Slot {

@@ -71,8 +71,9 @@ pub fn open<T>(
     }
 }
 
-/// Looks at the file without opening it for writing, which would make this process look like
-/// a user. For a file that is not a whole array, [`try_join`] is left to say what is wrong.
+/// Whether the file at `path` holds a registry. The file is not opened for writing, which would
+/// make this process look like a user. For a file that is not a whole array the answer is false,
+/// and [`try_join`] then says what is wrong.
 fn is_registry(path: &Path) -> Result<bool, FileError> {
     match check::open(path, false).and_then(|(file, _)| check::holds_registry(&file)) {
         Err(error @ (FileError::NotFound | FileError::Io(_))) => Err(error),
@@ -120,7 +121,7 @@ fn try_open_registry<T>(
 }
 
 fn usage(path: &Path) -> io::Result<Usage> {
-    // Testing takes locks for a moment, which a child must not inherit.
+    // Finding out the usage takes locks for a moment, which a forked child must not inherit.
     let probe = Unshared::new(|| os::regular_file().open(path), None)?;
     Ok(os::usage(probe.get().ok_or(ErrorKind::NotFound)?, path))
 }

@@ -60,7 +60,8 @@ pub struct Declaration {
 }
 
 impl Declaration {
-    /// Checks a declaration. The limits come first, so that a huge input is refused quickly.
+    /// Checks the parts of a declaration, and puts them together. The limits on length are
+    /// checked first, so that a huge input is refused quickly.
     pub(super) fn new(
         shape: Shape,
         name: &str,
@@ -127,7 +128,8 @@ impl Declaration {
         ]
     }
 
-    /// Parses the texts of a declaration record. Only overwritten cells fail to parse.
+    /// Parses the texts of a declaration record. Returns `None` only if something other than
+    /// this library has overwritten the record's cells.
     pub(super) fn read(texts: Cells<'_>) -> Option<Self> {
         let [name, help, shape, labels, bounds, decimals] = read_texts(texts).try_into().ok()?;
         let shapes = [Shape::Counter, Shape::Gauge, Shape::Distribution];

@@ -32,7 +32,8 @@ pub struct Export {
     families: BTreeMap<u64, Box<FamilyExport>>,
     /// The name and offset of each of those families.
     order: BTreeSet<(String, u64)>,
-    /// The declarations that a name holds. Any other has lost a race, or its writer died.
+    /// The offsets of the declarations that are in force for their names. Any other declaration
+    /// lost a race or was left by a writer that died, and is not exported.
     in_force: BTreeSet<u64>,
     /// The family that is being written.
     current: Option<Box<FamilyExport>>,
@@ -57,7 +58,7 @@ impl Export {
         }
     }
 
-    /// The whole text at once. Each family is then one run, which needs no merging.
+    /// Exports the whole text in one call. Each family is then one run, which needs no merging.
     pub fn whole(registry: Registry<'_>) -> Result<String, TryReserveError> {
         let (mut export, mut text) = (Self::with_step_bytes(usize::MAX), String::new());
         while !export.step(registry, &mut text)? {}
@@ -147,9 +148,9 @@ struct FamilyExport {
     labels: LabelWriter,
     lines: LineWriter,
     open_run: OpenRun,
-    /// The run whose first series comes next is on top.
+    /// The family's sorted runs. The run that has the next series to write is on top.
     runs: BinaryHeap<Reverse<Box<SortedRun>>>,
-    /// How many lines of that series have been written.
+    /// How many lines of the next series have been written. A step may end inside a distribution.
     lines_written: usize,
 }
 

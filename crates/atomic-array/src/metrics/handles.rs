@@ -23,7 +23,8 @@ pub(super) struct Metric {
 }
 
 impl Metric {
-    /// A family with no labels has its one series from the start.
+    /// Declares a family and returns its handle. A family with no labels has only one series,
+    /// so that series is created at once and the handle is bound to it.
     pub(super) fn declare(raw: &RawArray, declaration: &Declaration) -> Result<Self, MetricsError> {
         let metric = Self {
             raw: raw.clone(),
@@ -69,7 +70,8 @@ impl Metric {
         Ok(())
     }
 
-    /// A series that does not exist reads as zeros.
+    /// Reads a series' value or sum, and its cumulative bucket counts. A series that does not
+    /// exist reads as zeros.
     fn read(&self, shape: Shape, values: &[&str]) -> Result<(i128, Vec<u64>), MetricsError> {
         let length = 1 + self.buckets;
         let cells = match self.series(values, Missing::Leave) {
@@ -93,7 +95,8 @@ impl Metric {
                 actual: values.len(),
             },
             Refusal::TooLong => MetricsError::PastLimit(Extent::ValueBytes),
-            // A `str` is always text, and only a reading leaves a series absent.
+            // Only `Full` can arrive here. A `str` is always UTF-8, and `read`, the only caller
+            // that can get `Absent`, handles that itself.
             Refusal::Full | Refusal::NotText | Refusal::Absent => MetricsError::RegistryFull,
         }
     }

@@ -291,7 +291,8 @@ impl Registry {
     ///
     /// A removed series leaves the export but keeps its room. Its next update, also through a
     /// bound handle, brings it back from zero. An update that races with the removal is either
-    /// kept or removed, and may leave its series in the export at zero.
+    /// kept or removed, and may leave its series in the export at zero. A racing observation
+    /// may be removed from its bucket but not from the sum, or the other way round.
     ///
     /// ```
     /// # use atomic_array::metrics::*;
@@ -312,6 +313,7 @@ impl Registry {
 
     /// Gives every series in Prometheus's text format, sorted by name and by labels. Others
     /// may write meanwhile. The call takes time and memory in proportion to the series that exist.
+    /// It panics if there is not enough memory for the text.
     ///
     /// ```
     /// # use atomic_array::metrics::*;

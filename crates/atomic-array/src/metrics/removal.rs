@@ -20,7 +20,7 @@ type Pattern = Vec<Option<Vec<u64>>>;
 
 /// A removal in progress. It borrows nothing, so it can be kept between calls.
 pub struct Removal {
-    /// The value that is wanted for each label. If it is empty, no series can match.
+    /// The value that is wanted for each label. An empty map means that no series can match.
     wanted: BTreeMap<Vec<u8>, Vec<u8>>,
     /// The families whose series may match, by the offset of their declaration.
     patterns: BTreeMap<u64, Pattern>,
@@ -67,7 +67,8 @@ impl Removal {
         None
     }
 
-    /// A declaration always comes before its series in the log.
+    /// Notes the pattern of a declaration, or removes a series that matches its family's pattern.
+    /// One pass is enough, because a declaration always comes before its series in the log.
     fn visit(&mut self, registry: Registry<'_>, record: Record<'_>) {
         if record.tag == DECLARATION {
             let offset = record.offset as u64;
@@ -84,7 +85,8 @@ impl Removal {
         }
     }
 
-    /// Gives `None` if no series of the family can match.
+    /// Puts the wanted values in the order of the family's labels. Gives `None` if no series of
+    /// the family can match.
     fn pattern_for(&self, family: &Declaration) -> Option<Pattern> {
         let mut pattern = vec![None; family.labels.len()];
         for (label, value) in &self.wanted {

@@ -77,7 +77,8 @@ impl LineWriter {
         }
     }
 
-    /// A counter or a gauge has one line. A distribution has its buckets, a sum and a count.
+    /// The number of lines that one series takes. A counter or a gauge has one line. A
+    /// distribution has one for each bucket, and then one each for its sum and its count.
     pub(super) fn lines_per_series(&self) -> usize {
         match self.bucket_labels.len() {
             0 => 1,

@@ -1,5 +1,5 @@
-//! Identifying a file, and keeping a descriptor that the host program may close behind our
-//! back.
+//! Identifying a file, and keeping a descriptor that the host program may close without
+//! telling the library.
 
 use std::fs::File;
 use std::io;
@@ -81,7 +81,8 @@ impl CheckedFile {
     pub unsafe fn close(&self) {
         if let Some(file) = self.get() {
             self.is_lost.store(true, SeqCst);
-            // SAFETY: the original is never dropped and, being lost, never used again.
+            // SAFETY: the original `File` is never dropped, and `get` never returns it again,
+            // because `is_lost` is now set. So this copy is the descriptor's only owner.
             drop(unsafe { std::ptr::read(file) });
         }
     }

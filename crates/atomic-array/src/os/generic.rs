@@ -132,7 +132,7 @@ pub fn set_owner_as(_: &File, _: &Metadata) -> io::Result<()> {
     Ok(())
 }
 
-/// Gives `file` the access control list of `model`. The standard library cannot.
+/// Does nothing, because the standard library cannot copy an access control list.
 pub fn copy_access_list(_file: &File, _model: &File) -> io::Result<()> {
     Ok(())
 }
@@ -160,7 +160,7 @@ pub fn resolve(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }
 
-/// A text that is different after each start of the system, where it has one.
+/// Returns `None`, because there is no portable way to tell one start of the system from another.
 pub fn boot_id() -> Option<String> {
     None
 }

@@ -22,13 +22,13 @@ pub struct RawArray {
 // SAFETY: `atomics` points to atomics, which any thread may use, and `owner`
 // keeps them alive through thread-safe reference counts.
 unsafe impl Send for RawArray {}
-// SAFETY: as for `Send`.
+// SAFETY: a shared reference gives access only to the atomics and to the reference counts.
 unsafe impl Sync for RawArray {}
 
 /// What keeps the cells alive.
 #[derive(Clone)]
 enum Owner {
-    /// The caller of [`RawArray::borrowing`] does.
+    /// The caller of [`RawArray::borrowing`] keeps the cells alive.
     Caller,
     Heap {
         _cells: Arc<Box<[AtomicU64]>>,

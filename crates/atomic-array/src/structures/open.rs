@@ -147,7 +147,7 @@ impl Limiter {
     /// ```
     /// # use atomic_array::*;
     /// # let folder = tempfile::tempdir()?;
-    /// # let path = folder.path().open_with_other_rate("file.aarray");
+    /// # let path = folder.path().join("file.aarray");
     /// Limiter::open_file(&path, 100, Rate::per_hour(10), Prefer::GivenRate)?;
     /// let restarted = Limiter::open_file(&path, 100, Rate::per_hour(9), Prefer::StoredRate)?;
     /// assert_eq!(restarted.rate(), Rate::per_hour(10));
@@ -204,7 +204,7 @@ impl Histogram {
     /// ```
     /// # use atomic_array::*;
     /// # let folder = tempfile::tempdir()?;
-    /// # let path = folder.path().open_with_other_rate("file.aarray");
+    /// # let path = folder.path().join("file.aarray");
     /// Histogram::open_file(&path, 2)?.record(250)?;
     /// assert_eq!(Histogram::open_file(&path, 2)?.count(), 1);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
@@ -225,7 +225,7 @@ impl Bloom {
     /// ```
     /// # use atomic_array::*;
     /// # let folder = tempfile::tempdir()?;
-    /// # let path = folder.path().open_with_other_rate("file.aarray");
+    /// # let path = folder.path().join("file.aarray");
     /// Bloom::open_file(&path, 1000, 0.01)?.insert("alice");
     /// assert!(Bloom::open_file(&path, 1000, 0.01)?.contains("alice"));
     /// # Ok::<(), Box<dyn std::error::Error>>(())

@@ -29,7 +29,8 @@ pub(super) fn copy(source: IndexedLog<'_>, target: IndexedLog<'_>) {
             copy_record(target, record, family);
         }
     }
-    // This counts the cells of the series, and completes a declaration that was being made.
+    // The repair recounts the cells that the series take, which is less now that the removed
+    // series are gone. It also completes any declaration that was being made during the copy.
     repair(target);
 }
 
@@ -42,7 +43,7 @@ fn write(target: IndexedLog<'_>, start: usize, values: impl Iterator<Item = u64>
 /// Finds or creates the record in `target`, under `tag`. Copies its values, and gives its
 /// new offset.
 fn copy_record(target: IndexedLog<'_>, record: Record<'_>, tag: u64) -> Option<usize> {
-    // A power loss can leave a gap in a key.
+    // A power loss can leave a zero cell in the middle of a key. Such a record is left out.
     if record.texts.values().any(|cell| cell == 0) {
         return None;
     }

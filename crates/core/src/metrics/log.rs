@@ -1,11 +1,13 @@
 //! A lock-free, insert-only hash table: an append-only log of records, and an index of
 //! slots that is searched by linear probing.
 //!
-//! A writer claims a record by a compare-and-swap of its head into the cell at the log's
-//! end. Any writer that meets a head there enters the record in the index and moves the
-//! end past it. Any writer that finds a record which could still become its own fills in
-//! the rest of the key, one compare-and-swap for each cell. So racers build one record
-//! together, and a writer that dies at any point blocks nobody.
+//! A record's first cell is its *head*, which holds the hash of its key and the lengths of
+//! its parts. A writer claims a record by a compare-and-swap of the head into the cell at
+//! the log's end. Any writer that meets a head there enters the record in the index and
+//! moves the end past it. Any writer that finds a record with its own head, and a key that
+//! agrees with its own as far as that is written, fills in the rest of the key, with one
+//! compare-and-swap for each cell. So racing writers build one record together, and a
+//! writer that dies at any point blocks nobody.
 //!
 //! For example, take a registry for one series. Its log is cells 16 to 2,615, and 520
 //! slots follow. The declaration of a counter takes the 16 cells from 16 on, and its name
@@ -40,7 +42,8 @@ pub(super) const SERIES_CELLS: usize = 10;
 pub const FIRST_RECORD: usize = 16;
 
 const LOG_CELLS_PER_SERIES: usize = 40;
-/// Even a log of the shortest records, which take 8 cells, fills only five slots in eight.
+/// The index has this many slots for every 40 cells of the log. Even a log of the shortest
+/// records, which take 8 cells, therefore fills only five slots in eight.
 const SLOTS_PER_SERIES: usize = 8;
 const CELLS_PER_SERIES: usize = LOG_CELLS_PER_SERIES + SLOTS_PER_SERIES;
 /// The room that a registry has for declarations on top of its capacity, counted in series.
@@ -55,7 +58,7 @@ const MAX_PROBES: usize = 256;
 /// How much of the log a new record may use.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Allowance {
-    /// Any free cells.
+    /// The record may use any free cells.
     WholeLog,
     /// A labelled series must leave the room for declarations free.
     LeaveDeclarationRoom,
@@ -77,7 +80,8 @@ impl<'a> IndexedLog<'a> {
         room * CELLS_PER_SERIES as u64 + FIRST_RECORD as u64
     }
 
-    /// Divides `cells` by their number alone, so no write to them can move the boundary.
+    /// Divides `cells` into the log and the index. The boundary depends only on the number of
+    /// cells, so no write to them can move it.
     #[inline(always)]
     pub fn over(cells: Cells<'a>) -> Self {
         let room = cells.size().saturating_sub(FIRST_RECORD) / CELLS_PER_SERIES;
@@ -107,7 +111,8 @@ impl<'a> IndexedLog<'a> {
         self.log_size() - MAX_RESERVE.min(self.series_budget() / 10)
     }
 
-    /// How near the labelled series are to the nearer of their two limits, from 0 to 1.
+    /// The share of the room for labelled series that is in use, from 0 to 1. They have two
+    /// limits, `series_budget` and `series_limit`, and this is the larger of the two shares.
     #[inline(always)]
     pub fn share_in_use(self) -> f64 {
         let of_budget = read(self.cells, SERIES_CELLS) as f64 / self.series_budget() as f64;
@@ -177,6 +182,7 @@ impl<'a> IndexedLog<'a> {
 
     /// Claims the cells at the log's `end` for `head`, unless a rival has claimed them.
     /// Then enters whichever record is there in the index, and moves the end past it.
+    /// With `is_limited`, the new record must stay within the room for labelled series.
     #[inline(always)]
     fn append(self, head: Head, end: u64, is_limited: bool) -> Result<(), Refusal> {
         let offset = (end as usize).saturating_add(FIRST_RECORD);

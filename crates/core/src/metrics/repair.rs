@@ -107,7 +107,8 @@ impl Repair<'_> {
         }
     }
 
-    /// Going in the order of the log puts each record back into the slot that it had.
+    /// Enters every record in the index, unless it is there. The records are taken in the order
+    /// of the log, so each one goes back into the slot that it had.
     fn enter_records(&mut self) {
         for (offset, head) in self.log.heads_from(FIRST_RECORD) {
             self.has_changed |= self.log.enter(head, offset) == Ok(true);

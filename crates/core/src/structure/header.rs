@@ -114,7 +114,8 @@ fn check_kind(cells: Cells<'_>, kind: Kind) -> Result<(), StructureError> {
 
 #[inline(always)]
 fn seal_of(cells: Cells<'_>, last_field: usize) -> u64 {
-    // The seal always covers the first version, so an upgrade changes only one cell.
+    // The seal is computed as if the layout's version were still 1. An upgrade of the layout
+    // then changes only the identity, which is one atomic step.
     let mut seal = read(cells, IDENTITY) & !0xFFFF | u64::from(FIRST_VERSION);
     for index in FIRST_FIELD..last_field + 1 {
         seal = round(seal, read(cells, index));
