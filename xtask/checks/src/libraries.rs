@@ -15,8 +15,8 @@ use xtask::provision::otp::Otp;
 use xtask::provision::platform::{OLDEST_GLIBC, Platform};
 use xtask::provision::tools;
 
-use crate::list::{List, Recipe, recipe};
-use crate::{conformance, runners};
+use crate::list::{List, recipe};
+use crate::{addon, conformance, runners};
 
 /// The starts of the names of the files that make up a C library.
 const LIBC: [&str; 5] = ["libc.", "libm.", "libdl.", "libpthread.", "ld-linux"];
@@ -90,6 +90,7 @@ pub fn add_built(project: &Project, list: &mut List) {
         let rust = recipe("Rust", |project| Ok(runners::rust(project)?.slow()));
         list.between(&label, &[runner, rust], &conformance::between_processes());
     }
+    addon::add_built(list);
 }
 
 /// Builds the first platform's libraries again, and compares them with the first build.

@@ -1,5 +1,6 @@
 //! Every check that takes more than `cargo test`. xtask says in the environment which to run.
 
+mod addon;
 mod beam;
 mod conformance;
 mod consumers;
@@ -130,6 +131,7 @@ fn add_tests(project: &Project, list: &mut List) -> Result<()> {
     }
     if list.selection.has(Adapter::Wasm) {
         javascript::add(list);
+        addon::add(list);
     }
     examples::add_counting(list);
     Ok(())
