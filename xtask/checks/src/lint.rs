@@ -113,8 +113,8 @@ fn tsc(project: &Project) -> Result<()> {
         project.sh,
         "{modules}/.bin/tsc --project bindings/wasm/javascript"
     ))?;
-    // The package itself has only generated JavaScript, and the service has none.
-    for (folder, package) in &SOURCES[2..] {
+    // The package itself has only generated JavaScript.
+    for (folder, package) in SOURCES.iter().filter(|(folder, _)| *folder != "gleam") {
         let source = project.path(folder).join("src");
         let built = gleam::compile(project, folder, Target::JavaScript)?;
         for file in project.files_ending("mjs", &[&source]) {
