@@ -95,7 +95,7 @@ enum Command {
     ///
     /// A counter or gauge takes and prints numbers as they are exported, such as 0.75. A
     /// distribution takes whole units, and prints how many values it has observed.
-    Update(update::Arguments),
+    Update(Box<update::Arguments>),
     /// Registry: remove every series that has the given labels, and print how many there were
     ///
     /// A removed series leaves the export. If it is updated again, it starts from zero.
