@@ -3,35 +3,43 @@
 //// ```gleam
 //// let assert Ok(logins) =
 ////   limiter.new(keys: 10_000, limit: 5, per_milliseconds: 60_000, burst: 3)
-//// case limiter.take(logins, "alice", cost: 1) {
-////   limiter.Allowed(..) -> "welcome"
-////   limiter.Denied(..) | limiter.Impossible -> "too many tries"
+//// case limiter.attempt(logins, "alice", cost: 1).verdict {
+////   limiter.Granted -> "welcome"
+////   _ -> "too many tries"
 //// }
 //// ```
 ////
-//// Each key holds up to `burst` tokens, and gets `limit` of them back, evenly,
-//// in every period. It is never granted more than that: a full table, or a key
-//// that looks like another, can only deny. A key needs room only until it has
-//// its whole burst again, so nothing has to be swept and nothing grows.
+//// Each key holds up to `burst` tokens, and regains `limit` of them, evenly,
+//// in every period. The main call is `attempt`. The limiter uses the generic
+//// cell rate algorithm (GCRA), which gives the answers of a token bucket from
+//// one cell for each key.
 ////
-//// `at`, `with_rate` and `with_prefix` give a handle to the same table with its
-//// own time, rate or start of every key. Every function heeds those.
+//// A key is *active* from the time that it takes a token until it has its
+//// whole burst again. Only active keys take up room, so the table never grows
+//// and needs no sweeping. A full table, or two keys that hash alike, can cause
+//// a denial but never an extra grant.
 ////
-//// A key is its UTF-8 bytes. A bit array that is not whole bytes is padded with
-//// zero bits. Calls are linear in the key.
+//// A `Limiter` is a handle to a table. `at`, `with_rate` and `with_prefix`
+//// return another handle to the same table, with its own time, rate or prefix
+//// for keys.
+////
+//// A string and its UTF-8 bytes are the same key. A bit array that is not a
+//// whole number of bytes is padded with zero bits. A call takes time linear in
+//// the length of its key.
 
 import atomic_array.{type AtomicArray}
 import atomic_array/structure.{
   type OpenError, type RateError, type StructureError,
 }
 
-/// A view over an array. Copies of this value, in any process, are one limiter.
+/// A handle to a limiter, which is stored in one array. Copies of this value,
+/// in any process, refer to the same limiter.
 pub opaque type Limiter {
   Limiter(
     array: AtomicArray,
     /// The handle's own rate as the engine packs it, or 0 to follow the table's.
     rate_bits: Int,
-    /// Microseconds since 1970, or `wall_clock`.
+    /// The handle's time in microseconds since 1970, or `wall_clock`.
     time: Int,
     /// The parts of the prefix, last part first. They are not joined here,
     /// because copying a long part would hold a BEAM scheduler.
@@ -39,31 +47,38 @@ pub opaque type Limiter {
   )
 }
 
-/// How fast each key may take tokens.
+/// How fast each key may take tokens. A key holds up to `burst` tokens, and
+/// regains `limit` of them in every `per_milliseconds`.
 pub type Rate {
   Rate(limit: Int, per_milliseconds: Int, burst: Int)
 }
 
-/// Which rate holds when a limiter's file has another than the one given.
+/// Which rate applies when a limiter's file holds a different rate from the one
+/// that is given to `open_file`.
 pub type Prefer {
-  /// The file's, so that a restart does not undo an operator's change.
+  /// Keep the rate in the file, so that a restart does not undo an operator's
+  /// change.
   StoredRate
-  /// The given one, which then holds for every process.
+  /// Change the file to the given rate, as `set_rate` does. The rate then
+  /// applies to every process, and each key keeps the tokens that it has spent.
   GivenRate
 }
 
 /// How an attempt ended. Only `Granted` takes anything.
 pub type Verdict {
+  /// The key got the tokens.
   Granted
   /// The key is short of tokens.
   OverLimit
-  /// The key has no slot, and active keys hold all that it could use.
+  /// The table has no room for the key, because active keys hold every slot
+  /// that it could use. If this is common, make a limiter for more keys.
   NoRoom
   /// The cost is negative or above the burst, so no wait helps.
   TooCostly
 }
 
-/// A limiter's answer, with all that a response's headers need.
+/// A limiter's full answer, with the numbers that the headers of an HTTP
+/// response need.
 pub type Report {
   Report(
     verdict: Verdict,
@@ -77,12 +92,13 @@ pub type Report {
   )
 }
 
-/// A limiter's answer.
+/// A limiter's short answer, from `take` or `peek`.
 pub type Decision {
   /// The key had the tokens, and has this many whole ones left.
   Allowed(remaining: Int)
-  /// Nothing was taken. This is the shortest wait after which the same call is
-  /// allowed, unless others take first.
+  /// The key is short of tokens, or the table has no room for the key. Nothing
+  /// was taken. The same call is allowed after this wait, unless others take
+  /// first.
   Denied(retry_after_milliseconds: Int)
   /// The cost is negative or above the burst, so no wait helps.
   Impossible
@@ -90,8 +106,10 @@ pub type Decision {
 
 // Making and sharing
 
-/// Makes a limiter with room for `keys` that are active at once, at about 26
-/// bytes each. At most linear in `keys`.
+/// Makes a limiter in memory, with room for `keys` that are active at once.
+/// Each takes about 26 bytes. A key holds up to `burst` tokens, and regains
+/// `limit` of them in every `per_milliseconds`. Takes time linear in `keys` at
+/// most.
 ///
 /// ```gleam
 /// let assert Ok(_five_a_second) =
@@ -108,7 +126,7 @@ pub fn new(
   handle(new_table(keys, limit, per_milliseconds, burst))
 }
 
-/// The size of the array that `lay_over` needs for these parameters.
+/// The number of cells that `lay_over` needs for these parameters.
 ///
 /// ```gleam
 /// assert limiter.size_for(100, 5, 1000, 2) == Ok(336)
@@ -122,9 +140,11 @@ pub fn size_for(
   table_size(keys, limit, per_milliseconds, burst)
 }
 
-/// Lays a limiter over an array of zeros, or checks that the one which is there
-/// was made with these parameters. Any number of programs may race to do so.
-/// Linear in the size the first time.
+/// Sets up a limiter in an array of zeros that you made or opened yourself. The
+/// array must have the size that `size_for` gives. If it already holds a
+/// limiter, this checks that the limiter was made with these parameters, so any
+/// number of programs may call it on one array at once. The first call takes
+/// time linear in the size.
 ///
 /// ```gleam
 /// let assert Ok(size) = limiter.size_for(100, 5, 1000, 2)
@@ -143,7 +163,7 @@ pub fn lay_over(
   handle(lay_table_over(array, keys, limit, per_milliseconds, burst))
 }
 
-/// The limiter that was laid over an array, whatever its parameters.
+/// Opens the limiter that an array already holds, whatever its parameters.
 ///
 /// ```gleam
 /// let assert Ok(logins) = limiter.new(100, 5, 1000, 2)
@@ -155,9 +175,15 @@ pub fn open(array: AtomicArray) -> Result(Limiter, StructureError) {
   handle(open_table(array))
 }
 
-/// Opens the limiter at `path`, or creates it private to its owner. Every key
-/// keeps its debt. Another rate is no error, but another number of `keys` is.
-/// Like `atomic_array/file`, it is for Erlang only. Linear in the size.
+/// Opens the limiter in the file at `path`. A missing file is created, and only
+/// its owner may read or write it. Takes time linear in the size.
+///
+/// In an existing file, every key keeps the tokens that it has spent. If the
+/// file has a different rate, `prefer` decides which rate applies. A different
+/// number of `keys` is an error, so use a new file to change that.
+///
+/// Files work on Erlang with the native engine, and on Node, Deno and Bun.
+/// Elsewhere, `structure.or_in_memory` can fall back on `new`.
 ///
 /// ```gleam
 /// let assert Ok(_) =
@@ -177,8 +203,9 @@ pub fn open_file(
   handle(open_table_file(path, keys, limit, per_milliseconds, burst, prefer))
 }
 
-/// The array beneath a limiter, to share with a worker or to flush. Writing to
-/// it spoils the limiter.
+/// The array that stores the limiter. Use it to share the limiter with a
+/// worker, or to flush its file. Writing to its cells spoils the limiter's
+/// answers.
 ///
 /// ```gleam
 /// let assert Ok(logins) = limiter.new(100, 5, 1000, 2)
@@ -188,7 +215,7 @@ pub fn array(limiter: Limiter) -> AtomicArray {
   limiter.array
 }
 
-/// How many active keys there is room for.
+/// The number of active keys that the limiter was made for.
 ///
 /// ```gleam
 /// let assert Ok(logins) = limiter.new(100, 5, 1000, 2)
@@ -200,7 +227,9 @@ pub fn keys(limiter: Limiter) -> Int {
 
 // The rate, and other handles
 
-/// The rate of each key. After a change it may be an equivalent of what was set.
+/// The rate that this handle applies to each key. A rate from `set_rate` or
+/// `with_rate` may come back in other terms, such as 60 a minute for 1 a
+/// second, and rounded down by up to 1%.
 ///
 /// ```gleam
 /// let assert Ok(logins) = limiter.new(100, 5, 1000, 2)
@@ -213,9 +242,17 @@ pub fn rate(limiter: Limiter) -> Rate {
 }
 
 /// Changes the rate for every process, and for every handle that has no rate of
-/// its own. Each key keeps the tokens that it has spent, and regains them at the
-/// new rate. If you give the limiter your own times, pass a handle from `at`.
-/// Linear in the size.
+/// its own. Takes time linear in the size.
+///
+/// Each key keeps the tokens that it has spent, and regains them at the new
+/// rate. A key that has spent more than the new burst has none left, and waits
+/// only for its next token. Reservations keep their due times. If `with_rate`
+/// has been used on this table, lowering the rate may give each key up to one
+/// burst.
+///
+/// Any rate from a tenth to ten times the first is accepted with the same
+/// burst, and so are most others. If you pass the limiter your own times, call
+/// this with a handle from `at`.
 ///
 /// ```gleam
 /// let assert Ok(daily) = limiter.new(100, 20, 86_400_000, 20)
@@ -233,11 +270,14 @@ pub fn set_rate(
   change_rate(limiter.array, limit, per_milliseconds, burst, limiter.time)
 }
 
-/// A handle to the same table with a rate of its own. It is for keys that always
-/// keep that one rate, because a key has a single debt whichever handle it is
-/// used through. If a key's rate changes, `reset` the key. For plans that
-/// customers move between, and for two windows on one key, make a limiter for
-/// each.
+/// Returns a handle to the same table with a rate of its own, which `set_rate`
+/// does not change.
+///
+/// Use it only for keys that always keep that one rate. The table stores one
+/// time for each key, whichever handle is used, so a key that was spent at a
+/// slow rate stays denied at a fast one. If a key's rate changes, `reset` the
+/// key. Make one limiter for each tier of customers, and one for each window,
+/// such as a second and an hour.
 ///
 /// ```gleam
 /// let assert Ok(api) = limiter.new(100, 10, 60_000, 10)
@@ -256,9 +296,15 @@ pub fn with_rate(
   }
 }
 
-/// The same table at a time in microseconds since 1970, in place of the wall
-/// clock. That is taken at its word, so a late one may be denied. A negative
-/// time counts as 0, and `erlang:monotonic_time` is usually negative.
+/// Returns a handle that uses a time of your own in place of the wall clock, in
+/// microseconds since 1970. Use it in tests, or to replay a log. A negative
+/// time counts as 0, so do not pass `erlang:monotonic_time`, which is usually
+/// negative.
+///
+/// A call with an old timestamp is judged as of that time, so it can be denied
+/// even though the key has tokens now. A time far in the future, such as one in
+/// nanoseconds, can spoil the answers for other keys until you call `clear`.
+/// Use either your own times or the wall clock on one limiter, and not both.
 ///
 /// ```gleam
 /// let assert Ok(logins) = limiter.new(100, 1, 1000, 1)
@@ -270,8 +316,9 @@ pub fn at(limiter: Limiter, microseconds microseconds: Int) -> Limiter {
   Limiter(..limiter, time: since_1970(microseconds))
 }
 
-/// The same table with these bytes before every key. With the key `""`, they
-/// are the key.
+/// Returns a handle that puts these bytes before every key. To pass a key of
+/// bytes to a function that takes a string, such as `attempt`, make the bytes
+/// the prefix and use the key `""`.
 ///
 /// ```gleam
 /// let assert Ok(logins) = limiter.new(100, 1, 60_000, 1)
@@ -285,7 +332,10 @@ pub fn with_prefix(limiter: Limiter, bytes bytes: BitArray) -> Limiter {
 
 // Taking
 
-/// As `take`, with all that a response's headers need. A cost of 0 only looks.
+/// Takes `cost` tokens from a key if it has them, and otherwise takes nothing.
+/// The report says which happened, and `headers` turns it into HTTP headers. A
+/// cost of 0 is always granted and changes nothing, so it shows what the key
+/// holds.
 ///
 /// ```gleam
 /// let assert Ok(api) = limiter.new(100, 10, 60_000, 10)
@@ -299,11 +349,15 @@ pub fn attempt(limiter: Limiter, key key: String, cost cost: Int) -> Report {
 }
 
 /// Takes from several limits for one request: from all of them, or from none.
+/// Each item is a limiter, a key and a cost.
 ///
-/// It takes in order, and at the first denial it refunds what it has taken. Until
-/// then, other callers may be denied for those tokens. If any limit denies, the
-/// report is that of the one with the longest wait. Otherwise it is the first
-/// report with the fewest tokens remaining. An empty list is granted, with zeros.
+/// The limits are tried in order. At the first denial, the tokens that were
+/// already taken are refunded. Until that refund, other callers may be denied
+/// for lack of those tokens.
+///
+/// If any limit denies, the report is that of the limit with the longest wait.
+/// Otherwise it is the report with the fewest tokens remaining, or the first of
+/// those. An empty list is granted, and its report's numbers are zero.
 ///
 /// ```gleam
 /// let assert Ok(addresses) = limiter.new(100, 10, 3_600_000, 10)
@@ -317,6 +371,8 @@ pub fn attempt_all(takes: List(#(Limiter, String, Int))) -> Report {
   attempt_each(takes, [], Report(Granted, 0, 0, 0))
 }
 
+/// `granted` has the takes to refund if a later one is denied, and `tightest`
+/// is the report with the fewest tokens remaining so far.
 fn attempt_each(
   takes: List(#(Limiter, String, Int)),
   granted: List(#(Limiter, String, Int)),
@@ -339,8 +395,9 @@ fn attempt_each(
   }
 }
 
-/// Asks the limits that were not tried, without taking, whether any of them has
-/// a longer wait than `denial`. A cost that is too high waits for ever.
+/// Returns the report with the longest wait, out of `denial` and the limits
+/// that were not tried. It takes nothing from those limits. `TooCostly` counts
+/// as the longest wait of all.
 fn longest_wait(
   untried: List(#(Limiter, String, Int)),
   denial: Report,
@@ -372,11 +429,12 @@ fn refund_each(takes: List(#(Limiter, String, Int))) -> Nil {
   }
 }
 
-/// A report as HTTP headers: `ratelimit`, in the form of the IETF's draft, and
-/// `retry-after` if waiting helps. In `ratelimit`, `r` is the tokens remaining
-/// and `t` is the time until the key has its whole burst again. On a denial, `t`
-/// is the time until a retry is granted, as `retry-after` is. Times are seconds,
-/// rounded up.
+/// Turns a report into HTTP headers: `ratelimit`, in the form of the IETF's
+/// draft, and `retry-after` if waiting helps. Times are in seconds, rounded up.
+///
+/// In `ratelimit`, `r` is the tokens remaining, and `t` is the time until the
+/// key has its whole burst again. If there is a `retry-after`, `t` is that time
+/// instead.
 ///
 /// ```gleam
 /// let assert Ok(api) = limiter.new(100, 100, 3_600_000, 100)
@@ -408,9 +466,14 @@ fn seconds(microseconds: Int) -> String {
   decimal({ microseconds + 999_999 } / 1_000_000)
 }
 
-/// Takes the tokens now if the key will have them within the given time, and
-/// gives the microseconds to sleep before using them. Callers are served in
-/// order, whatever their costs.
+/// Books tokens for a caller that would rather wait than be denied. If the key
+/// will have the tokens `within_microseconds`, this takes them now and returns
+/// the microseconds to sleep before using them. Otherwise it takes nothing, and
+/// the report says when to try again. Callers are served in order, whatever
+/// their costs.
+///
+/// A `refund` does not cancel a reservation. If later reservations are waiting,
+/// the next caller may be given a time that one of them already has.
 ///
 /// ```gleam
 /// let assert Ok(calls) = limiter.new(1, 10, 1000, 1)
@@ -436,7 +499,8 @@ pub fn reserve(
   }
 }
 
-/// Takes `cost` tokens from a key if it has them. A cost of 0 is always allowed.
+/// Takes `cost` tokens from a key if it has them. This is `attempt` with a
+/// shorter answer. A cost of 0 is always allowed.
 ///
 /// ```gleam
 /// let assert Ok(logins) = limiter.new(100, 5, 1000, 2)
@@ -447,7 +511,8 @@ pub fn take(limiter: Limiter, key key: String, cost cost: Int) -> Decision {
   ask(limiter, text(limiter, key), cost, limiter.time, True)
 }
 
-/// As `take`, with a time as `at` takes it.
+/// Works like `take`, at a time in microseconds since 1970. See `at` for what a
+/// late or wrong time does.
 ///
 /// ```gleam
 /// let assert Ok(logins) = limiter.new(100, 5, 1000, 2)
@@ -464,7 +529,7 @@ pub fn take_at(
   ask(limiter, text(limiter, key), cost, since_1970(microseconds), True)
 }
 
-/// As `take`, for a key of bytes.
+/// Works like `take`, for a key of bytes.
 ///
 /// ```gleam
 /// let assert Ok(logins) = limiter.new(100, 5, 1000, 2)
@@ -478,7 +543,7 @@ pub fn take_bits(
   ask(limiter, bits(limiter, key), cost, limiter.time, True)
 }
 
-/// As `take_at`, for a key of bytes.
+/// Works like `take_at`, for a key of bytes.
 ///
 /// ```gleam
 /// let assert Ok(logins) = limiter.new(100, 5, 1000, 2)
@@ -494,8 +559,8 @@ pub fn take_bits_at(
   ask(limiter, bits(limiter, key), cost, since_1970(microseconds), True)
 }
 
-/// As `take`, for one limit on everything. It uses the key `""`, by which it can
-/// be peeked at and reset.
+/// Works like `take`, for one limit that all callers share. It uses the key
+/// `""`, so pass that key to `peek` or `reset`.
 ///
 /// ```gleam
 /// let assert Ok(calls) =
@@ -506,7 +571,7 @@ pub fn take_unkeyed(limiter: Limiter, cost cost: Int) -> Decision {
   take(limiter, "", cost)
 }
 
-/// As `take_unkeyed`, at a time in microseconds since 1970.
+/// Works like `take_unkeyed`, at a time in microseconds since 1970.
 ///
 /// ```gleam
 /// let assert Ok(calls) = limiter.new(1, 5, 1000, 2)
@@ -523,8 +588,8 @@ pub fn take_unkeyed_at(
 
 // Looking and giving back
 
-/// What `take` would answer, with nothing taken. A cost of 0 gives the tokens
-/// that the key holds.
+/// Returns what `take` would answer, and changes nothing. With a cost of 0, the
+/// answer has the tokens that the key holds.
 ///
 /// ```gleam
 /// let assert Ok(logins) = limiter.new(100, 5, 1000, 2)
@@ -535,7 +600,7 @@ pub fn peek(limiter: Limiter, key key: String, cost cost: Int) -> Decision {
   ask(limiter, text(limiter, key), cost, limiter.time, False)
 }
 
-/// As `peek`, at a time in microseconds since 1970.
+/// Works like `peek`, at a time in microseconds since 1970.
 ///
 /// ```gleam
 /// let assert Ok(logins) = limiter.new(100, 5, 1000, 2)
@@ -551,7 +616,7 @@ pub fn peek_at(
   ask(limiter, text(limiter, key), cost, since_1970(microseconds), False)
 }
 
-/// As `peek`, for a key of bytes.
+/// Works like `peek`, for a key of bytes.
 ///
 /// ```gleam
 /// let assert Ok(logins) = limiter.new(100, 5, 1000, 2)
@@ -565,7 +630,7 @@ pub fn peek_bits(
   ask(limiter, bits(limiter, key), cost, limiter.time, False)
 }
 
-/// As `peek_at`, for a key of bytes.
+/// Works like `peek_at`, for a key of bytes.
 ///
 /// ```gleam
 /// let assert Ok(logins) = limiter.new(100, 5, 1000, 2)
@@ -580,8 +645,12 @@ pub fn peek_bits_at(
   ask(limiter, bits(limiter, key), cost, since_1970(microseconds), False)
 }
 
-/// Gives tokens back to a key, but never beyond its burst. A cost below 1 gives
-/// nothing.
+/// Gives `cost` tokens back to a key, for example when a request failed through
+/// no fault of the client. The key never gets more than its whole burst, and a
+/// cost below 1 gives nothing.
+///
+/// A refund does not cancel a reservation. If later reservations are waiting,
+/// the next caller may be given a time that one of them already has.
 ///
 /// ```gleam
 /// let assert Ok(hourly) = limiter.new(100, 10, 3_600_000, 10)
@@ -594,7 +663,8 @@ pub fn refund(limiter: Limiter, key key: String, cost cost: Int) -> Nil {
   refund_key(array, text(limiter, key), cost, time, rate_bits)
 }
 
-/// Gives a key its whole burst back.
+/// Gives a key its whole burst back. The limiter also forgets the key's
+/// reservations, so it may give their times to other callers.
 ///
 /// ```gleam
 /// let assert Ok(logins) = limiter.new(100, 5, 1000, 2)
@@ -606,7 +676,7 @@ pub fn reset(limiter: Limiter, key key: String) -> Nil {
   reset_key(limiter.array, text(limiter, key))
 }
 
-/// As `reset`, for a key of bytes.
+/// Works like `reset`, for a key of bytes.
 ///
 /// ```gleam
 /// let assert Ok(logins) = limiter.new(100, 5, 1000, 2)
@@ -618,7 +688,11 @@ pub fn reset_bits(limiter: Limiter, key key: BitArray) -> Nil {
   reset_key(limiter.array, bits(limiter, key))
 }
 
-/// Resets every key of the table, whatever the prefix. Linear in the size.
+/// Forgets every key, every reservation and every time that the limiter has
+/// seen, so that it is as good as new. It clears the whole table, whatever the
+/// handle's prefix. The rate stays as it was last set. Call this to recover
+/// after a caller has passed a time far in the future. Takes time linear in the
+/// size.
 ///
 /// ```gleam
 /// let assert Ok(daily) = limiter.new(100, 1, 86_400_000, 1)
@@ -630,7 +704,9 @@ pub fn clear(limiter: Limiter) -> Nil {
   clear_table(limiter.array)
 }
 
-/// How many keys of the table are short of their whole burst. Linear in the size.
+/// Counts the keys that are short of their whole burst, whatever the handle's
+/// prefix. Compare the count with `keys` to see how full the limiter is. Takes
+/// time linear in the size.
 ///
 /// ```gleam
 /// let assert Ok(daily) = limiter.new(100, 1, 86_400_000, 1)
@@ -641,7 +717,7 @@ pub fn active_keys(limiter: Limiter) -> Int {
   count_active(limiter.array, limiter.time)
 }
 
-/// As `active_keys`, at a time in microseconds since 1970.
+/// Works like `active_keys`, at a time in microseconds since 1970.
 ///
 /// ```gleam
 /// let assert Ok(logins) = limiter.new(100, 5, 1000, 2)
@@ -659,6 +735,7 @@ pub fn active_keys_at(limiter: Limiter, microseconds microseconds: Int) -> Int {
 /// a long key's parts.
 type Key
 
+/// The time that tells an engine to read the wall clock.
 const wall_clock: Int = -1
 
 fn handle(made: Result(AtomicArray, error)) -> Result(Limiter, error) {
@@ -668,6 +745,7 @@ fn handle(made: Result(AtomicArray, error)) -> Result(Limiter, error) {
   }
 }
 
+/// Turns a negative time into 0, so that it is never taken for `wall_clock`.
 fn since_1970(microseconds: Int) -> Int {
   case microseconds > 0 {
     True -> microseconds
@@ -782,6 +860,8 @@ fn pack_rate(
   burst: Int,
 ) -> Result(Int, RateError)
 
+/// Takes tokens from a key. If `takes` is false, it only says what a take would
+/// answer.
 @external(erlang, "atomic_array_ffi", "limiter_decide")
 @external(javascript, "./internal/javascript/structures.mjs", "limiter_decide")
 fn decide(
@@ -793,6 +873,8 @@ fn decide(
   takes: Bool,
 ) -> Decision
 
+/// Takes tokens from a key if it will have them within `max_wait` microseconds.
+/// If `takes` is false, it only says what an attempt would report.
 @external(erlang, "atomic_array_ffi", "limiter_reserve")
 @external(javascript, "./internal/javascript/structures.mjs", "limiter_reserve")
 fn report(

@@ -1,4 +1,4 @@
-//! A limiter's calls that work by the wall clock or at a given time alike.
+//! The limiter's main calls. Each takes a time, which is AARRAY_NOW for the wall clock.
 
 use std::ffi::c_void;
 
@@ -11,41 +11,45 @@ use crate::call::{Outcome, guard, required};
 use crate::output::{Aliased, Output};
 use crate::status::aarray_status;
 
-/// AARRAY_GRANTED, AARRAY_OVER_LIMIT, AARRAY_NO_ROOM or AARRAY_TOO_COSTLY.
+/// How an attempt ended: AARRAY_GRANTED, AARRAY_OVER_LIMIT, AARRAY_NO_ROOM or
+/// AARRAY_TOO_COSTLY.
 pub type aarray_report_verdict = u32;
 /// The key got the tokens.
 pub const AARRAY_GRANTED: aarray_report_verdict = 0;
 /// The key is short of tokens.
 pub const AARRAY_OVER_LIMIT: aarray_report_verdict = 1;
-/// The key has no slot, and active keys hold all that it could use.
+/// The table has no room for the key, because active keys hold every slot that it could
+/// use. If this is common, make a limiter for more keys.
 pub const AARRAY_NO_ROOM: aarray_report_verdict = 2;
 /// The cost is negative or above the burst, so no wait helps.
 pub const AARRAY_TOO_COSTLY: aarray_report_verdict = 3;
 
-/// A limiter's answer, with all that a response's headers need. A call that gives
-/// one returns AARRAY_OK, whatever the verdict.
+/// A limiter's full answer, with the numbers that the headers of an HTTP response need.
+/// A denial is not an error, so a function that writes a report returns AARRAY_OK
+/// whatever the verdict.
 #[repr(C)]
 pub struct aarray_report {
     /// How the attempt ended. Only AARRAY_GRANTED takes anything.
     pub verdict: aarray_report_verdict,
     /// The whole tokens that the key has now.
     pub remaining: u64,
-    /// The shortest wait after which a denied call is granted. For a reservation
-    /// that was granted, the wait until it is due. Otherwise 0.
+    /// The shortest wait after which a denied call is granted, unless other callers
+    /// take first. For a reservation that was granted, the wait until it is due.
+    /// Otherwise 0.
     pub retry_after_microseconds: u64,
     /// The wait until the key has its whole burst again.
     pub reset_after_microseconds: u64,
 }
 
-/// One of the takes of aarray_limiter_attempt_all.
+/// One of the limits that aarray_limiter_attempt_all takes from.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct aarray_take {
     /// The limiter to take from.
     pub limiter: *const aarray_limiter,
-    /// The key's bytes; null only if there are none.
+    /// The key's bytes. The pointer may be null only if `length` is 0.
     pub key: *const c_void,
-    /// Their number.
+    /// The number of bytes in the key.
     pub length: usize,
     /// The tokens to take.
     pub cost: i64,
@@ -68,6 +72,7 @@ impl From<Report> for aarray_report {
     }
 }
 
+/// The limiter at a caller's time, or by the wall clock for AARRAY_NOW.
 #[inline]
 fn at(limiter: &aarray_limiter, microseconds: i64) -> LimiterAt<'_> {
     match given_time(microseconds) {
@@ -76,8 +81,12 @@ fn at(limiter: &aarray_limiter, microseconds: i64) -> LimiterAt<'_> {
     }
 }
 
-/// As aarray_limiter_take, with all that a response's headers need. A cost of 0
-/// only looks. `microseconds` is AARRAY_NOW, or as for aarray_limiter_take_at.
+/// Takes `cost` tokens from a key if it has them, and otherwise takes nothing. The
+/// report says which happened. A cost of 0 is always granted and changes nothing, so it
+/// shows what the key holds.
+///
+/// Pass AARRAY_NOW as `microseconds` to use the wall clock. For a time of your own, see
+/// aarray_limiter_take_at.
 ///
 /// Example: `aarray_limiter_attempt(limiter, "alice", 5, 1, AARRAY_NOW, &report);`
 #[unsafe(no_mangle)]
@@ -89,13 +98,18 @@ pub unsafe extern "C" fn aarray_limiter_attempt(
     microseconds: i64,
     report: *mut aarray_report,
 ) -> aarray_status {
-    // SAFETY: the header asks the same of the callers of both.
+    // SAFETY: the header makes the same demands of this function's caller.
     unsafe { aarray_limiter_reserve(limiter, key, length, cost, 0, microseconds, report) }
 }
 
-/// As aarray_limiter_attempt, but takes the tokens now if the key will have them
-/// `within_microseconds`. Sleep for the report's retry_after_microseconds before
-/// using them. Callers are served in order, whatever their costs.
+/// Books tokens for a caller that would rather wait than be denied. If the key will
+/// have the tokens `within_microseconds`, this takes them now, and you must sleep for
+/// the report's retry_after_microseconds before using them. Callers are served in
+/// order, whatever their costs. `microseconds` is AARRAY_NOW or a time, as in
+/// aarray_limiter_attempt.
+///
+/// A refund does not cancel a reservation. If later reservations are waiting, the next
+/// caller may be given a time that one of them already has.
 ///
 /// Example: `aarray_limiter_reserve(limiter, "alice", 5, 1, 500000, AARRAY_NOW, &report);`
 #[unsafe(no_mangle)]
@@ -119,8 +133,12 @@ pub unsafe extern "C" fn aarray_limiter_reserve(
     })
 }
 
-/// Gives tokens back to a key, but never beyond its burst. A cost below 1 gives
-/// nothing. `microseconds` is as for aarray_limiter_attempt.
+/// Gives `cost` tokens back to a key, but never more than its whole burst. A cost below
+/// 1 gives nothing. `microseconds` is AARRAY_NOW or a time, as in
+/// aarray_limiter_attempt.
+///
+/// A refund does not cancel a reservation. If later reservations are waiting, the next
+/// caller may be given a time that one of them already has.
 ///
 /// Example: `aarray_limiter_refund(limiter, "alice", 5, 1, AARRAY_NOW);`
 #[unsafe(no_mangle)]
@@ -139,8 +157,8 @@ pub unsafe extern "C" fn aarray_limiter_refund(
     })
 }
 
-/// As aarray_limiter_set_rate, for a limiter to which you give your own times. The
-/// keys keep the tokens that they have spent as of `microseconds`.
+/// Works like aarray_limiter_set_rate, for a limiter to which you pass your own times.
+/// Each key keeps the tokens that it has spent as of `microseconds`.
 ///
 /// Example: `aarray_limiter_set_rate_at(limiter, 4, 1000, 2, 1800000000000000);`
 #[unsafe(no_mangle)]
@@ -157,10 +175,13 @@ pub extern "C" fn aarray_limiter_set_rate_at(
 
 /// Takes from several limits for one request: from all of them, or from none.
 ///
-/// It takes in order, and at the first denial it refunds what it has taken. Until
-/// then, other callers may be denied for those tokens. If any limit denies, the
-/// report is that of the one with the longest wait. Otherwise it is the first
-/// report with the fewest tokens remaining. An empty list is granted, with zeros.
+/// The limits are tried in order. At the first denial, the tokens that were already
+/// taken are refunded. Until that refund, other callers may be denied for lack of those
+/// tokens.
+///
+/// If any limit denies, the report is that of the limit with the longest wait.
+/// Otherwise it is the report with the fewest tokens remaining, or the first of those.
+/// An empty list is granted, and its report's numbers are zero.
 ///
 /// Example: `aarray_take takes[] = {{limiter, "bob", 3, 1}}; aarray_limiter_attempt_all(takes, 1, AARRAY_NOW, &report);`
 #[unsafe(no_mangle)]

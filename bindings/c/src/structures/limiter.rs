@@ -1,4 +1,5 @@
-//! The rate limiter.
+//! The rate limiter's handle, and its calls that give a short answer. The calls that
+//! give a full report are in `attempt.rs`.
 
 use std::ffi::c_void;
 use std::mem::MaybeUninit;
@@ -11,28 +12,35 @@ use crate::handle::aarray;
 use crate::output::{Aliased, Output};
 use crate::status::aarray_status;
 
-/// A rate limiter by key, in a fixed number of cells. No key gets more than its
-/// burst plus its rate; a collision or a full table can only deny. Functions
-/// that take a key are linear in its length.
+/// A rate limiter by key, which any number of threads and processes can use at once.
+/// Each key holds up to `burst` tokens, and regains `limit` of them, evenly, in every
+/// period. The main call is aarray_limiter_attempt.
+///
+/// A key is "active" from the time that it takes a token until it has its whole burst
+/// again. Only active keys take up room, so the table never grows. A full table, or two
+/// keys that hash alike, can cause a denial but never an extra grant. A function that
+/// takes a key takes time linear in the key's length.
 pub struct aarray_limiter(pub(super) Limiter);
 
-/// AARRAY_ALLOWED, AARRAY_DENIED or AARRAY_IMPOSSIBLE.
+/// How a take or a peek ended: AARRAY_ALLOWED, AARRAY_DENIED or AARRAY_IMPOSSIBLE.
 pub type aarray_verdict = u32;
 /// The key had the tokens.
 pub const AARRAY_ALLOWED: aarray_verdict = 0;
-/// The key is short of tokens, or there is no room for it. Nothing was taken.
+/// The key is short of tokens, or the table has no room for the key. Nothing was taken.
 pub const AARRAY_DENIED: aarray_verdict = 1;
 /// The cost is negative or above the burst, so no wait helps.
 pub const AARRAY_IMPOSSIBLE: aarray_verdict = 2;
 
-/// A limiter's answer. A call that gives one returns AARRAY_OK, whatever the verdict.
+/// A limiter's short answer. A denial is not an error, so a function that writes a
+/// decision returns AARRAY_OK whatever the verdict.
 #[repr(C)]
 pub struct aarray_decision {
     /// Whether the key had the tokens.
     pub verdict: aarray_verdict,
     /// If allowed, the whole tokens that the key has left. Otherwise 0.
     pub remaining: u64,
-    /// If denied, the shortest wait after which the same call is allowed. Otherwise 0.
+    /// If denied, the shortest wait after which the same call is allowed, unless other
+    /// callers take first. Otherwise 0.
     pub retry_after_milliseconds: u64,
 }
 
@@ -62,12 +70,14 @@ pub(super) fn rate(limit: u64, per_milliseconds: u64, burst: u64) -> Rate {
     }
 }
 
-/// A negative cost becomes one above every burst.
+/// Converts a cost for the library. A negative cost becomes a number above every burst,
+/// so the library refuses it.
 pub(super) fn tokens(cost: i64) -> u64 {
     cost.cast_unsigned()
 }
 
-/// AARRAY_NOW. The header defines it as a macro, since C has no literal for this value.
+/// The value of AARRAY_NOW. The header defines it as a macro, since C has no literal
+/// for this value.
 const NOW: i64 = i64::MIN;
 
 /// A caller's time in microseconds since 1970, or `None` for the wall clock.
@@ -76,7 +86,8 @@ pub(super) fn given_time(microseconds: i64) -> Option<u64> {
     (microseconds != NOW).then_some(microseconds.max(0).cast_unsigned())
 }
 
-/// Gives the cells that aarray_limiter_lay_over needs: about 3.2 for each key.
+/// Gives the number of cells that aarray_limiter_lay_over needs, which is about 3.2 for
+/// each key.
 ///
 /// Example: `aarray_limiter_size_for(100, 5, 1000, 2, &count);`
 #[unsafe(no_mangle)]
@@ -94,10 +105,12 @@ pub extern "C" fn aarray_limiter_size_for(
     })
 }
 
-/// Makes a limiter with room for `keys` active at once. Each key holds up to
-/// `burst` tokens (1 to 2^40) and regains `limit` (1 to 10^15, and at most 10^8
-/// for each millisecond) in every `per_milliseconds` (1 to 10^12). Linear in the
-/// size.
+/// Makes a limiter in memory, with room for `keys` that are active at once. Each takes
+/// about 26 bytes. A key holds up to `burst` tokens, and regains `limit` of them in
+/// every `per_milliseconds`. Takes time linear in the size at most.
+///
+/// `burst` is from 1 to 2^40, and `per_milliseconds` from 1 to 10^12. `limit` is from 1
+/// to 10^15, and at most 10^8 for each millisecond of the period.
 ///
 /// Example: `aarray_limiter_new(100, 5, 1000, 2, &limiter);`
 #[unsafe(no_mangle)]
@@ -112,9 +125,11 @@ pub extern "C" fn aarray_limiter_new(
     make(limiter, || Ok(aarray_limiter(Limiter::new(keys, rate)?)))
 }
 
-/// Lays a limiter over a zeroed array, or checks the one that is there. Any
-/// number of processes may race to do so. The limiter keeps the cells alive,
-/// so the array may be freed first. At most linear in the size.
+/// Sets up a limiter in an array of zeros, which must have the size that
+/// aarray_limiter_size_for gives. If the array already holds a limiter, this checks
+/// that it was made with these parameters, so any number of processes may call it on
+/// one array at once. The limiter keeps the cells alive, so you may free the array's
+/// handle first. Takes time linear in the size at most.
 ///
 /// Example: `aarray_limiter_array(limiter, &other); aarray_limiter_lay_over(other, 100, 5, 1000, 2, &limiter);`
 #[unsafe(no_mangle)]
@@ -136,8 +151,8 @@ pub extern "C" fn aarray_limiter_lay_over(
     })
 }
 
-/// Opens the limiter that was laid over an array, whatever its parameters.
-/// The array may be freed first.
+/// Opens the limiter that an array already holds, whatever its parameters. The limiter
+/// keeps the cells alive, so you may free the array's handle first.
 ///
 /// Example: `aarray_limiter_array(limiter, &other); aarray_limiter_open(other, &limiter);`
 #[unsafe(no_mangle)]
@@ -150,8 +165,9 @@ pub extern "C" fn aarray_limiter_open(
     })
 }
 
-/// Gives a new handle to the array beneath, header included. Free it with
-/// aarray_free.
+/// Gives a new handle to the array that stores the limiter, header included. Use it to
+/// flush the limiter, and free it with aarray_free. Writing to its cells spoils the
+/// limiter's answers.
 ///
 /// Example: `aarray_limiter_array(limiter, &other);`
 #[unsafe(no_mangle)]
@@ -162,8 +178,9 @@ pub extern "C" fn aarray_limiter_array(
     create(array, || Ok(required(limiter)?.0.array().into()))
 }
 
-/// Frees a limiter, and its cells if nothing else holds them. No other call on
-/// it may be running. Null is allowed. At most linear in the size.
+/// Frees a limiter's handle, and also the cells if no other handle holds them. No other
+/// call on this handle may be running. Null is allowed. Takes time linear in the size
+/// at most.
 ///
 /// Example: `aarray_limiter_free(limiter);`
 #[unsafe(no_mangle)]
@@ -171,8 +188,9 @@ pub extern "C" fn aarray_limiter_free(limiter: Option<Box<aarray_limiter>>) {
     drop(limiter);
 }
 
-/// Gives a limiter's room and rate. After a change of rate it may be an
-/// equivalent of what was set.
+/// Gives the number of active keys that the limiter was made for, and the rate that
+/// this handle applies. A rate that was set later may come back in other terms, such as
+/// 60 a minute for 1 a second, and rounded down by up to 1%.
 ///
 /// Example: `aarray_limiter_parameters(limiter, &value, &values[0], &values[1], &values[2]);`
 #[unsafe(no_mangle)]
@@ -204,8 +222,16 @@ pub unsafe extern "C" fn aarray_limiter_parameters(
 }
 
 /// Changes the rate for every process, and for every handle that has no rate of its
-/// own. Each key keeps the tokens that it has spent, and regains them at the new
-/// rate. Linear in the size.
+/// own. Takes time linear in the size.
+///
+/// Each key keeps the tokens that it has spent, and regains them at the new rate. A key
+/// that has spent more than the new burst has none left, and waits only for its next
+/// token. Reservations keep their due times. If aarray_limiter_with_rate has been used
+/// on this table, lowering the rate may give each key up to one burst.
+///
+/// Any rate from a tenth to ten times the first is accepted with the same burst, and so
+/// are most others. If you pass the limiter your own times, call
+/// aarray_limiter_set_rate_at.
 ///
 /// Example: `aarray_limiter_set_rate(limiter, 4, 1000, 2);`
 #[unsafe(no_mangle)]
@@ -222,11 +248,14 @@ pub extern "C" fn aarray_limiter_set_rate(
     })
 }
 
-/// Stores in `handle` a new handle to the same table, with a rate of its own. Free
-/// it with aarray_limiter_free. It is for keys that always keep that one rate,
-/// because a key has a single debt whichever handle it is used through. If a key's
-/// rate changes, reset the key. For plans that customers move between, and for two
-/// windows on one key, make a limiter for each.
+/// Stores in `handle` a new handle to the same table, with a rate of its own that
+/// aarray_limiter_set_rate does not change. Free it with aarray_limiter_free.
+///
+/// Use it only for keys that always keep that one rate. The table stores one time for
+/// each key, whichever handle is used, so a key that was spent at a slow rate stays
+/// denied at a fast one. If a key's rate changes, call aarray_limiter_reset on the key.
+/// Make one limiter for each tier of customers, and one for each window, such as a
+/// second and an hour.
 ///
 /// Example: `aarray_limiter *fast; aarray_limiter_with_rate(limiter, 50, 1000, 20, &fast);`
 #[unsafe(no_mangle)]
@@ -243,7 +272,8 @@ pub extern "C" fn aarray_limiter_with_rate(
     })
 }
 
-/// Takes `cost` tokens from a key if it has them, by the wall clock.
+/// Takes `cost` tokens from a key if it has them, by the wall clock. This is
+/// aarray_limiter_attempt with a shorter answer.
 ///
 /// Example: `aarray_limiter_take(limiter, "alice", 5, 1, &decision);`
 #[unsafe(no_mangle)]
@@ -263,10 +293,14 @@ pub unsafe extern "C" fn aarray_limiter_take(
     })
 }
 
-/// As aarray_limiter_take, at a time in microseconds since 1970. The call is
-/// judged as of that time, so one with an old timestamp can be denied even though
-/// the key has tokens now. Wherever a function takes a time, AARRAY_NOW means the
-/// wall clock, and any other negative time counts as 0.
+/// Works like aarray_limiter_take, at a time in microseconds since 1970. Wherever a
+/// function takes a time, AARRAY_NOW means the wall clock, and any other negative time
+/// counts as 0.
+///
+/// A call with an old timestamp is judged as of that time, so it can be denied even
+/// though the key has tokens now. A time far in the future, such as one in nanoseconds,
+/// can spoil the answers for other keys until you call aarray_limiter_clear. Use either
+/// your own times or the wall clock on one limiter, and not both.
 ///
 /// Example: `aarray_limiter_take_at(limiter, "alice", 5, 1, 1800000000000000, &decision);`
 #[unsafe(no_mangle)]
@@ -291,7 +325,8 @@ pub unsafe extern "C" fn aarray_limiter_take_at(
     })
 }
 
-/// Gives what aarray_limiter_take would answer. It takes nothing.
+/// Gives what aarray_limiter_take would answer, and changes nothing. With a cost of 0,
+/// the answer has the tokens that the key holds.
 ///
 /// Example: `aarray_limiter_peek(limiter, "alice", 5, 1, &decision);`
 #[unsafe(no_mangle)]
@@ -311,7 +346,7 @@ pub unsafe extern "C" fn aarray_limiter_peek(
     })
 }
 
-/// Gives what aarray_limiter_take_at would answer. It takes nothing.
+/// Gives what aarray_limiter_take_at would answer, and changes nothing.
 ///
 /// Example: `aarray_limiter_peek_at(limiter, "alice", 5, 1, 1800000000000000, &decision);`
 #[unsafe(no_mangle)]
@@ -336,7 +371,8 @@ pub unsafe extern "C" fn aarray_limiter_peek_at(
     })
 }
 
-/// As aarray_limiter_take, for one limit over all callers. It uses the empty key.
+/// Works like aarray_limiter_take, for one limit that all callers share. It uses the
+/// empty key.
 ///
 /// Example: `aarray_limiter_take_unkeyed(limiter, 1, &decision);`
 #[unsafe(no_mangle)]
@@ -350,7 +386,7 @@ pub extern "C" fn aarray_limiter_take_unkeyed(
     })
 }
 
-/// As aarray_limiter_take_at, with the empty key.
+/// Works like aarray_limiter_take_at, with the empty key.
 ///
 /// Example: `aarray_limiter_take_unkeyed_at(limiter, 1, 1800000000000000, &decision);`
 #[unsafe(no_mangle)]
@@ -369,7 +405,8 @@ pub extern "C" fn aarray_limiter_take_unkeyed_at(
     })
 }
 
-/// Gives a key its whole burst back.
+/// Gives a key its whole burst back. The limiter also forgets the key's reservations,
+/// so it may give their times to other callers.
 ///
 /// Example: `aarray_limiter_reset(limiter, "alice", 5);`
 #[unsafe(no_mangle)]
@@ -386,7 +423,9 @@ pub unsafe extern "C" fn aarray_limiter_reset(
     })
 }
 
-/// Resets every key. Linear in the size.
+/// Forgets every key, every reservation and every time that the limiter has seen, so
+/// that it is as good as new. The rate stays as it was last set. Call this to recover
+/// after a caller has passed a time far in the future. Takes time linear in the size.
 ///
 /// Example: `aarray_limiter_clear(limiter);`
 #[unsafe(no_mangle)]
@@ -397,7 +436,8 @@ pub extern "C" fn aarray_limiter_clear(limiter: Option<&aarray_limiter>) -> aarr
     })
 }
 
-/// Gives how many keys are short of their whole burst. Linear in the size.
+/// Gives the number of keys that are short of their whole burst, which shows how full
+/// the limiter is. Takes time linear in the size.
 ///
 /// Example: `aarray_limiter_active_keys(limiter, &value);`
 #[unsafe(no_mangle)]
@@ -408,7 +448,7 @@ pub extern "C" fn aarray_limiter_active_keys(
     ask(limiter, count, |limiter| Ok(limiter.0.active_keys()))
 }
 
-/// As aarray_limiter_active_keys, at a time in microseconds since 1970.
+/// Works like aarray_limiter_active_keys, at a time in microseconds since 1970.
 ///
 /// Example: `aarray_limiter_active_keys_at(limiter, 1800000000000000, &value);`
 #[unsafe(no_mangle)]

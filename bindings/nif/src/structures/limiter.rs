@@ -1,4 +1,10 @@
-//! The limiter. A handle's own rate comes as the core's bits, and a negative time means the wall clock.
+//! The rate limiter's NIFs, which `limiter.gleam` calls.
+//!
+//! The first argument of each is the limiter's array. The rest of a Gleam handle comes as two
+//! integers. *Rate bits* are the handle's own rate as the core packs it, or zero to follow the
+//! table's rate. A *time* is in microseconds since 1970, or negative for the wall clock.
+//!
+//! The functions that visit every slot run as jobs, so that they can yield the scheduler.
 
 use atomic_array::raw::core::limiter::{Clock, Limiter, RateChange};
 use atomic_array::raw::wall_clock;
@@ -25,12 +31,13 @@ pub const FUNCTIONS: NifTable = nifs! {
     c"limiter_active_keys" / 2 => |call| job::run(call, active_keys),
 };
 
+/// The limiter in the first argument, at the table's rate.
 #[inline(always)]
 fn read<'a>(call: &Call<'a>) -> Result<Limiter<'a>, Stop> {
     Ok(Limiter::reopen(subject(call)?.cells()))
 }
 
-/// The limiter with the rate at `position`.
+/// The limiter in the first argument, with the rate bits in the argument at `position`.
 #[inline(always)]
 fn read_with_rate<'a>(call: &Call<'a>, position: usize) -> Result<Limiter<'a>, Stop> {
     let bits = integer::unsigned(call.argument(position)).ok_or(Stop::BadArgument)?;
@@ -43,12 +50,14 @@ fn hash(call: &Call<'_>, limiter: Limiter<'_>) -> Result<u64, Stop> {
     key::hash(call, call.argument(1), limiter.seed())
 }
 
+/// Reads a time. A negative time selects the wall clock.
 #[inline(always)]
 fn read_clock(term: Term<'_>) -> Result<Clock<impl Fn() -> u64 + Copy + use<>>, Stop> {
     let time = integer::wide(term)?.min(u64::MAX.into());
     Ok(Clock::given_or(time.try_into().ok(), wall_clock))
 }
 
+/// Reads a rate. A number that is out of range stays out of range, so that the core refuses it.
 pub fn read_rate([limit, period, burst]: [Term<'_>; 3]) -> Rate {
     Rate {
         limit: read_size(limit),
@@ -57,6 +66,8 @@ pub fn read_rate([limit, period, burst]: [Term<'_>; 3]) -> Rate {
     }
 }
 
+/// Takes the array and rate bits. Returns the number of keys, the limit, the period and the
+/// burst.
 fn parameters<'a>(call: &Call<'a>) -> Reply<'a> {
     let limiter = read_with_rate(call, 1)?;
     let rate = limiter.rate();
@@ -68,7 +79,8 @@ fn parameters<'a>(call: &Call<'a>) -> Reply<'a> {
     )))
 }
 
-/// Switches the rate in the first stage, and converts the keys in the second.
+/// Takes the array, a limit, a period, a burst and a time. The job's first stage puts the rate
+/// in force, and its second converts the keys. A refused rate is reported before either stage.
 fn set_rate<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
     let call = job.call;
     let (limiter, clock) = (read(call)?, read_clock(call.argument(4))?);
@@ -92,6 +104,7 @@ fn set_rate<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
     call.ok(nil())
 }
 
+/// Takes the array, a limit, a period and a burst. Returns the rate bits for a handle.
 fn with_rate<'a>(call: &Call<'a>) -> Reply<'a> {
     match read(call)?.with_rate(read_rate([1, 2, 3].map(|at| call.argument(at)))) {
         Ok(limiter) => call.ok(limiter.rate_bits()),
@@ -99,6 +112,8 @@ fn with_rate<'a>(call: &Call<'a>) -> Reply<'a> {
     }
 }
 
+/// Takes the array, a key, a cost, a time, rate bits, and `true` to take the tokens or `false`
+/// to only look. Returns a Gleam `Decision`.
 #[inline(always)]
 fn decide<'a>(call: &Call<'a>) -> Reply<'a> {
     let (limiter, clock) = (read_with_rate(call, 4)?, read_clock(call.argument(3))?);
@@ -117,6 +132,9 @@ fn decide<'a>(call: &Call<'a>) -> Reply<'a> {
     })
 }
 
+/// Takes the array, a key, a cost, a time, rate bits, the longest wait in microseconds, and
+/// `true` to take the tokens or `false` to only look. Returns a Gleam `Report`. Gleam's
+/// `attempt` is this function with a longest wait of zero.
 #[inline(always)]
 fn reserve<'a>(call: &Call<'a>) -> Reply<'a> {
     let (limiter, clock) = (read_with_rate(call, 4)?, read_clock(call.argument(3))?);
@@ -141,6 +159,7 @@ fn reserve<'a>(call: &Call<'a>) -> Reply<'a> {
     ]))
 }
 
+/// Takes the array, a key, a cost, a time and rate bits.
 fn refund<'a>(call: &Call<'a>) -> Reply<'a> {
     let (limiter, clock) = (read_with_rate(call, 4)?, read_clock(call.argument(3))?);
     limiter.refund(
@@ -157,6 +176,7 @@ fn reset<'a>(call: &Call<'a>) -> Reply<'a> {
     Ok(call.encode(nil()))
 }
 
+/// Clears the cells in order, because the core resets the header along with the last of them.
 fn clear<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
     let limiter = read(job.call)?;
     job.slices(limiter.cells().size(), 4 * cost::WRITE, |_, range| {
@@ -166,6 +186,8 @@ fn clear<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
     Ok(job.call.encode(nil()))
 }
 
+/// Takes the array and a time. With the wall clock, each slice is counted as of the time at
+/// which the job last resumed.
 fn active_keys<'a>(job: &mut Job<'_, 'a>) -> Reply<'a> {
     let limiter = read(job.call)?;
     let time = limiter.time(read_clock(job.call.argument(1))?);

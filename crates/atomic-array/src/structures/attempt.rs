@@ -1,4 +1,5 @@
-//! A limiter's calls that work by the wall clock or at a given time alike.
+//! The limiter's main calls: `attempt`, `attempt_all`, `reserve` and `refund`. Each is written
+//! once, on `LimiterAt`, and works by the wall clock or at a time that the caller gives.
 
 use std::time::Duration;
 
@@ -7,14 +8,14 @@ use atomic_array_core::limiter::{Clock, Limiter as View, Rate, RateError, Report
 use super::clock::now;
 use super::limiter::Limiter;
 
-/// A limiter and the time of its next calls, from [`Limiter::at`].
+/// A limiter together with the time at which its calls are judged. [`Limiter::at`] makes one.
 #[derive(Clone, Copy, Debug)]
 pub struct LimiterAt<'a> {
     view: View<'a>,
     time: Option<u64>,
 }
 
-/// By the wall clock.
+/// Converts a limiter to a `LimiterAt` that uses the wall clock.
 impl<'a> From<&'a Limiter> for LimiterAt<'a> {
     #[inline]
     fn from(limiter: &'a Limiter) -> Self {
@@ -24,7 +25,13 @@ impl<'a> From<&'a Limiter> for LimiterAt<'a> {
 }
 
 impl Limiter {
-    /// The limiter at a time in microseconds since 1970, which is taken at its word.
+    /// Returns the limiter with a time of your own in place of the wall clock, in microseconds
+    /// since 1970. Use it in tests, or to replay a log.
+    ///
+    /// A call with an old timestamp is judged as of that time, so it can be denied even though
+    /// the key has tokens now. A time far in the future, such as one in nanoseconds, can spoil
+    /// the answers for other keys until you call [`clear`](Self::clear). Use either your own
+    /// times or the wall clock on one limiter, and not both.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -39,7 +46,9 @@ impl Limiter {
         LimiterAt { view, time }
     }
 
-    /// As [`take`](Self::take), with all that a response's headers need. A cost of 0 only looks.
+    /// Takes `cost` tokens from `key` if it has them, and otherwise takes nothing. The report
+    /// says which happened, and has the numbers that the headers of an HTTP response need. A
+    /// cost of 0 is always granted and changes nothing, so it shows what the key holds.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -54,8 +63,13 @@ impl Limiter {
         LimiterAt::from(self).attempt(key, cost)
     }
 
-    /// Takes the tokens now if `key` will have them within `patience`, and gives how long
-    /// to wait before using them. Callers are served in order, whatever their costs.
+    /// Books tokens for a caller that would rather wait than be denied. If `key` will have the
+    /// tokens within the given duration, this takes them now and returns how long to sleep
+    /// before using them. Otherwise it takes nothing, and the report says when to try again.
+    /// Callers are served in order, whatever their costs.
+    ///
+    /// A [`refund`](Self::refund) does not cancel a reservation. If later reservations are
+    /// waiting, the next caller may be given a time that one of them already has.
     ///
     /// ```
     /// # use {atomic_array::*, std::time::Duration};
@@ -76,7 +90,11 @@ impl Limiter {
         LimiterAt::from(self).reserve(key, cost, patience)
     }
 
-    /// Gives tokens back to `key`, but never beyond its burst.
+    /// Gives `cost` tokens back to `key`, for example when a request failed through no fault of
+    /// the client. The key never gets more than its whole burst.
+    ///
+    /// A refund does not cancel a reservation. If later reservations are waiting, the next
+    /// caller may be given a time that one of them already has.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -93,10 +111,12 @@ impl Limiter {
 
     /// Takes from several limits for one request: from all of them, or from none.
     ///
-    /// It takes in order, and at the first denial it refunds what it has taken. Until
-    /// then, other callers may be denied for those tokens. If any limit denies, the
-    /// report is that of the one with the longest wait. Otherwise it is the first
-    /// report with the fewest tokens remaining. An empty list is granted, with zeros.
+    /// The limits are tried in order. At the first denial, the tokens that were already taken
+    /// are refunded. Until that refund, other callers may be denied for lack of those tokens.
+    ///
+    /// If any limit denies, the report is that of the limit with the longest wait. Otherwise it
+    /// is the report with the fewest tokens remaining, or the first of those. An empty list is
+    /// granted, and its report's numbers are zero.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -134,14 +154,15 @@ impl Limiter {
 }
 
 impl LimiterAt<'_> {
-    /// See [`Limiter::attempt`].
+    /// Works like [`Limiter::attempt`], at the time that was given to [`Limiter::at`].
     #[inline]
     pub fn attempt(self, key: impl AsRef<[u8]>, cost: u64) -> Report {
         self.view
             .attempt(self.view.hash(key.as_ref()), cost, self.clock())
     }
 
-    /// See [`Limiter::reserve`].
+    /// Works like [`Limiter::reserve`], at the time that was given to [`Limiter::at`]. A refund
+    /// does not cancel a reservation.
     #[inline]
     pub fn reserve(
         self,
@@ -161,7 +182,8 @@ impl LimiterAt<'_> {
         }
     }
 
-    /// For the C adapter, which has one type for both outcomes.
+    /// Works like `reserve`, but returns a report whether or not the reservation was granted.
+    /// The C adapter uses it, because C has one type for both outcomes.
     #[doc(hidden)]
     #[inline]
     pub fn reserve_report(self, key: &[u8], cost: u64, microseconds: u64) -> Report {
@@ -169,7 +191,8 @@ impl LimiterAt<'_> {
             .reserve(self.view.hash(key), cost, microseconds, self.clock())
     }
 
-    /// See [`Limiter::refund`].
+    /// Works like [`Limiter::refund`], at the time that was given to [`Limiter::at`]. A refund
+    /// does not cancel a reservation.
     #[inline]
     pub fn refund(self, key: impl AsRef<[u8]>, cost: u64) {
         self.view.refund(
@@ -179,12 +202,13 @@ impl LimiterAt<'_> {
         );
     }
 
-    /// See [`Limiter::set_rate`]. The keys keep the tokens that they have spent as of this time.
+    /// Works like [`Limiter::set_rate`]. Each key keeps the tokens that it has spent as of the
+    /// time that was given to [`Limiter::at`].
     pub fn set_rate(self, rate: Rate) -> Result<(), RateError> {
         self.view.set_rate_at(rate, self.clock())
     }
 
-    /// What [`attempt`](Self::attempt) would report, with nothing taken.
+    /// Returns what [`attempt`](Self::attempt) would report, and takes nothing.
     fn preview(self, key: &[u8], cost: u64) -> Report {
         self.view.preview(self.view.hash(key), cost, self.clock())
     }

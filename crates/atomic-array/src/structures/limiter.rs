@@ -1,3 +1,5 @@
+//! The rate limiter's handle. Its calls that give a full report are in `attempt.rs`.
+
 use std::fmt;
 use std::hash::{BuildHasher, RandomState};
 
@@ -10,28 +12,37 @@ use crate::array::AtomicArray;
 use crate::integer::Integer;
 use crate::raw::array::RawArray;
 
-/// A rate limiter by key, in a fixed number of cells. No key gets more than
-/// its burst plus its rate; a collision or a full table can only deny.
+/// A rate limiter by key, which any number of threads and processes can use at once.
 ///
-/// This is a handle: a clone is cheap and refers to the same cells. Methods
-/// that take a key are linear in its length.
+/// Each key holds up to `burst` tokens, and regains `limit` of them, evenly, in every period.
+/// The main call is [`attempt`](Self::attempt). The limiter uses the generic cell rate
+/// algorithm (GCRA), which gives the answers of a token bucket from one cell for each key.
+///
+/// A key is *active* from the time that it takes a token until it has its whole burst again.
+/// Only active keys take up room, so the table never grows and needs no sweeping. A full table,
+/// or two keys that hash alike, can cause a denial but never an extra grant.
+///
+/// A `Limiter` is a handle, so a clone is cheap and refers to the same table. A method that
+/// takes a key takes time linear in the key's length.
 ///
 /// ```
-/// # use atomic_array::{*, Decision::*};
-/// let rate = Rate { limit: 5, per_milliseconds: 1000, burst: 2 };
-/// let limiter = Limiter::new(100, rate)?;
-/// assert_eq!(limiter.take("alice", 1), Allowed { remaining: 1 });
+/// # use atomic_array::*;
+/// let limiter = Limiter::new(10_000, Rate::per_minute(5).with_burst(3))?;
+/// let report = limiter.attempt("alice", 1);
+/// assert_eq!((report.verdict, report.remaining), (Verdict::Granted, 2));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone)]
 pub struct Limiter {
     raw: RawArray,
-    /// This handle's own rate, as the core packs it.
+    /// This handle's own rate as the core packs it, or zero if the handle follows the table's
+    /// rate.
     rate_bits: u64,
 }
 
 impl Limiter {
-    /// The cells that [`lay_over`](Self::lay_over) needs: about 3.2 for each key.
+    /// The number of cells that [`lay_over`](Self::lay_over) needs, which is about 3.2 for each
+    /// key.
     ///
     /// ```
     /// # use atomic_array::{*, Decision::*};
@@ -44,8 +55,8 @@ impl Limiter {
         View::size_for(keys, rate)
     }
 
-    /// A limiter with room for `keys` active at once. A key is active until it
-    /// has its whole burst again. At most linear in the size.
+    /// Makes a limiter in memory, with room for `keys` that are active at once. Each takes
+    /// about 26 bytes. Takes time linear in the size at most.
     ///
     /// ```
     /// # use atomic_array::{*, Decision::*};
@@ -57,9 +68,10 @@ impl Limiter {
         Self::lay_over(&array, keys, rate)
     }
 
-    /// Lays a limiter over a zeroed array, or checks that the one which is there was
-    /// made with these parameters. Any number of processes may race to do so. At most
-    /// linear in the size.
+    /// Sets up a limiter in an array of zeros, which must have the size that
+    /// [`size_for`](Self::size_for) gives. If the array already holds a limiter, this checks
+    /// that it was made with these parameters, so any number of processes may call it on one
+    /// array at once. Takes time linear in the size at most.
     ///
     /// ```
     /// # use atomic_array::{*, Decision::*};
@@ -79,7 +91,7 @@ impl Limiter {
         Ok(Self { raw, rate_bits: 0 })
     }
 
-    /// The limiter that was laid over `array`, whatever its parameters.
+    /// Opens the limiter that `array` already holds, whatever its parameters.
     ///
     /// ```
     /// # use atomic_array::{*, Decision::*};
@@ -94,7 +106,8 @@ impl Limiter {
         Ok(Self { raw, rate_bits: 0 })
     }
 
-    /// The array beneath, header included.
+    /// The array that stores the limiter, header included. Use it to flush or share the
+    /// limiter. Writing to its cells spoils the limiter's answers.
     ///
     /// ```
     /// # use atomic_array::{*, Decision::*};
@@ -107,7 +120,7 @@ impl Limiter {
         self.raw.clone().into()
     }
 
-    /// How many active keys there is room for.
+    /// The number of active keys that the limiter was made for.
     ///
     /// ```
     /// # use atomic_array::{*, Decision::*};
@@ -120,7 +133,9 @@ impl Limiter {
         self.view().keys()
     }
 
-    /// The rate of each key. After a change it may be an equivalent of what was set.
+    /// The rate that this handle applies to each key. A rate from [`set_rate`](Self::set_rate)
+    /// or [`with_rate`](Self::with_rate) may come back in other terms, such as 60 a minute for
+    /// 1 a second, and rounded down by up to 1%.
     ///
     /// ```
     /// # use atomic_array::{*, Decision::*};
@@ -134,8 +149,15 @@ impl Limiter {
     }
 
     /// Changes the rate for every process, and for every handle that has no rate of its own.
-    /// Each key keeps the tokens that it has spent, and regains them at the new rate. Linear in
-    /// the size. If you give the limiter your own times, call this through [`at`](Self::at).
+    ///
+    /// Each key keeps the tokens that it has spent, and regains them at the new rate. A key
+    /// that has spent more than the new burst has none left, and waits only for its next token.
+    /// Reservations keep their due times. If [`with_rate`](Self::with_rate) has been used on
+    /// this table, lowering the rate may give each key up to one burst.
+    ///
+    /// Any rate from a tenth to ten times the first is accepted with the same burst, and so are
+    /// most others. If you pass the limiter your own times, call this through [`at`](Self::at).
+    /// Takes time linear in the size.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -149,10 +171,13 @@ impl Limiter {
         self.view().set_rate_at(rate, Clock::Wall(now))
     }
 
-    /// A handle to the same table with a rate of its own. It is for keys that always keep that
-    /// one rate, because a key has a single debt whichever handle it is used through. If a key's
-    /// rate changes, [`reset`](Self::reset) the key. For plans that customers move between, and
-    /// for two windows on one key, make a limiter for each.
+    /// Returns a handle to the same table with a rate of its own, which
+    /// [`set_rate`](Self::set_rate) does not change.
+    ///
+    /// Use it only for keys that always keep that one rate. The table stores one time for each
+    /// key, whichever handle is used, so a key that was spent at a slow rate stays denied at a
+    /// fast one. If a key's rate changes, [`reset`](Self::reset) the key. Make one limiter for
+    /// each tier of customers, and one for each window, such as a second and an hour.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -166,7 +191,8 @@ impl Limiter {
         Ok(Self { raw, rate_bits })
     }
 
-    /// Takes `cost` tokens from `key` if it has them, by the wall clock.
+    /// Takes `cost` tokens from `key` if it has them. This is [`attempt`](Self::attempt) with a
+    /// shorter answer.
     ///
     /// ```
     /// # use atomic_array::{*, Decision::*};
@@ -181,8 +207,8 @@ impl Limiter {
         view.take_by(view.hash(key.as_ref()), cost, now)
     }
 
-    /// As [`take`](Self::take), at a time in microseconds since 1970. That is taken at its
-    /// word, so a late one may be denied.
+    /// Works like [`take`](Self::take), at a time in microseconds since 1970. See
+    /// [`at`](Self::at) for what a late or wrong time does.
     ///
     /// ```
     /// # use atomic_array::{*, Decision::*};
@@ -198,7 +224,8 @@ impl Limiter {
         view.take(view.hash(key.as_ref()), cost, microseconds)
     }
 
-    /// As [`take`](Self::take), for one limit over all callers. It uses the empty key.
+    /// Works like [`take`](Self::take), for one limit that all callers share. It uses the empty
+    /// key.
     ///
     /// ```
     /// # use atomic_array::{*, Decision::*};
@@ -212,7 +239,7 @@ impl Limiter {
         self.take("", cost)
     }
 
-    /// As [`take_at`](Self::take_at), with the empty key.
+    /// Works like [`take_at`](Self::take_at), with the empty key.
     ///
     /// ```
     /// # use atomic_array::{*, Decision::*};
@@ -226,7 +253,8 @@ impl Limiter {
         self.take_at("", cost, microseconds)
     }
 
-    /// What [`take`](Self::take) would answer. It changes nothing.
+    /// Returns what [`take`](Self::take) would answer, and changes nothing. With a cost of 0,
+    /// the answer has the tokens that the key holds.
     ///
     /// ```
     /// # use atomic_array::{*, Decision::*};
@@ -240,7 +268,7 @@ impl Limiter {
         self.peek_at(key, cost, self.now())
     }
 
-    /// What [`take_at`](Self::take_at) would answer. It changes nothing.
+    /// Returns what [`take_at`](Self::take_at) would answer, and changes nothing.
     ///
     /// ```
     /// # use atomic_array::{*, Decision::*};
@@ -254,7 +282,8 @@ impl Limiter {
         view.peek(view.hash(key.as_ref()), cost, microseconds)
     }
 
-    /// Gives `key` its whole burst back.
+    /// Gives `key` its whole burst back. The limiter also forgets the key's reservations, so it
+    /// may give their times to other callers.
     ///
     /// ```
     /// # use atomic_array::{*, Decision::*};
@@ -270,7 +299,9 @@ impl Limiter {
         view.reset(view.hash(key.as_ref()));
     }
 
-    /// Resets every key. Linear in the size.
+    /// Forgets every key, every reservation and every time that the limiter has seen, so that
+    /// it is as good as new. The rate stays as it was last set. Call this to recover after a
+    /// caller has passed a time far in the future. Takes time linear in the size.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -284,7 +315,8 @@ impl Limiter {
         self.view().clear();
     }
 
-    /// How many keys are short of their whole burst. Linear in the size.
+    /// Counts the keys that are short of their whole burst. Compare the count with
+    /// [`keys`](Self::keys) to see how full the limiter is. Takes time linear in the size.
     ///
     /// ```
     /// # use atomic_array::{*, Decision::*};
@@ -297,7 +329,7 @@ impl Limiter {
         self.active_keys_at(self.now())
     }
 
-    /// As [`active_keys`](Self::active_keys), at a time in microseconds since 1970.
+    /// Works like [`active_keys`](Self::active_keys), at a time in microseconds since 1970.
     ///
     /// ```
     /// # use atomic_array::{*, Decision::*};
@@ -312,9 +344,9 @@ impl Limiter {
         self.view().active_keys(microseconds)
     }
 
-    /// The time of the latest grant in microseconds since 1970, to within a millisecond. It is
-    /// `None` for a new or cleared limiter. A time far in the future shows that some caller gave
-    /// a wrong one, which [`clear`](Self::clear) cures.
+    /// The time of the latest grant or change of rate, in microseconds since 1970 and to within
+    /// a millisecond. It is `None` for a new or cleared limiter. A time far in the future shows
+    /// that some caller passed a wrong one, and [`clear`](Self::clear) is the cure.
     ///
     /// ```
     /// # use atomic_array::*;
@@ -328,6 +360,7 @@ impl Limiter {
         self.view().latest_time()
     }
 
+    /// The limiter's time by the wall clock, which allows for any step back of that clock.
     fn now(&self) -> u64 {
         self.view().time(Clock::Wall(now))
     }

@@ -30,8 +30,11 @@ import { putKey } from "./keys.mjs";
 
 /**
  * Reads the wall clock before a call, or returns NaN to let the adapter read it during the call.
- * If other threads may take too, the core must read its cells before the clock. Any other array
- * may move, and a user's fake `Date.now` could move it during the call, so the clock comes first.
+ *
+ * For a shared limiter the adapter reads the clock, because the core must read the header's times
+ * first, or it could take another thread's later time for a step back of the clock. An array that
+ * is not shared can move in memory, and a user's fake `Date.now` could make it move during the
+ * call. For such an array the clock is read here, before the array is located.
  * @param {AtomicArray} limiter
  * @param {number} time in microseconds since 1970, or negative for the wall clock
  * @returns {number}
@@ -40,7 +43,7 @@ const readClockEarly = (limiter, time) =>
   time >= 0 || isShared(limiter) ? Number.NaN : wall_clock() || 0;
 
 /**
- * The call that gives the size of a limiter with these parameters.
+ * Returns a function that asks an adapter for the size of a limiter with these parameters.
  * @param {number} keys
  * @param {number} limit
  * @param {number} period in milliseconds
@@ -51,7 +54,7 @@ const measure = (keys, limit, period, burst) => (adapter) =>
   adapter.limiter_size_for(strict(keys), strict(limit), strict(period), strict(burst));
 
 /**
- * The call that lays a limiter with these parameters over an array.
+ * Returns a function that has an adapter lay a limiter with these parameters over an array.
  * @param {number} keys
  * @param {number} limit
  * @param {number} period in milliseconds
@@ -156,7 +159,8 @@ export function limiter_with_rate(limiter, limit, period, burst) {
 }
 
 /**
- * Takes tokens from a key if it has them.
+ * Takes tokens from a key if it has them. The adapter answers with one number: the tokens that
+ * remain if allowed, minus the wait if denied, and NaN if the cost is impossible.
  * @param {AtomicArray} limiter
  * @param {Key} key
  * @param {number} cost
@@ -189,7 +193,8 @@ export function limiter_decide(limiter, key, cost, time, bits, takes) {
 }
 
 /**
- * Takes tokens from a key if it will have them within `maxWait`.
+ * Takes tokens from a key if it will have them within `maxWait`. Gleam's `attempt` is this function
+ * with a `maxWait` of 0.
  * @param {AtomicArray} limiter
  * @param {Key} key
  * @param {number} cost
@@ -224,7 +229,7 @@ export function limiter_reserve(limiter, key, cost, time, bits, maxWait, takes) 
 }
 
 /**
- * The variant for a `Verdict`'s number in the core.
+ * Converts the number of the core's `Verdict` to Gleam's variant.
  * @param {number} number
  * @returns {Verdict$}
  */
@@ -242,7 +247,7 @@ function verdictOf(number) {
 }
 
 /**
- * Gives tokens back to a key.
+ * Gives tokens back to a key. A refund does not cancel a reservation.
  * @param {AtomicArray} limiter
  * @param {Key} key
  * @param {number} cost
