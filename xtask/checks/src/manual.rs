@@ -22,6 +22,10 @@ pub fn add(list: &mut List) {
         let name = format!("Gleam samples on {}", target.name());
         list.add(&name, move |project| gleam_samples(project, target));
     }
+    if list.selection.has(Adapter::Nif) {
+        list.add("Erlang samples have no warnings", erlang_warnings);
+        list.add("the format of samples that need Hex", hex_samples);
+    }
     if list.selection.has(Adapter::C) {
         list.add("C samples", c_samples);
     }
@@ -41,12 +45,11 @@ fn gleam_samples(project: &Project, target: Target) -> Result<()> {
     let folder = samples::gleam_project(project, target)?;
     let package = gleam::compile(project, &folder, target)?.join("samples");
     let mut modules = Vec::new();
-    for source in project.files_ending("gleam", &[folder.join("src")]) {
-        let text = project.sh.read_file(&source)?;
-        if text.contains("pub fn main")
-            && (target == Target::Erlang || !text.contains("atomic_array/file"))
-        {
-            modules.push(source.file_stem().unwrap_or_default().display().to_string());
+    for (extension, main) in [("gleam", "pub fn main"), ("erl", "\nmain() ->")] {
+        for source in project.files_ending(extension, &[folder.join("src")]) {
+            if project.sh.read_file(&source)?.contains(main) {
+                modules.push(source.file_stem().unwrap_or_default().display().to_string());
+            }
         }
     }
     ensure!(!modules.is_empty(), "no sample has a `main`");
@@ -75,6 +78,30 @@ fn gleam_samples(project: &Project, target: Target) -> Result<()> {
         "the worker samples printed {in_node} and {in_browser}"
     );
     Ok(())
+}
+
+/// Gleam compiles the Erlang samples too, but their warnings do not stop it.
+fn erlang_warnings(project: &Project) -> Result<()> {
+    let folder = samples::gleam_project(project, Target::Erlang)?;
+    let sources = project.files_ending("erl", &[folder.join("src")]);
+    let otp = Otp::any(project)?;
+    let erlc = otp.command(project, "erlc");
+    output(erlc.args(["-Werror", "+strong_validation"]).args(sources)).map(drop)
+}
+
+/// These samples cannot be compiled without their packages, but the formatter parses them.
+fn hex_samples(project: &Project) -> Result<()> {
+    let mut sources = Vec::new();
+    for (name, text) in samples::read(project, "gleam")? {
+        if samples::needs_hex(&text) {
+            let source = project.path(FOLDER).join("hex").join(name);
+            project.sh.write_file(&source, text)?;
+            sources.push(source);
+        }
+    }
+    ensure!(!sources.is_empty(), "no sample needs Hex");
+    let format = gleam::command(project, Target::JavaScript)?.args(["format", "--check"]);
+    output(format.args(sources)).map(drop)
 }
 
 fn c_samples(project: &Project) -> Result<()> {

@@ -1,6 +1,12 @@
 //! The code in the manual and in Gleam's doc comments.
 //!
-//! A sample on a page is a whole file, which its first line names in a comment.
+//! A sample on a page is a whole file, which its first line names in a comment. The Gleam,
+//! Erlang and JavaScript samples form one project, so they can call each other. Two kinds of
+//! Gleam sample are treated apart:
+//!
+//! - A sample with `@external(erlang` is left out on JavaScript.
+//! - A sample with a line that starts with `// From Hex:` is left out on both targets, because
+//!   the checks fetch nothing from Hex. Only its format is checked.
 
 use std::path::PathBuf;
 
@@ -21,13 +27,14 @@ pub fn blocks<'a>(text: &'a str, language: &str) -> Vec<&'a str> {
 
 /// The name and text of the manual's samples in `language`, of which there must be some.
 pub fn read(project: &Project, language: &str) -> Result<Vec<(String, String)>> {
+    let comment = if language == "erlang" { "%% " } else { "// " };
     let mut samples = Vec::new();
     for page in project.files_ending("md", &["README.md", "docs", "gleam/README.md"]) {
         for block in blocks(&project.sh.read_file(&page)?, language) {
             let name = block
                 .lines()
                 .next()
-                .and_then(|line| line.strip_prefix("// "));
+                .and_then(|line| line.strip_prefix(comment));
             let name = name.with_context(|| {
                 format!(
                     "a sample in {} does not start with its file name",
@@ -41,8 +48,13 @@ pub fn read(project: &Project, language: &str) -> Result<Vec<(String, String)>> 
     Ok(samples)
 }
 
+/// Whether a Gleam sample says that it depends on packages from Hex.
+pub fn needs_hex(sample: &str) -> bool {
+    sample.lines().any(|line| line.starts_with("// From Hex:"))
+}
+
 /// A module's doc examples as one program. Every public function must have one.
-fn doc_examples(source: &str, modules: &[String], target: Target) -> Result<String> {
+fn doc_examples(source: &str, modules: &[String]) -> Result<String> {
     let mut examples = Vec::new();
     for paragraph in source.split("\n\n") {
         let comment = paragraph.lines().filter(|line| line.starts_with("///"));
@@ -58,7 +70,6 @@ fn doc_examples(source: &str, modules: &[String], target: Target) -> Result<Stri
         examples.extend(
             found
                 .iter()
-                .filter(|example| target == Target::Erlang || !example.contains(".open_file("))
                 .map(|example| format!("  let _ = {{\n{example}}}\n")),
         );
     }
@@ -76,7 +87,7 @@ fn doc_examples(source: &str, modules: &[String], target: Target) -> Result<Stri
     ))
 }
 
-/// Writes the Gleam and JavaScript samples as one project, and gives its folder.
+/// Writes the samples for a target as one Gleam project, and gives its folder.
 pub fn gleam_project(project: &Project, target: Target) -> Result<PathBuf> {
     let (sh, folder) = (&project.sh, project.path(FOLDER).join(target.name()));
     project.once(&format!("the samples for {}", target.name()), || {
@@ -87,14 +98,15 @@ pub fn gleam_project(project: &Project, target: Target) -> Result<PathBuf> {
             "samples",
             "{ path = \"../../../../gleam\" }",
         )?;
-        for (name, text) in [read(project, "gleam")?, read(project, "js")?].concat() {
-            if target == Target::Erlang
-                || !["@external(erlang", ".open_file("]
-                    .iter()
-                    .any(|part| text.contains(part))
-            {
-                sh.write_file(folder.join(name), text)?;
-            }
+        let mut samples = read(project, "gleam")?;
+        samples.retain(|(_, text)| !needs_hex(text));
+        match target {
+            Target::Erlang => samples.extend(read(project, "erlang")?),
+            Target::JavaScript => samples.retain(|(_, text)| !text.contains("@external(erlang")),
+        }
+        samples.extend(read(project, "js")?);
+        for (name, text) in samples {
+            sh.write_file(folder.join(name), text)?;
         }
         let (root, mut modules) = (project.path("gleam/src"), Vec::new());
         for file in project.files_ending("gleam", &[&root]) {
@@ -111,7 +123,7 @@ pub fn gleam_project(project: &Project, target: Target) -> Result<PathBuf> {
             let name = module.rsplit('/').next().unwrap_or_default();
             sh.write_file(
                 folder.join(format!("src/doc_{name}.gleam")),
-                doc_examples(&source, &modules, target)?,
+                doc_examples(&source, &modules)?,
             )?;
         }
         Ok(())
