@@ -58,11 +58,6 @@ pub type FileError {
   Unsupported(reason: String)
 }
 
-@internal
-pub const erlang_only: FileError = Unsupported(
-  "atomic_array/file is for Erlang only: WebAssembly cannot map files",
-)
-
 /// Opens the array at `path`, or creates it full of zeros in a file that only
 /// its owner can use. An existing array must have this size and signedness. If
 /// several programs race to create one path, they all get the same array. The

@@ -150,8 +150,9 @@ pub type MetricsError {
   RegistryFull
 }
 
-/// Falls back to a structure in memory where there are no files: on Erlang's
-/// portable engine, which macOS and Windows get, and in a browser.
+/// Falls back to a structure in memory where there are no files: on macOS and
+/// Windows, on Erlang's portable engine, in a browser, and on a JavaScript
+/// runtime that cannot load the package's addon.
 ///
 /// Pass the result of an `open_file`, and a function that makes the same
 /// structure with `new`. That function is called only if `opened` is
@@ -312,9 +313,6 @@ pub fn limit_and_unit(extent: Extent) -> #(Int, String) {
   }
 }
 
-@internal
-pub const no_files: OpenError = CannotUseFile(file.erlang_only)
-
 /// The text to add to `OutOfMemory` when a JavaScript host refuses all wasm
 /// memory, with the cause and the remedy. It is empty otherwise.
 @external(javascript, "./internal/javascript/engine.mjs", "memory_advice")
@@ -350,53 +348,3 @@ fn range(parameter: Parameter) -> String {
 @external(erlang, "erlang", "integer_to_binary")
 @external(javascript, "./internal/javascript/engine.mjs", "decimal")
 fn decimal(value: Int) -> String
-
-// The JavaScript engine imports no Gleam module, so it cannot name these
-// variants. It is handed `from_codes`, and calls that to make an error.
-
-@internal
-pub type Failure =
-  fn(Int, Int, Int) -> StructureError
-
-/// `code` is a variant's place in its type, from 0. The others are its fields,
-/// with a parameter or a kind as its number in the core.
-@internal
-pub fn from_codes(code: Int, first: Int, second: Int) -> StructureError {
-  case code, first {
-    0, _ -> InvalidParameter(parameter(first))
-    1, _ -> TooLarge
-    2, _ -> OutOfMemory
-    3, _ -> WrongSize(expected: first, actual: second)
-    4, _ -> NotLaidOut
-    5, _ -> Occupied
-    6, 1 -> WrongKind(Limiter)
-    6, 2 -> WrongKind(Histogram)
-    6, _ -> WrongKind(Bloom)
-    7, _ -> Mismatch(parameter(first))
-    8, _ -> NewerVersion
-    _, _ -> Damaged
-  }
-}
-
-/// Likewise for a rate.
-@internal
-pub fn rate_error(code: Int, first: Int, _second: Int) -> RateError {
-  case code {
-    0 -> InvalidRate(parameter(first))
-    1 -> TooFast
-    _ -> TooLong
-  }
-}
-
-fn parameter(code: Int) -> Parameter {
-  case code {
-    0 -> Keys
-    1 -> Limit
-    2 -> Period
-    3 -> Burst
-    4 -> Digits
-    5 -> Capacity
-    6 -> ErrorRate
-    _ -> Length
-  }
-}

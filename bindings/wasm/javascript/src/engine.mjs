@@ -8,15 +8,7 @@
 export { refuse } from "./host.mjs";
 export { Arena, PAGE_BYTES, program, reserve, Scratch, WasmArena } from "./memory/arena.mjs";
 export { memory_advice } from "./memory/cache.mjs";
-export {
-  AtomicArray,
-  isShared,
-  locate,
-  locate as placeOf,
-  locateBoth,
-  locationOf,
-  locationOf as peek,
-} from "./memory/handle.mjs";
+export { AtomicArray, isShared, locate, locateBoth, locationOf } from "./memory/handle.mjs";
 export { publish, receive } from "./memory/known_pools.mjs";
 export { ArrayLocation } from "./memory/location.mjs";
 export { pin } from "./memory/pinning.mjs";

@@ -23,17 +23,6 @@ import { adapterOf, openPage, page } from "./instances.mjs";
 const UNSIGNED = 0;
 
 /**
- * The `Error` result that `fail` makes from a negative number.
- * @param {number} number
- * @param {(code: number, first: number, second: number) => unknown} fail
- * @returns {Result<any, unknown>}
- */
-export function failure(number, fail) {
-  const packed = -1 - number;
-  return Result$Error(fail(packed % 16, Math.floor(packed / 16), 0));
-}
-
-/**
  * Opens this thread's key page and then runs `work`. Every way to get a structure comes through
  * here, because the later calls that use the page have no `OutOfMemory` error to return.
  * @template T

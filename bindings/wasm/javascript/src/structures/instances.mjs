@@ -34,7 +34,6 @@ export function openPage() {
   page.bytes = new Uint8Array(memory.buffer, adapter.page_address(), adapter.page_length());
   page.words = new Int32Array(memory.buffer, adapter.page_address(), adapter.page_length() / 4);
   page.adapter = adapter;
-  Object.assign(page, { wasm: adapter });
 }
 
 /**
@@ -75,5 +74,3 @@ function prepare(arena) {
  * @returns {Exports}
  */
 export const adapterOf = (arena) => arena.structures ?? prepare(arena);
-
-export { adapterOf as wasmOf };
