@@ -77,7 +77,7 @@ enum Command {
     Peek(limiter::Request),
     /// Limiter: give a key its whole burst back
     Reset(limiter::Key),
-    /// Limiter: change the rate for every process. Each key keeps its debt
+    /// Limiter: change the rate for every process. Each key keeps the tokens that it has spent
     SetRate(limiter::SetRate),
     /// Empty a limiter, histogram, Bloom filter or registry
     ///
@@ -150,7 +150,7 @@ fn main() -> ExitCode {
     fatal::catch_lost_pages();
     let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
     let ended = run(Command::parse(), &mut out);
-    // A reader that has left must not change an answer or hide a failure.
+    // If the output is a pipe that has been closed, the verb's own answer or failure still counts.
     let flushed = pipe::unless_closed(out.flush()).map_err(Failure::Output);
     match ended.and_then(|answer| flushed.map(|_| answer)) {
         Ok(answer) => ExitCode::from(answer as u8),

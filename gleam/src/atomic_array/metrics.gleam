@@ -187,7 +187,8 @@ pub fn to_prometheus(registry: Registry) -> String {
   export(array(registry), exposition.to_prometheus)
 }
 
-/// The native engine has an exporter of its own. The others call `in_gleam`.
+/// Exports a registry. The NIF has an exporter of its own, while the portable
+/// engine and JavaScript call `in_gleam`.
 @external(erlang, "atomic_array_ffi", "metrics_export")
 fn export(array: AtomicArray, in_gleam: fn(AtomicArray) -> String) -> String {
   in_gleam(array)
@@ -199,8 +200,9 @@ fn export(array: AtomicArray, in_gleam: fn(AtomicArray) -> String) -> String {
 ///
 /// A removed series leaves the export. Its next update brings it back from zero,
 /// even through a handle that was bound before. An update that races with `remove`
-/// is either kept or removed. The series' room stays reserved for the same labels,
-/// so removing does not make room in a full registry.
+/// is either kept or removed, though an observation may be removed from its bucket
+/// and not from the sum, or the other way round. The series' room stays reserved
+/// for the same labels, so removing does not make room in a full registry.
 ///
 /// This function reads the whole registry, so do not call it for each request.
 ///

@@ -38,7 +38,7 @@ unsafe fn all_keys<'a>(
     keys: *const aarray_key,
     count: usize,
 ) -> Outcome<impl Iterator<Item = &'a [u8]>> {
-    // SAFETY: the caller guarantees the list and for each key in it.
+    // SAFETY: the caller guarantees the list, and the bytes of each key in it.
     let keys = unsafe { buffer::input(keys, count)?.map(|key| bytes(key.bytes, key.length)) };
     keys.clone().try_for_each(|key| key.map(drop))?;
     Ok(keys.filter_map(Result::ok))

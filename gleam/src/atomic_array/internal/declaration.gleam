@@ -20,8 +20,8 @@ const no_owner: Int = 0
 /// The owner of a name such as `wait_sum`, which a distribution's export uses.
 const distribution_part: Int = 1
 
-/// A declaration record's texts are the name, the help, the type, the labels, the
-/// bounds and the decimals.
+/// The number of texts in a declaration record: the name, the help, the type, the
+/// labels, the bounds and the decimals.
 const text_count: Int = 6
 
 /// What a caller declares. `type_name` is Prometheus's word for the family's type:
@@ -256,7 +256,8 @@ fn parse_decimals(text: String) -> Result(Int, Nil) {
 
 // Checking
 
-/// The sizes are checked first, so that a huge argument is refused before it is read.
+/// Checks every part of a declaration. The sizes are checked first, so that a huge
+/// argument is refused before it is read.
 fn check(declaration: Declaration) -> Result(Nil, MetricsError) {
   let Declaration(name:, help:, type_name:, labels:, bounds:, decimals:) =
     declaration

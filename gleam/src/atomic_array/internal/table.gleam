@@ -149,6 +149,7 @@ pub fn upgrade(array: AtomicArray) -> Nil
 @external(javascript, "./javascript/structures.mjs", "metrics_count_dropped")
 pub fn count_dropped(array: AtomicArray) -> Nil
 
+/// The share of the room for series that is in use, from 0.0 to 1.0.
 @external(erlang, "atomic_array_ffi", "metrics_share_in_use")
 @external(javascript, "./javascript/structures.mjs", "metrics_share_in_use")
 pub fn share_in_use(array: AtomicArray) -> Float
@@ -246,14 +247,15 @@ pub fn offsets_by_tag(array: AtomicArray) -> Groups {
 
 fn walk(array: AtomicArray, offset: Int, log_end: Int, found: Groups) -> Groups {
   case read(array, offset) {
-    // No real head is as large as the second bound, and JavaScript could round one that is.
+    // A zero head is the log's end. A negative head, or one with bits above the
+    // removed flag, was overwritten. JavaScript could round it, so it ends the walk too.
     head if head <= 0 || head >= 2 * removed_flag || offset >= log_end -> found
     head -> {
       let #(value_cells, key_cells) = lengths(head)
       let cells = first_value + value_cells + key_cells
-      let lines = { cells + record_alignment - 1 } / record_alignment
+      let blocks = { cells + record_alignment - 1 } / record_alignment
       let found = groups.add(found, tag(array, offset), offset)
-      walk(array, offset + lines * record_alignment, log_end, found)
+      walk(array, offset + blocks * record_alignment, log_end, found)
     }
   }
 }

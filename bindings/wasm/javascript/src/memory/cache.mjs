@@ -49,7 +49,10 @@ import { NoMemory } from "../program.mjs";
 import { PAGE_BYTES, reserve, Scratch, WasmArena } from "./arena.mjs";
 import { ArrayLocation } from "./location.mjs";
 
-/** In cells, so 16 MiB. A larger array costs too much to move, and gets a pool to itself. */
+/**
+ * The most cells that an array in the cache may have, which is 16 MiB of them. A larger array
+ * costs too much to move, and gets a pool to itself.
+ */
 export const MAX_CACHED_SIZE = 2 ** 21;
 
 // The young region is full at either of these limits. It refers to each array in it, so it holds
@@ -322,7 +325,8 @@ export function cacheWithRoom() {
   if (old.start < oldStart()) return widenYoungRegion(arena);
   if (young.bytes() < YOUNG_BYTES && young.locations.length < YOUNG_ARRAYS) return arena;
   young.empty(arena.words);
-  // The share of the peak makes a large cache that is nearly empty wait before it is replaced.
+  // Ending an epoch may replace the memory. An eighth of the peak is added to the cost, so that a
+  // large cache is not replaced the moment that it is nearly empty.
   if (youngCopyCost > old.evictionCost() + arena.peak / 8) endEpoch(arena, old.bytes());
   return cache();
 }

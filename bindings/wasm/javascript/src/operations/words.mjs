@@ -70,12 +70,12 @@ export function multiply(left, right) {
 /**
  * Shifts the bits left, or right if `places` is negative.
  * @param {bigint} bits
- * @param {number} locations
+ * @param {number} places
  * @param {Signedness$} signedness
  * @returns {bigint}
  */
-export function shift(bits, locations, signedness) {
-  return cache().adapter.word_shift(bits, whole(locations), signedFlag(signedness));
+export function shift(bits, places, signedness) {
+  return cache().adapter.word_shift(bits, whole(places), signedFlag(signedness));
 }
 
 /**

@@ -199,7 +199,7 @@ export function metrics_remove_series(registry, series) {
 }
 
 /**
- * Moves the registry to layout 2.
+ * Moves the registry to layout 2, which allows removed series and decimals in any family.
  * @param {AtomicArray} registry
  * @returns {void}
  */

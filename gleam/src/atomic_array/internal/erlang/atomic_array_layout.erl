@@ -54,6 +54,7 @@ design(Plan) ->
         {Size, Fields} -> {ok, Kind, Size, Fields}
     end.
 
+%% Writes a structure's header into an array of zeros, or checks the header that is there.
 %% `IsNew` says that the array was just made, and so need not be scanned for other data.
 -spec lay_over(cells(), plan(), boolean()) -> {ok, cells()} | {error, error()}.
 lay_over(Cells, Plan, IsNew) ->

@@ -86,15 +86,17 @@ decide(Cells, Key, Cost, Time, Bits, Takes) ->
         {report, _, _, Wait, _} -> {denied, (Wait + 999) div 1000}
     end.
 
-%% With `Takes` false, it only says what a call that does not wait would report.
+%% Takes tokens that are due within `MaxWait` microseconds, and gives the full report. If `Takes`
+%% is false, the report is computed but no cell changes.
 -spec reserve(cells(), key(), integer(), integer(), count(), integer(), boolean()) -> report().
 reserve(Cells, Key, Cost, Time, Bits, MaxWait, Takes) when is_integer(MaxWait) ->
     Table = read(Cells, Bits),
     Ticks = min(?LONGEST_RESERVATION, ticks(Table#table.scale, max(0, min(MaxWait, ?MAX_CELL)))),
     answer(Table, #request{set = set(Cells, Key), cost = Cost, max_wait = Ticks, takes = Takes andalso Cost =/= 0}, Time).
 
-%% A caller that was descheduled after it read the wall clock has an old time. Others may have
-%% taken since, so it reads the clock once more before it accepts a denial.
+%% Finds the time for a request, and decides it. A caller that was descheduled after it read the
+%% wall clock has an old time, and others may have taken tokens since. Such a caller therefore
+%% reads the clock once more before it accepts a denial.
 -spec answer(#table{}, #request{}, integer()) -> report().
 answer(#table{cells = Cells, quota = {_, _, Burst}} = Table, #request{cost = Cost, takes = Takes} = Request, Clock) ->
     Advances = Takes andalso is_integer(Cost) andalso Cost > 0 andalso Cost =< Burst,
@@ -191,6 +193,7 @@ forgive_key(Cells, Set, Ticks) ->
         false -> forgive_key(Cells, Set, Ticks)
     end.
 
+%% Moves a slot's time back by `Ticks`. Returns `false` if the cell no longer holds `Slot`.
 -spec forgive(cells(), count(), count(), integer()) -> boolean().
 forgive(Cells, Index, Slot, Ticks) -> Ticks =< 0 orelse swap_bits(Cells, Index, Slot, atomic_array_slots:earlier(Slot, Ticks)).
 

@@ -31,7 +31,8 @@ set_quota(Cells, Bits, Clock) when is_integer(Clock) ->
             end
     end.
 
-%% `Table` has the new quota.
+%% Converts the debt in every slot from the quota `Old` to the quota in `Table`. If `Time` is
+%% beyond the horizon, no key has a debt, and so there is nothing to convert.
 -spec convert_all(#table{}, quota(), count()) -> nil.
 convert_all(#table{cells = Cells, quota = New} = Table, Old, Time) ->
     Horizon = horizon(Cells),
@@ -51,7 +52,8 @@ convert_cell(#table{cells = Cells} = Table, Old, Time, Index) ->
         false -> convert_cell(Table, Old, Time, Index)
     end.
 
-%% Returns `false` if the cell no longer holds the slot.
+%% Converts the debt in one slot. Returns `false` if another caller has changed the slot since it
+%% was read, in which case it must be read again.
 -spec convert_slot(#table{}, quota(), count(), atomic_array_slots:found()) -> boolean().
 convert_slot(#table{cells = Cells, quota = New} = Table, Old, Time, {Index, Slot}) ->
     Horizon = horizon(Cells),

@@ -10,7 +10,8 @@
 -type cells() :: atomic_array_cells:cells().
 -type quota() :: atomic_array_rate:quota().
 
-%% `Bits` is a handle's own packed quota, or 0 for a handle that follows the table's rate.
+%% Reads what one call needs from the header. `Bits` is a handle's own packed quota, or 0 for a
+%% handle that follows the table's rate.
 -spec read(cells(), count()) -> #table{}.
 read(Cells, Bits) ->
     First = first_quota(Cells),
@@ -30,7 +31,7 @@ first_rate(Cells) -> {load_bits(Cells, ?LIMIT), load_bits(Cells, ?PERIOD), load_
 -spec first_quota(cells()) -> quota().
 first_quota(Cells) -> {max(1, load_bits(Cells, ?PER_TOKEN)), 1, load_bits(Cells, ?BURST)}.
 
-%% Unpacks a quota. Zero stands for the first one.
+%% Unpacks a quota. Zero stands for `First`, the quota that the table was made with.
 -spec quota(quota(), count()) -> quota().
 quota(First, 0) -> First;
 quota(_, Bits) -> atomic_array_rate:unpack(Bits).

@@ -19,9 +19,10 @@
 %% The cells LATEST and MAX_DEBT, as they were read.
 -type horizon() :: {count(), count()}.
 
-%% The limiter's time for a call. A negative `Given` means the wall clock. That is read after
-%% the cells, or else a caller that was descheduled would take its delay for a step back.
-%% With `Advances`, the header also records what the clock showed.
+%% The limiter's time for a call, in microseconds. A negative `Given` means the wall clock. The
+%% clock is read after the header's cells. Otherwise a caller that was descheduled in between
+%% would mistake its delay for a step back of the clock. If `Advances` is true, the header also
+%% records what the clock showed.
 -spec time(cells(), integer(), boolean()) -> count().
 time(_, Given, _) when is_integer(Given), Given >= 0 ->
     min(Given, ?LATEST_READING);
@@ -54,7 +55,8 @@ lag(#table{scale = Scale}, {Latest, _}, Time) -> min(?MAX_LEAD, ticks(Scale, max
 -spec slack(#table{}, horizon(), count()) -> count().
 slack(#table{scale = Scale}, {Latest, _}, Time) -> min(?MAX_LEAD, ticks(Scale, max(0, usable(Latest) - Time) + ?STEP)) + 1.
 
-%% How the slots look to a caller at this time.
+%% The caller's time in ticks, and the ticks from then to the horizon. A slot's time has only 48
+%% bits, and these two numbers tell whether it lies in the past or in the future.
 -spec window(#table{}, horizon(), count()) -> atomic_array_slots:window().
 window(#table{scale = Scale} = Table, Horizon, Time) ->
     Lead = slack(Table, Horizon, Time) + max_debt(Table, Horizon),
@@ -78,6 +80,7 @@ raise(Cells, Index, Value) ->
     Held = load_bits(Cells, Index),
     usable(Held) >= Value orelse swap_bits(Cells, Index, Held, Value) orelse raise(Cells, Index, Value).
 
+%% The value of a time cell, or zero if the cell is damaged.
 -spec usable(count()) -> count().
 usable(Held) when Held < ?DAMAGED -> Held;
 usable(_) -> 0.

@@ -64,8 +64,8 @@ update(Cells, Family, Values, Update, Amount) when is_integer(Amount) ->
     _ = Series > 0 andalso update_bound(Cells, Family, Series, Update, Amount),
     Series.
 
-%% The series is revived after the change. An update that a racing removal did not zero is
-%% therefore never left hidden.
+%% Updates the series at a known offset. A removed series is brought back after the change, so an
+%% update that a racing removal did not zero is never left hidden.
 -spec update_bound(cells(), pos_integer(), pos_integer(), update(), integer()) -> true.
 update_bound(Cells, Family, Series, Update, Amount) when is_integer(Amount) ->
     _ = change(Cells, Family, Series, Update, Amount),
@@ -111,7 +111,8 @@ remove_series(Cells, Series) ->
     _ = [atomic_array_cells:store(Cells, Index, 0) || Index <- Values, read(Cells, Index) =/= 0],
     Head band ?REMOVED =:= 0.
 
-%% Layout 2 is that of a registry with removed series, or with counters or gauges that have decimals.
+%% Moves the registry to layout 2, which allows removed series, and counters or gauges that have
+%% decimals.
 -spec upgrade(cells()) -> nil.
 upgrade(Cells) -> atomic_array_identity:upgrade(Cells, metrics, 2).
 
@@ -120,7 +121,8 @@ count_dropped(Cells) ->
     _ = add(Cells, ?DROPPED_CELL, 1),
     nil.
 
-%% Does nothing past the array's end, where an overwritten declaration could point.
+%% Adds to a cell. An overwritten declaration could lead to an index past the array's end, and
+%% such an index is ignored.
 -spec add(cells(), count(), integer()) -> integer() | false.
 add(Cells, Index, Amount) -> Index < Cells#atomic_array.size andalso atomic_array_cells:increase(Cells, Index, Amount).
 

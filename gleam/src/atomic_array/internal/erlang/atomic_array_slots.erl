@@ -44,7 +44,7 @@ age({Now, Lead}, Slot) -> (Now + Lead - (Slot band ?TIME_MASK)) band ?TIME_MASK.
 -spec debt(window(), count()) -> count().
 debt({_, Lead} = Window, Slot) -> max(0, Lead - age(Window, Slot)).
 
-%% The key's own slot, or else the oldest.
+%% Finds the key's own slot in its set. If the key has none, gives the set's oldest slot.
 -spec find(cells(), set(), window()) -> found().
 find(Cells, Set, Window) -> find(Cells, Set, Window, 0, -1, {0, 0}).
 

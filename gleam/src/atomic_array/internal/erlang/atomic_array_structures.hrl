@@ -52,7 +52,9 @@ structure_lay_over(Array, Plan, IsNew) -> atomic_array_layout:lay_over(Array, Pl
 -spec structure_open(array(), atomic_array_layout:kind()) -> laid_out().
 structure_open(Array, Kind) -> atomic_array_layout:open(Array, Kind).
 
-%% The mode `given_rate` is for a limiter and `transient` for a registry. `stored_rate` is the default for every kind.
+%% Opens or creates a structure's file, which only the native engine can do. The mode `given_rate`
+%% changes a limiter to the plan's rate, and `transient` empties a registry that has no users.
+%% With `stored_rate`, a structure of any kind keeps what the file holds.
 -spec structure_open_file(binary(), atomic_array_layout:plan(), stored_rate | given_rate | transient) -> created().
 structure_open_file(_Path, _Plan, _Mode) ->
     {error, Reason} = atomic_array_loader:no_files(),

@@ -26,7 +26,7 @@
 -define(RECORD_ALIGNMENT, 8).
 %% The most slots that one search tries.
 -define(MAX_PROBES, 256).
-%% Greater tags are those of series.
+%% The tag of a declaration. Any greater tag is that of a series.
 -define(DECLARATION_TAG, 2).
 
 -type cells() :: atomic_array_cells:cells().
@@ -37,7 +37,8 @@
 -spec size_for(pos_integer()) -> pos_integer().
 size_for(Series) -> ?HEADER_CELLS + (Series + ?SPARE_SERIES) * (?LOG_CELLS_PER_SERIES + ?SLOTS_PER_SERIES).
 
-%% The table's bounds follow from the array's size alone, so no write to a cell can change them.
+%% Divides an array into the log and the slots. The boundary follows from the array's size alone,
+%% so no write to a cell can move it.
 -spec table(cells()) -> #table{}.
 table(#atomic_array{size = Size} = Cells) ->
     Series = max(0, Size - ?HEADER_CELLS) div (?LOG_CELLS_PER_SERIES + ?SLOTS_PER_SERIES),
@@ -106,7 +107,8 @@ create(#table{cells = Cells} = Table, Head, [Tag | PackedTexts] = Key) ->
             Found
     end.
 
-%% Gives the record's offset, `ABSENT` on reaching an empty slot, or `FULL` if there is none.
+%% Probes the slots for a key. Gives the record's offset, `ABSENT` on reaching an empty slot, or
+%% `FULL` if the search ends without reaching one.
 -spec search(#table{}, count(), [count()], boolean(), count()) -> integer().
 search(#table{slot_count = SlotCount}, _, _, _, Probe) when Probe >= ?MAX_PROBES; Probe >= SlotCount ->
     ?FULL;

@@ -29,7 +29,7 @@
 %% the table, so a waiter that is killed leaves no stale count.
 %%
 %% Callers also find the server as this table's owner. The name must never change, or a node that
-%% loads new code would lose track of its waiters.
+%% loads new code would lose track of its waiters. That is why it differs from this module's name.
 -define(COUNTS, atomic_array_line).
 
 %% Adds the caller to a cell's queue if the cell holds `Expected`. A notify then sends it
