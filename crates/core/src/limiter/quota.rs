@@ -37,8 +37,8 @@ const BURST_BITS: u32 = 40;
 
 /// Why a limiter cannot take a rate. A refused call changes nothing.
 ///
-/// A limiter counts time in ticks that suit the rate it was made with. Any rate from a tenth
-/// to ten times that one fits, and most others do.
+/// A limiter counts time in ticks that suit the rate it was made with. With the same burst,
+/// any rate from a tenth to ten times that one fits, and most others do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum RateError {
@@ -125,7 +125,9 @@ impl Quota {
         // A short period may be only a few ticks, so the same rate is stated over a longer one.
         for _ in 0..12 {
             if period_ticks(milliseconds, scale) < MOST_TICKS {
-                (limit, milliseconds) = (limit.saturating_mul(10), milliseconds.wrapping_mul(10));
+                // `saturating_mul` would need a stack, and the wasm build has none.
+                limit = limit.min(u64::MAX / 10) * 10;
+                milliseconds = milliseconds.wrapping_mul(10);
             }
         }
         let period = period_ticks(milliseconds, scale).max(1);
