@@ -93,7 +93,7 @@ const QUOTA: usize = 15;
 const HEADER: usize = SLOTS;
 
 /// The average number of active keys in a set, when the table holds all that it was made
-/// for. At this load about one key in 50,000 finds its set full.
+/// for. At this load about one new key in 14,000 finds its set full.
 const KEYS_PER_SET: u64 = 5;
 
 /// An array seen as a limiter. Keys are given as their [`hash`](Self::hash),
@@ -232,9 +232,9 @@ impl<'a> Limiter<'a> {
         xxh64(key, self.seed())
     }
 
-    /// The time of the latest grant, to within a millisecond, or `None` if there has been none
-    /// since the table was made or cleared. After the wall clock has stepped back, the result is
-    /// still by the wall clock.
+    /// The time of the latest grant or change of rate, to within a millisecond. It is `None` if
+    /// there has been no grant since the table was made or cleared. After the wall clock has
+    /// stepped back, the result is still by the wall clock.
     pub fn latest_time(self) -> Option<u64> {
         let latest = Horizon::read(self.cells, self.first_quota()).latest();
         (latest > 0).then(|| latest.saturating_sub(clock::offset(self.cells)))

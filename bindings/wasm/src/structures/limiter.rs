@@ -1,4 +1,9 @@
-//! The rate limiter. A handle's own rate comes as `bits`, and its time as `given` and `read`.
+//! The rate limiter's exports.
+//!
+//! Three arguments recur. `bits` is a handle's own rate, or zero to follow the table's. `given` is
+//! the caller's time in microseconds, or negative for the wall clock. `read` is the wall clock if
+//! JavaScript has read it already, or NaN. A key comes as its `length` and its first 16 bytes,
+//! `a` to `d`.
 
 use atomic_array_core::Cells;
 use atomic_array_core::limiter::{Clock, Decision, Limiter, Rate, RateError};
@@ -16,14 +21,15 @@ fn rate(limit: f64, period: f64, burst: f64) -> Rate {
     }
 }
 
-/// Rounded down, and zero if negative or NaN. Signed conversions are the quicker ones.
+/// Converts a time to whole microseconds, rounding down. A negative time or NaN becomes zero.
+/// The cast goes through `i64`, which is quicker in wasm.
 #[inline(always)]
 fn time(microseconds: f64) -> u64 {
     (microseconds as i64).max(0) as u64
 }
 
-/// A negative `given` means the wall clock. That has just shown `read`, or if that is NaN, the
-/// host is asked when the core wants to know.
+/// The clock for a call. A negative `given` selects the wall clock, whose reading is `read`.
+/// If `read` is NaN, the host is asked when the core needs the time.
 #[inline(always)]
 fn clock(given: f64, read: f64) -> Clock<impl Fn() -> u64> {
     let wall_clock = move || {
@@ -59,8 +65,8 @@ fn bits_as_double(bits: u64) -> f64 {
     }
 }
 
-/// The number, or for an error −1 − (code + 16 × parameter), which `rate_error` in
-/// structure.gleam reads.
+/// Encodes a result as its number, or an error as −1 − (code + 16 × parameter). The JavaScript
+/// engine's errors.mjs decodes it.
 #[inline(always)]
 pub fn number_or_error(result: Result<u64, RateError>) -> f64 {
     match result {
@@ -71,7 +77,8 @@ pub fn number_or_error(result: Result<u64, RateError>) -> f64 {
     }
 }
 
-/// The tokens that remain, or minus the wait, or NaN.
+/// Encodes a decision: the tokens that remain if it is allowed, minus the wait in milliseconds
+/// if it is denied, and NaN if it is impossible.
 #[inline(always)]
 fn number(decision: Decision) -> f64 {
     match decision {
@@ -125,14 +132,15 @@ view_exports! {
         }))
     }
 
-    /// Takes, or says what that would answer.
+    /// Takes tokens from a key. If `takes` is false, it only says what a take would answer.
     fn limiter_decide(cells, length: usize, a: u32, b: u32, c: u32, d: u32, cost: f64, given: f64, read: f64, bits: f64, takes: bool) -> f64 {
         let (limiter, clock) = (view(cells, bits), clock(given, read));
         let (hash, cost) = (key::hash(length, [a, b, c, d], limiter.seed()), amount(cost));
         number(if takes { limiter.attempt(hash, cost, clock) } else { limiter.preview(hash, cost, clock) }.into())
     }
 
-    /// Answers the numbers of a report, and gives its verdict.
+    /// As `limiter_decide`, with a wait of up to `max_wait`. Answers the numbers of the report,
+    /// and returns its verdict.
     fn limiter_reserve(cells, length: usize, a: u32, b: u32, c: u32, d: u32, cost: f64, given: f64, read: f64, bits: f64, max_wait: f64, takes: bool) -> u32 {
         let limiter = view(cells, bits);
         let hash = key::hash(length, [a, b, c, d], limiter.seed());
@@ -157,7 +165,7 @@ view_exports! {
         limiter.reset(key::hash(length, [a, b, c, d], limiter.seed()));
     }
 
-    /// Resets every key.
+    /// Forgets every key, and every time that the table has seen.
     fn limiter_clear(cells) {
         Limiter::reopen(cells).clear();
     }

@@ -60,21 +60,23 @@ impl Limiter<'_> {
         )
     }
 
-    /// Takes `cost` tokens from a key if it will have them within `patience` microseconds.
-    /// The caller must wait for the report's `retry_after` before it uses them.
+    /// Takes `cost` tokens from a key if it will have them within `max_wait` microseconds.
+    /// The caller must wait for the report's `retry_after` before it uses them. A
+    /// [`refund`](Self::refund) does not cancel a reservation: the next caller may then be given
+    /// a time that is already booked.
     #[inline(always)]
     pub fn reserve(
         self,
         hash: u64,
         cost: u64,
-        patience: u64,
+        max_wait: u64,
         clock: Clock<impl Fn() -> u64>,
     ) -> Report {
         self.decide(
             Request {
                 hash,
                 cost,
-                max_wait: patience,
+                max_wait,
                 takes: cost > 0,
             },
             clock,
