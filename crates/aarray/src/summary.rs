@@ -13,13 +13,16 @@ use atomic_array::raw::core::metrics::Registry;
 use atomic_array::raw::core::structure::{Kind, StructureError, identify};
 use atomic_array::raw::{Family, Shape, View, families, wall_clock};
 
-use crate::escape;
 use crate::facts::{Facts, Value};
+use crate::{duration, escape};
 
 const PERCENTS: [f64; 6] = [50.0, 75.0, 90.0, 95.0, 99.0, 99.9];
 
 /// The characters in the longest bar.
 const BAR_WIDTH: u128 = 40;
+
+/// A small step back of the wall clock puts a limiter's latest time ahead too, and does no harm.
+const CLOCK_TOLERANCE_MILLISECONDS: u64 = 10_000;
 
 pub struct Summary {
     pub facts: Facts,
@@ -58,11 +61,28 @@ fn limiter(view: &View) -> Result<Summary, StructureError> {
     let facts = rate_facts(Facts::default().with("kind", "limiter"), rate)
         .with("room_for_keys", limiter.keys())
         .with("active_keys", active);
-    Ok(Summary {
+    let mut summary = Summary {
         facts,
         chart: meter(active, limiter.keys()),
         csv_rows: Vec::new(),
-    })
+    };
+    if let Some(ahead) = milliseconds_ahead(limiter) {
+        summary.facts = summary.facts.with("milliseconds_ahead", ahead);
+        summary.chart += &format!(
+            "\nwarning: the limiter's latest time is {} in the future, so it may deny keys that \
+             are within their limit.\nCorrect the program that gave that time, and then run \
+             `aarray clear` on this file.\n",
+            duration::format(ahead - ahead % 1000)
+        );
+    }
+    Ok(summary)
+}
+
+/// How far the limiter's latest time is ahead of the wall clock, if that is more than
+/// [`CLOCK_TOLERANCE_MILLISECONDS`].
+fn milliseconds_ahead(limiter: Limiter<'_>) -> Option<u64> {
+    let ahead = limiter.latest_time()?.checked_sub(wall_clock())? / 1000;
+    (ahead > CLOCK_TOLERANCE_MILLISECONDS).then_some(ahead)
 }
 
 fn bloom(view: &View) -> Result<Summary, StructureError> {

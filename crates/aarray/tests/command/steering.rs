@@ -207,6 +207,40 @@ fn a_limiter_is_steered() {
 }
 
 #[test]
+fn a_key_keeps_its_spent_tokens_when_the_rate_changes() {
+    Folder::new().script(
+        "create l limiter --keys 10 --limit 100 --per 1d --burst 20 =>
+        take l alice --cost 5 => granted, 15 remaining
+        set-rate l --limit 1000 --per 1d => 1000 per 1d, burst 20
+        peek l alice --cost 0 => granted, 15 remaining
+        set-rate l --limit 2 --per 1d --burst 8 => 2 per 1d, burst 8
+        peek l alice --cost 0 => granted, 3 remaining",
+    );
+}
+
+#[test]
+fn show_warns_of_a_time_in_the_future_until_the_limiter_is_cleared() {
+    let folder = Folder::with_each_kind();
+    folder.prints("take l alice");
+    assert!(!folder.prints("show l").contains("future"));
+
+    let limiter =
+        Limiter::open_file(folder.path("l"), 10, Rate::per_hour(2), Prefer::StoredRate).unwrap();
+    let in_three_days = atomic_array::raw::wall_clock() + 73 * 3_600_000_000;
+    assert!(limiter.at(in_three_days).take("bob", 1).is_allowed());
+    let shown = folder.prints("show l");
+    assert!(shown.contains("latest time is 3d"), "{shown}");
+    assert!(
+        folder
+            .prints("show l --json")
+            .contains("milliseconds_ahead")
+    );
+
+    folder.prints("clear l");
+    assert!(!folder.prints("show l").contains("future"));
+}
+
+#[test]
 fn waiting_takers_are_paced() {
     let folder = Folder::new();
     folder.prints("create l limiter --keys 1 --limit 1 --per 100ms");
