@@ -45,15 +45,6 @@ impl Reader {
         })
     }
 
-    /// Whether the path no longer leads to the array that this reader sees, as after a
-    /// fresh start of a transient registry. Open the path again to see the new array.
-    /// A file that was only deleted does not count as replaced.
-    pub fn is_replaced(&self) -> bool {
-        let id = os::file_id(&self.file).ok();
-        os::file_id_at(&self.path).is_ok_and(|named| Some(named) != id)
-            || check::read_header(&self.file).is_ok_and(|header| header != self.header)
-    }
-
     /// The number of cells.
     pub fn size(&self) -> usize {
         self.header.size

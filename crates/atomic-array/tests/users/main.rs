@@ -311,7 +311,6 @@ fn a_reader_neither_prevents_a_fresh_start_nor_is_harmed() {
         let (_folder, path) = abandoned();
         let reader = Reader::open(&path).unwrap();
         let view = reader.view(reader.size()).unwrap();
-        assert!(!reader.is_replaced());
         assert_eq!(found_by_starter(&path), FRESH);
         // A file that had shrunk would end this process here.
         assert_eq!(
@@ -321,7 +320,6 @@ fn a_reader_neither_prevents_a_fresh_start_nor_is_harmed() {
                 .count(),
             0
         );
-        assert!(reader.is_replaced());
     }
 }
 
