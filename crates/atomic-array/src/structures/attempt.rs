@@ -85,9 +85,9 @@ impl Limiter {
         &self,
         key: impl AsRef<[u8]>,
         cost: u64,
-        max_wait: Duration,
+        patience: Duration,
     ) -> Result<Duration, Report> {
-        LimiterAt::from(self).reserve(key, cost, max_wait)
+        LimiterAt::from(self).reserve(key, cost, patience)
     }
 
     /// Gives `cost` tokens back to `key`, for example when a request failed through no fault of
@@ -168,12 +168,12 @@ impl LimiterAt<'_> {
         self,
         key: impl AsRef<[u8]>,
         cost: u64,
-        max_wait: Duration,
+        patience: Duration,
     ) -> Result<Duration, Report> {
         let report = self.reserve_report(
             key.as_ref(),
             cost,
-            max_wait.as_micros().try_into().unwrap_or(u64::MAX),
+            patience.as_micros().try_into().unwrap_or(u64::MAX),
         );
         if report.is_allowed() {
             Ok(report.retry_after())

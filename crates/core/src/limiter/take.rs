@@ -60,7 +60,7 @@ impl Limiter<'_> {
         )
     }
 
-    /// Takes `cost` tokens from a key if it will have them within `max_wait` microseconds.
+    /// Takes `cost` tokens from a key if it will have them within `patience` microseconds.
     /// The caller must wait for the report's `retry_after` before it uses them. A
     /// [`refund`](Self::refund) does not cancel a reservation: the next caller may then be given
     /// a time that is already booked.
@@ -69,14 +69,14 @@ impl Limiter<'_> {
         self,
         hash: u64,
         cost: u64,
-        max_wait: u64,
+        patience: u64,
         clock: Clock<impl Fn() -> u64>,
     ) -> Report {
         self.decide(
             Request {
                 hash,
                 cost,
-                max_wait,
+                max_wait: patience,
                 takes: cost > 0,
             },
             clock,
