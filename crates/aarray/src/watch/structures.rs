@@ -31,6 +31,8 @@ pub struct StructureWatcher<'a> {
     counts: Vec<u64>,
     /// The number of keys in a limiter or a Bloom filter.
     keys: i128,
+    /// Whether the previous poll could not read the registry.
+    missed_a_poll: bool,
 }
 
 impl<'a> StructureWatcher<'a> {
@@ -41,6 +43,7 @@ impl<'a> StructureWatcher<'a> {
             samples: HashMap::new(),
             counts: Vec::new(),
             keys: 0,
+            missed_a_poll: false,
         }
     }
 
@@ -72,7 +75,14 @@ impl<'a> StructureWatcher<'a> {
 
     /// A row for each series that has changed. A new series counts as having been zero.
     fn registry_rows(&mut self, view: &View, poll: Poll) -> Result<Vec<Facts>, StructureError> {
-        let (registry, mut rows) = (Registry::open(view.cells())?, Vec::new());
+        // A fresh start that cannot replace the file rewrites the header in place. A poll may fall
+        // into that moment, so only the second failure in a row is an error.
+        let opened = Registry::open(view.cells());
+        let missed_before = std::mem::replace(&mut self.missed_a_poll, opened.is_err());
+        if opened.is_err() && !missed_before {
+            return Ok(Vec::new());
+        }
+        let (registry, mut rows) = (opened?, Vec::new());
         // Series that have been removed are forgotten, so they rise from zero if they return.
         let previous = std::mem::take(&mut self.samples);
         for family in families(registry)

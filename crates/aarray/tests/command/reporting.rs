@@ -125,6 +125,22 @@ fn watch_speaks_of_each_structure_in_its_own_terms() {
 }
 
 #[test]
+fn watch_outlasts_one_poll_of_a_registry_whose_header_is_being_rewritten() {
+    let (folder, _) = with_series();
+    let header = "seconds,value,change,per_second,series";
+    for (polls, status) in [(1, 0), (2, 1)] {
+        let mut child = folder.start(&format!("watch m --csv --interval 1s --count {polls}"));
+        let mut lines = lines_of(&mut child);
+        assert_eq!(lines.next().unwrap(), header);
+        // Cell 1 is the header's checksum, which is zero while the header is unfinished.
+        let cells = atomic_array::AtomicArray::<u64>::open_existing(folder.path("m")).unwrap();
+        let seal = cells.exchange(1, 0).unwrap();
+        assert_eq!(child.wait().unwrap().code(), Some(status));
+        cells.set(1, seal).unwrap();
+    }
+}
+
+#[test]
 fn metrics_joins_a_registrys_text_and_the_others_gauges() {
     let (folder, registry) = with_series();
     assert_eq!(folder.prints("metrics m m"), registry.to_prometheus());
