@@ -7,7 +7,7 @@ use crate::cases::case::Case;
 use crate::step::{Step, step};
 
 /// A file, and steps on it with their replies.
-const SAMPLES: [(&[u8], &str); 4] = [
+const SAMPLES: [(&[u8], &str); 5] = [
     (
         include_bytes!("../../../cases/limiter-1.aarray"),
         "limiter_lay_over 10 7 60000 3 => ok
@@ -22,6 +22,13 @@ const SAMPLES: [(&[u8], &str); 4] = [
         limiter_rate 0 0 0 => ok 10 6 60000 3
         limiter_attempt 1 1800000000000000 0 0 0 'alice' => ok 1 0 100000000 120000000
         limiter_take_at 1 1800000000000000 'bob' => ok allowed 1",
+    ),
+    (
+        include_bytes!("../../../cases/limiter-3.aarray"),
+        "limiter_lay_over 10 100000000 1000 1000000 => ok
+        limiter_rate 0 0 0 => ok 10 90000000 1000 900000
+        limiter_attempt 90000 1800000000000000 0 0 0 'alice' => ok 1 0 1000 10000
+        limiter_take_at 450000 1800000000001000 'bob' => ok allowed 139999",
     ),
     (
         include_bytes!("../../../cases/histogram-1.aarray"),
