@@ -22,7 +22,7 @@ const PERCENTS: [f64; 6] = [50.0, 75.0, 90.0, 95.0, 99.0, 99.9];
 const BAR_WIDTH: u128 = 40;
 
 /// A small step back of the wall clock puts a limiter's latest time ahead too, and does no harm.
-const CLOCK_TOLERANCE_MILLISECONDS: u64 = 10_000;
+const CLOCK_TOLERANCE_SECONDS: u64 = 10;
 
 pub struct Summary {
     pub facts: Facts,
@@ -58,31 +58,31 @@ fn limiter(view: &View) -> Result<Summary, StructureError> {
     let limiter = Limiter::open(view.cells())?;
     let (rate, now) = (limiter.rate(), limiter.time(Clock::Wall(wall_clock)));
     let active = view.sum_by_parts(0, |part| limiter.active_keys_in(now, part));
-    let facts = rate_facts(Facts::default().with("kind", "limiter"), rate)
-        .with("room_for_keys", limiter.keys())
-        .with("active_keys", active);
-    let mut summary = Summary {
-        facts,
-        chart: meter(active, limiter.keys()),
-        csv_rows: Vec::new(),
-    };
-    if let Some(ahead) = milliseconds_ahead(limiter) {
-        summary.facts = summary.facts.with("milliseconds_ahead", ahead);
-        summary.chart += &format!(
+    let mut facts = rate_facts(Facts::default().with("kind", "limiter"), rate);
+    let mut chart = meter(active, limiter.keys());
+    if let Some(ahead) = seconds_ahead(limiter) {
+        facts = facts.with("seconds_ahead", ahead);
+        chart += &format!(
             "\nwarning: the limiter's latest time is {} in the future, so it may deny keys that \
              are within their limit.\nCorrect the program that gave that time, and then run \
              `aarray clear` on this file.\n",
-            duration::format(ahead - ahead % 1000)
+            duration::format(ahead * 1000)
         );
     }
-    Ok(summary)
+    Ok(Summary {
+        facts: facts
+            .with("room_for_keys", limiter.keys())
+            .with("active_keys", active),
+        chart,
+        csv_rows: Vec::new(),
+    })
 }
 
 /// How far the limiter's latest time is ahead of the wall clock, if that is more than
-/// [`CLOCK_TOLERANCE_MILLISECONDS`].
-fn milliseconds_ahead(limiter: Limiter<'_>) -> Option<u64> {
-    let ahead = limiter.latest_time()?.checked_sub(wall_clock())? / 1000;
-    (ahead > CLOCK_TOLERANCE_MILLISECONDS).then_some(ahead)
+/// [`CLOCK_TOLERANCE_SECONDS`].
+fn seconds_ahead(limiter: Limiter<'_>) -> Option<u64> {
+    let ahead = limiter.latest_time()?.checked_sub(wall_clock())? / 1_000_000;
+    (ahead > CLOCK_TOLERANCE_SECONDS).then_some(ahead)
 }
 
 fn bloom(view: &View) -> Result<Summary, StructureError> {

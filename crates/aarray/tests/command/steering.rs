@@ -230,11 +230,7 @@ fn show_warns_of_a_time_in_the_future_until_the_limiter_is_cleared() {
     assert!(limiter.at(in_three_days).take("bob", 1).is_allowed());
     let shown = folder.prints("show l");
     assert!(shown.contains("latest time is 3d"), "{shown}");
-    assert!(
-        folder
-            .prints("show l --json")
-            .contains("milliseconds_ahead")
-    );
+    assert!(folder.prints("show l --json").contains("seconds_ahead"));
 
     folder.prints("clear l");
     assert!(!folder.prints("show l").contains("future"));
