@@ -59,7 +59,8 @@ pub fn add_built(list: &mut List) {
     }
 }
 
-/// The Gleam runner on the platform's JavaScript runtime, with no library but its new addon.
+/// The Gleam runner on the platform's JavaScript runtime. It has the new addons of all
+/// platforms, as the package does, and must pick one that works.
 fn runner_with_built(project: &Project, platform: Platform) -> Result<Runner> {
     let name = Library::Addon.file_name(platform.target);
     let packages = project.path("target/tests").join(&name);
@@ -67,7 +68,10 @@ fn runner_with_built(project: &Project, platform: Platform) -> Result<Runner> {
         let compiled = gleam::compile(project, runners::GLEAM, Target::JavaScript)?;
         project.copy_tree(compiled, &project.fresh(&packages)?)?;
         let folder = project.fresh(packages.join("atomic_array/priv"))?;
-        install(&project.path(BUILT).join(&name), &folder.join(&name))
+        PLATFORMS.iter().try_for_each(|each| {
+            let name = Library::Addon.file_name(each.target);
+            install(&project.path(BUILT).join(&name), &folder.join(&name))
+        })
     })?;
     let runtime = foreign_javascript::command(project, platform)?;
     let host = packages.join("runner/javascript/host.mjs");

@@ -28,7 +28,7 @@ pub const C_SOURCES: [&str; 9] = [
     "crates/conformance/runners/c/text.c",
     "crates/conformance/runners/c/waits.c",
 ];
-const GLEAM: &str = "crates/conformance/runners/gleam";
+pub const GLEAM: &str = "crates/conformance/runners/gleam";
 /// The suite starts dozens of VMs, so they start fewer services.
 const SERVE: [&str; 6] = ["-mode", "minimal", "-nouser", "-s", "runner_host", "main"];
 
