@@ -58,12 +58,13 @@ impl<'a, 'b> PackedTexts<'a, 'b> {
     #[inline(always)]
     fn read(call: &Call<'a>, buffer: &'b mut Buffer) -> Result<Self, Stop> {
         let list = call.argument(2);
-        let (mut unread, mut count, mut bytes) = (list, 0, 0);
-        while let Ok((first, rest)) = unread.list_get_cell() {
-            let text = Binary::from_term(first).map_err(|_| Stop::BadArgument)?;
-            (unread, count, bytes) = (rest, count + 1, bytes + text.len());
+        let (mut count, mut bytes) = (0, 0);
+        for item in list.into_list_iterator().map_err(|_| Stop::BadArgument)? {
+            let text = Binary::from_term(item).map_err(|_| Stop::BadArgument)?;
+            (count, bytes) = (count + 1, bytes + text.len());
             if count <= MAX_LABELS && bytes <= MAX_KEY_BYTES {
-                buffer.extend(pack(&text));
+                // `ArrayVec::extend` is not inlined, which costs an update about 80 instructions.
+                pack(&text).for_each(|cell| buffer.push(cell));
             }
         }
         call.charge(bytes, BYTE_COST);
@@ -93,8 +94,14 @@ impl Texts for PackedTexts<'_, '_> {
     }
 
     #[inline(always)]
-    fn all(self, visit: impl FnMut(u64) -> bool) -> bool {
-        self.cells.iter().copied().all(visit)
+    fn all(self, mut visit: impl FnMut(u64) -> bool) -> bool {
+        // `Iterator::all` is not inlined here, which costs an update about 100 instructions.
+        for &cell in self.cells {
+            if !visit(cell) {
+                return false;
+            }
+        }
+        true
     }
 }
 
