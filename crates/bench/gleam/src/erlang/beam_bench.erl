@@ -59,8 +59,9 @@ on_either_engine(Pair, Samples) ->
     Amounts = [{Index, ?LARGE} || Index <- lists:seq(0, ?SIZE - 1)],
     Pair("add_many", 500, ?SIZE, fun(Count) -> 0 = loops:add_many(Array, Amounts, Count) end, ?LOOP(ok, builtin:add_many(Atomics, Amounts), Total)),
     Few = if Samples =:= 1 -> 100; true -> 10000 end,
-    structures_bench:run(Pair, Few),
-    metrics_bench:run(Pair, pairing(min(Samples, 3)), Few),
+    LongPair = pairing(min(Samples, 3)),
+    structures_bench:run(Pair, LongPair, Few),
+    metrics_bench:run(Pair, LongPair, Few),
     Pair("wake-up", 5000, 2, fun volley/1, fun volley_by_messages/1).
 
 %% Both sides have the same loop. Ours makes the calls that Gleam compiles its own to.

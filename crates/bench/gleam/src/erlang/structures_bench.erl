@@ -2,7 +2,7 @@
 %% have the same loop. Ours makes the calls that Gleam compiles its own to.
 -module(structures_bench).
 
--export([run/2]).
+-export([run/3]).
 
 %% How many of `Items` give a result that matches `Pattern`. `Call` may use `Item`.
 -define(COUNT(Pattern, Call, Items),
@@ -26,12 +26,12 @@
 -type side() :: fun((pos_integer()) -> term()).
 -type pair() :: fun((string(), pos_integer(), pos_integer(), side(), side()) -> ok).
 
-%% A change of rate is timed on `Few` keys, and on ten times as many.
--spec run(pair(), pos_integer()) -> ok.
-run(Pair, Few) ->
+%% A change of rate is timed on `Few` keys, and on ten times as many. `LongPair` takes fewer samples than `Pair`.
+-spec run(pair(), pair(), pos_integer()) -> ok.
+run(Pair, LongPair, Few) ->
     limiter(Pair),
     rate_changes(Pair, "change of rate, 10,000 keys", Few),
-    rate_changes(Pair, "change of rate, 100,000 keys", 10 * Few),
+    rate_changes(LongPair, "change of rate, 100,000 keys", 10 * Few),
     histogram(Pair),
     bloom(Pair).
 
