@@ -227,7 +227,7 @@ fn show_warns_of_a_time_in_the_future_until_the_limiter_is_cleared() {
     let limiter =
         Limiter::open_file(folder.path("l"), 10, Rate::per_hour(2), Prefer::StoredRate).unwrap();
     let in_three_days = atomic_array::raw::wall_clock() + 73 * 3_600_000_000;
-    assert!(limiter.at(in_three_days).take("bob", 1).is_allowed());
+    assert!(limiter.at(in_three_days).attempt("bob", 1).is_allowed());
     let shown = folder.prints("show l");
     assert!(shown.contains("latest time is 3d"), "{shown}");
     assert!(folder.prints("show l --json").contains("seconds_ahead"));
