@@ -119,7 +119,9 @@ static void a_counter_outlives_its_registry_and_refuses_what_only_c_can_say(void
   GIVES(WRONG_VALUE_COUNT, counter_increment(hits, NULL, 0, 1));
   GIVES(PAST_LIMIT, counter_increment(hits, labels, 33, 1));
   OK(registry_to_prometheus(registry, &text, &length));
-  CHECK(length == strlen(text) && !strcmp(text, "# HELP hits_total Hits.\n# TYPE hits_total counter\n"));
+  /* No series was made. The text that is not UTF-8 and the negative increment count as dropped. */
+  CHECK(length == strlen(text) && strstr(text, "# HELP hits_total Hits.\n# TYPE hits_total counter\n"));
+  CHECK(!strstr(text, "\nhits_total") && strstr(text, "\natomic_array_dropped_updates_total 2\n"));
   aarray_text_free(text);
   OK(registry_distribution(registry, "waits", "", NULL, 0, (int64_t[]){5}, 1, 0, &waits));
   aarray_registry_free(registry);

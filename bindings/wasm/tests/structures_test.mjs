@@ -150,6 +150,9 @@ await run({
       );
       same(errorName(metrics.distribution(registry, "e", "", none, none, bad)), "PastLimit");
     }
+    // Only the count of dropped updates has changed. It is the header's cell 9.
+    same(metrics.dropped_updates(registry), 20);
+    ok(array.set(metrics.array(registry), 9, 0));
     same(cellsOf(metrics.array(registry)), before);
     ok(metrics.increment(hits, list(["\udc00"]), 1));
     same(ok(metrics.counter_value(hits, list(["\ufffd"]))), 1);
