@@ -57,12 +57,12 @@ impl Lanes {
         )
     }
 
-    /// Consumes the whole stripes of `chunk`, and ignores any bytes after them. Every chunk
-    /// but the last must therefore be a multiple of [`STRIPE_BYTES`] long.
+    /// Consumes the whole stripes of the chunk `piece`, and ignores any bytes after them. Every
+    /// chunk but the last must therefore be a multiple of [`STRIPE_BYTES`] long.
     #[inline(always)]
     #[must_use]
-    pub fn absorb(mut self, chunk: &[u8]) -> Self {
-        for [a, b, c, d] in chunk.as_chunks().0.as_chunks().0 {
+    pub fn absorb(mut self, piece: &[u8]) -> Self {
+        for [a, b, c, d] in piece.as_chunks().0.as_chunks().0 {
             self.0 = round(self.0, u64::from_le_bytes(*a));
             self.1 = round(self.1, u64::from_le_bytes(*b));
             self.2 = round(self.2, u64::from_le_bytes(*c));
@@ -74,15 +74,15 @@ impl Lanes {
     /// Consumes the last chunk of a key, and returns the key's hash. `length` is the length
     /// of the whole key.
     #[inline(always)]
-    pub fn finish(self, chunk: &[u8], length: u64) -> u64 {
-        let Self(a, b, c, d) = self.absorb(chunk);
+    pub fn finish(self, piece: &[u8], length: u64) -> u64 {
+        let Self(a, b, c, d) = self.absorb(piece);
         let sum = a
             .rotate_left(1)
             .wrapping_add(b.rotate_left(7))
             .wrapping_add(c.rotate_left(12))
             .wrapping_add(d.rotate_left(18));
         let hash = merge(merge(merge(merge(sum, a), b), c), d);
-        finish(hash, length, chunk.as_chunks::<STRIPE_BYTES>().1)
+        finish(hash, length, piece.as_chunks::<STRIPE_BYTES>().1)
     }
 }
 
