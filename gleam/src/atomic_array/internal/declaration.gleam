@@ -9,7 +9,7 @@
 import atomic_array.{type AtomicArray}
 import atomic_array/internal/basics.{require, try}
 import atomic_array/internal/registry_bytes as bytes
-import atomic_array/internal/registry_groups.{type Groups} as groups
+import atomic_array/internal/registry_groups.{type Groups}
 import atomic_array/internal/table
 import atomic_array/structure.{type Extent, type MetricsError}
 import atomic_array/word
@@ -215,7 +215,7 @@ pub fn fold_families(
     let #(name, _) = table.text_at(array, table.first_text(array, record))
     bytes.flatten(name)
   }
-  use state, _, record <- groups.fold_sorted(
+  use state, _, record <- registry_groups.fold_sorted(
     by_tag,
     table.name_tag,
     name_of,

@@ -16,7 +16,7 @@ import atomic_array/internal/declaration.{type Family}
 import atomic_array/internal/registry_bytes.{
   type Bytes, append, flatten, from_ascii,
 } as bytes
-import atomic_array/internal/registry_groups.{type Groups} as groups
+import atomic_array/internal/registry_groups.{type Groups}
 import atomic_array/internal/table
 import atomic_array/word.{type Word}
 
@@ -46,7 +46,7 @@ fn append_family(
 ) -> Bytes {
   let separators = separators(family.labels)
   let samples = samples_writer(array, family)
-  use text, labels, series <- groups.fold_sorted(
+  use text, labels, series <- registry_groups.fold_sorted(
     by_tag,
     family.offset,
     labels_text(array, _, separators),
