@@ -105,14 +105,25 @@ pub fn restrictions(runner: &Runner, _: Effort) -> Result<()> {
     conversation.finish()
 }
 
+/// Counts a process's descriptors, except its sockets and Deno's caches. Deno opens those in the
+/// background while a program runs, and the library opens neither.
+fn count_descriptors(process: u32) -> Result<usize> {
+    let mut count = 0;
+    for entry in fs::read_dir(format!("/proc/{process}/fd"))? {
+        let target = fs::read_link(entry?.path()).unwrap_or_default();
+        let target = target.to_string_lossy();
+        count += usize::from(!target.starts_with("socket:") && !target.contains("_cache_v"));
+    }
+    Ok(count)
+}
+
 pub fn no_descriptor_leaks(runner: &Runner, _: Effort) -> Result<()> {
     let (folder, contents) = (folder()?, contents(runner));
     for (file, (bytes, ..)) in contents.iter().enumerate() {
         fs::write(folder.path().join(file.to_string()), bytes)?;
     }
     let conversation = runner.start_in(folder.path())?;
-    let descriptors =
-        || fs::read_dir(format!("/proc/{}/fd", conversation.id())).map(Iterator::count);
+    let descriptors = || count_descriptors(conversation.id());
     conversation.expect("open 0 5 1", "error empty")?;
     let before = descriptors()?;
     for (file, (_, asked, error)) in contents.iter().enumerate().cycle().take(2000) {
