@@ -91,13 +91,20 @@ await run({
   async "a worker that is terminated while it waits gives up its place"() {
     const [{ addon }, path] = [load(), newPath()];
     const cells = openArray(addon, path, 1);
-    for (const blocks of [true, false]) {
+    const waitersLeft = async (blocks, pause) => {
       const worker = await waitingWorker(path, blocks);
       await sleep(30);
       await worker.terminate();
-      // Deno stops a worker only in its event loop, so a blocked worker lives on until it is woken.
-      const survivors = blocks && "Deno" in globalThis ? 1 : 0;
-      assert.ok((await waitersAhead(addon, cells)) <= survivors, `blocks: ${blocks}`);
+      if (pause > 0) await sleep(pause);
+      return waitersAhead(addon, cells);
+    };
+    if ("Deno" in globalThis) {
+      // Deno never stops a blocked worker, and its `terminate` returns before any other has ended.
+      assert.ok((await waitersLeft(true, 0)) <= 1);
+      for (let pause = 100; (await waitersLeft(false, pause)) > 0; pause *= 4)
+        assert.ok(pause < 6000, "the worker is still waiting");
+    } else {
+      for (const blocks of [true, false]) assert.equal(await waitersLeft(blocks, 0), 0);
     }
   },
 

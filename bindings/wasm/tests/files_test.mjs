@@ -250,17 +250,24 @@ await run({
   async "a worker that is terminated while it waits ends, and leaves the queue"() {
     const [cells, survivor] = [newFile(2), start()];
     const message = ok(worker.share(cells));
-    for (const task of ["wait", "waitAsync"]) {
+    const waitersLeft = async (task, pause) => {
       const victim = start();
       const begun = waiting(cells, 1, ok(array.get(cells, 1)), 60_000);
       victim.postMessage([task, message]);
       same(await begun, "Woken");
       await sleep(20);
       await victim.terminate();
+      if (pause > 0) await sleep(pause);
+      return ok(array.notify_all(cells, 0));
+    };
+    if (globalThis.Deno) {
+      // Deno never stops a blocked worker, and its `terminate` returns before any other has ended.
+      assert((await waitersLeft("wait", 0)) <= 1, "one worker is counted twice");
+      for (let pause = 100; (await waitersLeft("waitAsync", pause)) > 0; pause *= 4)
+        assert(pause < 6000, "the worker is still waiting");
+    } else {
+      for (const task of ["wait", "waitAsync"]) same(await waitersLeft(task, 0), 0);
     }
-    // Deno does not stop a worker in synchronous code, so there the blocked one is still waiting.
-    const stillWaiting = ok(array.notify_all(cells, 0));
-    assert(stillWaiting <= (globalThis.Deno ? 1 : 0), `${stillWaiting} are still waiting`);
     let outcome;
     ask(survivor, "wait", message).then((reply) => {
       outcome = reply;
