@@ -4,9 +4,9 @@ import { once } from "node:events";
 import { isMainThread, parentPort, Worker } from "node:worker_threads";
 import * as worker from "../../atomic_array/atomic_array/worker.mjs";
 import * as array from "../../atomic_array/atomic_array.mjs";
-import { Result$Ok$0 } from "../gleam.mjs";
 import * as loops from "../loops.mjs";
 import * as builtin from "./builtin.mjs";
+import { unwrap } from "./result.mjs";
 import { IS_QUICK, pair } from "./timing.mjs";
 
 /** @import { Side } from "./timing.mjs" */
@@ -36,7 +36,7 @@ async function threads() {
   );
   const messages = await Promise.all(helpers.map((helper) => once(helper, "message")));
   const [ours, cells] = [array.new_signed(1), builtin.create(1)];
-  const shared = Result$Ok$0(worker.share(ours));
+  const shared = unwrap(worker.share(ours));
   /** @type {(message: object, count: number) => number} */
   const invite = (message, count) => {
     helpers[0].postMessage({ ...message, count });
@@ -68,7 +68,7 @@ async function threads() {
 
   // After the others, since a call site that has seen several pools stays slower.
   const spread = Array.from({ length: 8 }, (_, index) =>
-    Result$Ok$0(worker.attach(messages[index % messages.length][0])),
+    unwrap(worker.attach(messages[index % messages.length][0])),
   );
   const builtins = spread.map(() => builtin.create(SIZE));
   /** @type {Side} */
@@ -91,7 +91,7 @@ if (isMainThread) {
     "new",
     10_000,
     1,
-    (count) => loops.new$(undefined, count),
+    (count) => loops.new$(array.new_signed(1), count),
     (count) => {
       let last;
       for (; count > 0; count--) last = builtin.create(1);
@@ -104,9 +104,9 @@ if (isMainThread) {
     await loop("sum", exponent === 3 ? 500 : 1, size, size, `sum of 10^${exponent}`);
   }
 } else {
-  parentPort?.postMessage(Result$Ok$0(worker.share(array.new_signed(SIZE))));
+  parentPort?.postMessage(unwrap(worker.share(array.new_signed(SIZE))));
   parentPort?.on("message", ({ shared, cells, count }) => {
     if (cells) builtin.volley(cells, 0, count);
-    else loops.volley(Result$Ok$0(worker.attach(shared)), 0, count);
+    else loops.volley(unwrap(worker.attach(shared)), 0, count);
   });
 }

@@ -14,7 +14,8 @@ import * as limiter from "../../atomic_array/atomic_array/limiter.mjs";
 import * as metrics from "../../atomic_array/atomic_array/metrics.mjs";
 import * as array from "../../atomic_array/atomic_array.mjs";
 import { Result$isOk, toList } from "../gleam.mjs";
-import { CLIENTS, HOUR, openLimiter, POINTS, takeInTurn, unwrap } from "./js_files_limiter.mjs";
+import { CLIENTS, HOUR, openLimiter, POINTS, takeInTurn } from "./js_files_limiter.mjs";
+import { unwrap } from "./result.mjs";
 import { pair } from "./timing.mjs";
 
 /** @import { Side } from "./timing.mjs" */

@@ -1,7 +1,7 @@
 // The limiter and the keys that js_files.mjs and js_files_cluster.mjs both use.
 
 import * as limiter from "../../atomic_array/atomic_array/limiter.mjs";
-import { Result$Error$0, Result$isOk, Result$Ok$0 } from "../gleam.mjs";
+import { unwrap } from "./result.mjs";
 
 export const CLIENTS = 10_000;
 export const HOUR = 3_600_000;
@@ -15,16 +15,6 @@ export const POINTS = 1_000_000;
 export const KEYS = Array.from({ length: CLIENTS }, (_, number) =>
   JSON.parse(`"user:${100_000 + number}"`),
 );
-
-/**
- * Gives the value in a Gleam result, or throws its error.
- * @param {any} result
- * @returns {any}
- */
-export function unwrap(result) {
-  if (Result$isOk(result)) return Result$Ok$0(result);
-  throw new Error("the benchmark could not start", { cause: Result$Error$0(result) });
-}
 
 /**
  * Opens a limiter in a file.

@@ -4,15 +4,15 @@ import { once } from "node:events";
 import { parentPort, Worker, workerData } from "node:worker_threads";
 import * as worker from "../../atomic_array/atomic_array/worker.mjs";
 import * as array from "../../atomic_array/atomic_array.mjs";
-import { Result$Ok$0 } from "../gleam.mjs";
 import * as builtin from "./builtin.mjs";
+import { unwrap } from "./result.mjs";
 import { pair } from "./timing.mjs";
 
 const SIZE = 64;
 /** The sender waits after this many, so that messages do not pile up unread. */
 const BATCH = 1000;
 
-const ours = () => Result$Ok$0(worker.share(array.new_signed(SIZE)));
+const ours = () => unwrap(worker.share(array.new_signed(SIZE)));
 const start = () => new Worker(new URL(import.meta.url), { workerData: "receiver" });
 
 /** @type {(receiver: Worker, count: number, make: () => unknown) => Promise<void>} */
@@ -43,6 +43,6 @@ if (workerData === "receiver") {
     if (message === null) parentPort?.postMessage(null);
     else if (message instanceof BigInt64Array) Atomics.add(message, 0, 1n);
     else if (message instanceof WebAssembly.Memory) new Int32Array(message.buffer)[0]++;
-    else array.add(Result$Ok$0(worker.attach(message)), 0, 1);
+    else array.add(unwrap(worker.attach(message)), 0, 1);
   });
 }
