@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use atomic_array::AtomicArray;
 use atomic_array::metrics::Registry;
-use proptest::prelude::Rng;
+use proptest::prelude::RngExt;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 use tempfile::TempDir;
 
@@ -113,16 +113,21 @@ impl History {
             assert!(is_true, "{pages:?} invented a count of {series:.80}");
         }
         // Going backwards puts new records where others were before the loss.
-        let fresh = Registry::new(CAPACITY).unwrap();
-        for round in (0..ROUNDS).rev() {
-            work(registry, round);
-            work(&fresh, round);
-        }
-        let (after, added) = (samples(registry), samples(&fresh));
-        assert!(after.keys().eq(added.keys()), "{pages:?} hid a series");
+        let work_backwards = |registry: &Registry| {
+            (0..ROUNDS).rev().for_each(|round| work(registry, round));
+            samples(registry)
+        };
+        let added = work_backwards(&Registry::new(CAPACITY).unwrap());
+        let (once, twice) = (work_backwards(registry), work_backwards(registry));
+        assert!(once.keys().eq(added.keys()), "{pages:?} hid a series");
         for (series, added) in added {
-            let expected = found.get(&series).unwrap_or(&0.0) + added;
-            let is_counted = (after[&series] - expected).abs() < 0.01;
+            // A series that the loss had hidden may come back with its counts from before it.
+            let (least, most) = match found.get(&series) {
+                Some(&value) => (value, value),
+                None => (0.0, self.latest[&series]),
+            };
+            let is_counted = (least - 0.01..most + 0.01).contains(&(once[&series] - added))
+                && (twice[&series] - once[&series] - added).abs() < 0.01;
             assert!(is_counted, "{pages:?} spoiled the updates of {series:.80}");
         }
     }
