@@ -173,7 +173,8 @@ fn a_file_of_layout_1_keeps_room_for_declarations_too() {
     let sample = "/../conformance/cases/metrics-1.aarray";
     std::fs::copy(env!("CARGO_MANIFEST_DIR").to_owned() + sample, &path).unwrap();
     let registry = Registry::open_file(&path, 1).unwrap();
-    assert_eq!(registry.share_in_use(), 1.0);
+    // The sample's labelled series take 32 cells, of the 40 that a capacity of 1 allows.
+    assert_eq!(registry.share_in_use(), 0.8);
     for number in 0..60 {
         registry.gauge(&format!("g{number}"), "", &[]).unwrap();
     }

@@ -90,7 +90,7 @@ fn a_wrong_argument_changes_nothing() {
         ("set-rate l", "--limit"),
         ("set-rate l --limit 5", "--per"),
         ("set-rate l --burst 0", "the burst must be"),
-        ("set-rate l --limit 100000000 --per 1ms", "too fast"),
+        ("set-rate l --limit 100000000 --per 1ms", "too coarse"),
         ("record h 1 2 -3", "value 3, \"-3\""),
         ("record h 1 9223372036854775808", "value 2"),
         ("update m hit_total path=/ --increment 1", "--declare"),
