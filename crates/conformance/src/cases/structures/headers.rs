@@ -111,6 +111,10 @@ fn damaged(script: &mut Script) -> Result<()> {
         script.expect(step!("{name}_new {own}"), "ok")?;
         for index in 0..2 + layout.fields {
             for bit in [0, 1, 2, 16, 18, 40, 63] {
+                // That bit turns the limiter's layout 1 into layout 3, which is valid.
+                if (name, index, bit) == ("limiter", 0, 1) {
+                    continue;
+                }
                 script.ask(step!("bit_toggle {}", 64 * index + bit));
                 refused(script)?;
                 script.ask(step!("bit_toggle {}", 64 * index + bit));
