@@ -186,6 +186,17 @@ impl Quota {
         self.price(self.burst)
     }
 
+    /// The ticks until a key with this debt has `cost` tokens, which must be within the burst.
+    #[inline(always)]
+    pub fn wait(self, debt: u64, cost: u64) -> u64 {
+        if self.is_fractional() {
+            core::hint::cold_path();
+            // The key has the tokens once its debt is down to what the rest of its burst is worth.
+            return debt.saturating_sub(self.worth(self.burst.wrapping_sub(cost)));
+        }
+        (debt.wrapping_add(self.price(cost))).saturating_sub(self.allowance())
+    }
+
     /// The whole tokens that a key with this debt has.
     #[inline(always)]
     pub fn remaining(self, debt: u64) -> u64 {

@@ -19,6 +19,17 @@ struct Request {
     takes: bool,
 }
 
+/// Which try at a decision a caller is making.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Try {
+    /// The first try is compiled into every call, so it leaves the rare cases to the second.
+    First,
+    Second,
+    /// A denied caller no longer reads the clock again. A given time in the future keeps the
+    /// horizon ahead of the wall clock, so retrying without a limit might never end.
+    Later,
+}
+
 impl Limiter<'_> {
     /// Takes `cost` tokens from a key if it has them at the time `now`.
     #[inline(always)]
@@ -85,7 +96,7 @@ impl Limiter<'_> {
 
     #[inline(always)]
     fn decide(self, request: Request, clock: Clock<impl Fn() -> u64>) -> Report {
-        match self.try_decide(request, &clock, true) {
+        match self.try_decide(request, &clock, Try::First) {
             Some(report) => report,
             None => self.decide_again(request, clock),
         }
@@ -96,14 +107,12 @@ impl Limiter<'_> {
     #[cfg_attr(target_family = "wasm", inline(always))]
     #[cfg_attr(not(target_family = "wasm"), inline(never), cold)]
     fn decide_again(self, request: Request, clock: Clock<impl Fn() -> u64>) -> Report {
-        // A denied caller reads the clock again only once here. A given time in the future keeps
-        // the horizon ahead of the wall clock, so retrying without a limit might never end.
-        let mut may_reread_clock = true;
+        let mut this_try = Try::Second;
         loop {
-            if let Some(report) = self.try_decide(request, &clock, may_reread_clock) {
+            if let Some(report) = self.try_decide(request, &clock, this_try) {
                 return report;
             }
-            may_reread_clock = false;
+            this_try = Try::Later;
         }
     }
 
@@ -113,7 +122,7 @@ impl Limiter<'_> {
         self,
         request: Request,
         clock: &Clock<impl Fn() -> u64>,
-        may_reread_clock: bool,
+        this_try: Try,
     ) -> Option<Report> {
         // Finding the set first proves to the compiler that the whole header is in bounds.
         let Some(set) = Set::of(self.cells, request.hash) else {
@@ -121,6 +130,9 @@ impl Limiter<'_> {
         };
         let (first, scale) = (self.first_quota(), self.scale());
         let quota = self.quota_or(first);
+        if this_try == Try::First && quota.is_fractional() {
+            return None;
+        }
         let time = clock.read(self.cells, request.takes && request.cost <= quota.burst);
         let horizon = Horizon::read(self.cells, first);
         let window = horizon.window(time, scale);
@@ -129,8 +141,7 @@ impl Limiter<'_> {
             .filter(|_| horizon.is_current(self.cells))?;
         let debt = window.debt(found.slot);
         let owed = debt.wrapping_add(quota.price(request.cost));
-        // The key has the tokens once its debt is down to what the rest of its burst is worth.
-        let wait = debt.saturating_sub(quota.worth(quota.burst.wrapping_sub(request.cost)));
+        let wait = quota.wait(debt, request.cost);
         let max_wait = scale.ticks_up_to(MAX_ALLOWANCE, request.max_wait);
         let has_room = debt == 0 || set.owns(found.slot);
         let (verdict, debt, wait) = if request.cost > quota.burst {
@@ -167,7 +178,7 @@ impl Limiter<'_> {
         // A caller that was descheduled after it read the wall clock has an old time. Others may
         // have taken since, so it reads the clock again before it accepts a denial.
         let is_late = matches!(clock, Clock::Wall(_)) && horizon.latest() > time;
-        if verdict != Verdict::Granted && is_late && may_reread_clock {
+        if verdict != Verdict::Granted && is_late && this_try != Try::Later {
             return None;
         }
         Some(Report {
