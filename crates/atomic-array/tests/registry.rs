@@ -179,3 +179,19 @@ fn a_file_of_layout_1_keeps_room_for_declarations_too() {
         registry.gauge(&format!("g{number}"), "", &[]).unwrap();
     }
 }
+
+/// The values have long common prefixes, and differ at every distance from the start.
+#[test]
+fn an_export_is_sorted_wherever_two_series_differ() {
+    let registry = Registry::new(2000).unwrap();
+    let hits = registry.counter("hits", "", &["a"]).unwrap();
+    for length in (0..40).rev() {
+        for end in ["z", "", "\0", "\0\0", "!", "\"", "é", "a"] {
+            hits.increment(&[&("m".repeat(length) + end)], 1).unwrap();
+        }
+    }
+    let text = registry.to_prometheus();
+    let series = Vec::from_iter(text.lines().filter(|line| !line.starts_with('#')));
+    assert_eq!(series.len(), 320);
+    assert!(series.is_sorted());
+}

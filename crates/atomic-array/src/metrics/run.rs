@@ -16,6 +16,8 @@ use super::snapshot::cumulative;
 struct Entry {
     labels: Range<usize>,
     first_value: usize,
+    /// The eight bytes of the labels that the sort is comparing.
+    sort_key: u64,
 }
 
 /// A run that is still being filled, in the order of the log.
@@ -52,6 +54,7 @@ impl OpenRun {
             self.entries.push(Entry {
                 labels: start..self.labels.len(),
                 first_value,
+                sort_key: 0,
             });
         } else {
             self.labels.truncate(start);
@@ -63,9 +66,7 @@ impl OpenRun {
     /// Sorts the run, if it has any series.
     pub(super) fn sort(mut self) -> Option<SortedRun> {
         let labels = into_text(self.labels);
-        let text = |entry: &Entry| &labels.as_bytes()[entry.labels.clone()];
-        self.entries
-            .sort_by(|left, right| text(left).cmp(text(right)));
+        sort_by_labels(&mut self.entries, labels.as_bytes());
         let mut rest = self.entries.into_iter();
         Some(SortedRun {
             first: rest.next()?,
@@ -74,6 +75,39 @@ impl OpenRun {
             values: self.values,
         })
     }
+}
+
+/// Sorts `entries` by their texts in `labels`, eight bytes at a time.
+///
+/// The texts of a family have long common prefixes, such as `method="GET",path="/api/`, which a
+/// comparison of whole texts would read again and again. This sorts by the first eight bytes as an
+/// integer, then sorts each group of equals by the next eight, and so on.
+fn sort_by_labels(entries: &mut [Entry], labels: &[u8]) {
+    // Each group agrees in all the bytes before its depth.
+    let mut groups = vec![(entries, 0)];
+    while let Some((group, depth)) = groups.pop() {
+        let mut has_more = false;
+        for entry in group.iter_mut() {
+            let rest = labels[entry.labels.clone()].get(depth..).unwrap_or(&[]);
+            has_more |= rest.len() > 8;
+            entry.sort_key = first_eight_bytes(rest);
+        }
+        group.sort_unstable_by_key(|entry| entry.sort_key);
+        if has_more {
+            let equals = group.chunk_by_mut(|left, right| left.sort_key == right.sort_key);
+            groups.extend(equals.filter(|it| it.len() > 1).map(|it| (it, depth + 8)));
+        }
+    }
+}
+
+/// The start of `text` as an integer that sorts as the text does. A short text is padded with
+/// zeros. That causes no false tie, because no series' text is a prefix of another's.
+fn first_eight_bytes(text: &[u8]) -> u64 {
+    u64::from_be_bytes(
+        text.first_chunk()
+            .copied()
+            .unwrap_or_else(|| std::array::from_fn(|index| text.get(index).copied().unwrap_or(0))),
+    )
 }
 
 /// The series of a run that are still to be written, in the order of their labels. There
