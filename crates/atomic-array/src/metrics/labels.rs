@@ -79,7 +79,9 @@ impl LabelWriter {
 /// Appends the first `length` of a cell's `bytes`.
 #[inline]
 fn push_cell(text: &mut Vec<u8>, bytes: [u8; 8], length: usize) {
-    if bytes.contains(&b'\\') | bytes.contains(&b'\n') | bytes.contains(&b'"') {
+    // With no early exit, the compiler can test all eight bytes at once.
+    let needs_escape = |any, byte| any | (byte == b'\\') | (byte == b'\n') | (byte == b'"');
+    if bytes.into_iter().fold(false, needs_escape) {
         push_escaped(text, &bytes[..length]);
     } else {
         // Copying all eight bytes is one instruction, while copying a few is a call.
