@@ -23,43 +23,43 @@ impl Effort {
 /// A fact about a check. Tags decide which runners, builds and platforms it runs on.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Tag {
-    /// It is about plain arrays.
+    /// The check is about plain arrays.
     Arrays,
-    /// It is about the limiter, the histogram or the Bloom filter.
+    /// The check is about the limiter, the histogram or the Bloom filter.
     Structures,
-    /// It is about the registry of metrics.
+    /// The check is about the registry of metrics.
     Metrics,
 
-    /// It takes steps one at a time, and compares each reply with a model's.
+    /// The check takes steps one at a time, and compares each reply with a model's.
     Cases,
-    /// It has a limiter read the wall clock.
+    /// The check has a limiter read the wall clock.
     Clock,
-    /// It races several threads or processes.
+    /// The check races several threads or processes.
     Races,
-    /// It waits and notifies.
+    /// The check waits and notifies.
     Waiting,
-    /// It is a litmus test of memory ordering.
+    /// The check is a litmus test of memory ordering.
     Ordering,
-    /// It opens files.
+    /// The check opens files.
     Files,
 
-    /// It is a negative control, which proves that a checker catches a deliberate fault.
+    /// The check is a negative control, which proves that a checker catches a deliberate fault.
     Control,
-    /// It has 100 callers, which are slow to start as JavaScript workers.
+    /// The check has 100 callers, which are slow to start as JavaScript workers.
     Crowd,
-    /// It checks random histories of all the atomic operations.
+    /// The check checks random histories of all the atomic operations.
     Linearizability,
-    /// It limits the runner's address space.
+    /// The check limits the runner's address space.
     MemoryCap,
-    /// It takes rights away from the runner's process, which a sanitizer's runtime may need.
+    /// The check takes rights away from the runner's process, which a sanitizer's runtime may need.
     Confined,
-    /// It inspects the runner's process through Linux's /proc.
+    /// The check inspects the runner's process through Linux's /proc.
     Inspected,
-    /// It holds only where waiting uses a futex.
+    /// The check holds only where waiting uses a futex.
     Futex,
-    /// It needs Unix's permissions or FIFOs.
+    /// The check needs Unix's permissions or FIFOs.
     Unix,
-    /// It opens a stored sample that has no big-endian twin.
+    /// The check opens a stored sample that has no big-endian twin.
     LittleEndian,
 }
 

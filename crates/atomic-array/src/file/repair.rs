@@ -12,9 +12,9 @@ const ALWAYS_CHECKED_CELLS: usize = 1 << 20;
 /// How often a large registry is checked. A lost page can be anywhere, so a check reads them all.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Check {
-    /// At every first open.
+    /// The registry is checked whenever its first user opens it.
     Always,
-    /// Only if it has not been checked since the system started, which a power loss implies.
+    /// The registry is checked once after each start of the system, as a power loss implies one.
     /// This suits a short program that changes one series of a million.
     OncePerBoot,
 }
