@@ -40,7 +40,7 @@ await_proxy(Pid) ->
     support:eventually(fun() -> Proxies() =/= [] end),
     hd(Proxies()).
 
-%% Its name depends on the release of OTP.
+%% The function that a hibernating process is in. Its name depends on the release of OTP.
 hibernating() ->
     Pid = spawn(erlang, hibernate, [erlang, self, []]),
     await_asleep(Pid),

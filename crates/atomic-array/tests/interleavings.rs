@@ -84,7 +84,7 @@ impl File {
     }
 }
 
-/// It starts with the waiter of a dead process, which notifiers race to reap.
+/// A file starts with the waiter of a dead process, which notifiers race to reap.
 impl Default for File {
     fn default() -> Self {
         let futexes = std::array::from_fn(|_| Default::default());

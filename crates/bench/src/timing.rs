@@ -36,7 +36,7 @@ pub fn pair(
             own
         });
     });
-    // Those before the last are criterion's warm-up.
+    // The samples before the last `SAMPLES` are criterion's warm-up.
     for [own, baseline] in &samples[samples.len().saturating_sub(SAMPLES)..] {
         println!("\npair\t{name}\t{own}\t{baseline}");
     }

@@ -101,7 +101,7 @@ fn hdrhistogram_gives_the_same_readings() {
         });
         assert!(buckets.eq(their_buckets), "seed {seed}");
 
-        // Its rank comes from a float product, which is exact for these fractions.
+        // The judge's rank comes from a float product, which is exact for these fractions.
         let quantiles: Vec<_> = (0..20)
             .map(|_| random.u32(1..=1024) as f64 / 1024.0)
             .collect();

@@ -68,7 +68,7 @@ fn the_sample_opens(runner: &Runner, _: Effort) -> Result<()> {
         fs::read(folder.path().join("0"))? == sample,
         "opening changed the file"
     );
-    // It has four waiter slots, and each can be used again.
+    // The sample has four waiter slots, and each can be used again.
     for _ in 0..2 {
         (0..4).try_for_each(|_| conversation.expect("wait 0 1 1", "ok timed_out"))?;
     }

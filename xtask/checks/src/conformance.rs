@@ -100,7 +100,7 @@ pub fn add_others(project: &Project, list: &mut List) -> Result<()> {
     let is_soak = list.is_soak();
     if list.selection.has(Adapter::Rust) {
         let generic = recipe("Rust, generic system", runners::generic);
-        // It differs from the usual build only in how it opens files and waits on them.
+        // This build differs from the usual one only in how it opens files and waits on them.
         let on_files = checks(|check| check.has(Files) && !check.has_any(&[Cases, Futex]));
         list.on(&generic, &on_files);
         let between = joint_checks(|check| !check.has(Cases));

@@ -18,7 +18,7 @@ pub enum Suite {
     Host,
     /// Another release of Debian. Every dependency comes along, down to libc.
     Other(&'static str),
-    /// Likewise, for an architecture such as `arm64`.
+    /// The packages of a release, for another architecture such as `arm64`.
     Foreign(&'static str, &'static str),
     /// The source packages of a release.
     Source(&'static str),

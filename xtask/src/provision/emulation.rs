@@ -34,7 +34,7 @@ pub fn launcher(project: &Project, platform: Platform) -> Result<PathBuf> {
         // them. So they start here, and stay until 30 s after the last program.
         let (sh, root) = (&project.sh, tools::folder(project).join(name));
         let server = cmd!(sh, "{root}/usr/lib/wine/wineserver --persistent=30");
-        // It fails if one is running already.
+        // Starting the server fails if one is running already, which does no harm.
         _ = output(server.env("WINEPREFIX", root.join("prefix")));
         perform("starting Wine", cmd!(sh, "{launcher} cmd /c exit"))?;
     }

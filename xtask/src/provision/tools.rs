@@ -119,7 +119,7 @@ pub fn host_rustlib(project: &Project) -> Result<PathBuf> {
     Ok(sysroot.join("lib/rustlib").join(host))
 }
 
-/// Its host and its sysroot, asked for once.
+/// The Rust toolchain's host triple and sysroot. rustc is asked for them only once.
 fn toolchain(project: &Project) -> Result<&'static (String, PathBuf)> {
     static ANSWER: OnceLock<(String, PathBuf)> = OnceLock::new();
     if let Some(answer) = ANSWER.get() {

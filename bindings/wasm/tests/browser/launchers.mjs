@@ -23,7 +23,7 @@ export const LAUNCHERS = {
       // Chromium exits when this pipe closes, so it cannot outlive this process.
       "--remote-debugging-pipe",
       `--user-data-dir=${profile}`,
-      // It refuses to run its sandbox as root.
+      // Chromium refuses to run its sandbox as root.
       ...(process.getuid?.() === 0 ? ["--no-sandbox"] : []),
     ];
     return spawn(program, [...flags, url(port)], { stdio: [...stdio, "pipe", "pipe"] });

@@ -94,7 +94,7 @@ pub fn explore<T>(memory: &[u64], threads: usize, work: impl Fn(usize) -> T) -> 
     )
 }
 
-/// Likewise, with this bound on preemptions, or none.
+/// Works like [`explore`], with this bound on preemptions, or with no bound.
 pub fn explore_with<T>(
     bound: Option<usize>,
     memory: &[u64],

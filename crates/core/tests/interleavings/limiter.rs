@@ -6,7 +6,7 @@ const SIZE: usize = 32;
 const SECOND: u64 = 1_000_000;
 const HOUR: u64 = 3600 * SECOND;
 const START: u64 = 1_800_000_000 * SECOND;
-/// Its search starts at the set's first slot, as does that of every multiple of 16.
+/// The search for this key starts at the set's first slot, as it does for every multiple of 16.
 const KEY: u64 = 160;
 
 fn threads() -> usize {

@@ -215,8 +215,8 @@ fn from_git(project: &Project) -> Result<PathBuf> {
     output(cmd!(sh, "git checkout --quiet --force {commit}"))?;
     // The clone's build output stays under this checkout's, where `cargo clean` finds it.
     output(cmd!(sh, "ln -sfn {cache} target"))?;
-    // Its xtask borrows this checkout's compiled dependencies. Cargo files crates that
-    // were built through a wrapper apart, so none of the clone's own is borrowed.
+    // The clone's xtask borrows this checkout's compiled dependencies. Cargo keeps crates that
+    // were built through a wrapper apart, so the clone still compiles all of its own crates.
     let borrowed = format!("--config=build.build-dir={:?}", project.path("target"));
     let apart = "--config=build.rustc-workspace-wrapper='env'";
     let dist = cmd!(sh, "cargo {borrowed} {apart} xtask dist --adapter c");

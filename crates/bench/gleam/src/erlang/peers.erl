@@ -61,7 +61,7 @@ probe_all(Cells, Bits, Bit, Step, Left) ->
     set_bits(Cells, Bit bsr 5 + 1, 1 bsl (Bit band 31)),
     probe_all(Cells, Bits, Bit + Step, Step, Left - 1).
 
-%% It stops at the first clear bit, and hashes again only if that is not the first.
+%% A query stops at the first clear bit. It computes the second hash only if the first bit is set.
 -spec contains(filter(), binary()) -> boolean().
 contains({Cells, Bits}, Key) ->
     Bit = erlang:phash2(Key, Bits),

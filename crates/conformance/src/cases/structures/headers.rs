@@ -138,7 +138,8 @@ fn damaged(script: &mut Script) -> Result<()> {
     Ok(())
 }
 
-/// It stopped after each cell in turn. The next caller with its parameters finishes the header.
+/// A creator died after each cell in turn. The next caller with the same parameters finishes
+/// the header.
 fn unfinished(script: &mut Script) -> Result<()> {
     for (name, layout, own, other) in KINDS {
         for kept in 0..=layout.fields {
