@@ -272,8 +272,10 @@ fn a_plain_open_checks_a_large_registry_once_for_each_boot() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("metrics.aarray");
     let open = || AtomicArray::<u64>::open_existing(&path).unwrap();
-    Registry::open_file(&path, LARGE).unwrap();
-    open().set(END, 8).unwrap();
+    // A file that was made in this boot counts as checked, so the wrong end stays.
+    let created = Registry::open_file(&path, LARGE).unwrap();
+    created.array().set(END, 8).unwrap();
+    drop(created);
     assert_eq!(open().get(END), Ok(8));
 
     open().add(LAST_REPAIR, 1).unwrap();

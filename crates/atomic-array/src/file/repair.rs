@@ -25,16 +25,28 @@ pub fn check_and_repair(cells: Cells<'_>, check: Check) -> bool {
     let (Ok(registry), Ok(last_repair)) = (Registry::open(cells), cells.cell(LAST_REPAIR)) else {
         return false;
     };
-    let boot = (cells.size() > ALWAYS_CHECKED_CELLS)
-        .then(os::boot_id)
-        .flatten()
-        .map(|id| xxh64(id.as_bytes(), 0));
-    if check == Check::OncePerBoot && boot == Some(last_repair.get()) {
+    if check == Check::OncePerBoot && boot_mark(cells) == Some(last_repair.get()) {
         return false;
     }
     let has_changed = registry.repair();
-    if let Some(boot) = boot {
+    mark_as_checked(cells);
+    has_changed
+}
+
+/// Notes in a large registry that it needs no check until the system starts again. Cells that
+/// hold anything else are left alone.
+pub fn mark_as_checked(cells: Cells<'_>) {
+    if Registry::open(cells).is_ok()
+        && let Ok(last_repair) = cells.cell(LAST_REPAIR)
+        && let Some(boot) = boot_mark(cells)
+    {
         last_repair.set(boot);
     }
-    has_changed
+}
+
+/// A number that stands for this boot of the system. It is `None` for a registry that is always
+/// checked, and on a system that does not say which boot it is.
+fn boot_mark(cells: Cells<'_>) -> Option<u64> {
+    let id = (cells.size() > ALWAYS_CHECKED_CELLS).then(os::boot_id)??;
+    Some(xxh64(id.as_bytes(), 0))
 }

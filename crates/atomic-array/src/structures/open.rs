@@ -16,7 +16,7 @@ use super::limiter::Limiter;
 use crate::array::AtomicArray;
 use crate::file::draft::Contents;
 use crate::file::memory::Memory;
-use crate::file::{FileError, PRIVATE, create, fresh_start, open};
+use crate::file::{FileError, PRIVATE, create, fresh_start, open, repair};
 use crate::raw::array::RawArray;
 
 /// Why a structure could not be opened by its path. An existing file is left as it was.
@@ -83,7 +83,11 @@ pub fn open_structure(
     permissions: u32,
     lay_out: impl Fn(&AtomicArray<u64>) -> Result<(), StructureError>,
 ) -> Result<AtomicArray<u64>, OpenError> {
-    let initialize = initializer(kind, lay_out);
+    let lay_out = initializer(kind, lay_out);
+    // A new file has been through no power loss.
+    let initialize = |memory: &Arc<Memory>| {
+        lay_out(memory).inspect(|()| repair::mark_as_checked(memory.cells()))
+    };
     let contents = Contents::new(size as u64, Signedness::Unsigned, Some(&initialize))?;
     let existing = || open::existing_fully_checked(path);
     let mapping = create::open_or_create(path, &contents, permissions, existing)?;
