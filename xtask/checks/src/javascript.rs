@@ -90,6 +90,7 @@ fn add_runtime(list: &mut List, runtime: Runtime) {
         ("prelude", vec![]),
         ("files", vec![]),
         ("structures", vec![]),
+        ("metrics", vec![]),
         ("structure_loading", vec![]),
         ("workers", vec![terminated]),
         ("structure_workers", vec![terminated]),
