@@ -9,7 +9,7 @@ use crate::call::{Call, Stop};
 
 /// An integer that needs more than 64 bits.
 struct Bignum {
-    /// Its value modulo 2^64.
+    /// The integer modulo 2^64.
     bits: u64,
     /// The nearest `i128`.
     nearest: i128,
