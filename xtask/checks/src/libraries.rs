@@ -79,6 +79,7 @@ pub fn add_committed(project: &Project, list: &mut List) -> Result<()> {
 pub fn add_built(project: &Project, list: &mut List) {
     list.add("another folder gives the same bytes", is_reproducible);
     add_inspections(project, list, BUILT);
+    addon::add_built(list);
     for platform in PLATFORMS {
         let name = nif_name(platform.target);
         let nif = project.path(BUILT).join(&name);
@@ -90,7 +91,6 @@ pub fn add_built(project: &Project, list: &mut List) {
         let rust = recipe("Rust", |project| Ok(runners::rust(project)?.slow()));
         list.between(&label, &[runner, rust], &conformance::between_processes());
     }
-    addon::add_built(list);
 }
 
 /// Builds the first platform's libraries again, and compares them with the first build.
