@@ -15,6 +15,7 @@ use crate::project::Project;
 
 /// Bun needs a libstdc++ even on musl, and Debian builds that only for glibc. This C source has the
 /// symbols of glibc that the library names and musl lacks. Bun calls none of those that abort.
+/// Threads do register destructors, which this library accepts and never runs.
 const GLIBC_SYMBOLS: &str = "
 void abort(void);
 unsigned long getauxval(unsigned long key);
@@ -23,9 +24,10 @@ char __libc_single_threaded;
 unsigned __cpu_model[4];
 void __cpu_indicator_init(void) {}
 unsigned long __getauxval(unsigned long key) { return getauxval(key); }
+int __cxa_thread_atexit_impl(void *destructor, void *object, void *library) { return 0; }
 
 #define UNUSED(name) void name(void) { abort(); }
-UNUSED(__cxa_thread_atexit_impl) UNUSED(__isoc23_strtoul) UNUSED(__strftime_l)
+UNUSED(__isoc23_strtoul) UNUSED(__strftime_l)
 UNUSED(_dl_find_object) UNUSED(arc4random) UNUSED(strfromf128) UNUSED(strtof128)
 ";
 
