@@ -28,6 +28,28 @@ async function loop(name, count, units, size = SIZE, label = name) {
   );
 }
 
+/**
+ * Times additions at an index that was read from a cell. A JavaScript engine holds such an index
+ * as a double, whereas it holds a loop's counter as an integer.
+ * @returns {Promise<void>}
+ */
+async function storedIndex() {
+  const [ours, cells] = [array.new_signed(SIZE), builtin.create(SIZE)];
+  array.set(ours, 0, 7);
+  const index = unwrap(array.get(ours, 0));
+  await pair(
+    "add at an index read from a cell",
+    500_000,
+    1,
+    (count) => {
+      for (; count > 0; count--) array.add(ours, index, LARGE);
+    },
+    (count) => {
+      for (; count > 0; count--) Atomics.add(cells, index, BigInt(LARGE));
+    },
+  );
+}
+
 /** @returns {Promise<void>} */
 async function threads() {
   const helpers = Array.from(
@@ -98,6 +120,7 @@ if (isMainThread) {
       return last;
     },
   );
+  await storedIndex();
   await threads();
   for (const exponent of [3, 6, 7]) {
     const size = IS_QUICK ? SIZE : 10 ** exponent;
