@@ -32,15 +32,18 @@ export const FAILED = Result$Error(undefined);
 export const strict = (value) => (typeof value === "number" ? value : Number.NaN);
 
 /**
- * Gives an index that fits in 32 bits as it is, and -1 for any other value. Wasm reads -1 as 2^32 -
- * 1, which is beyond any array in its memory, and the addon refuses it too. The test is made here
+ * Gives an index that fits in 32 bits, and -1 for any other value. Wasm reads -1 as 2^32 - 1,
+ * which is beyond any array in its memory, and the addon refuses it too. The test is made here
  * because JavaScript engines optimise it away for small integers, while in wasm it would cost more
  * than the read itself.
+ *
+ * The result is the converted number, because an engine may hold a whole number as a double, as it
+ * does one that was read from a cell. Bun calls wasm ten times more slowly if it must convert one.
  * @param {unknown} index
  * @returns {number}
  */
 export const cellIndex = (index) =>
-  typeof index === "number" && index >>> 0 === index ? index : -1;
+  typeof index === "number" && index >>> 0 === index ? index >>> 0 : -1;
 
 /**
  * Gives a word's bits, and throws for anything but a BigInt. Given an object, wasm would call its

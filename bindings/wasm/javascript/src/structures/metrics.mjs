@@ -3,7 +3,7 @@
 
 import { locate } from "engine";
 import { List$NonEmpty$first, List$NonEmpty$rest } from "gleam";
-import { hasItems, strict } from "../operations/values.mjs";
+import { cellIndex, hasItems, strict } from "../operations/values.mjs";
 import { make, randomSeed, sizeFor, view } from "./constructors.mjs";
 import { adapterOf, openPage, page } from "./instances.mjs";
 import { encode } from "./utf8.mjs";
@@ -95,6 +95,14 @@ function pack(texts) {
 }
 
 /**
+ * Converts the double that a lookup gives to an index, unless it is the code of a refusal. Handles
+ * keep these offsets and pass them in every update, so they are converted once, here.
+ * @param {number} found
+ * @returns {number}
+ */
+const offsetOrRefusal = (found) => (found > 0 ? cellIndex(found) : found);
+
+/**
  * Finds or creates the record that has this tag and these texts.
  * @param {AtomicArray} registry
  * @param {number} tag
@@ -106,7 +114,7 @@ function pack(texts) {
 export function metrics_record(registry, tag, texts, values, creates) {
   const { count, bytes, length } = pack(texts);
   const { arena, base, size } = locate(registry);
-  return adapterOf(arena).metrics_record(
+  const found = adapterOf(arena).metrics_record(
     base,
     size,
     strict(tag),
@@ -116,6 +124,7 @@ export function metrics_record(registry, tag, texts, values, creates) {
     strict(values),
     creates ? 1 : 0,
   );
+  return offsetOrRefusal(found);
 }
 
 /**
@@ -129,7 +138,7 @@ export function metrics_record(registry, tag, texts, values, creates) {
 export function metrics_series(registry, family, values, creates) {
   const { count, bytes, length } = pack(values);
   const { arena, base, size } = locate(registry);
-  return adapterOf(arena).metrics_series(
+  const found = adapterOf(arena).metrics_series(
     base,
     size,
     strict(family),
@@ -138,6 +147,7 @@ export function metrics_series(registry, family, values, creates) {
     length,
     creates ? 1 : 0,
   );
+  return offsetOrRefusal(found);
 }
 
 /**
