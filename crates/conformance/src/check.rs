@@ -59,6 +59,8 @@ pub enum Tag {
     Futex,
     /// The check needs Unix's permissions or FIFOs.
     Unix,
+    /// The check holds only where a file can be replaced while it is open.
+    Replacing,
     /// The check opens a stored sample that has no big-endian twin.
     LittleEndian,
 }

@@ -48,7 +48,8 @@ pub(crate) const JOINT_CHECKS: &[JointCheck] = &[
     Check::new("open_transient joins its users, or else starts afresh", &[Metrics], transient::joins_or_starts_afresh),
     Check::new("racing starters get one transient registry", &[Metrics, Races], transient::racing_starters),
     Check::new("a killed starter splits no transient registry", &[Metrics, Races], transient::killed_starters),
-    Check::new("a monitor and a fresh start leave each other alone", &[Metrics, Races], transient::beside_a_monitor),
+    Check::new("a monitor and a fresh start leave each other alone", &[Metrics, Races, Replacing], transient::replaced_beside_a_monitor),
+    Check::new("a monitor outlives a fresh start in place", &[Metrics, Races], transient::emptied_beside_a_monitor),
 ];
 
 fn the_sample_opens(runner: &Runner, _: Effort) -> Result<()> {

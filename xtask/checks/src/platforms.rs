@@ -46,7 +46,11 @@ const PLATFORMS: [(Platform, Omissions); 4] = [
     (I686, Omissions { tags: &[(Tag::MemoryCap, "qemu reserves all 4 GiB")], ..UNDER_QEMU }),
     (S390X, Omissions { tags: &[(Tag::LittleEndian, "those files are little-endian")], ..UNDER_QEMU }),
     (WINDOWS, Omissions {
-        tags: &[(Tag::Futex, "a waiter on Windows polls"), (Tag::Unix, "it needs Unix's permissions or FIFOs")],
+        tags: &[
+            (Tag::Futex, "a waiter on Windows polls"),
+            (Tag::Unix, "it needs Unix's permissions or FIFOs"),
+            (Tag::Replacing, "Wine cannot replace an open file, so a fresh start works in place"),
+        ],
         programs: &[("fork", "it needs Linux"), ("open", "it needs Linux")],
         tests: &[],
     }),

@@ -230,9 +230,40 @@ pub fn owner_and_permissions_are_kept(runner: &Runner, _: Effort) -> Result<()> 
     starter.conversation.finish()
 }
 
-/// The monitor reads each file over and over while another process starts it afresh at a
-/// smaller size. Every copy that it gets must be the whole old registry or the new one.
-pub fn beside_a_monitor(runners: &[Runner], effort: Effort) -> Result<()> {
+/// A fresh start renames a new file over the old one. Every copy that a monitor gets meanwhile
+/// must be the whole old registry or the new one.
+pub fn replaced_beside_a_monitor(runners: &[Runner], effort: Effort) -> Result<()> {
+    let read_whole = |monitor: &Program, read: &str| {
+        monitor.expect(read, "ok")?;
+        let export = monitor.export()?;
+        ensure!(export == STALE || export.is_empty(), "it read:\n{export}");
+        Ok(())
+    };
+    beside_a_monitor(runners, effort, |_| Ok(()), read_whole)
+}
+
+/// A hard link makes a fresh start empty the file in place. What a monitor reads meanwhile may be
+/// wrong or an error, but the monitor must survive to reply.
+pub fn emptied_beside_a_monitor(runners: &[Runner], effort: Effort) -> Result<()> {
+    let link = |path: &Path| Ok(fs::hard_link(path, path.with_extension("link"))?);
+    let read_anything = |monitor: &Program, read: &str| {
+        monitor.conversation.ask(read)?;
+        monitor.conversation.ask("metrics_export").map(drop)
+    };
+    beside_a_monitor(runners, effort, link, read_anything)
+}
+
+/// A monitor reads each file over and over while another process starts it afresh at a smaller
+/// size. The fresh start must succeed, and the monitor's next read must give the new registry.
+///
+/// `prepare` is given each stale file's path. `read_in_race` has the monitor take the step that
+/// reads the file, and judges the result.
+fn beside_a_monitor(
+    runners: &[Runner],
+    effort: Effort,
+    prepare: fn(&Path) -> Result<()>,
+    read_in_race: fn(&Program, &str) -> Result<()>,
+) -> Result<()> {
     const READS: usize = 8;
     for (starting, monitoring) in pairs(runners) {
         let (folder, count) = (folder()?, rounds(effort, 5, 10));
@@ -241,15 +272,13 @@ pub fn beside_a_monitor(runners: &[Runner], effort: Effort) -> Result<()> {
         let monitor = Program::start(monitoring, folder.path())?;
         starter.expect("metrics_new 1", "ok")?;
         for file in 0..count {
+            prepare(&folder.path().join(file.to_string()))?;
             let read = format!("read {file}");
             monitor.expect(&read, "ok")?;
             let step = format!("metrics_open_transient {file} 1");
             starter.conversation.send(&step);
             for _ in 0..READS {
-                monitor.expect(&read, "ok")?;
-                let export = monitor.export()?;
-                let is_whole = export == STALE || export.is_empty();
-                ensure!(is_whole, "{} read:\n{export}", monitoring.name);
+                read_in_race(&monitor, &read).with_context(|| monitoring.name.clone())?;
             }
             starter.conversation.expect_reply("ok")?;
             starter.expect(&add(&starter, "new", 1), "ok")?;
