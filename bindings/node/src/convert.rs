@@ -42,7 +42,7 @@ impl Argument for usize {
     }
 }
 
-/// The number is reduced modulo 2^32, because the words of a key arrive as signed numbers.
+/// The number is reduced modulo 2^32, as it is in wasm.
 impl Argument for u32 {
     #[inline]
     fn from_value(value: Value) -> Self {

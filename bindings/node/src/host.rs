@@ -84,12 +84,6 @@ pub fn wall_clock() -> f64 {
 }
 
 #[inline]
-pub fn hash_key(length: usize, seed: u64) -> u64 {
-    // SAFETY: in this adapter, `page_items` finds the key page and checks every access to it.
-    unsafe { page::page_hash(length, seed) }
-}
-
-#[inline]
 pub fn get_cell(index: usize) -> u64 {
     // SAFETY: in this adapter, `page_items` finds the key page and checks every access to it.
     unsafe { page::page_get(index) }

@@ -1,9 +1,9 @@
 //! The Node-API adapter: the wasm adapter's functions, for arrays in files.
 //!
-//! The modules with a `path` are the wasm adapter's own source. They are written against two
-//! modules that each adapter supplies: `runtime`, which exports a function and turns an address
-//! into memory, and `host`, which calls back into JavaScript. So a function that is added to the
-//! wasm adapter appears here too.
+//! The modules with a `path` are the wasm adapter's own source. They are written against three
+//! modules that each adapter supplies: `runtime` exports a function and turns an address into
+//! memory, `host` calls back into JavaScript, and `key` hashes a key. So a function that is added
+//! to the wasm adapter appears here too.
 //!
 //! The wasm adapter trusts the addresses that it is given, because a wrong one cannot leave the
 //! wasm's memory. Here an address is a handle or an offset, and `runtime` checks it. So an export
@@ -21,6 +21,7 @@ mod failure;
 mod file;
 mod handles;
 mod host;
+mod key;
 mod napi;
 mod pending_waits;
 mod registration;
@@ -40,6 +41,8 @@ mod cell;
 mod scratch;
 #[path = "../../wasm/src/structures"]
 mod structures {
+    use crate::key;
+
     mod bloom;
     mod histogram;
     #[allow(
@@ -47,7 +50,6 @@ mod structures {
         reason = "in wasm, an import is not an `Fn`"
     )]
     mod host;
-    mod key;
     pub mod limiter;
     mod metrics;
     pub mod numbers;

@@ -63,7 +63,6 @@ await run({
     const [first, second, path] = [load(), load(), newPath()];
     const [handle, size] = cellsOf(first.addon.bloom_open_file(path, 1000, 0.0001));
     cellsOf(second.addon.bloom_open_file(path, 1000, 0.0001));
-    // A key of more than 16 bytes is read from the key page.
     const [one, other] = ["the first copy's long key", "the other copy's long key"];
     const [oneKey, otherKey] = [first.key(one), second.key(other)];
     first.addon.bloom_insert(handle, size, ...oneKey);

@@ -1,7 +1,7 @@
 //! How a function is exported to JavaScript, and how an address becomes memory, in wasm.
 //!
-//! The Node-API adapter compiles the same exports against its own `runtime` and `host`
-//! modules, so an item that is added to either module here needs a counterpart there.
+//! The Node-API adapter compiles the same exports against its own `runtime`, `host` and `key`
+//! modules, so an item that is added to one of those here needs a counterpart there.
 
 use core::sync::atomic::AtomicU64;
 

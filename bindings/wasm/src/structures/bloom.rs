@@ -50,17 +50,17 @@ view_exports! {
     }
 
     /// Adds a key.
-    fn bloom_insert(cells, length: usize, a: u32, b: u32, c: u32, d: u32) {
+    fn bloom_insert(cells, length: usize, a: key::Part, b: key::Part, c: key::Part, d: key::Part) {
         Bloom::reopen(cells).insert(key::hash(length, [a, b, c, d], SEED));
     }
 
     /// Adds a key, and returns whether it was new.
-    fn bloom_insert_new(cells, length: usize, a: u32, b: u32, c: u32, d: u32) -> bool {
+    fn bloom_insert_new(cells, length: usize, a: key::Part, b: key::Part, c: key::Part, d: key::Part) -> bool {
         Bloom::reopen(cells).insert_new(key::hash(length, [a, b, c, d], SEED))
     }
 
     /// Returns whether a key may have been added.
-    fn bloom_contains(cells, length: usize, a: u32, b: u32, c: u32, d: u32) -> bool {
+    fn bloom_contains(cells, length: usize, a: key::Part, b: key::Part, c: key::Part, d: key::Part) -> bool {
         Bloom::reopen(cells).contains(key::hash(length, [a, b, c, d], SEED))
     }
 

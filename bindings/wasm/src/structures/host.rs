@@ -1,7 +1,7 @@
 //! What the structures need from outside their arrays: the key page, the clock, and lists of
 //! arguments and results.
 
-pub use crate::host::{answer, get_cell, hash_key, next, put_cell, wall_clock};
+pub use crate::host::{answer, get_cell, next, put_cell, wall_clock};
 
 /// Writes up to `limit` of `cells` to the start of the key page, and returns how many it wrote.
 #[inline(always)]

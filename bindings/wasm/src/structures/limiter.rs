@@ -133,7 +133,7 @@ view_exports! {
     }
 
     /// Takes tokens from a key. If `takes` is false, it only says what a take would answer.
-    fn limiter_decide(cells, length: usize, a: u32, b: u32, c: u32, d: u32, cost: f64, given: f64, read: f64, bits: f64, takes: bool) -> f64 {
+    fn limiter_decide(cells, length: usize, a: key::Part, b: key::Part, c: key::Part, d: key::Part, cost: f64, given: f64, read: f64, bits: f64, takes: bool) -> f64 {
         let (limiter, clock) = (view(cells, bits), clock(given, read));
         let (hash, cost) = (key::hash(length, [a, b, c, d], limiter.seed()), amount(cost));
         number(if takes { limiter.attempt(hash, cost, clock) } else { limiter.preview(hash, cost, clock) }.into())
@@ -141,7 +141,7 @@ view_exports! {
 
     /// As `limiter_decide`, with a wait of up to `max_wait`. Answers the numbers of the report,
     /// and returns its verdict.
-    fn limiter_reserve(cells, length: usize, a: u32, b: u32, c: u32, d: u32, cost: f64, given: f64, read: f64, bits: f64, max_wait: f64, takes: bool) -> u32 {
+    fn limiter_reserve(cells, length: usize, a: key::Part, b: key::Part, c: key::Part, d: key::Part, cost: f64, given: f64, read: f64, bits: f64, max_wait: f64, takes: bool) -> u32 {
         let limiter = view(cells, bits);
         let hash = key::hash(length, [a, b, c, d], limiter.seed());
         let (cost, clock) = (amount(cost), clock(given, read));
@@ -153,14 +153,14 @@ view_exports! {
     }
 
     /// Gives tokens back.
-    fn limiter_refund(cells, length: usize, a: u32, b: u32, c: u32, d: u32, cost: f64, given: f64, read: f64, bits: f64) {
+    fn limiter_refund(cells, length: usize, a: key::Part, b: key::Part, c: key::Part, d: key::Part, cost: f64, given: f64, read: f64, bits: f64) {
         let limiter = view(cells, bits);
         let hash = key::hash(length, [a, b, c, d], limiter.seed());
         limiter.refund(hash, parameter(cost), limiter.time(clock(given, read)));
     }
 
     /// Gives a key its whole burst back.
-    fn limiter_reset(cells, length: usize, a: u32, b: u32, c: u32, d: u32) {
+    fn limiter_reset(cells, length: usize, a: key::Part, b: key::Part, c: key::Part, d: key::Part) {
         let limiter = Limiter::reopen(cells);
         limiter.reset(key::hash(length, [a, b, c, d], limiter.seed()));
     }

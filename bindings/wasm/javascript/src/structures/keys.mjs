@@ -1,8 +1,9 @@
 // Puts a key's bytes in this thread's key page, for an adapter to hash.
 //
 // The adapter is given the key's length and the page's first four 32-bit words. Most keys are at
-// most 16 bytes long, and are hashed from those arguments alone. A longer key is read from the
-// page, and one that exceeds the page's 16 KiB is fed through it in chunks.
+// most 16 bytes long, and wasm hashes them from those arguments alone. It reads a longer key from
+// the page, as the addon does every key. A key that exceeds the page's 16 KiB is fed through it in
+// chunks.
 
 import { bytesOf, isBitArray } from "../bit_array.mjs";
 import { supply } from "./host.mjs";
